@@ -1,0 +1,81 @@
+"""``fumarole``: the commands. Nothing heavy is imported until a case has been read and found sound."""
+
+import sys
+import tomllib
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fumarole import examples
+from fumarole.errors import FumaroleError, InputError
+
+
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except FumaroleError as error:
+            click.echo(f"Error: {error}", err=True)
+            raise SystemExit(error.exit_status) from None
+
+
+@click.group(cls=_Commands, epilog="Exit status: 0 solved, 1 no valid solution, 2 bad input.")
+@click.version_option(package_name="fumarole", prog_name="fumarole")
+def main() -> None:
+    """Design geothermal power plants by simultaneous optimisation."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")  # a well's name may be beyond a console's code page
+
+
+@main.command()
+@click.argument("case")
+@click.option("--json", "as_json", is_flag=True, help="Print the whole result as one JSON object.")
+@click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Change a key, as in 'resource.flow=120 kg/s'.",
+)
+@click.option("--solver", metavar="NAME", help="A Pyomo solver to use in place of the built-in Ipopt.")
+def run(case: str, as_json: bool, settings: Sequence[str], solver: str | None) -> None:
+    """Optimise CASE, a TOML file or the name of an example."""
+    from fumarole.flowsheets.case import load
+
+    is_example = not Path(case).is_file() and case in examples.names()
+    loaded = load(examples.path(case) if is_example else case, dict(map(_setting, settings)))
+    with redirect_stdout(sys.stderr):  # libraries log to standard output
+        result = loaded.solve(solver=solver)
+    click.echo(result.to_json() if as_json else str(result))
+
+
+@main.command()
+@click.argument("name", required=False)
+def example(name: str | None) -> None:
+    """List the examples, or copy NAME and its data to this folder."""
+    if name is None:
+        for each in examples.names():
+            click.echo(f"{each:<22}{examples.title(each)}")
+        click.echo("\nRun one with 'fumarole run NAME', or copy it here with 'fumarole example NAME'.")
+        return
+    copied = examples.copy(name, Path())
+    command = "python" if copied[0].suffix == ".py" else "fumarole run"
+    click.echo(f"Wrote {' and '.join(map(str, copied))}. Run it with: {command} {copied[0]}")
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    """A value is read as TOML if it is TOML, and as plain text if not. An empty one restores the default."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals:
+        raise InputError(f"--set {text}: write KEY=VALUE, as in --set 'resource.flow=120 kg/s'.")
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"] if value else None
+    except (ValueError, RecursionError):
+        if value.startswith(("{", "[")):
+            raise InputError(
+                f'--set {text}: quote each quantity in a list or a range, as in {{min = "2 K"}}.'
+            ) from None
+        return key, value

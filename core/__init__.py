@@ -1,0 +1,47 @@
+"""Design geothermal power plants by simultaneous optimisation.
+
+The names below load on first use, so that ``import fumarole`` costs next to nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fumarole.errors import FumaroleError, InputError, SolveError
+
+if TYPE_CHECKING:
+    from fumarole.flowsheets.case import Case, load, run
+    from fumarole.result import Result
+    from fumarole.solver import connect, optimize
+
+__all__ = [
+    "Case",
+    "FumaroleError",
+    "InputError",
+    "Result",
+    "SolveError",
+    "connect",
+    "load",
+    "optimize",
+    "run",
+]
+
+_HOMES = {
+    "Case": "flowsheets.case",
+    "load": "flowsheets.case",
+    "run": "flowsheets.case",
+    "Result": "result",
+    "connect": "solver",
+    "optimize": "solver",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("fumarole")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fumarole' has no attribute '{name}'")
+    return getattr(import_module(f"fumarole.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,28 @@
+"""The errors that fumarole raises, each with the exit status it gives on the command line."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class FumaroleError(Exception):
+    """Base of every error that fumarole raises on purpose. The message says what to change."""
+
+    exit_status = 1
+
+
+class InputError(FumaroleError, ValueError):
+    """A case, table or argument cannot be understood, or contradicts itself."""
+
+    exit_status = 2
+
+
+class SolveError(FumaroleError):
+    """The input is well formed, but no valid design was found for it."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or lists them all if they are few."""
+    spellings = {name.lower(): name for name in known}
+    if close := get_close_matches(word.lower(), spellings, n=1, cutoff=0.6):
+        return f"Did you mean '{spellings[close[0]]}'?"
+    return f"Choose from: {', '.join(spellings.values())}." if len(spellings) <= 30 else ""

@@ -1,0 +1,55 @@
+"""Reading users' text files, and writing files so that a failure loses nothing."""
+
+import codecs
+import os
+import uuid
+from pathlib import Path
+
+from fumarole.errors import InputError
+
+MAX_BYTES = 10_000_000
+
+# UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
+_MARKS = [
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+]
+
+
+def read_text(path: Path, what: str) -> str:
+    """A file's text with plain line ends: UTF-8, or whatever its byte-order mark says."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read the {what} {path}: {_reason(error)}.") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"The {what} {path} is larger than {MAX_BYTES // 10**6} MB, the most that is read.")
+    encoding = next((name for marks, name in _MARKS if data.startswith(marks)), "utf-8-sig")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"The {what} {path} is not UTF-8 text (see line {line}). Save it as UTF-8."
+        ) from None
+    if "\0" in text:
+        raise InputError(f"The {what} {path} is not plain text. Save it as UTF-8 text.")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_atomically(path: Path, text: str) -> None:
+    """Write beside the file, then put the new one in its place."""
+    draft = path.parent / f".{uuid.uuid4().hex}.tmp"
+    try:
+        try:
+            draft.write_text(text, encoding="utf-8")
+            os.replace(draft, path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {_reason(error)}.") from None
+
+
+def _reason(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()

@@ -1,0 +1,175 @@
+"""Kinds of physical quantity: the unit that models hold each in, and the one that results show."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING
+
+from fumarole.errors import InputError
+
+if TYPE_CHECKING:
+    import pint
+
+ZERO_CELSIUS = 273.15
+STANDARD_ATMOSPHERE = 101325.0
+GRAVITY = 9.81
+HOURS_PER_YEAR = 8760.0
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A number with its unit, as results report it."""
+
+    value: float
+    unit: str
+
+    def __float__(self) -> float:
+        return self.value
+
+    def __str__(self) -> str:
+        return f"{readable(self.value)} {self.unit}".strip()
+
+
+@dataclass(frozen=True)
+class Kind:
+    """One kind of quantity. A model's value is ``shown * factor + offset``."""
+
+    name: str
+    model_unit: str
+    unit: str
+    factor: float = 1.0
+    offset: float = 0.0
+    typical: float = 1.0  # the solver scales no variable of this kind by less
+
+    def figure(self, value: float) -> Figure:
+        """A model's value in the unit of results."""
+        return Figure((value - self.offset) / self.factor, self.unit)
+
+    def show(self, value: float) -> str:
+        """A model's value as text for a message."""
+        return str(self.figure(value))
+
+    def write(self, value: float) -> str | float:
+        """A model's value as a case file would state it."""
+        shown = float(f"{self.figure(value).value:.12g}")
+        return f"{shown:.12g} {self.unit}" if self.unit else shown
+
+
+NUMBER = Kind("pure number", "dimensionless", "")
+TEMPERATURE = Kind("temperature", "K", "degC", offset=ZERO_CELSIUS, typical=100)
+TEMPERATURE_DIFFERENCE = Kind("temperature difference", "K", "K", typical=10)
+PRESSURE = Kind("pressure", "Pa", "bar", 1e5, typical=1e3)
+PRESSURE_DIFFERENCE = Kind("pressure difference", "Pa", "bar", 1e5, typical=1e5)
+MASS_FLOW = Kind("mass flow", "kg/s", "kg/s", typical=0.1)
+VOLUME_FLOW = Kind("volume flow", "m**3/s", "m3/s", typical=0.01)
+ENTHALPY = Kind("specific enthalpy", "J/kg", "kJ/kg", 1e3, typical=1e5)
+ENTROPY = Kind("specific entropy", "J/kg/K", "kJ/(kg K)", 1e3, typical=1e3)
+POWER = Kind("power", "W", "kW", 1e3, typical=1e4)
+LENGTH = Kind("length", "m", "m", typical=0.1)
+AREA = Kind("area", "m**2", "m2", typical=10)
+VOLUME = Kind("volume", "m**3", "m3")
+HEAT_TRANSFER = Kind("heat-transfer coefficient", "W/m**2/K", "W/(m2 K)", typical=100)
+CONDUCTANCE = Kind("conductance", "W/K", "kW/K", 1e3, typical=1e4)
+INJECTIVITY = Kind("flow per pressure", "kg/s/Pa", "kg/s/bar", 1e-5, typical=1e-5)
+FLOW_CURVATURE = Kind("flow per pressure squared", "kg/s/Pa**2", "kg/s/bar^2", 1e-10, typical=1e-12)
+YEARS = Kind("duration", "year", "year")
+MONEY = Kind("sum of money", "USD", "USD", typical=1e5)
+COST_PER_FLOW = Kind("cost per unit of flow", "USD*s/kg", "USD/(kg/s)", typical=1e4)
+COST_PER_POWER = Kind("cost per unit of power", "USD/kW", "USD/kW", typical=100)
+COST_PER_ENERGY = Kind("cost per unit of energy", "USD/MWh", "USD/MWh", typical=10)
+
+# The keys of a result's summary, in the order in which they are shown
+SUMMARY = {
+    **dict.fromkeys(("gross_power", "net_power", "heat"), POWER),
+    "capital_cost": MONEY, "specific_cost": COST_PER_POWER,
+    "lcoe": COST_PER_ENERGY, "lcoh": COST_PER_ENERGY, "npv": MONEY,
+    "production_temperature": TEMPERATURE, "production_pressure": PRESSURE,
+    "reinjection_temperature": TEMPERATURE,
+}
+
+_NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL | re.ASCII)
+# Pint evaluates what it is given, so it gets only names, brackets, products and small powers.
+_UNIT = re.compile(r"(?:[A-Za-z_%]|[ /*()](?!\*)|\^-?[1-4](?![\^\d]))*")
+_GAUGE = {"barg": "bar", "psig": "psi", "kPag": "kPa", "MPag": "MPa"}
+_SPELLINGS = {
+    **dict.fromkeys(("C", "degc", "DegC"), "degC"),
+    **dict.fromkeys(("F", "degf", "DegF"), "degF"),
+    "bara": "bar", "psia": "psi", "kPaa": "kPa", "MPaa": "MPa", "yr": "year", "mD": "millidarcy",
+    **{f"{watt}{role}": watt for watt in ("W", "kW", "MW", "GW") for role in ("e", "t", "th")},
+    "kph": "(klb/hour)", "tph": "(t/hour)", "lbm": "lb",
+}
+
+
+def readable(value: float) -> str:
+    """A number to four figures or so, with thousands marked and no exponent in the usual range."""
+    if abs(value) >= 1e15 or 0 < abs(value) < 1e-4:
+        return f"{value:.3g}"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+@cache
+def registry() -> "pint.UnitRegistry":
+    """Pint's units, with money."""
+    import pint
+
+    units: pint.UnitRegistry = pint.UnitRegistry()
+    units.define("USD = [money]")
+    return units
+
+
+def parse(text: object, kind: Kind) -> float:
+    """The model's value of a quantity such as ``"160 degC"``. Pure numbers and years need no unit."""
+    if isinstance(text, bool) or not isinstance(text, int | float | str):
+        raise InputError(f"expected a {kind.name}, such as {_example(kind)}")
+    if not isinstance(text, str):
+        number, unit = float(str(text)), ""
+    elif match := _NUMBER.fullmatch(text):
+        number, unit = float(match[1]), match[2]
+    else:
+        raise InputError(f"expected a number and then its unit, such as {_example(kind)}")
+    if re.match(r"[,_' ]?\d", unit):
+        raise InputError("write the number with a decimal point and no thousands separator")
+    if not unit and kind not in (NUMBER, YEARS):
+        raise InputError(f"a {kind.name} needs its unit, such as {_example(kind, number)}")
+    factor, offset = conversion(unit, kind) if unit else (1.0, 0.0)
+    if not math.isfinite(value := number * factor + offset):
+        raise InputError("the number must be finite")
+    return value
+
+
+@cache
+def conversion(unit: str, kind: Kind) -> tuple[float, float]:
+    """The factor and offset that turn a number in ``unit`` into a model's value."""
+    if (gauge := _GAUGE.get(re.sub(r"[ ()]", "", unit))) and kind in (PRESSURE, PRESSURE_DIFFERENCE):
+        if kind == PRESSURE_DIFFERENCE:
+            raise InputError(f"a pressure difference is not a gauge pressure; write '{gauge}'")
+        return conversion(gauge, kind)[0], STANDARD_ATMOSPHERE
+    spelled = _respell(unit)
+    try:
+        if len(spelled) > 80 or not _UNIT.fullmatch(spelled):
+            raise ValueError(spelled)
+        parsed = registry().parse_units(spelled)
+    except Exception:  # Pint's parser raises errors of many unrelated types
+        raise InputError(f"'{unit}' is not a known unit; write it like {_example(kind)}") from None
+    if kind == NUMBER and spelled not in ("%", "percent", "ppm"):
+        raise InputError(f"expected a pure number or a percentage, not '{unit}'")
+    if parsed.dimensionality != registry().parse_units(kind.model_unit).dimensionality:
+        raise InputError(f"'{unit}' is not a unit of {kind.name}; write it like {_example(kind)}")
+    zero, one = (registry().Quantity(number, parsed) for number in (0.0, 1.0))
+    factor = float((one - zero).to(kind.model_unit).magnitude)
+    return factor, float(zero.to("K").magnitude) if kind == TEMPERATURE else 0.0
+
+
+def _respell(unit: str) -> str:
+    """Engineers' spellings in the words that Pint knows."""
+    for written, meant in {"²": "^2", "³": "^3", "**": "^", "·": "*", "US$": "USD", "$": "USD"}.items():
+        unit = unit.replace(written, meant)
+    unit = re.sub(r"(?:[°º]|\bdeg\s)\s*([CF])\b", r"deg\1", unit)
+    unit = re.sub(r"(?<=[a-z])([23])\b", r"^\1", unit)
+    unit = re.sub(r"\b(bar|psi|kPa|MPa) ?\(a\)", r"\1", unit)
+    return re.sub(r"[A-Za-z_]+", lambda word: _SPELLINGS.get(word[0], word[0]), unit)
+
+
+def _example(kind: Kind, number: float = 10) -> str:
+    return f'"{number:g} {kind.unit}"' if kind.unit else "0.85"

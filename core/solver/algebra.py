@@ -1,0 +1,78 @@
+"""The number systems in which an equation can be written: floats, Pyomo expressions, CasADi symbols."""
+
+import math
+from typing import Any
+
+import casadi as ca
+import pyomo.environ as pyo
+
+Term = Any  # a float, a Pyomo expression or a Symbol
+Algebra = Any  # anything with exp, log, sqrt and the like: the math module, pyomo.environ or SYMBOLS
+
+FLOATS: Algebra = math
+PYOMO: Algebra = pyo
+
+
+def _operator(code: int, swapped: bool = False) -> Any:
+    def apply(self: "Symbol", other: Term) -> "Symbol":
+        left, right = (raw(other), self.node) if swapped else (self.node, raw(other))
+        return Symbol(ca.SX.binary(code, left, right))
+
+    return apply
+
+
+class Symbol:
+    """A CasADi scalar. It skips the overload resolution that makes ``SX``'s operators six times slower."""
+
+    __slots__ = ("node",)
+
+    def __init__(self, node: ca.SX) -> None:
+        self.node = node
+
+    __add__, __radd__ = _operator(ca.OP_ADD), _operator(ca.OP_ADD, swapped=True)
+    __sub__, __rsub__ = _operator(ca.OP_SUB), _operator(ca.OP_SUB, swapped=True)
+    __mul__, __rmul__ = _operator(ca.OP_MUL), _operator(ca.OP_MUL, swapped=True)
+    __truediv__, __rtruediv__ = _operator(ca.OP_DIV), _operator(ca.OP_DIV, swapped=True)
+    __pow__, __rpow__ = _operator(ca.OP_POW), _operator(ca.OP_POW, swapped=True)
+
+    def __neg__(self) -> "Symbol":
+        return Symbol(ca.SX.unary(ca.OP_NEG, self.node))
+
+    def __abs__(self) -> "Symbol":
+        return Symbol(ca.SX.unary(ca.OP_FABS, self.node))
+
+
+def raw(term: Term) -> ca.SX:
+    """The CasADi node of a symbol or a number."""
+    return term.node if term.__class__ is Symbol else ca.SX(float(term))
+
+
+def symbols(vector: ca.SX) -> list[Symbol]:
+    """The elements of a CasADi vector."""
+    return [Symbol(node) for node in vector.nonzeros()]
+
+
+def vector(terms: list[Term]) -> ca.SX:
+    """Symbols and numbers as a CasADi column."""
+    return ca.SX(ca.vertcat(*map(raw, terms))) if terms else ca.SX(0, 1)
+
+
+class _Symbols:
+    """The functions of ``math`` for symbols."""
+
+    def __getattr__(self, name: str) -> Any:
+        function = (lambda x: ca.SX.unary(ca.OP_EXP, x)) if name == "exp" else getattr(ca, name)
+        return lambda term: Symbol(function(raw(term)))
+
+
+SYMBOLS: Algebra = _Symbols()
+
+
+def positive_part(term: Term, width: Term) -> Term:
+    """``max(term, 0)``, rounded off. The error is ``width / 2`` at the corner and falls fast beside it."""
+    return (term + (term * term + width * width) ** 0.5) / 2
+
+
+def soft_maximum(*terms: Term) -> Term:
+    """The largest of several positive terms, rounded off where two are within about a quarter."""
+    return sum(term**8 for term in terms) ** 0.125

@@ -1,0 +1,50 @@
+"""The record of one verification."""
+
+from collections.abc import Callable, Hashable
+
+from fumarole.result import Check
+
+Repair = Callable[[], None]
+
+
+class Checks:
+    """Collects what blocks find when they verify a solution.
+
+    Some models are smooth only in pieces: a pinch lies at one node or another. A solution on the edge of
+    its piece is valid, but the next piece may hold a better one, so blocks may also ask to cross over.
+    """
+
+    def __init__(self, visited: set[Hashable]) -> None:
+        self.made: dict[str, Check] = {}
+        self.failures: list[str] = []
+        self.repairs: list[Repair] = []
+        self.crossings: list[tuple[Hashable, Repair]] = []
+        self.warnings: list[str] = []
+        self.visited = visited  # the pieces tried so far in this solve
+
+    def hold(
+        self,
+        name: str,
+        error: float,
+        tolerance: float,
+        failure: Callable[[], str],
+        repair: Repair | None = None,
+    ) -> bool:
+        """Record a check, and say whether it passed."""
+        old = self.made.get(name, Check(0, 0.0, tolerance))
+        self.made[name] = Check(old.count + 1, max(old.error, float(abs(error))), tolerance)
+        if passed := bool(abs(error) <= tolerance):
+            return passed
+        self.failures.append(failure())
+        if repair:
+            self.repairs.append(repair)
+        return passed
+
+    def cross(self, piece: Hashable, move: Repair) -> None:
+        """Ask to try a neighbouring piece, unless it has been tried."""
+        if piece not in self.visited:
+            self.crossings.append((piece, move))
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)

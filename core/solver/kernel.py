@@ -1,0 +1,92 @@
+"""Large formulas that a model uses many times, such as an equation of state."""
+
+import weakref
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import casadi as ca
+from pyomo.core.base.expression import ExpressionData
+
+from fumarole.solver.algebra import PYOMO, SYMBOLS, Term, symbols, vector
+
+
+class Kernel:
+    """A function of a few dimensionless inputs, written once as ``rule(algebra, *inputs)``.
+
+    Calling it gives Pyomo expressions. They write themselves out only when something reads them, as the
+    NL writer does. The in-process solver never does: it differentiates the rule once and calls that.
+    """
+
+    def __init__(self, name: str, rule: Callable[..., Sequence[Term]], inputs: int, outputs: int) -> None:
+        self.name, self.rule, self.inputs, self.outputs = name, rule, inputs, outputs
+
+    def __call__(self, *arguments: Term) -> list["KernelOutput"]:
+        call = KernelCall(self, arguments)
+        return [KernelOutput(call, position) for position in range(self.outputs)]
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Kernel":
+        return self
+
+    @cached_property
+    def coefficients(self) -> list[ca.Function]:
+        """For orders 0, 1 and 2: the Taylor coefficients at a point, with zeros for the higher orders."""
+        point = ca.SX.sym("point", self.inputs)
+        values = ca.cse(vector(list(self.rule(SYMBOLS, *symbols(point)))))
+        slopes = ca.vec(ca.jacobian(values, point))
+        parts = [ca.densify(part) for part in (values, slopes, ca.vec(ca.jacobian(slopes, point)))]
+        functions = []
+        for order in range(3):
+            kept = [part if k <= order else ca.SX.zeros(part.shape) for k, part in enumerate(parts)]
+            functions.append(ca.Function(f"order_{order}", [point], [ca.cse(ca.vertcat(point, *kept))]))
+        return functions
+
+    @cached_property
+    def polynomial(self) -> ca.Function:
+        """The outputs at given inputs, from the coefficients of some point."""
+        n, m = self.inputs, self.outputs
+        inputs, packed = ca.SX.sym("inputs", n), ca.SX.sym("packed", n + m + m * n + m * n * n)
+        point, values, slopes, curvatures = ca.vertsplit(packed, [0, n, n + m, n + m + m * n, packed.numel()])
+        step = inputs - point
+        mean_slopes = slopes + ca.reshape(curvatures, m * n, n) @ step / 2
+        return ca.Function("polynomial", [inputs, packed], [values + ca.reshape(mean_slopes, m, n) @ step])
+
+
+class KernelCall:
+    """One use of a kernel, shared by its outputs."""
+
+    def __init__(self, kernel: Kernel, arguments: Sequence[Term]) -> None:
+        self.kernel, self.arguments = kernel, arguments
+
+    @cached_property
+    def written_out(self) -> Sequence[Term]:
+        return self.kernel.rule(PYOMO, *self.arguments)
+
+
+class KernelOutput(ExpressionData):
+    """One output of a call: a named Pyomo expression whose content is made on first reading."""
+
+    __slots__ = ("call", "position")
+
+    def __init__(self, call: KernelCall, position: int) -> None:
+        self.call, self.position = call, position
+        self._component: weakref.ref | None = None
+        self._index = position
+
+    @property
+    def _arg(self) -> Term:
+        return self.call.written_out[self.position]
+
+    def getname(self, *args: Any, **kwargs: Any) -> str:
+        return f"{self.call.kernel.name}[{self.position}]"
+
+    def create_node_with_local_data(self, values: Sequence[Term], classtype: Any = None) -> Term:
+        return values[0]
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "KernelOutput":
+        from copy import deepcopy
+
+        key = id(self.call)
+        if key not in memo:
+            memo[key] = KernelCall(self.call.kernel, deepcopy(self.call.arguments, memo))
+        return KernelOutput(memo[key], self.position)

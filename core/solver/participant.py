@@ -1,0 +1,58 @@
+"""What the solver asks of a block. It knows no equipment: blocks start, verify and describe themselves."""
+
+from typing import TYPE_CHECKING, Any
+
+import pyomo.environ as pyo
+
+if TYPE_CHECKING:
+    from fumarole.solver.checks import Checks
+    from fumarole.solver.guesses import Guesses
+    from fumarole.solver.report import Report
+
+
+class Participant:
+    """A mixin for Pyomo blocks. The methods are listed in the order in which a solve calls them."""
+
+    def assemble(self) -> None:
+        """Bring equations that span the flowsheet up to date with its units."""
+
+    def summary(self) -> dict[str, Any]:
+        """The variables that this block gives to the result's summary, by key."""
+        return {}
+
+    def start(self, guesses: "Guesses") -> None:
+        """Guess flows, pressures and enthalpies. Called again until no block changes its mind."""
+
+    def align(self) -> None:
+        """Set phases and auxiliary variables to suit the current flows, pressures and enthalpies."""
+
+    def conclude(self) -> None:
+        """Make the choices that need every variable to have a value."""
+
+    def loosen(self) -> None:
+        """After a failed solve, drop any restriction that :meth:`verify` can put back."""
+
+    def verify(self, checks: "Checks") -> None:
+        """Check a converged solution, offering a repair for what fails."""
+
+    def describe(self, report: "Report") -> None:
+        """Add to the result."""
+
+
+def weights(flowsheet: Any) -> pyo.Param:
+    """``flowsheet.weight``: the share of time spent at each operating point, equal unless it is set."""
+    if flowsheet.component("weight") is None:
+        flowsheet.weight = pyo.Param(
+            flowsheet.time, initialize=1.0, mutable=True, within=pyo.NonNegativeReals
+        )
+    return flowsheet.weight
+
+
+def mean(flowsheet: Any, var: Any) -> Any:
+    """The weighted mean of a quantity over the operating points."""
+    if not var.is_indexed():
+        return var
+    if len(var) == 1:
+        return var[flowsheet.time.first()]
+    weight = weights(flowsheet)
+    return sum(weight[t] * var[t] for t in flowsheet.time) / sum(weight.values())

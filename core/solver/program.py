@@ -1,0 +1,220 @@
+"""A model as a scaled nonlinear program in CasADi, whose inputs stay symbolic parameters."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from pyomo.core.expr import EqualityExpression
+from scipy.sparse import csc_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from fumarole.errors import InputError
+from fumarole.solver.algebra import SYMBOLS, Symbol, Term, symbols, vector
+from fumarole.solver.kernel import Kernel, KernelCall
+from fumarole.solver.structure import Group, Structure, label
+from fumarole.solver.translate import Translator
+from fumarole.solver.variables import kind_of
+
+
+@dataclass(frozen=True)
+class Row:
+    """``left == right`` or ``left <= right``, from a constraint."""
+
+    constraint: Any
+    left: Any
+    right: Any
+    is_equality: bool
+
+
+def rows_of(constraints: Sequence[Any]) -> Iterator[Row]:
+    for constraint in constraints:
+        sides = constraint.expr.args
+        for left, right in zip(sides, sides[1:], strict=False):
+            if left is not None and right is not None:
+                yield Row(constraint, left, right, constraint.expr.__class__ is EqualityExpression)
+
+
+class _Compiler(Translator):
+    """Puts a kernel's Taylor polynomial in place of each call.
+
+    At the point of expansion the polynomial has the kernel's value, gradient and Hessian. So the model
+    can be differentiated without its kernels, which are evaluated once per state and iterate.
+    """
+
+    def __init__(self, structure: Structure) -> None:
+        super().__init__(SYMBOLS, self._leaf)
+        self.structure = structure
+        self.unknowns: dict[Group, Symbol] = {}
+        self.scales: list[Symbol] = []
+        self.inputs: list[tuple[Any, Symbol]] = []  # fixed groups and mutable parameters
+        self.calls: dict[Kernel, list[tuple[ca.SX, ca.SX]]] = {}
+        self._terms: dict[Group, Term] = {}
+
+    def _leaf(self, component: Any) -> Term:
+        if not component.is_variable_type():
+            return self._input(component)
+        group = self.structure.group(component)
+        if group not in self._terms:
+            if group.fixed:
+                self._terms[group] = self._input(group)
+            else:
+                self.unknowns[group] = Symbol(ca.SX.sym("x"))
+                self.scales.append(Symbol(ca.SX.sym("scale")))
+                self._terms[group] = self.unknowns[group] * self.scales[-1]
+        return self._terms[group]
+
+    def _input(self, source: Any) -> Symbol:
+        self.inputs.append((source, Symbol(ca.SX.sym("p"))))
+        return self.inputs[-1][1]
+
+    def call(self, call: KernelCall) -> Sequence[Term]:
+        arguments = vector([self(argument) for argument in call.arguments])
+        packed = ca.SX.sym("packed", call.kernel.polynomial.size1_in(1))
+        self.calls.setdefault(call.kernel, []).append((arguments, packed))
+        return symbols(call.kernel.polynomial.call([arguments, packed])[0])
+
+
+class Program:
+    """Minimise an objective subject to a structure's constraints.
+
+    Variables, constraints and the objective are scaled by factors that are parameters too, so neither
+    new inputs nor new scales need a rebuild. A kernel's arguments must not contain another kernel.
+    """
+
+    def __init__(self, structure: Structure, objective: Any, sense: int) -> None:
+        self.structure, self.objective, self.sense = structure, objective, sense
+        self.rows = list(rows_of(structure.relations))
+        compiler = _Compiler(structure)
+        residuals = vector([compiler(row.left) - compiler(row.right) for row in self.rows])
+        cost = vector([sense * compiler(objective)])
+        self.unknowns = list(compiler.unknowns)
+        self.inputs = [source for source, _ in compiler.inputs]
+        self.scales, self.row_scales, self.cost_scale = np.empty(0), np.empty(0), 1.0
+        self.solvers: dict[Any, Any] = {}  # kept here by whichever solver runs this program
+        self._named = compiler.named
+        self._groups = structure.distinct_groups()
+        self._fixed = [group.fixed for group in self._groups]
+        self._differentiate(compiler, cost, residuals)
+        self._pattern = csc_array(ca.DM.ones(self.jacobian.sparsity_out(1)).sparse())
+        self.is_constant = np.diff(self._pattern.tocsr().indptr) == 0
+        self.is_equality = np.array([row.is_equality for row in self.rows], dtype=bool)
+
+    def _differentiate(self, compiler: _Compiler, cost: ca.SX, residuals: ca.SX) -> None:
+        x = vector(list(compiler.unknowns.values()))
+        row_scales, cost_scale = ca.SX.sym("rows", residuals.numel()), ca.SX.sym("cost")
+        p = ca.vertcat(
+            vector([term for _, term in compiler.inputs] + compiler.scales), row_scales, cost_scale
+        )
+        f, g = cost * cost_scale, residuals * row_scales
+        weight, multipliers = ca.SX.sym("weight"), ca.SX.sym("multipliers", g.numel())
+        hessian = ca.triu(ca.hessian(weight * f + ca.dot(multipliers, g), x)[0])
+        packed = ca.SX(ca.vertcat(*(c for calls in compiler.calls.values() for _, c in calls)))
+        points = [ca.horzcat(*(arguments for arguments, _ in calls)) for calls in compiler.calls.values()]
+        locate = ca.Function("locate", [x, p], points)
+
+        def function(name: str, order: int, outputs: list[ca.SX], *extra: ca.SX) -> ca.Function:
+            if not any(ca.depends_on(output, packed) for output in outputs):
+                return ca.Function(name, [x, p, *extra], outputs)
+            outer = [ca.MX.sym("in", part.sparsity()) for part in (x, p, *extra)]
+            coefficients = [
+                ca.vec(kernel.coefficients[order].map(at.size2())(at))
+                for kernel, at in zip(compiler.calls, locate.call(outer[:2]), strict=True)
+            ]
+            inner = ca.Function(name, [x, p, *extra, packed], outputs)
+            return ca.Function(name, outer, inner.call([*outer, ca.vertcat(*coefficients)]))
+
+        self.cost = function("nlp_f", 0, [f])
+        self.residuals = function("nlp_g", 0, [g])
+        self.gradient = function("nlp_grad_f", 1, [f, ca.densify(ca.gradient(f, x))])
+        self.jacobian = function("nlp_jac_g", 1, [g, ca.jacobian(g, x)])
+        self.hessian = function("nlp_hess_l", 2, [hessian], weight, multipliers)
+
+    def is_current(self, objective: Any, sense: int) -> bool:
+        """Whether only values and bounds have changed, given that the structure has not."""
+        return (
+            objective is self.objective
+            and sense == self.sense
+            and [group.fixed for group in self._groups] == self._fixed
+            and all(node.arg(0) is content for node, content in self._named)
+        )
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return len(self.unknowns) - int(np.sum(self.is_equality & ~self.is_constant))
+
+    def check(self) -> None:
+        """Raise an error for contradictory fixed values and bounds. Pass fixed values to their groups."""
+        for group, fixed in zip(self._groups, self._fixed, strict=True):
+            if fixed:
+                group.check()
+                group.set(group.value)  # type: ignore[arg-type]
+
+    def surplus_equations(self) -> list[Row]:
+        """Equations that have no unknown left to determine."""
+        rows, _, matched = self._matching
+        return [self.rows[row] for row in rows[matched < 0]]
+
+    @cached_property
+    def undetermined(self) -> set[Group]:
+        """The unknowns that the equations alone do not settle: those that the optimiser can move."""
+        _, pattern, matched = self._matching
+        moving = np.ones(len(self.unknowns), dtype=bool)
+        moving[matched[matched >= 0]] = False
+        while not moving[reached := matched[(pattern @ moving > 0) & (matched >= 0)]].all():
+            moving[reached] = True
+        return {group for group, moves in zip(self.unknowns, moving, strict=True) if moves}
+
+    @cached_property
+    def _matching(self) -> tuple[np.ndarray, Any, np.ndarray]:
+        """The equations, their pattern, and the unknown that each one determines, or -1."""
+        rows = np.flatnonzero(self.is_equality & ~self.is_constant)
+        pattern = self._pattern.tocsr()[rows]
+        return rows, pattern, maximum_bipartite_matching(pattern, perm_type="column") if len(rows) else rows
+
+    def point(self) -> np.ndarray:
+        """The model's current values, scaled."""
+        return np.array([group.value or 0.0 for group in self.unknowns]) / self.scales
+
+    def bounds(self) -> tuple[np.ndarray, np.ndarray]:
+        low, high = np.array([group.bounds() for group in self.unknowns]).reshape(-1, 2).T
+        for crossed in np.flatnonzero(low > high):
+            self.unknowns[crossed].check()
+        return low / self.scales, high / self.scales
+
+    def parameters(self) -> np.ndarray:
+        values = [source.value for source in self.inputs]
+        for source, value in zip(self.inputs, values, strict=True):
+            if not isinstance(value, int | float | np.number) or not math.isfinite(value):
+                name = label(source.spokesman() if isinstance(source, Group) else source)
+                raise InputError(f"{name} needs a finite value.")
+        return np.concatenate([values, self.scales, self.row_scales, [self.cost_scale]])
+
+    def store(self, x: np.ndarray) -> None:
+        """Write a scaled point into the model."""
+        for group, value in zip(self.unknowns, (x * self.scales).tolist(), strict=True):
+            group.set(value)
+
+    def rescale(self) -> None:
+        """Scale each variable by its size, and each row by its steepest slope, at the current values."""
+        floors = [kind_of(group.members[0]).typical for group in self.unknowns]
+        self.scales = np.maximum(np.abs([group.value or 0.0 for group in self.unknowns]), floors)
+        self.row_scales, self.cost_scale = np.ones(len(self.rows)), 1.0
+        x, p = self.point(), self.parameters()
+        slopes = self.jacobian(x, p)[1]
+        steepest = np.zeros(len(self.rows))
+        np.fmax.at(steepest, self._pattern.indices, np.abs(slopes.nonzeros()))
+        usable = np.isfinite(steepest) & (steepest > 0)
+        self.row_scales = 1 / np.where(usable, steepest, 1.0)
+        cost, gradient = self.gradient(x, p)
+        size = max(abs(float(cost)), float(np.abs(gradient.full()).max(initial=0.0)))
+        self.cost_scale = 1 / size if 0 < size < math.inf else 1.0
+
+    def violations(self) -> np.ndarray:
+        """How far each scaled row is from holding, at the model's current values."""
+        residuals = np.array(self.residuals(self.point(), self.parameters()).nonzeros())
+        missed = np.where(self.is_equality, np.abs(residuals), np.maximum(residuals, 0))
+        return np.nan_to_num(missed, nan=math.inf)

@@ -1,0 +1,129 @@
+"""Read a solved model into a result."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import pyomo.environ as pyo
+from pyomo.network import Port
+
+from fumarole.quantities import Figure
+from fumarole.result import Point, Result, Setting, Table
+from fumarole.solver.checks import Checks
+from fumarole.solver.participant import Participant, weights
+from fumarole.solver.program import Program
+from fumarole.solver.structure import label
+from fumarole.solver.variables import figure_of, kind_of
+
+F = TypeVar("F", bound=Figure)
+
+
+def bound_reached(value: float, low: float, high: float, typical: float) -> str | None:
+    margin = 1e-5 * max(abs(value), typical)
+    return "min" if value <= low + margin else "max" if value >= high - margin else None
+
+
+class Report:
+    """What blocks fill in when they describe themselves. Tables are keyed by operating point."""
+
+    def __init__(self, flowsheet: Any, program: Program) -> None:
+        self.flowsheet, self.program = flowsheet, program
+        self.times: list[Any] = list(flowsheet.time)
+        self.names = {t: f"{t:g}" for t in self.times}
+        self.design: dict[str, Any] = {}
+        self.named_design: dict[str, Any] | None = None  # a case's keys, which replace the above
+        self.costs: dict[str, Figure] = {}
+        self.assumed: list[str] = []
+        self.equipment: dict[Any, Table] = {t: defaultdict(dict) for t in self.times}
+
+    def add_variables(self, block: Any) -> None:
+        """List a block's own variables, and those of them that are design quantities."""
+        name = label(block)
+        for var in block.component_objects(pyo.Var, descend_into=False):
+            if hasattr(var, "kind") and (not var.is_indexed() or var.index_set() is self.flowsheet.time):
+                if var.is_design:
+                    self.design[f"{name}.{var.local_name}"] = var
+                for t in self.times:
+                    if (at := _at(var, t)).value is not None:
+                        self.equipment[t][name][var.local_name] = figure_of(at)
+
+    def result(
+        self, blocks: Sequence[Any], summary: dict[str, Any], checks: Checks, **heading: Any
+    ) -> Result:
+        for block in blocks:
+            if isinstance(block, Participant):
+                block.describe(self)
+        design = self.design if self.named_design is None else self.named_design
+        shares = [weights(self.flowsheet)[t].value for t in self.times] if len(self.times) > 1 else [1.0]
+        points = [
+            Point(
+                name=self.names[t],
+                weight=share / sum(shares),
+                summary={key: figure_of(_at(var, t)) for key, var in summary.items()},
+                design={key: self._setting(entry, t) for key, entry in design.items()},
+                streams=_streams(blocks, t),
+                equipment=dict(self.equipment[t]),
+            )
+            for t, share in zip(self.times, shares, strict=True)
+        ]
+        shares, first, several = [point.weight for point in points], points[0], len(points) > 1
+        return Result(
+            summary=_means([point.summary for point in points], shares),
+            design=_means([point.design for point in points], shares),
+            costs=self.costs,
+            streams={} if several else first.streams,
+            equipment={name: _means([p.equipment[name] for p in points], shares) for name in first.equipment},
+            checks=checks.made,
+            warnings=checks.warnings,
+            assumed=self.assumed,
+            points=points if several else [],
+            **heading,
+        )
+
+    def _setting(self, design: Any, t: Any) -> Setting:
+        var = _at(design, t)
+        group, figure = self.program.structure.group(var), figure_of(var)
+        if group not in self.program.undetermined:
+            return Setting(figure.value, figure.unit)
+        low, high = group.bounds()
+        return Setting(
+            figure.value, figure.unit, True, bound_reached(var.value, low, high, kind_of(var).typical)
+        )
+
+
+def _at(var: Any, t: Any) -> Any:
+    return var[t] if var.is_indexed() else var
+
+
+def _means(tables: list[dict[str, F]], shares: list[float]) -> dict[str, F]:
+    if len(tables) == 1:
+        return tables[0]
+    means = {}
+    for key, first in tables[0].items():
+        if all(key in table for table in tables):
+            figures = [table[key] for table in tables]
+            mean = sum(share * figure.value for share, figure in zip(shares, figures, strict=True))
+            means[key] = first if all(figure == first for figure in figures) else _varying(figures, mean)
+    return means
+
+
+def _varying(figures: list[F], mean: float) -> F:
+    settings = [figure for figure in figures if isinstance(figure, Setting)]
+    if not settings:
+        return replace(figures[0], value=mean)
+    bounds = {setting.bound for setting in settings}
+    free, bound = any(setting.free for setting in settings), bounds.pop() if len(bounds) == 1 else None
+    return replace(settings[0], value=mean, free=free, bound=bound)  # type: ignore[return-value]
+
+
+def _streams(blocks: Sequence[Any], t: Any) -> Table:
+    """The state at every port that no arc leads into."""
+    streams = {}
+    for block in blocks:
+        for port in block.component_objects(Port, descend_into=False):
+            if not port.sources() and "flow_mass" in port.vars:
+                state = port.vars["flow_mass"][t].parent_block()
+                if isinstance(state, Participant):
+                    streams[label(port)] = state.figures()  # type: ignore[attr-defined]
+    return streams

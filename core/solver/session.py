@@ -1,0 +1,256 @@
+"""Start, scale, solve, verify and repair one model, keeping what a later solve can reuse."""
+
+from collections.abc import Hashable
+from contextlib import suppress
+from typing import Any
+
+import pyomo.environ as pyo
+from idaes.core import FlowsheetBlockData, UnitModelBlockData
+from pyomo.network import Arc
+
+from fumarole.errors import FumaroleError, InputError, SolveError, suggestion
+from fumarole.quantities import SUMMARY
+from fumarole.result import Result
+from fumarole.solver import start
+from fumarole.solver.checks import Checks
+from fumarole.solver.diagnosis import check_specification, why_unsolved
+from fumarole.solver.external import find_solver
+from fumarole.solver.ipopt import active_objective
+from fumarole.solver.participant import Participant, mean
+from fumarole.solver.program import Program
+from fumarole.solver.report import Report
+from fumarole.solver.structure import Structure, label
+
+MAX_REPAIRS = 15
+EQUATION_TOLERANCE = 1e-6
+
+# A second cold start follows the barrier path more patiently.
+_PATIENT = {"mu_init": 0.1, "bound_push": 1e-2, "bound_frac": 1e-2, "max_iter": 500}
+
+
+def optimize(
+    model: pyo.Block,
+    minimize: Any = None,
+    maximize: Any = None,
+    *,
+    solver: Any = None,
+    cold: bool = False,
+    tee: bool = False,
+) -> Result:
+    """Start, scale, solve and verify a flowsheet.
+
+    Args:
+        model: A Pyomo model that holds one ``FlowsheetBlock``.
+        minimize, maximize: An expression, or a summary key such as ``"net_power"``. A quantity indexed by
+            operating point stands for its weighted mean. With neither, the model's own ``Objective`` is
+            used; with none of those, nothing may be free.
+        solver: A Pyomo solver or its name. The default is the built-in Ipopt.
+        cold: Start afresh. By default a model that was solved before starts from that solution.
+        tee: Print the solver's log.
+
+    Raises:
+        InputError: The flowsheet is incomplete, or too much of it is fixed.
+        SolveError: No design was found that passes verification.
+    """
+    if minimize is not None and maximize is not None:
+        raise InputError("Give either minimize or maximize, not both.")
+    session = Session.of(model)
+    goal, sense = (minimize, 1) if maximize is None else (maximize, -1)
+    return session.solve(goal, sense, find_solver(solver), cold, tee)
+
+
+class Session:
+    """The solver's memory of one model."""
+
+    def __init__(self, model: pyo.Block) -> None:
+        self.model = model
+        self.is_solved = self._is_assembled = False
+        self._program: Program | None = None
+        self._means: dict[int, Any] = {}
+        self._goal: tuple[Any, int] = (0, 1)
+        self._read_structure()
+
+    @classmethod
+    def of(cls, model: pyo.Block) -> "Session":
+        if getattr(model, "_fumarole_session", None) is None:
+            model._fumarole_session = cls(model)
+        return model._fumarole_session
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> None:
+        return None  # a clone of the model gets a session of its own
+
+    def summary(self) -> dict[str, Any]:
+        """The variables behind the summary's keys."""
+        found: dict[str, Any] = {}
+        for block in self.participants:
+            found |= block.summary()
+        return {key: found[key] for key in [*SUMMARY, *found] if key in found}
+
+    def solve(self, goal: Any, sense: int, solver: Any, cold: bool, tee: bool) -> Result:
+        self.assemble()
+        name = self._set_goal(goal, sense)
+        warm, self.is_solved = self.is_solved and not cold, False
+        attempt = _Attempts(self, solver, tee, has_objective=name is not None)
+        checks = attempt.run(warm)
+        self.is_solved = True
+        optimal = self.program().degrees_of_freedom > 0
+        return Report(self.flowsheet, self.program()).result(
+            self.blocks,
+            self.summary(),
+            checks,
+            status="optimal" if optimal else "solved",
+            objective={"minimize" if self._goal[1] > 0 else "maximize": name} if optimal else {},
+        )
+
+    def assemble(self) -> None:
+        """Take in whatever the user has added to the model."""
+        if next(self.model.component_data_objects(Arc, active=True), None) is not None:
+            pyo.TransformationFactory("network.expand_arcs").apply_to(self.model)
+        if self._is_assembled and self.structure.is_current():
+            return
+        self._read_blocks()
+        for block in self.participants:
+            block.assemble()
+        self._read_structure()
+        self._is_assembled = True
+        try:
+            if self.is_solved:
+                self.align()
+        except FumaroleError:  # a new unit, which only a cold start can give values
+            self.is_solved = False
+
+    def program(self) -> Program:
+        if self._program is None or not self._program.is_current(*self._goal):
+            self._program = Program(self.structure, *self._goal)
+            self._program.rescale()
+        return self._program
+
+    def start(self) -> list[str]:
+        """Give every variable a value from scratch. Returns the blocks' doubts."""
+        start.forget(self.structure)
+        doubts = start.guess(self.structure, self.blocks)
+        self.align()
+        return doubts
+
+    def align(self) -> None:
+        for block in self.participants:
+            block.align()
+        self.complete()
+
+    def complete(self) -> None:
+        """Give values to the variables that blocks have just added."""
+        if not self.structure.is_current():
+            self._read_structure()
+        start.fill(self.structure)
+        for block in self.participants:
+            block.conclude()
+        start.fill(self.structure)
+
+    def _read_blocks(self) -> None:
+        every = list(self.model.block_data_objects(active=True))
+        self.blocks = [block for block in every if isinstance(block, Participant | UnitModelBlockData)]
+        self.participants = [block for block in self.blocks if isinstance(block, Participant)]
+        flowsheets = [block for block in every if isinstance(block, FlowsheetBlockData)]
+        if not flowsheets:
+            raise InputError("The model holds no FlowsheetBlock.")
+        self.flowsheet = flowsheets[0]
+
+    def _read_structure(self) -> None:
+        self._read_blocks()
+        self.structure, self._program = Structure(self.model), None
+
+    def _set_goal(self, goal: Any, sense: int) -> str | None:
+        """Returns the objective's name, or None if there is no objective."""
+        if goal is None:
+            self._goal = active_objective(self.model)
+            return label(self._goal[0]) if hasattr(self._goal[0], "sense") else None
+        name = (
+            goal if isinstance(goal, str) else label(goal) if hasattr(goal, "parent_block") else "expression"
+        )
+        if isinstance(goal, str):
+            if goal not in (summary := self.summary()):
+                raise InputError(f"This flowsheet has no '{goal}' to optimise. {suggestion(goal, summary)}")
+            goal = summary[goal]
+        if hasattr(goal, "is_indexed") and goal.is_indexed():
+            goal = self._means.setdefault(id(goal), mean(self.flowsheet, goal))
+        self._goal = (goal, sense)
+        return name
+
+
+class _Attempts:
+    """One solve: from the last solution if there is one, then from cold, then from cold more patiently."""
+
+    def __init__(self, session: Session, solver: Any, tee: bool, has_objective: bool) -> None:
+        self.session, self.solver, self.tee, self.has_objective = session, solver, tee, has_objective
+        self.visited: set[Hashable] = set()
+        self.reasons: list[str] = []
+
+    def run(self, warm: bool) -> Checks:
+        if warm:
+            with suppress(SolveError):
+                if checks := self._converge(warm=True):
+                    return checks
+            self.visited.clear()
+            self.reasons.clear()
+        for options in ({}, _PATIENT):
+            self.reasons += self.session.start()
+            for recovering in (False, True):
+                if checks := self._from_here(options, recovering):
+                    return checks
+        raise SolveError(self.reasons[0])
+
+    def _from_here(self, options: dict[str, Any], recovering: bool) -> Checks | None:
+        try:
+            if recovering:
+                self.session.align()
+                for block in self.session.participants:
+                    block.loosen()
+            self.session.program().rescale()
+            return self._converge(warm=False, options=options)
+        except SolveError as error:  # the solver wandered out of a fluid's range
+            self.reasons.append(str(error))
+            return None
+
+    def _converge(self, warm: bool, options: dict[str, Any] | None = None) -> Checks | None:
+        """Solve, verify and repair until nothing is left to mend."""
+        for _ in range(MAX_REPAIRS):
+            program = self.session.program()
+            program.check()
+            check_specification(program, self.has_objective)
+            outcome = self.solver.run(program, warm=warm, tee=self.tee, options=options)
+            if not outcome.converged:
+                self.reasons.append(why_unsolved(program, outcome.message))
+                return None
+            checks = self._verify(program)
+            if checks.failures:
+                moves = checks.repairs
+            elif checks.crossings:
+                piece, move = checks.crossings[0]
+                self.visited.add(piece)
+                moves = [move]
+            else:
+                return checks
+            if not moves:
+                break
+            for move in moves:
+                move()
+            self.session.complete()
+            warm = True
+        self.reasons.insert(0, (checks.failures or ["The design kept changing as it was verified."])[0])
+        return None
+
+    def _verify(self, program: Program) -> Checks:
+        checks, violations = Checks(self.visited), program.violations()
+        if len(violations):
+            worst = int(violations.argmax())
+            checks.hold(
+                "equations",
+                violations[worst],
+                EQUATION_TOLERANCE,
+                lambda: (
+                    f"{label(program.rows[worst].constraint)} cannot hold with the values that are fixed."
+                ),
+            )
+        for block in self.session.participants:
+            block.verify(checks)
+        return checks

@@ -1,0 +1,121 @@
+"""Give every variable of a model a starting value."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import pyomo.environ as pyo
+from idaes.core import StateBlockData
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import EqualityExpression
+
+from fumarole.errors import InputError
+from fumarole.solver.algebra import FLOATS
+from fumarole.solver.guesses import Guesses, Pending
+from fumarole.solver.participant import Participant
+from fumarole.solver.structure import Structure, label
+from fumarole.solver.translate import Translator
+
+MAX_ROUNDS = 6
+
+
+def forget(structure: Structure) -> None:
+    """Clear the free variables of our own blocks, so that a cold start never depends on an earlier solve."""
+    for var in structure.model.component_data_objects(pyo.Var):
+        if hasattr(var.parent_component(), "kind") or var.fixed:
+            group = structure.group(var)
+            if group.fixed:
+                group.check()
+            group.set(group.value if group.fixed else None)  # type: ignore[arg-type]
+
+
+def guess(structure: Structure, blocks: Sequence[Any]) -> list[str]:
+    """Let the blocks guess in turn until they agree. Returns their doubts."""
+    guesses = Guesses(structure)
+    full_rounds = 0
+    for _ in range(len(blocks) + MAX_ROUNDS):  # at worst, a value moves on by one block in each round
+        guesses.changed, guesses.missing, guesses.doubts = False, [], []
+        for block in blocks:
+            with guesses.turn(block):
+                if isinstance(block, Participant):
+                    block.start(guesses)
+                else:
+                    _start_foreign(block, guesses)
+        full_rounds += not guesses.missing
+        if not guesses.changed or full_rounds == MAX_ROUNDS:
+            break
+    if guesses.missing:
+        raise InputError(
+            f"Nothing determines {label(guesses.missing[0])}. Connect its port, or fix its value."
+        )
+    return guesses.doubts
+
+
+def fill(structure: Structure) -> None:
+    """Evaluate each equation of the form ``variable == expression`` whose variable has no value yet."""
+
+    def leaf(component: Any) -> float:
+        value = structure.group(component).value if component.is_variable_type() else component.value
+        if value is None:
+            raise Pending(component)
+        return value
+
+    evaluate = Translator(FLOATS, leaf)
+    waiting = [
+        (structure.group(relation.args[0]), relation.args[1])
+        for relation in (constraint.expr for constraint in structure.relations)
+        if relation.__class__ is EqualityExpression and isinstance(relation.args[0], VarData)
+    ]
+    progress = True
+    while progress:
+        progress, waiting = False, [pair for pair in waiting if pair[0].value is None]
+        for group, expression in waiting:
+            with suppress(
+                Pending, ArithmeticError, TypeError, ValueError
+            ):  # no value yet, or none that is real
+                low, high = group.bounds()
+                group.set(min(max(evaluate(expression), low), high))
+                progress = True
+    for group in structure.distinct_groups():
+        if group.value is not None:
+            group.set(group.value)
+
+
+def _start_foreign(unit: Any, guesses: Guesses) -> None:
+    """Start one of IDAES's own units: each outlet is like the inlets, but for any heat or pressure change."""
+    volumes = [b for b in unit.component_data_objects(pyo.Block) if b.component("properties_out") is not None]
+    for t in unit.flowsheet().time:
+        for volume in volumes:
+            inlet, outlet = volume.properties_in[t], volume.properties_out[t]
+            if not isinstance(inlet, Participant):
+                return
+            heat, rise = (_given(volume.component(name), t, guesses) for name in ("heat", "deltaP"))
+            if (ratio := _given(unit.component("ratioP"), t, guesses)) and guesses.known(inlet.pressure):
+                rise = (ratio - 1) * guesses[inlet.pressure]
+            guesses.link(inlet.flow_mass, outlet.flow_mass, 0.0)
+            guesses.link(inlet.pressure, outlet.pressure, rise)
+            gain = heat / max(guesses[inlet.flow_mass], 1e-9) if heat else 0.0
+            guesses.set(outlet.enth_mass, guesses[inlet.enth_mass] + gain)
+        states = [
+            block
+            for block in unit.component_data_objects(pyo.Block)
+            if isinstance(block, StateBlockData) and isinstance(block, Participant) and block.index() == t
+        ]
+        if volumes:
+            _copy(guesses, [volumes[0].properties_out[t]], [s for s in states if s.parent_block() is unit])
+        else:
+            inlets = [state for state in states if state.config.defined_state]
+            _copy(guesses, inlets, [state for state in states if not state.config.defined_state])
+
+
+def _given(var: Any, t: float, guesses: Guesses) -> float:
+    return guesses[var[t]] if var is not None and guesses.fixed(var[t]) else 0.0
+
+
+def _copy(guesses: Guesses, sources: list[Any], targets: list[Any]) -> None:
+    flows = [guesses[state.flow_mass] + 1e-9 for state in sources]
+    for target in targets if sources else []:
+        enthalpy = sum(flow * guesses[state.enth_mass] for flow, state in zip(flows, sources, strict=True))
+        guesses.set(target.flow_mass, sum(flows) / len(targets))
+        guesses.set(target.enth_mass, enthalpy / sum(flows))
+        guesses.set(target.pressure, min(guesses[state.pressure] for state in sources))

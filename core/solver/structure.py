@@ -1,0 +1,143 @@
+"""What a Pyomo model consists of, once variables that merely equal each other are merged."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import EqualityExpression
+
+from fumarole.errors import InputError, SolveError
+from fumarole.solver.variables import kind_of
+
+
+def label(component: Any) -> str:
+    """A component's name for messages and results: its case key, or else its path in the flowsheet."""
+    if key := getattr(component.parent_component(), "case_key", None):
+        return key
+    parts = []
+    while component is not None and component.parent_block() is not None:
+        owner = component.parent_component()
+        if not hasattr(type(component), "is_flowsheet"):
+            parts.append(component.local_name if len(owner) > 1 else owner.local_name)
+        component = component.parent_block()
+    return ".".join(reversed(parts))
+
+
+class Group:
+    """Variables that the model sets equal, such as the pressures on either side of an arc."""
+
+    __slots__ = ("members",)
+
+    def __init__(self, var: VarData) -> None:
+        self.members = [var]
+
+    @property
+    def fixed(self) -> bool:
+        return any(var.fixed for var in self.members)
+
+    @property
+    def value(self) -> float | None:
+        """The fixed member's value if there is one, or else any member's."""
+        found = None
+        for var in self.members:
+            if var.fixed:
+                return var.value
+            found = var.value if found is None else found
+        return found
+
+    def set(self, value: float) -> None:
+        for var in self.members:
+            if not var.fixed:
+                var.set_value(value, skip_validation=True)
+
+    def bounds(self) -> tuple[float, float]:
+        low, high = -math.inf, math.inf
+        for var in self.members:
+            lower, upper = var.bounds
+            if lower is not None and lower > low:
+                low = lower
+            if upper is not None and upper < high:
+                high = upper
+        return low, high
+
+    def spokesman(self) -> VarData:
+        """The member by which a user would know the group."""
+
+        def renown(var: VarData) -> tuple[bool, bool, bool]:
+            owner = var.parent_component()
+            return var.fixed, hasattr(owner, "case_key"), getattr(owner, "is_design", False)
+
+        return max(self.members, key=renown)
+
+    def check(self) -> None:
+        """Raise an error if the members' fixed values and bounds contradict each other."""
+        low, high = self.bounds()
+        fixed = [var for var in self.members if var.fixed]
+        if not fixed and low <= high:
+            return
+        first = fixed[0] if fixed else self.spokesman()
+        if not fixed:
+            show = kind_of(first).show
+            raise SolveError(f"{label(first)} must be at least {show(low)} but at most {show(high)}.")
+        if any(var.value is None for var in fixed):
+            raise InputError(f"{label(first)} is fixed without a value. Give it one.")
+        for other in fixed[1:]:
+            if not math.isclose(other.value, first.value, rel_tol=1e-9):
+                raise InputError(f"{_state(first)} and {_state(other)} must be equal. Fix only one of them.")
+        margin = 1e-9 * abs(first.value)
+        if not low - margin <= first.value <= high + margin:
+            side, bound = ("least", low) if first.value < low else ("most", high)
+            raise SolveError(
+                f"{_state(first)} is impossible: it can be at {side} {kind_of(first).show(bound)}."
+            )
+
+
+def _state(var: VarData) -> str:
+    return f"{label(var)} = {kind_of(var).show(var.value)}"
+
+
+class Structure:
+    """The active constraints of a model, and its variables in groups.
+
+    Merging also drops the one mass balance too many that every closed loop has.
+    """
+
+    def __init__(self, model: pyo.Block) -> None:
+        self.model = model
+        self.relations: list[Any] = []  # the constraints that remain after merging
+        self.groups: dict[int, Group] = {}
+        self._seen = [(constraint, constraint.expr) for constraint in self._active()]
+        for constraint, relation in self._seen:
+            if relation.__class__ is EqualityExpression and all(
+                isinstance(a, VarData) for a in relation.args
+            ):
+                self._merge(*relation.args)
+            else:
+                self.relations.append(constraint)
+
+    def group(self, var: VarData) -> Group:
+        if (found := self.groups.get(id(var))) is None:
+            found = self.groups[id(var)] = Group(var)
+        return found
+
+    def is_current(self) -> bool:
+        """Whether the model still has the constraints that it had."""
+        now = list(self._active())
+        return len(now) == len(self._seen) and all(
+            constraint is old and constraint.expr is relation
+            for constraint, (old, relation) in zip(now, self._seen, strict=True)
+        )
+
+    def distinct_groups(self) -> list[Group]:
+        return list({id(group): group for group in self.groups.values()}.values())
+
+    def _active(self) -> Iterator[Any]:
+        return self.model.component_data_objects(pyo.Constraint, active=True)
+
+    def _merge(self, a: VarData, b: VarData) -> None:
+        kept, joined = sorted((self.group(a), self.group(b)), key=lambda group: -len(group.members))
+        if kept is not joined:
+            kept.members += joined.members
+            self.groups.update((id(var), kept) for var in joined.members)

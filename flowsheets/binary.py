@@ -1,0 +1,176 @@
+"""An organic Rankine cycle on a stream of geofluid."""
+
+from typing import Any
+
+from fumarole import defaults
+from fumarole.errors import SolveError
+from fumarole.flowsheets.binary_start import Cycle, start_cycle
+from fumarole.flowsheets.builder import Builder, place
+from fumarole.flowsheets.cooling import Place, add_cooling, coldest_sink
+from fumarole.flowsheets.exchangers import bind_brine_side
+from fumarole.flowsheets.keys import Span
+from fumarole.flowsheets.spec import Spec
+from fumarole.flowsheets.turbines import add_turbine
+from fumarole.properties import Fluid
+from fumarole.properties.substance import Substance
+from fumarole.quantities import MASS_FLOW, PRESSURE, TEMPERATURE
+from fumarole.solver import connect
+from fumarole.units import Evaporator, HeatExchanger, Mixer, Separator
+from fumarole.units.evaporator import NEARLY_CRITICAL
+
+# The pressures that are searched unless the case gives bounds, as shares of the critical pressure
+SUBCRITICAL, SUPERCRITICAL = 0.95, (1.02, 3.0)
+_LEAST_LOW_PRESSURE_VAPOUR = 0.01
+
+
+def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_place: Place = None) -> Any:
+    """``name`` is the working fluid's. Returns the port of the cooled geofluid."""
+    plant = b.spec.plant
+    package = b.add("working_fluid", Fluid(substance=name))
+    fluid, levels = package.substance, 2 if plant.cycle == "two_pressure" else 1
+    prefix = "binary_" if plant.kind == "flash_binary" else ""
+    advice = b.advise(start=start_cycle)
+    liquid = {"hot_in": "liquid", "hot_out": "liquid"} if is_liquid else {}
+
+    def add_heater(name: str, unit: Any, level: int, hot: Any, **phases: str) -> Any:
+        options = {"construction": plant.exchanger_type, "phases": {**liquid, "cold_in": "liquid", **phases}}
+        heater = b.add(name, unit(property_package=b.water, cold_package=package, **options))
+        connect(hot, heater.hot_in)
+        bind_brine_side(b, "plant", heater, is_liquid, place(level, levels))
+        b.bind("plant.fluid_pressure_drop", heater.cold_pressure_drop)
+        return heater
+
+    def expand(name: str, vapour: Any, **phases: str) -> Any:
+        key = (
+            "binary_turbine_efficiency"
+            if getattr(plant, "binary_turbine_efficiency", None)
+            else "turbine_efficiency"
+        )
+        return add_turbine(
+            b, prefix + name, vapour, package, f"plant.{key}", baumann=False, shaft="binary", phases=phases
+        )
+
+    if plant.cycle == "supercritical":
+        heater = add_heater("heater", HeatExchanger, 0, geofluid, cold_out="single")
+        _bind_supercritical(b, heater, fluid)
+    else:
+        heater = add_heater("heater", Evaporator, 0, geofluid)
+        _bind_evaporation(
+            b, heater.evaporation_pressure, heater.evaporation_temperature, fluid, place(0, levels)
+        )
+        b.bind("plant.superheat", heater.superheat, design=True)
+    b.bind("plant.turbine_inlet_temperature", heater.cold_outlet_temperature, design=True)
+    heater.define("fluid_flow", MASS_FLOW, lambda t: heater.cold_in.flow_mass[t], "Working fluid")
+    b.bind("plant.working_fluid_flow", heater.fluid_flow, design=True)
+    b.bind("plant.heater_area", heater.area, design=True)
+    exhaust = expand("turbine", heater.cold_out, inlet=heater.cold_out_state[heater.points[0]].phase).outlet
+
+    last, drum = heater, None
+    if levels == 2:
+        last = add_heater("low_heater", HeatExchanger, 1, heater.hot_out)
+        drum = b.add("drum", Separator(property_package=package), last.cold_out)
+        drum.steam_fraction.setlb(_LEAST_LOW_PRESSURE_VAPOUR)
+        _bind_evaporation(b, drum.pressure, drum.temperature, fluid, (1, 2))
+        connect(b.add_pump("high_pump", drum.brine, package).outlet, heater.cold_in)
+        admission = b.add("admission", Mixer(property_package=package))
+        connect(exhaust, admission.inlets[0])
+        connect(drum.steam, admission.inlets[1])
+        exhaust = expand("low_turbine", admission.outlet).outlet
+
+    condenser = _close_loop(b, exhaust, last.cold_in, package, prefix, cooling_place)
+    advice.concerns(Cycle(heater, last, drum, condenser, b.air))
+    b.checks.append(lambda spec: _check_fluid(b, spec, fluid))
+    return last.hot_out
+
+
+def _close_loop(b: Builder, exhaust: Any, feed: Any, package: Any, prefix: str, cooling_place: Place) -> Any:
+    """From the exhaust through any recuperator, the condenser and the pump, back to the heater."""
+    recuperator = None
+    if b.spec.plant.recuperator_approach is not None:
+        phases = {"cold_in": "liquid", "cold_out": "liquid"}
+        recuperator = b.add("recuperator", HeatExchanger(property_package=package, phases=phases))
+        for zone, coefficient in defaults.RECUPERATOR_HEAT_TRANSFER.items():
+            recuperator.coefficient[zone].fix(coefficient)
+        b.bind("plant.recuperator_approach", recuperator.cold_end_difference, design=True)
+        connect(exhaust, recuperator.hot_in)
+        exhaust = recuperator.hot_out
+    condenser, condensate = add_cooling(
+        b, exhaust, package, "plant.condensing_temperature", prefix, cooling_place
+    )
+    fluid = package.substance
+
+    def search(spec: Spec) -> Span:
+        coldest = coldest_sink(spec) if spec.cooling.kind == "ideal" else 0.0
+        return max(coldest, fluid.min_temperature + 1), fluid.saturated(
+            SUBCRITICAL * fluid.critical_pressure
+        ).temperature
+
+    b.bind("plant.condensing_temperature", condenser.condensing_temperature, search=search, design=True)
+    liquid = b.add_pump("feed_pump", condensate, package).outlet
+    if recuperator is not None:
+        connect(liquid, recuperator.cold_in)
+        liquid = recuperator.cold_out
+    connect(liquid, feed, closes_loop=True)
+    return condenser
+
+
+def _bind_evaporation(b: Builder, pressure: Any, temperature: Any, fluid: Substance, level: Place) -> None:
+    def search(spec: Spec) -> Span:
+        share = SUBCRITICAL if spec.plant.evaporation_temperature is None else NEARLY_CRITICAL
+        return 1.01 * fluid.triple_pressure, share * fluid.critical_pressure
+
+    b.bind("plant.evaporation_pressure", pressure, level, search, design=True)
+    b.bind("plant.evaporation_temperature", temperature, level, design=True)
+
+
+def _bind_supercritical(b: Builder, heater: Any, fluid: Substance) -> None:
+    least, most = (share * fluid.critical_pressure for share in SUPERCRITICAL)
+    bounds = (fluid.critical_pressure / NEARLY_CRITICAL, None)
+    heater.define(
+        "evaporation_pressure",
+        PRESSURE,
+        lambda t: heater.cold_out.pressure[t],
+        "At the outlet",
+        bounds=bounds,
+    )
+    heater.cold_outlet_temperature.setlb(fluid.critical_temperature)
+    b.bind(
+        "plant.evaporation_pressure", heater.evaporation_pressure, search=lambda _: (least, most), design=True
+    )
+
+
+def _check_fluid(b: Builder, spec: Spec, fluid: Substance) -> None:
+    """Fixed pressures and temperatures must suit the fluid's critical point, and each other."""
+    critical = f"{fluid.name} is critical at {PRESSURE.show(fluid.critical_pressure)} and {TEMPERATURE.show(fluid.critical_temperature)}"
+    top = fluid.saturated(NEARLY_CRITICAL * fluid.critical_pressure)
+    ladder: list[tuple[str, float]] = []  # what is fixed, from hot to cold, as boiling points
+    for name, binding in b.bindings.items():
+        value = binding.value(spec)
+        if binding.key not in _BOILING_KEYS or not isinstance(value, float):
+            continue
+        is_pressure = binding.key.endswith("pressure")
+        stated = f"{name} = {(PRESSURE if is_pressure else TEMPERATURE).show(value)}"
+        if is_pressure and spec.plant.cycle == "supercritical":
+            if value < fluid.critical_pressure / NEARLY_CRITICAL:
+                raise SolveError(
+                    f'{stated} is not supercritical: {critical}. Raise it, or use cycle = "subcritical".'
+                )
+        elif value > (top.pressure if is_pressure else top.temperature):
+            other = "" if "condensing" in name else ', or use cycle = "supercritical"'
+            raise SolveError(f"{stated} is too high to boil at: {critical}. Lower it{other}.")
+        elif value < (fluid.triple_pressure if is_pressure else fluid.min_temperature):
+            raise SolveError(f"{stated} is below the triple point of {fluid.name}. Raise it.")
+        else:
+            ladder.append((stated, fluid.saturated(value).temperature if is_pressure else value))
+    for (upper, hot), (lower, cold) in zip(ladder, ladder[1:], strict=False):
+        if cold >= hot:
+            raise SolveError(
+                f"{lower} must lie below {upper}, at which {fluid.name} boils at {TEMPERATURE.show(hot)}."
+            )
+
+
+_BOILING_KEYS = (
+    "plant.evaporation_pressure",
+    "plant.evaporation_temperature",
+    "plant.condensing_temperature",
+)

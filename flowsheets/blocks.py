@@ -1,0 +1,67 @@
+"""The blocks through which a case takes part in a solve, beside its units."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import pyomo.environ as pyo
+from pyomo.core.base.block import ScalarBlock
+
+from fumarole.quantities import PRESSURE, TEMPERATURE
+from fumarole.solver import Checks, Guesses, variable
+from fumarole.solver.participant import Participant
+
+if TYPE_CHECKING:
+    from fumarole.solver.report import Report
+
+
+class Advice(Participant, ScalarBlock):
+    """What a plant knows that its units do not: ``start(guesses, t, *units)`` or ``verify(checks, t, *units)``."""
+
+    def __init__(
+        self, start: Callable[..., None] | None, verify: Callable[..., None] | None, *units: Any
+    ) -> None:
+        super().__init__(concrete=True)
+        self._start, self._verify, self._units = start, verify, units
+
+    def concerns(self, *units: Any) -> None:
+        """Name the units later, for advice that must come before them."""
+        self._units = units
+
+    def start(self, guesses: Guesses) -> None:
+        for t in self.parent_block().time if self._start else []:
+            with guesses.turn(self):
+                self._start(guesses, t, *self._units)  # type: ignore[misc]
+
+    def verify(self, checks: Checks) -> None:
+        for t in self.parent_block().time if self._verify else []:
+            self._verify(checks, t, *self._units)  # type: ignore[misc]
+
+
+class CaseBlock(Participant, ScalarBlock):
+    """Speaks for the case inside the model: it starts the inputs that were freed, and names the design."""
+
+    def __init__(self) -> None:
+        super().__init__(concrete=True)
+        self.design: dict[str, Any] = {}
+        self.freed: list[tuple[Any, float | None]] = []  # each with its default
+        self.point_names: list[str] = []
+
+    def add_production(self, produced: Any) -> None:
+        time = self.parent_block().time
+        self.temperature, self.pressure = variable(TEMPERATURE, time), variable(PRESSURE, time)
+        self.produced_at = pyo.Constraint(
+            time, rule=lambda _, t: self.temperature[t] == produced[t].temperature
+        )
+        self.produced_under = pyo.Constraint(time, rule=lambda _, t: self.pressure[t] == produced[t].pressure)
+
+    def summary(self) -> dict[str, Any]:
+        return {"production_temperature": self.temperature, "production_pressure": self.pressure}
+
+    def start(self, guesses: Guesses) -> None:
+        for var, default in self.freed:
+            low, high = guesses.bounds(var)
+            guesses.decide(var, (low + high) / 2 if default is None else default)
+
+    def describe(self, report: "Report") -> None:
+        report.named_design = self.design
+        report.names.update(zip(report.times, self.point_names, strict=False))

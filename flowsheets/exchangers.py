@@ -1,0 +1,63 @@
+"""Exchangers that take heat from the geofluid, and the heat network that one may feed."""
+
+from typing import Any
+
+from fumarole import defaults
+from fumarole.errors import InputError
+from fumarole.flowsheets.builder import Builder
+from fumarole.flowsheets.cooling import Place
+from fumarole.flowsheets.resources import verify_liquid
+from fumarole.flowsheets.spec import Spec
+from fumarole.quantities import TEMPERATURE
+from fumarole.solver import Guesses, connect
+from fumarole.solver.structure import label
+from fumarole.units import HeatOfftake, Source
+
+_NETWORK_PRESSURE = 50e5  # keeps any supply temperature liquid; the customers' pumps are not the plant's
+
+
+def bind_brine_side(b: Builder, table: str, exchanger: Any, is_liquid: bool, place: Place = None) -> None:
+    b.bind(f"{table}.pinch", exchanger.pinch, place, design=True)
+    b.bind(f"{table}.brine_pressure_drop", exchanger.hot_pressure_drop)
+    b.bind_table(f"{table}.heat_transfer", exchanger.coefficient, defaults.ZONES)
+    if is_liquid:
+        b.advise(exchanger, verify=verify_liquid)
+
+
+def add_network(b: Builder, table: str, geofluid: Any, is_liquid: bool) -> Any:
+    """Heat the customers' water, with the keys of ``table``. Returns the port of the cooled geofluid."""
+    returning = b.add("return_water", Source(property_package=b.water))
+    returning.pressure.fix(_NETWORK_PRESSURE)
+    phases = dict.fromkeys(["cold_in", "cold_out", *["hot_in", "hot_out"] * is_liquid], "liquid")
+    construction = b.spec.values[f"{table}.exchanger_type"]
+    offtake = b.add(
+        "offtake", HeatOfftake(property_package=b.water, construction=construction, phases=phases)
+    )
+    connect(geofluid, offtake.hot_in)
+    connect(returning.outlet, offtake.cold_in)
+    bind_brine_side(b, table, offtake, is_liquid)
+    b.bind(f"{table}.return_temperature", returning.temperature)
+    b.bind(f"{table}.supply_temperature", offtake.cold_outlet_temperature)
+    if table == "heat":
+        b.bind("heat.duty", offtake.duty, design=True)
+    b.advise(offtake, start=_doubt_supply)
+    b.checks.append(lambda spec: _check_network(spec, table))
+    return offtake.hot_out
+
+
+def _check_network(spec: Spec, table: str) -> None:
+    supply, back = (spec.values[f"{table}.{name}_temperature"] for name in ("supply", "return"))
+    if isinstance(supply, float) and isinstance(back, float) and supply <= back:
+        raise InputError(
+            f"{table}.supply_temperature = {TEMPERATURE.show(supply)} must be above "
+            f"{table}.return_temperature = {TEMPERATURE.show(back)}."
+        )
+
+
+def _doubt_supply(guesses: Guesses, t: float, offtake: Any) -> None:
+    hot, supply = offtake.hot_in_state[t].guessed(guesses).temperature, offtake.cold_outlet_temperature[t]
+    if guesses.bounds(supply)[0] + guesses.bounds(offtake.pinch[t])[0] > hot:
+        guesses.doubts.append(
+            f"{label(supply)} = {TEMPERATURE.show(guesses[supply])} is out of reach: the geofluid comes to the "
+            f"exchanger at about {TEMPERATURE.show(hot)}, and {label(offtake.pinch)} must lie between. Lower either."
+        )

@@ -1,0 +1,75 @@
+"""When a case fails to solve: find the limit at fault, or an easier problem to start it from."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from fumarole.errors import SolveError
+from fumarole.flowsheets.keys import Range
+from fumarole.quantities import SUMMARY
+from fumarole.result import Result
+
+if TYPE_CHECKING:
+    from fumarole.flowsheets.design_problem import DesignProblem
+
+
+def explain_or_recover(problem: "DesignProblem", failure: SolveError, **options: Any) -> Result:
+    """Solve for the most output without limits or costs, then for each limit alone, then the case again."""
+    limits, product = problem.spec.limits, "net_power" if "net_power" in problem.summary else "heat"
+    costing = problem.model.fs.costing
+    try:
+        problem.set_limits({})
+        costing.deactivate()
+        try:
+            best = problem.optimize(("maximize", product), **options)
+        except SolveError as error:
+            raise (error if limits else failure) from None
+        finally:
+            costing.activate()
+        if best[product] <= 1e-3:
+            raise SolveError(_no_output(best, product))
+        met: dict[str, Range] = {}
+        for key, limit in limits.items():
+            _approach(problem, key, limit, met, **options)
+            met = {**met, key: limit}
+            problem.set_limits(met)
+        with suppress(SolveError):
+            return problem.optimize(problem.spec.objective, **options)
+        raise failure from None
+    finally:
+        problem.set_limits(limits)
+
+
+def _no_output(best: Result, product: str) -> str:
+    if product == "heat":
+        return "This plant delivers no heat. Lower its supply and return temperatures."
+    return (
+        f"This plant yields no net power: at best it makes {best.summary['gross_power']} and is left with "
+        f"{best.summary['net_power']} after its pumps and fans. Lower those loads, or use a hotter resource."
+    )
+
+
+def _approach(
+    problem: "DesignProblem", key: str, limit: Range, met: dict[str, Range], **options: Any
+) -> None:
+    """Raise an error if no design reaches a limit while keeping those already met."""
+    kind = SUMMARY[key]
+    for side, sense, bound, sign in (("min", "maximize", limit.min, 1), ("max", "minimize", limit.max, -1)):
+        if bound is None:
+            continue
+        beside = f" together with {' and '.join(f'limits.{other}' for other in met)}" if met else ""
+        stated = f"limits.{key} {side} = {kind.show(bound)}"
+        try:
+            problem.optimize((sense, key), **options)
+        except SolveError:
+            # The quantity has no optimum of its own, as when output falls to nothing on the way there.
+            problem.set_limits({**met, key: limit})
+            with suppress(SolveError):
+                problem.optimize(problem.spec.objective, **options)
+                return
+            raise SolveError(f"No design was found that meets {stated}{beside}. Relax that limit.") from None
+        reached = sign * min(sign * var.value for var in problem.summary[key].values())
+        if sign * (bound - reached) > 1e-7 * abs(bound):
+            raise SolveError(
+                f"{stated} cannot be met{beside}: the {'most' if sign > 0 else 'least'} that this plant reaches "
+                f"is {kind.show(reached)}. Relax that limit, or free more of the design."
+            )

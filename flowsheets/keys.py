@@ -1,0 +1,181 @@
+"""The values that case keys take, and the base of the tables that hold them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic.fields import FieldInfo
+
+from fumarole.errors import InputError, suggestion
+from fumarole.quantities import COST_PER_FLOW, MONEY, NUMBER, Kind, parse
+
+Span = tuple[float, float]
+UNBOUNDED: Span = (-math.inf, math.inf)
+
+
+@dataclass(frozen=True)
+class Range:
+    """A quantity that is free, between whichever bounds are given."""
+
+    min: float | None = None
+    max: float | None = None
+
+
+FREE = Range()
+Value = float | Range
+
+
+@dataclass(frozen=True)
+class FieldCost:
+    """A sum of money, or so much for each unit of flow."""
+
+    amount: float
+    per_flow: bool
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """How to read and write one key."""
+
+    kind: Kind
+    within: Span = UNBOUNDED
+    search: Span | None = None  # the bounds when it is free, if narrower; None if nothing prices it
+    several: bool = False  # a list is allowed
+    names: tuple[str, ...] = ()  # a table with these names is allowed
+
+    def read(self, given: Any) -> Any:
+        if self.several and isinstance(given, list | tuple):
+            return tuple(self._read_one(item) for item in given)
+        if self.names and isinstance(given, Mapping):
+            for name in given:
+                if name not in self.names:
+                    raise InputError(f"'{name}' is unknown. {suggestion(str(name), self.names)}")
+            return {name: self._number(item) for name, item in given.items()}
+        if self.names:
+            return dict.fromkeys(self.names, self._number(given))
+        return self._read_one(given)
+
+    def _read_one(self, given: Any) -> Value:
+        if not isinstance(given, Mapping):
+            return self._number(given)
+        for name in given:
+            if name not in ("min", "max"):
+                raise InputError(f"a free quantity takes only min and max, not '{name}'")
+        bounds = Range(**{name: self._number(bound, is_bound=name) for name, bound in given.items()})
+        if bounds.min is not None and bounds.max is not None and bounds.min > bounds.max:
+            raise InputError("its min is above its max")
+        return bounds
+
+    def _number(self, given: Any, is_bound: str = "") -> float:
+        value, (low, high) = parse(given, self.kind), self.within
+        margin = 1e-12 * abs(value)
+        if (value < low - margin and is_bound != "min") or (value > high + margin and is_bound != "max"):
+            side, bound = ("least", low) if value < low else ("most", high)
+            percent = (
+                f' (for a percentage, write "{given} %")' if self.kind == NUMBER and high == 1 < value else ""
+            )
+            raise InputError(f"it must be at {side} {self.kind.show(bound)}{percent}")
+        return value
+
+    def write(self, value: Any) -> Any:
+        if isinstance(value, tuple):
+            return [self.write(item) for item in value]
+        if isinstance(value, Range):
+            value = {name: bound for name, bound in vars(value).items() if bound is not None}
+        if isinstance(value, dict):
+            return {name: self.write(item) for name, item in value.items()}
+        return self.kind.write(value)
+
+
+@dataclass(frozen=True)
+class Cost(Quantity):
+    """A key that takes a :class:`FieldCost`."""
+
+    def read(self, given: Any) -> FieldCost:
+        try:
+            return FieldCost(Quantity(COST_PER_FLOW, self.within)._number(given), per_flow=True)
+        except InputError:
+            return FieldCost(self._number(given), per_flow=False)
+
+    def write(self, value: FieldCost) -> Any:
+        return (COST_PER_FLOW if value.per_flow else MONEY).write(value.amount)
+
+
+def key(
+    kind: Kind, default: Any, doc: str, within: Span = UNBOUNDED, form: type = Quantity, **options: Any
+) -> Any:
+    """A field that holds a quantity. A default of ``...`` makes it required."""
+    field = Field(default, description=doc)
+    field.metadata.append(form(kind, within, **options))
+    return field
+
+
+def option(default: Any, doc: str, **limits: Any) -> Any:
+    """A field that holds a word, a whole number or a switch."""
+    return Field(default, description=doc, **limits)
+
+
+def quantity_of(field: FieldInfo) -> Quantity | None:
+    return next((item for item in field.metadata if isinstance(item, Quantity)), None)
+
+
+def shown(value: Any) -> str:
+    """A value from a case, briefly and much as TOML has it."""
+    if isinstance(value, Mapping):
+        text = "{" + ", ".join(f"{name} = {shown(item)}" for name, item in value.items()) + "}"
+    elif isinstance(value, list | tuple):
+        text = "[" + ", ".join(map(shown, value)) + "]"
+    else:
+        text = (
+            f'"{value}"'
+            if isinstance(value, str)
+            else str(value).lower()
+            if isinstance(value, bool)
+            else str(value)
+        )
+    text = "".join(character if character.isprintable() else "?" for character in text[:200])
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+class Table(BaseModel):
+    """One table of a case, with quantities in the units of the model."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, defer_build=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _read_quantity(cls, given: Any, info: ValidationInfo) -> Any:
+        quantity = quantity_of(cls.model_fields[str(info.field_name)])
+        return quantity.read(given) if quantity else given
+
+    @classmethod
+    def read(cls, name: str, given: Mapping[str, Any], elsewhere: Mapping[str, str] | None = None) -> Self:
+        """``elsewhere`` says where keys that are not this table's do belong."""
+        for unknown in given:
+            if unknown not in cls.model_fields:
+                hint = (elsewhere or {}).get(unknown) or suggestion(str(unknown), cls.model_fields)
+                raise InputError(f"Unknown key {name}.{unknown}. {hint}".strip())
+        try:
+            return cls.model_validate(dict(given))
+        except ValidationError as failure:
+            error = failure.errors()[0]
+        if not error["loc"]:
+            raise InputError(f"[{name}]: {error['ctx']['error']}.")
+        field = str(error["loc"][0])
+        if error["type"] == "missing":
+            raise InputError(f"{name}.{field} is missing. {cls.model_fields[field].description}.")
+        reason = str(error.get("ctx", {}).get("error", error["msg"])).replace("Input should", "it should")
+        raise InputError(
+            f"{name}.{field} = {shown(given[field])}: {reason.rstrip('.')}{'' if reason[-1] == '?' else '.'}"
+        )
+
+    def write(self) -> dict[str, Any]:
+        """The table as a case file would state it, with its defaults."""
+        written = {}
+        for name, field in type(self).model_fields.items():
+            if (value := getattr(self, name)) is not None:
+                quantity = quantity_of(field)
+                written[name] = quantity.write(value) if quantity else value
+        return written

@@ -1,0 +1,116 @@
+"""One case's model: the resource, the plant, its cooling and its costs, wired together."""
+
+from typing import Any
+
+import numpy as np
+
+from fumarole import defaults
+from fumarole.costing import EquipmentCosting
+from fumarole.flowsheets import schema
+from fumarole.flowsheets.binary import add_binary
+from fumarole.flowsheets.builder import Builder
+from fumarole.flowsheets.exchangers import add_network
+from fumarole.flowsheets.flash import add_flash, add_steam_condensing, start_flash, verify_flash
+from fumarole.flowsheets.keys import Range
+from fumarole.flowsheets.resources import Feed, add_injection, add_resource
+from fumarole.flowsheets.spec import Spec
+from fumarole.properties.substance import substance
+from fumarole.quantities import PRESSURE, ZERO_CELSIUS
+from fumarole.solver import Guesses
+from fumarole.units import OutputCurve
+
+
+def build(spec: Spec, working_fluid: str | None) -> Builder:
+    b = Builder(spec)
+    case = b.fs.case
+    flashes = spec.plant.kind in ("flash", "flash_binary")
+    advice = b.advise(start=start_flash, verify=verify_flash) if flashes else None
+    if not flashes and spec.resource.kind == "steamfield":
+        advice = b.advise(start=_start_wellheads)
+    feed = add_resource(b)
+    case.add_production(feed.produced)
+    if flashes:
+        spent, is_liquid = _add_flash_plant(b, feed, advice, working_fluid)
+    else:
+        if advice is not None:
+            _bind_wellheads(b, feed, advice)
+        is_liquid = feed.is_liquid
+        if working_fluid is None:
+            spent = add_network(b, "plant", feed.port, is_liquid)
+        else:
+            spent = add_binary(b, feed.port, is_liquid, working_fluid)
+    if spec.heat is not None:
+        spent = add_network(b, "heat", spent, is_liquid)
+    add_injection(b, spent, is_liquid)
+    _add_costing(b)
+    return b
+
+
+def _add_flash_plant(b: Builder, feed: Feed, advice: Any, working_fluid: str | None) -> tuple[Any, bool]:
+    """Returns what goes to injection: the brine, or a steam resource's condensate; and whether it is liquid."""
+    exhaust, brine = add_flash(b, feed, advice)
+    is_dry = b.spec.resource.kind == "steam"
+    if working_fluid is None:
+        condensate = add_steam_condensing(b, exhaust)
+        return condensate if is_dry else brine, True
+    if b.spec.plant.binary_source == "brine":
+        add_steam_condensing(b, exhaust, (0, 2))
+        return add_binary(b, brine, True, working_fluid, (1, 2)), True
+    turbine = exhaust.parent_block()
+    turbine.define("exhaust_pressure", PRESSURE, lambda t: exhaust.pressure[t], "Back pressure")
+    b.bind("plant.exhaust_pressure", turbine.exhaust_pressure, search=_back_pressures, design=True)
+    b.advise(turbine, start=_start_back_pressure)
+    condensate = add_binary(b, exhaust, False, working_fluid)
+    return (condensate, False) if is_dry else (brine, True)
+
+
+def _back_pressures(spec: Spec) -> tuple[float, float]:
+    return defaults.AIR_PRESSURE if isinstance(spec.site.pressure, Range) else spec.site.pressure, np.inf
+
+
+def _start_back_pressure(guesses: Guesses, t: float, turbine: Any) -> None:
+    guesses.decide(turbine.exhaust_pressure[t], 1.05 * guesses.bounds(turbine.exhaust_pressure[t])[0])
+
+
+def _bind_wellheads(b: Builder, feed: Feed, advice: Any) -> None:
+    wellheads = b.fs.case.pressure
+    manifold = feed.produced.parent_block()
+    manifold.define("pressure", PRESSURE, lambda t: wellheads[t], "Of the wellheads")
+    b.bind("plant.wellhead_pressure", manifold.pressure, search=feed.pressures, design=True)
+    b.checks.append(
+        lambda spec: feed.check_flows(spec, "plant.wellhead_pressure", spec.plant.wellhead_pressure)
+    )
+    advice.concerns(manifold.pressure, feed.curves)
+
+
+def _start_wellheads(guesses: Guesses, t: float, pressure: Any, curves: list[OutputCurve]) -> None:
+    """Scan for the most exergy."""
+    water = substance("Water")
+    sink = water.saturated_at(ZERO_CELSIUS + 40).liquid
+
+    def exergy(at: float) -> float:
+        dome = water.saturated(at)
+        flow = sum(curve.flow_at(at) for curve in curves)
+        latent = sum(curve.flow_at(at) * (curve.enthalpy_at(at) - dome.liquid.enthalpy) for curve in curves)
+        liquid = (
+            dome.liquid.enthalpy - sink.enthalpy - sink.temperature * (dome.liquid.entropy - sink.entropy)
+        )
+        return 0.6 * flow * liquid + latent * (1 - sink.temperature / dome.temperature)
+
+    guesses.decide(pressure[t], max(np.geomspace(*guesses.bounds(pressure[t]), 24).tolist(), key=exergy))
+
+
+def _add_costing(b: Builder) -> None:
+    spec, cost = b.spec, b.spec.resource.cost
+    given = {f"finance.{name}": name for name in ("electricity_price", "heat_price")}
+    if cost is not None:
+        given["resource.cost"] = "field_cost_per_flow" if cost.per_flow else "field_cost"
+    given = {key: name for key, name in given.items() if spec.values[key] is not None}
+    costing = b.add("costing", EquipmentCosting(year=spec.costing.year, **dict.fromkeys(given.values(), 0.0)))
+    for key, name in given.items():
+        b.bind(key, costing.component(name))
+    for table, model in (("costing", schema.Costing), ("finance", schema.Finance)):
+        for name in model.model_fields:
+            if not name.endswith("_price") and costing.component(name) is not None:
+                b.bind(f"{table}.{name}", costing.component(name))
+    b.bind_table("costing.multipliers", costing.multiplier, defaults.COST_ITEMS)

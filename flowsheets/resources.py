@@ -1,0 +1,165 @@
+"""Where the geofluid comes from, and where it goes."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from fumarole.errors import InputError, SolveError
+from fumarole.flowsheets.builder import Builder
+from fumarole.flowsheets.keys import Range, Span
+from fumarole.flowsheets.spec import Spec
+from fumarole.flowsheets.well_table import COEFFICIENTS, MEASUREMENTS
+from fumarole.properties.substance import Point, substance
+from fumarole.quantities import ENTHALPY, PRESSURE, TEMPERATURE, parse
+from fumarole.solver import Checks, connect
+from fumarole.solver.structure import label
+from fumarole.units import BrineSource, InjectionWell, Mixer, OutputCurve, SteamSource, Throttle, Well
+
+
+@dataclass
+class Feed:
+    """The geofluid as it reaches the plant."""
+
+    port: Any
+    produced: Any  # the states at the wellheads
+    is_liquid: bool = False
+    curves: list[OutputCurve] = field(default_factory=list)
+
+    def pressures(self, spec: Spec) -> Span:
+        """The plant's inlet pressures at which some well flows."""
+        drop = spec.resource.pressure_drop
+        return 0.0, 0.999 * max(c.shut_in_pressure for c in self.curves) - (
+            0 if isinstance(drop, Range) else drop
+        )
+
+    def check_flows(self, spec: Spec, key: str, value: Any) -> None:
+        pressure = value.min if isinstance(value, Range) else value
+        if (highest := self.pressures(spec)[1]) <= 0:
+            raise SolveError(
+                "No well flows at any pressure. Check resource.wells and resource.pressure_drop."
+            )
+        if pressure is not None and pressure > highest:
+            raise SolveError(
+                f"No well flows at {key} = {PRESSURE.show(pressure)}. "
+                f"The strongest well stops at {PRESSURE.show(highest / 0.999)}, so choose less than that."
+            )
+
+
+def add_resource(b: Builder) -> Feed:
+    resource = b.spec.resource
+    if resource.kind == "steamfield":
+        return _add_wells(b)
+    if resource.kind == "steam":
+        source, is_liquid = (
+            SteamSource(property_package=b.water, saturated=resource.temperature is None),
+            False,
+        )
+    else:
+        is_liquid = resource.enthalpy is None or resource.pressure is None
+        phases = {} if is_liquid else {"outlet": None}
+        source = BrineSource(property_package=b.water, saturated=resource.pressure is None, phases=phases)
+    b.add("source", source)
+    b.bind("resource.flow", source.flow, design=True)
+    for name in ("pressure", "temperature", "enthalpy"):
+        if getattr(resource, name, None) is not None:
+            b.bind(f"resource.{name}", source.component(name))
+    b.checks.append(stated_state)
+    return Feed(source.outlet, source.outlet_state, is_liquid)
+
+
+def stated_state(spec: Spec) -> Point | None:
+    """The state of a brine or steam resource, if all of it is fixed. Raises an error if it contradicts itself."""
+    water, resource = substance("Water"), spec.resource
+    pressure, temperature, enthalpy = (
+        getattr(resource, name, None) for name in ("pressure", "temperature", "enthalpy")
+    )
+    if resource.kind == "steamfield" or any(
+        isinstance(value, Range) for value in (pressure, temperature, enthalpy)
+    ):
+        return None
+    if pressure is None and enthalpy is not None and enthalpy > water.saturated_at(643.15).liquid.enthalpy:
+        raise InputError(
+            f"resource.enthalpy = {ENTHALPY.show(enthalpy)} is too high for a liquid. Give resource.pressure too."
+        )
+    if pressure is None:
+        return (water.saturated_at(temperature) if enthalpy is None else water.boiling_with(enthalpy)).liquid
+    if temperature is None:
+        return water.saturated(pressure).vapour if enthalpy is None else water.at_enthalpy(pressure, enthalpy)
+    if resource.kind == "brine" and pressure < (least := water.saturated_at(temperature).pressure) * (
+        1 - 1e-7
+    ):
+        raise InputError(
+            f"resource.pressure = {PRESSURE.show(pressure)} is too low to keep brine at {TEMPERATURE.show(temperature)} "
+            f"liquid. It needs at least {PRESSURE.show(least * 1.0005)}; leave the key out for saturated liquid."
+        )
+    if resource.kind == "steam" and temperature < (least := water.saturated(pressure).temperature) - 1e-5:
+        raise InputError(
+            f"resource.temperature = {TEMPERATURE.show(temperature)} is too low for steam at {PRESSURE.show(pressure)}. "
+            f"It needs at least {TEMPERATURE.show(least + 0.05)}; leave the key out for saturated steam."
+        )
+    return water.at_temperature(pressure, temperature, vapour=resource.kind == "steam")
+
+
+def _add_wells(b: Builder) -> Feed:
+    curves, wells = _curves(b.spec.resource.wells), []
+    for name, curve in curves.items():
+        wells.append(b.add(_well_name(b, name), Well(property_package=b.water, curve=curve)))
+    manifold = b.add("manifold", Mixer(property_package=b.water, inlets=len(wells)))
+    for well, inlet in zip(wells, manifold.inlets, strict=True):
+        connect(well.outlet, inlet)
+    gathering = b.add("gathering", Throttle(property_package=b.water), manifold.outlet)
+    b.bind("resource.pressure_drop", gathering.pressure_drop)
+    return Feed(gathering.outlet, manifold.outlet_state, curves=list(curves.values()))
+
+
+def _well_name(b: Builder, name: str) -> str:
+    """The well's name as an attribute of the flowsheet."""
+    safe = "well_" + re.sub(r"\W", "_", name)
+    while b.fs.component(safe) is not None:
+        safe += "_"
+    return safe
+
+
+def _curves(rows: list[dict[str, Any]]) -> dict[str, OutputCurve]:
+    columns = COEFFICIENTS if "a" in rows[0] else MEASUREMENTS
+    wells = defaultdict(list)
+    for row in rows:
+        wells[row["well"]].append(
+            [kind.figure(parse(row[name], kind)).value for name, kind in columns.items()]
+        )
+    if columns is COEFFICIENTS:
+        return {name: OutputCurve.from_coefficients(*numbers[0]) for name, numbers in wells.items()}
+    return {name: OutputCurve.from_points(*zip(*numbers, strict=True)) for name, numbers in wells.items()}
+
+
+def add_injection(b: Builder, brine: Any, is_liquid: bool) -> None:
+    if b.spec.resource.injection_pressure is not None:
+        brine = b.add_pump("injection_pump", brine).outlet
+    well = b.add(
+        "injection",
+        InjectionWell(property_package=b.water, phases={"inlet": "liquid"} if is_liquid else {}),
+        brine,
+    )
+    if b.spec.resource.injection_pressure is not None:
+        b.bind("resource.injection_pressure", well.pressure)
+
+
+def verify_liquid(checks: Checks, t: float, exchanger: Any) -> None:
+    """Brine that enters an exchanger as liquid must not boil as it loses pressure there."""
+    inlet, drop = exchanger.hot_in_state[t], exchanger.hot_pressure_drop[t].value
+    water, cooling = inlet.substance, inlet.enth_mass.value - exchanger.hot_out_state[t].enth_mass.value
+    if drop and inlet.enth_mass.value < 2e6:
+        along = [k / 8 for k in range(1, 9)]
+        needed = max(
+            water.boiling_with(inlet.enth_mass.value - x * cooling).pressure + x * drop for x in along
+        )
+        checks.hold(
+            "brine_stays_liquid",
+            max(needed / inlet.pressure.value - 1, 0.0),
+            1e-6,
+            lambda: (
+                f"The brine boils in {label(exchanger)}. To stay liquid it must arrive at "
+                f"{PRESSURE.show(needed)} or more, not {PRESSURE.show(inlet.pressure.value)}."
+            ),
+        )

@@ -1,0 +1,253 @@
+"""A whole case, read and checked without building anything."""
+
+import copy
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from fumarole.errors import InputError, suggestion
+from fumarole.files import read_text
+from fumarole.flowsheets import schema
+from fumarole.flowsheets.keys import FREE, Quantity, Range, Table, quantity_of, shown
+from fumarole.flowsheets.well_table import read_wells
+from fumarole.quantities import NUMBER, SUMMARY
+
+FORMAT = 1
+MOST_POINTS = 200
+
+TABLES = [*schema.KINDS, *schema.PLAIN, "limits", "optimize"]
+_KEY = re.compile(r"(?P<path>\w+(?:\.\w+)*)(?:\[(?P<index>\d{1,3})\])?", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A checked case. ``points`` holds one for each operating point, if the case names any."""
+
+    tables: dict[str, Table]
+    limits: dict[str, Range]
+    objective: tuple[str, str]  # minimize or maximize, and the summary key
+    name: str = "design"
+    weight: float = 1.0
+    points: list["Spec"] = field(default_factory=list)
+
+    def __getattr__(self, table: str) -> Any:
+        if table not in TABLES:
+            raise AttributeError(table)
+        return self.tables.get(table)
+
+    @cached_property
+    def values(self) -> dict[str, Any]:
+        """Every key's value, by its dotted name."""
+        return {f"{name}.{key}": value for name, table in self.tables.items() for key, value in table}
+
+    def quantity(self, key: str) -> Quantity | None:
+        table, name = key.split(".")[:2]
+        return quantity_of(type(self.tables[table]).model_fields[name])
+
+    def default(self, key: str) -> float | None:
+        table, name = key.split(".")[:2]
+        default = type(self.tables[table]).model_fields[name].default
+        return default if isinstance(default, float) else None
+
+    def write(self) -> dict[str, Any]:
+        """The case with its defaults filled in. It reads back as the same case, and needs no other file."""
+        written: dict[str, Any] = {
+            "format": FORMAT,
+            **{name: table.write() for name, table in self.tables.items()},
+        }
+        written["limits"] = {key: Quantity(SUMMARY[key]).write(limit) for key, limit in self.limits.items()}
+        written["optimize"] = dict([self.objective])
+        for point in self.points:
+            own = point.write()
+            changes = {
+                name: {key: value for key, value in own[name].items() if value != written[name].get(key)}
+                for name in point.tables
+            }
+            entry = {"name": point.name, "weight": point.weight, **{k: v for k, v in changes.items() if v}}
+            written.setdefault("points", []).append(entry)
+        return copy.deepcopy(written)
+
+
+def read_file(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path, "case file"))
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f'{path} is not valid TOML: {error}. A quantity needs quotes, as in "160 degC".'
+        ) from None
+
+
+def with_key(case: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """A copy of a case with one dotted key set, or removed if the value is None."""
+    if not (match := _KEY.fullmatch(key)):
+        raise InputError(
+            f"'{key}' is not a case key. Write it like resource.temperature or plant.separator_pressure[0]."
+        )
+    *parents, last = match["path"].split(".")
+    changed = table = copy.deepcopy(dict(case))
+    for name in parents:
+        if not isinstance(table.setdefault(name, {}), dict):
+            if last not in ("min", "max"):
+                raise InputError(f"Cannot set {key}, as {name} is not a table.")
+            table[name] = {}
+        table = table[name]
+    if match["index"] is not None:
+        index, old = int(match["index"]), table.get(last, {})
+        count = table.get("stages", 1) if last == "separator_pressure" else 2  # the other lists are pairs
+        items = list(old) if isinstance(old, list) else [old] * (count if count in (1, 2, 3) else 1)
+        if index >= len(items):
+            raise InputError(
+                f"Cannot set {key}, as {match['path']} has {len(items)} value(s), counted from 0."
+            )
+        items[index] = {} if value is None else value
+        value = items
+    if parents == ["optimize"]:
+        table.clear()  # there is one objective, so setting it replaces the other sense too
+    if value is None:
+        table.pop(last, None)
+    else:
+        table[last] = copy.deepcopy(value)
+    return changed
+
+
+def read(case: Mapping[str, Any], folder: Path) -> Spec:
+    for name in case:
+        if name not in (known := [*TABLES, "points", "format"]):
+            raise InputError(
+                f"Unknown table or key '{name}'. {_homes().get(name) or suggestion(str(name), known)}"
+            )
+        if name in TABLES and not isinstance(case[name], Mapping):
+            raise InputError(f"{name} = {shown(case[name])}: expected a table, [{name}].")
+    if (version := case.get("format", FORMAT)) != FORMAT or isinstance(version, bool):
+        raise InputError(f"format = {shown(version)}: this version of fumarole reads case format {FORMAT}.")
+    tables = _tables(case, folder)
+    limits = {key: _limit(key, given) for key, given in case.get("limits", {}).items()}
+    objective = _objective(case.get("optimize", {}), tables["plant"])
+    return Spec(tables, limits, objective, points=_points(case, folder, limits, objective))
+
+
+def _tables(case: Mapping[str, Any], folder: Path) -> dict[str, Table]:
+    resource = dict(case.get("resource", {}))
+    if resource.get("kind") == "steamfield" and "wells" in resource:
+        resource["wells"] = read_wells(resource["wells"], folder)
+    tables = {"resource": _of_kind("resource", resource), "plant": _of_kind("plant", case.get("plant", {}))}
+    plant: Any = tables["plant"]
+    if plant.kind in schema.USUAL_COOLING:
+        tables["cooling"] = _of_kind(
+            "cooling", {"kind": schema.USUAL_COOLING[plant.kind], **case.get("cooling", {})}
+        )
+    elif unwanted := [name for name in ("cooling", "heat") if name in case]:
+        raise InputError(f'A plant of kind "heat" takes no [{unwanted[0]}] table. Remove it.')
+    for name, table in schema.PLAIN.items():
+        if name != "heat" or name in case:
+            tables[name] = table.read(name, case.get(name, {}), _homes())
+    if getattr(plant, "wellhead_pressure", FREE) != FREE and resource["kind"] != "steamfield":
+        raise InputError("plant.wellhead_pressure is for a steamfield. Give resource.pressure instead.")
+    return tables
+
+
+def _of_kind(name: str, given: Mapping[str, Any]) -> Table:
+    kinds, kind = schema.KINDS[name], given.get("kind")
+    if kind is None:
+        raise InputError(f"{name}.kind is missing. Choose from: {', '.join(kinds)}.")
+    if not isinstance(kind, str) or kind not in kinds:
+        raise InputError(f"{name}.kind = {shown(kind)} is unknown. {suggestion(str(kind), kinds)}")
+    others = {
+        key: f'It is for {name}.kind = "{k}".' for k in reversed(kinds) for key in kinds[k].model_fields
+    }
+    return kinds[kind].read(name, given, {**_homes(), **others})
+
+
+@cache
+def _homes() -> dict[str, str]:
+    """Where to put a key that stands in the wrong table."""
+    tables = [(name, table) for name, kinds in schema.KINDS.items() for table in kinds.values()]
+    tables += [(name, table) for name, table in schema.PLAIN.items() if name != "heat"]
+    homes: dict[str, set[str]] = {}
+    for name, table in tables:
+        for key in table.model_fields:
+            homes.setdefault(key, set()).add(name)
+    return {key: f"It belongs in [{names.pop()}]." for key, names in homes.items() if len(names) == 1}
+
+
+def _limit(key: str, given: Any) -> Range:
+    if key not in SUMMARY:
+        raise InputError(f"Unknown key limits.{key}. {suggestion(str(key), SUMMARY)}")
+    try:
+        if not isinstance(given, Mapping):
+            raise InputError("a limit is { min = ... }, { max = ... } or both")
+        return Quantity(SUMMARY[key]).read(given)
+    except InputError as error:
+        raise InputError(f"limits.{key} = {shown(given)}: {error}.") from None
+
+
+def _objective(given: Mapping[str, Any], plant: Any) -> tuple[str, str]:
+    if not given:
+        return "minimize", "lcoh" if plant.kind == "heat" else "lcoe"
+    (sense, key), *rest = given.items()
+    for name in given:
+        if name not in ("minimize", "maximize"):
+            raise InputError(
+                f"Unknown key optimize.{name}. {suggestion(str(name), ['minimize', 'maximize'])}"
+            )
+    if rest:
+        raise InputError("[optimize] takes either minimize or maximize, not both.")
+    if not isinstance(key, str) or key not in SUMMARY:
+        raise InputError(
+            f"optimize.{sense} = {shown(key)} is not a summary key. {suggestion(str(key), SUMMARY)}"
+        )
+    return sense, key
+
+
+def _points(
+    case: Mapping[str, Any], folder: Path, limits: dict[str, Range], objective: tuple[str, str]
+) -> list[Spec]:
+    given = case.get("points", [])
+    if not isinstance(given, list) or not all(isinstance(point, Mapping) for point in given):
+        raise InputError("Write each operating point as a [[points]] table.")
+    if len(given) > MOST_POINTS:
+        raise InputError(f"The case has {len(given)} [[points]]. At most {MOST_POINTS} are allowed.")
+    points: list[Spec] = []
+    for k, point in enumerate(given):
+        changes, merged = dict(point), dict(case)
+        name = str(changes.pop("name", k + 1))
+        try:
+            if name in [earlier.name for earlier in points]:
+                raise InputError("Another point has this name.")
+            weight = _weight(changes.pop("weight", 1.0))
+            for key, value in _dotted(changes).items():
+                if key.split(".")[0] not in (allowed := ["name", "weight", *schema.KINDS, *schema.PLAIN]):
+                    raise InputError(f"A point cannot set {key}. {suggestion(key.split('.')[0], allowed)}")
+                merged = with_key(merged, key, value)
+            points.append(Spec(_tables(merged, folder), limits, objective, name, weight))
+        except InputError as error:
+            raise InputError(f"Point {shown(name)}: {error}") from None
+    return points
+
+
+def _weight(given: Any) -> float:
+    try:
+        weight = Quantity(NUMBER, (1e-9, 1e9)).read(given)
+        if isinstance(weight, Range):
+            raise InputError("expected a number")
+    except InputError as error:
+        raise InputError(f"weight = {shown(given)}: {error}.") from None
+    return weight
+
+
+def _dotted(changes: Mapping[str, Any]) -> dict[str, Any]:
+    dotted = {}
+    for name, value in changes.items():
+        if "." in str(name):
+            dotted[name] = value
+        elif isinstance(value, Mapping):
+            dotted |= {f"{name}.{key}": item for key, item in value.items()}
+        else:
+            raise InputError(f"Write the key '{name}' with its table, as in site.air_temperature.")
+    return dotted

@@ -1,0 +1,6 @@
+"""Fluids as IDAES property packages, and moist air."""
+
+from fumarole.properties.fluid import Fluid
+from fumarole.properties.moist_air import MoistAir
+
+__all__ = ["Fluid", "MoistAir"]

@@ -1,0 +1,184 @@
+"""Blocks of equations that give a fluid's other properties from its pressure and enthalpy.
+
+Temperature and the logarithm of density are the auxiliary variables, since the equation of state is
+explicit in them. Each block can align itself with CoolProp, and so starts on the right root.
+"""
+
+import math
+from typing import NamedTuple
+
+import pyomo.environ as pyo
+from pyomo.core.base.block import ScalarBlock
+
+from fumarole.properties.substance import Point, Substance
+from fumarole.quantities import ENTHALPY, ENTROPY, NUMBER, PRESSURE, TEMPERATURE
+from fumarole.solver.algebra import Term, positive_part
+from fumarole.solver.translate import evaluate
+from fumarole.solver.variables import unit_of, variable
+
+PHASES = ("liquid", "vapour", "single", "two_phase")
+
+_DENSITY = pyo.units.kg / pyo.units.m**3
+_CORNER = 0.2 * unit_of(ENTHALPY)  # the width over which a state of any phase rounds the saturation line
+
+
+class Phase(NamedTuple):
+    """One phase's properties, as expressions."""
+
+    compressibility: Term
+    ideal_pressure: Term  # rho R T
+    density: Term
+    enthalpy: Term
+    entropy: Term
+
+
+def _phase(fluid: Substance, temperature: Term, log_density: Term) -> Phase:
+    gas_constant = fluid.equation.gas_constant * unit_of(ENTROPY)
+    compressibility, enthalpy, entropy = fluid.equation.kernel(temperature / pyo.units.K, log_density)
+    density, thermal = pyo.exp(log_density) * _DENSITY, gas_constant * temperature
+    return Phase(compressibility, density * thermal, density, enthalpy * thermal, entropy * gas_constant)
+
+
+def _log_density(fluid: Substance, phase: str) -> pyo.Var:
+    critical = math.log(fluid.critical_density)
+    low = critical + 1e-4 if phase == "liquid" else None
+    return variable(NUMBER, bounds=(low, critical - 1e-4 if phase == "vapour" else critical + 1.6))
+
+
+def _assign(var: pyo.Var, value: float) -> None:
+    if not var.fixed:
+        var.set_value(value, skip_validation=True)
+
+
+class Saturation(ScalarBlock):
+    """Liquid and vapour in equilibrium at a pressure: equal in pressure and in Gibbs energy."""
+
+    def __init__(self, fluid: Substance, pressure: Term) -> None:
+        super().__init__(concrete=True)
+        self.fluid, self._given = fluid, (pressure,)
+        self.temperature = variable(TEMPERATURE, bounds=(fluid.min_temperature, fluid.critical_temperature))
+        self.liquid_log_density = _log_density(fluid, "liquid")
+        self.vapour_log_density = _log_density(fluid, "vapour")
+        self.liquid = liquid = _phase(fluid, self.temperature, self.liquid_log_density)
+        self.vapour = vapour = _phase(fluid, self.temperature, self.vapour_log_density)
+        self.latent_heat = vapour.enthalpy - liquid.enthalpy
+        self.liquid_pressure = pyo.Constraint(expr=liquid.compressibility == pressure / liquid.ideal_pressure)
+        self.vapour_pressure = pyo.Constraint(expr=vapour.compressibility == pressure / vapour.ideal_pressure)
+        self.equal_gibbs_energy = pyo.Constraint(
+            expr=self.latent_heat == self.temperature * (vapour.entropy - liquid.entropy)
+        )
+
+    def align(self) -> None:
+        dome = self.fluid.saturated(evaluate(self._given[0]))
+        _assign(self.temperature, dome.temperature)
+        _assign(self.liquid_log_density, math.log(dome.liquid.density))
+        _assign(self.vapour_log_density, math.log(dome.vapour.density))
+
+    def error(self) -> float:
+        """The largest relative difference from CoolProp."""
+        dome = self.fluid.saturated(evaluate(self._given[0]))
+        return max(
+            abs(self.temperature.value / dome.temperature - 1),
+            # near the critical point, densities are a hundred times as sensitive as temperature
+            abs(self.liquid_log_density.value - math.log(dome.liquid.density)) / 100,
+            abs(self.vapour_log_density.value - math.log(dome.vapour.density)) / 100,
+        )
+
+
+class SinglePhase(ScalarBlock):
+    """A state known to be ``liquid``, ``vapour``, or ``single``: either of them, or supercritical."""
+
+    def __init__(self, fluid: Substance, pressure: Term, enthalpy: Term, phase: str) -> None:
+        super().__init__(concrete=True)
+        self.fluid, self.phase, self._given = fluid, phase, (pressure, enthalpy)
+        self.temperature = variable(TEMPERATURE, bounds=(fluid.min_temperature, 2 * fluid.max_temperature))
+        self.log_density = _log_density(fluid, phase)
+        own = _phase(fluid, self.temperature, self.log_density)
+        self.density, self.entropy = own.density, own.entropy
+        self.vapour_fraction = {"liquid": 0.0, "vapour": 1.0}.get(phase)
+        self.equation_of_state = pyo.Constraint(expr=own.compressibility == pressure / own.ideal_pressure)
+        self.caloric_equation = pyo.Constraint(expr=own.enthalpy == enthalpy)
+
+    def align(self) -> None:
+        pressure, enthalpy = map(evaluate, self._given)
+        point = None
+        if self.fluid.has_dome(pressure):
+            dome = self.fluid.saturated(pressure)
+            quality = dome.quality(enthalpy)
+            if self.phase == "liquid" or (self.phase == "single" and quality < 0.5):
+                point = dome.liquid if quality > 0 else None
+            else:
+                point = dome.vapour if quality < 1 else None
+        point = point or self.fluid.at_enthalpy(pressure, enthalpy)
+        _assign(self.temperature, point.temperature)
+        _assign(self.log_density, math.log(point.density))
+
+    def error(self, truth: Point) -> float:
+        errors = [self.temperature.value / truth.temperature - 1]
+        if truth.quality is None:
+            errors.append((self.log_density.value - math.log(truth.density)) / 100)
+        return max(map(abs, errors))
+
+
+class TwoPhase:
+    """A state known to lie under the dome. It needs no equations but those of saturation."""
+
+    def __init__(self, saturation: Saturation, enthalpy: Term) -> None:
+        liquid, vapour = saturation.liquid, saturation.vapour
+        self.temperature = saturation.temperature
+        self.vapour_fraction = share = (enthalpy - liquid.enthalpy) / saturation.latent_heat
+        self.entropy = liquid.entropy + (enthalpy - liquid.enthalpy) / self.temperature
+        self.density = 1 / (share / vapour.density + (1 - share) / liquid.density)
+
+    def align(self) -> None:
+        """Its saturation aligns itself."""
+
+    def error(self, truth: Point) -> float:
+        return abs(self.temperature.value / truth.temperature - 1)
+
+
+class AnyPhase(ScalarBlock):
+    """A state that may cross the saturation line as the solver moves it.
+
+    It is one phase, on the ``side`` of the dome that is nearer, plus whatever enthalpy that phase cannot
+    hold without changing. Crossing the whole dome, or the critical pressure, takes a repair, which
+    changes these two parameters and no equation.
+    """
+
+    def __init__(self, fluid: Substance, pressure: Term, enthalpy: Term) -> None:
+        super().__init__(concrete=True)
+        self.fluid, self._given = fluid, (pressure, enthalpy)
+        self.side = pyo.Param(initialize=1.0, mutable=True, doc="1 for vapour, -1 for liquid")
+        self.near_dome = pyo.Param(initialize=1.0, mutable=True, doc="0 where there is no dome to cross")
+        resting = math.sqrt(fluid.critical_pressure * max(fluid.triple_pressure, 1e3)) * unit_of(PRESSURE)
+        self.saturation = dome = Saturation(fluid, self.near_dome * pressure + (1 - self.near_dome) * resting)
+
+        edge = dome.liquid.enthalpy + (1 + self.side) / 2 * dome.latent_heat
+        latent = -self.side * self.near_dome * positive_part(self.side * (edge - enthalpy), _CORNER)
+        self.single = single = SinglePhase(fluid, pressure, enthalpy - latent, "single")
+        changed = latent / dome.latent_heat
+        self.vapour_fraction = (1 + self.side) / 2 + changed
+        self.entropy = single.entropy + latent / single.temperature
+        self.density = 1 / (
+            1 / single.density + changed * (1 / dome.vapour.density - 1 / dome.liquid.density)
+        )
+
+    @property
+    def temperature(self) -> pyo.Var:
+        return self.single.temperature
+
+    def align(self) -> None:
+        pressure, enthalpy = map(evaluate, self._given)
+        point = self.fluid.at_enthalpy(pressure, enthalpy)
+        near_dome = self.fluid.has_dome(pressure) and pressure < 0.98 * self.fluid.critical_pressure
+        self.near_dome.value = float(near_dome or point.quality is not None)
+        vapour = point.density < self.fluid.critical_density if point.quality is None else point.quality > 0.5
+        self.side.value = 1.0 if vapour else -1.0
+        self.saturation.align()
+        self.single.align()
+
+    def error(self, truth: Point) -> float:
+        errors = [self.single.error(truth)]
+        if self.near_dome.value:
+            errors.append(self.saturation.error())
+        return max(errors)

@@ -1,0 +1,275 @@
+"""An IDAES property package for any pure fluid that CoolProp knows."""
+
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import pyomo.environ as pyo
+from idaes.core import (
+    Component,
+    EnergyBalanceType,
+    MaterialBalanceType,
+    MaterialFlowBasis,
+    Phase,
+    PhysicalParameterBlock,
+    StateBlock,
+    StateBlockData,
+    declare_process_block_class,
+)
+from idaes.core.util.initialization import fix_state_vars, revert_state_vars
+from pyomo.common.config import ConfigValue, In
+from pyomo.network import Port
+
+from fumarole.errors import InputError
+from fumarole.properties.equilibrium import PHASES, AnyPhase, Saturation, SinglePhase, TwoPhase
+from fumarole.properties.substance import Point, PropertyError, Substance, substance
+from fumarole.quantities import ENTHALPY, ENTROPY, MASS_FLOW, NUMBER, PRESSURE, TEMPERATURE, Figure
+from fumarole.solver.algebra import Term
+from fumarole.solver.checks import Checks
+from fumarole.solver.guesses import Guesses
+from fumarole.solver.participant import Participant
+from fumarole.solver.structure import label
+from fumarole.solver.variables import variable
+
+STATE_TOLERANCE = 1e-6
+
+Fluid: Any
+FluidState: Any
+
+
+@declare_process_block_class("Fluid")
+class FluidData(PhysicalParameterBlock):
+    """A pure fluid, by its CoolProp name or alias: ``Fluid(substance="Water")``."""
+
+    CONFIG = PhysicalParameterBlock.CONFIG()
+    CONFIG.declare(
+        "substance",
+        ConfigValue(
+            domain=lambda name: name if isinstance(name, Substance) else substance(name),
+            description="CoolProp name or alias",
+        ),
+    )
+
+    def _get_config_args(self) -> None:
+        # Pyomo would wrap our message for an unknown fluid in one of its own.
+        substance(str(self.parent_component()._block_data_config_default.get("substance", "")))
+        super()._get_config_args()
+
+    def build(self) -> None:
+        super().build()
+        self._state_block_class = FluidState
+        self.Mix = Phase()
+        self.add_component("fluid", Component())
+
+    @property
+    def substance(self) -> Substance:
+        return self.config.substance
+
+    @classmethod
+    def define_metadata(cls, metadata: Any) -> None:
+        u = pyo.units
+        metadata.add_default_units(
+            {"time": u.s, "length": u.m, "mass": u.kg, "amount": u.mol, "temperature": u.K}
+        )
+        names = (
+            "flow_mass enth_mass pressure temperature entr_mass dens_mass flow_vol flow_mol enth_mol entr_mol"
+        )
+        metadata.add_properties({name: {"method": None} for name in names.split()})
+
+
+class _FluidStates(StateBlock):
+    """The states of one port at every operating point."""
+
+    def build_port(self, doc: str | None = None, slice_index: Any = None, index: Any = None) -> Any:
+        if slice_index is not None or self.dim() != 1:
+            return super().build_port(doc, slice_index, index)
+        # References to plain dictionaries are several times quicker to make and read than slices.
+        port, references = Port(doc=doc), []
+        for name in next(iter(self.values())).define_port_members():
+            reference = pyo.Reference({t: getattr(state, name) for t, state in self.items()}, ctype=pyo.Var)
+            port.add(reference, name)
+            references.append((reference, name))
+        return port, references
+
+    def fix_initialization_states(self) -> None:
+        fix_state_vars(self)
+
+    def initialize(self, state_args: Any = None, hold_state: bool = False, **options: Any) -> Any:
+        """IDAES's own way to start a state. It needs no solver here."""
+        flags = fix_state_vars(self, state_args)
+        for state in self.values():
+            state.align()
+        return flags if hold_state else self.release_state(flags)
+
+    def release_state(self, flags: Any, outlvl: Any = None) -> None:
+        revert_state_vars(self, flags)
+
+
+@declare_process_block_class("FluidState", block_class=_FluidStates)
+class FluidStateData(Participant, StateBlockData):
+    """A stream: ``flow_mass``, ``enth_mass`` and ``pressure``. Other properties are built on first use."""
+
+    CONFIG = StateBlockData.CONFIG()
+    CONFIG.declare(
+        "phase", ConfigValue(domain=In(PHASES), description="The phase, if the equipment fixes it")
+    )
+
+    def build(self) -> None:
+        super().build()
+        self.substance: Substance = self.params.substance
+        self.phase: str | None = self.config.phase
+        self.flow_mass = variable(MASS_FLOW)
+        self.enth_mass = variable(ENTHALPY)
+        self.pressure = variable(PRESSURE, bounds=(1.0, None))
+        self._parts: dict[str, Any] = {}
+
+    @cached_property
+    def saturation(self) -> Saturation:
+        """Saturated liquid and vapour at this pressure."""
+        return self._add("dome", Saturation(self.substance, self.pressure))
+
+    @property
+    def has_saturation(self) -> bool:
+        return "dome" in self._parts
+
+    @cached_property
+    def _equilibrium(self) -> Any:
+        if self.phase == "two_phase":
+            return self._add("phases", TwoPhase(self.saturation, self.enth_mass))
+        if self.phase is None:
+            return self._add("phases", AnyPhase(self.substance, self.pressure, self.enth_mass))
+        return self._add("phases", SinglePhase(self.substance, self.pressure, self.enth_mass, self.phase))
+
+    def _add(self, name: str, part: Any) -> Any:
+        setattr(self, name, part)
+        self._parts[name] = part
+        if self.pressure.value is not None and self.enth_mass.value is not None:
+            with suppress(PropertyError):
+                part.align()
+        return part
+
+    @property
+    def temperature(self) -> pyo.Var:
+        return self._equilibrium.temperature
+
+    @property
+    def entr_mass(self) -> Term:
+        return self._equilibrium.entropy
+
+    @property
+    def dens_mass(self) -> Term:
+        return self._equilibrium.density
+
+    @property
+    def vapor_frac(self) -> Term:
+        """The vapour's share of the mass: 0 for any liquid and 1 for any vapour."""
+        if (share := self._equilibrium.vapour_fraction) is None:
+            raise InputError(f"{label(self)} is declared 'single', so it has no vapour fraction.")
+        return share
+
+    @property
+    def flow_vol(self) -> Term:
+        return self.flow_mass / self.dens_mass
+
+    @property
+    def mw(self) -> Term:
+        return self.substance.molar_mass * pyo.units.kg / pyo.units.mol
+
+    @property
+    def flow_mol(self) -> Term:
+        return self.flow_mass / self.mw
+
+    @property
+    def enth_mol(self) -> Term:
+        return self.enth_mass * self.mw
+
+    @property
+    def entr_mol(self) -> Term:
+        return self.entr_mass * self.mw
+
+    def conserved_flows(self) -> dict[str, Term]:
+        """The mass flows that a unit's balances must conserve."""
+        return {"total": self.flow_mass}
+
+    def enthalpy_flow(self) -> Term:
+        return self.flow_mass * self.enth_mass
+
+    def point(self) -> Point:
+        """This state according to CoolProp."""
+        try:
+            return self.substance.at_enthalpy(self.pressure.value, self.enth_mass.value)
+        except PropertyError as error:
+            raise PropertyError(f"{label(self)}: {error}") from None
+
+    def guessed(self, guesses: Guesses) -> Point:
+        """This state at its starting values, as far as they are known."""
+        guesses.require(self.pressure, self.enth_mass)
+        return self.point()
+
+    def figures(self) -> dict[str, Figure]:
+        point = self.point()
+        figures = {
+            "flow": MASS_FLOW.figure(self.flow_mass.value),
+            "pressure": PRESSURE.figure(self.pressure.value),
+            "temperature": TEMPERATURE.figure(point.temperature),
+            "enthalpy": ENTHALPY.figure(self.enth_mass.value),
+            "entropy": ENTROPY.figure(point.entropy),
+        }
+        if self.substance.has_dome(self.pressure.value):
+            quality = self.substance.saturated(self.pressure.value).quality(self.enth_mass.value)
+            figures["vapour_fraction"] = NUMBER.figure(min(max(quality, 0.0), 1.0))
+        return figures
+
+    def start(self, guesses: Guesses) -> None:
+        """Turn a firm temperature into the pressure or enthalpy that it implies."""
+        if self.has_saturation and guesses.firm(boiling := self.saturation.temperature):
+            guesses.decide(self.pressure, self.substance.saturated_at(guesses[boiling]).pressure)
+        if "phases" in self._parts and self.phase != "two_phase" and guesses.firm(self.temperature):
+            if guesses.known(self.pressure):
+                given = guesses[self.pressure], guesses[self.temperature], self.phase == "vapour"
+                guesses.decide(self.enth_mass, self.substance.at_temperature(*given).enthalpy)
+
+    def align(self) -> None:
+        for name, var in self.define_state_vars().items():
+            if var.value is None:
+                raise InputError(f"Nothing determines {name} of {label(self)}. Connect its port, or fix it.")
+        try:
+            for part in self._parts.values():
+                part.align()
+        except PropertyError as error:
+            raise PropertyError(f"{label(self)}: {error}") from None
+
+    def verify(self, checks: Checks) -> None:
+        flow = self.flow_mass.value
+        checks.hold("flow_direction", min(flow, 0.0), 1e-6, lambda: f"{label(self)} would flow backwards.")
+        errors = [self.saturation.error()] if self.has_saturation else []
+        errors += [self._equilibrium.error(self.point())] if "phases" in self._parts else []
+        if errors:
+            checks.hold("states", max(errors), STATE_TOLERANCE, self._wrong_phase, self.align)
+
+    def _wrong_phase(self) -> str:
+        state = ", ".join(f"{key.replace('_', ' ')} {figure}" for key, figure in self.figures().items())
+        if self.phase is None:
+            return f"{label(self)} ({state}) does not agree with CoolProp."
+        meant = {"single": "a single phase", "two_phase": "two-phase"}.get(self.phase, self.phase)
+        return f"{label(self)} must be {meant}, but has {state}."
+
+    # What IDAES's own unit models ask of a state
+
+    def define_state_vars(self) -> dict[str, pyo.Var]:
+        return {"flow_mass": self.flow_mass, "enth_mass": self.enth_mass, "pressure": self.pressure}
+
+    def get_material_flow_terms(self, phase: str, component: str) -> Term:
+        return self.flow_mass
+
+    def get_enthalpy_flow_terms(self, phase: str) -> Term:
+        return self.enthalpy_flow()
+
+    def get_material_flow_basis(self) -> MaterialFlowBasis:
+        return MaterialFlowBasis.mass
+
+    def default_material_balance_type(self) -> MaterialBalanceType:
+        return MaterialBalanceType.componentTotal
+
+    def default_energy_balance_type(self) -> EnergyBalanceType:
+        return EnergyBalanceType.enthalpyTotal

@@ -1,0 +1,69 @@
+"""The air at a site, for the units that are cooled by it."""
+
+from typing import TYPE_CHECKING, Any
+
+import pyomo.environ as pyo
+from idaes.core import ProcessBlockData, declare_process_block_class
+from scipy.optimize import brentq
+
+from fumarole import defaults
+from fumarole.properties import psychrometrics
+from fumarole.quantities import NUMBER, PRESSURE, TEMPERATURE
+from fumarole.solver.algebra import Term
+from fumarole.solver.guesses import Guesses
+from fumarole.solver.participant import Participant
+from fumarole.solver.variables import variable
+
+if TYPE_CHECKING:
+    from fumarole.solver.report import Report
+
+MoistAir: Any
+
+
+@declare_process_block_class("MoistAir")
+class MoistAirData(Participant, ProcessBlockData):
+    """Ambient air at each operating point. Fix ``temperature``, ``relative_humidity`` and ``pressure``."""
+
+    def build(self) -> None:
+        super().build()
+        time = self.flowsheet().time
+        self.temperature = variable(
+            TEMPERATURE, time, fixed=defaults.AIR_TEMPERATURE, bounds=(210, 335), doc="Dry-bulb temperature"
+        )
+        self.relative_humidity = variable(
+            NUMBER, time, fixed=defaults.RELATIVE_HUMIDITY, bounds=(0, 1), doc="Relative to liquid water"
+        )
+        self.pressure = variable(
+            PRESSURE, time, fixed=defaults.AIR_PRESSURE, bounds=(4e4, 1.2e5), doc="Pressure"
+        )
+        self.humidity_ratio = variable(NUMBER, time, doc="Vapour per dry air, by mass")
+        self.wet_bulb = variable(TEMPERATURE, time, bounds=(200, 340), doc="Wet-bulb temperature")
+
+        @self.Constraint(time)
+        def humidity(b: Any, t: float) -> Any:
+            temperature, pressure, _ = b.numbers(t)
+            return b.humidity_ratio[t] == psychrometrics.humidity_ratio(
+                temperature, pressure, b.relative_humidity[t]
+            )
+
+        @self.Constraint(time)
+        def adiabatic_saturation(b: Any, t: float) -> Any:
+            return psychrometrics.wet_bulb_residual(b.wet_bulb[t] / pyo.units.K, *b.numbers(t)) == 0
+
+    def numbers(self, t: float) -> tuple[Term, Term, Term]:
+        """Temperature, pressure and humidity ratio without units, as psychrometrics takes them."""
+        return self.temperature[t] / pyo.units.K, self.pressure[t] / pyo.units.Pa, self.humidity_ratio[t]
+
+    def start(self, guesses: Guesses) -> None:
+        for t in self.flowsheet().time:
+            temperature = guesses.choose(self.temperature[t], defaults.AIR_TEMPERATURE)
+            pressure = guesses.choose(self.pressure[t], defaults.AIR_PRESSURE)
+            relative = guesses.choose(self.relative_humidity[t], defaults.RELATIVE_HUMIDITY)
+            humidity = guesses.set(
+                self.humidity_ratio[t], psychrometrics.humidity_ratio(temperature, pressure, relative)
+            )
+            air = (temperature, pressure, humidity)
+            guesses.set(self.wet_bulb[t], brentq(psychrometrics.wet_bulb_residual, 200, temperature + 1, air))
+
+    def describe(self, report: "Report") -> None:
+        report.add_variables(self)

@@ -1,0 +1,163 @@
+"""A pure fluid as CoolProp computes it: the source of starting values and the judge of results."""
+
+import re
+from functools import cache, cached_property, lru_cache
+from typing import Any, NamedTuple
+
+import CoolProp.CoolProp as coolprop
+from scipy.optimize import brentq
+
+from fumarole.errors import InputError, SolveError, suggestion
+from fumarole.properties.helmholtz import EquationOfState
+from fumarole.quantities import ENTHALPY, ENTROPY, PRESSURE, TEMPERATURE, Kind
+
+
+class PropertyError(SolveError):
+    """A state lies outside the range of a fluid's equation of state."""
+
+
+class Point(NamedTuple):
+    """One equilibrium state, in SI on a mass basis. ``quality`` is None in a single phase."""
+
+    pressure: float
+    temperature: float
+    density: float
+    enthalpy: float
+    entropy: float
+    quality: float | None
+
+
+class Dome(NamedTuple):
+    """Saturated liquid and vapour at one pressure."""
+
+    liquid: Point
+    vapour: Point
+
+    @property
+    def temperature(self) -> float:
+        return self.liquid.temperature
+
+    @property
+    def pressure(self) -> float:
+        return self.vapour.pressure
+
+    def quality(self, enthalpy: float) -> float:
+        """The vapour fraction, continued below 0 for liquid and above 1 for vapour."""
+        return (enthalpy - self.liquid.enthalpy) / (self.vapour.enthalpy - self.liquid.enthalpy)
+
+
+class Substance:
+    """Direct property calls for one fluid. Get one with :func:`substance`."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._state = state = coolprop.AbstractState("HEOS", name)
+        self.critical_temperature: float = state.T_critical()
+        self.critical_pressure: float = state.p_critical()
+        self.critical_density: float = state.rhomass_critical()
+        self.molar_mass: float = state.molar_mass()
+        self.min_temperature: float = state.Tmin()
+        self.max_temperature: float = state.Tmax()
+        self.triple_pressure = self.saturated_at(self.min_temperature).pressure
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Substance":
+        return self
+
+    @cached_property
+    def equation(self) -> EquationOfState:
+        return EquationOfState(self.name)
+
+    @property
+    def is_water(self) -> bool:
+        return self.name == "Water"
+
+    def has_dome(self, pressure: float) -> bool:
+        """Whether liquid and vapour can coexist at a pressure."""
+        return self.triple_pressure <= pressure < self.critical_pressure
+
+    @lru_cache(maxsize=512)  # noqa: B019 (substances live as long as the process)
+    def saturated(self, pressure: float) -> Dome:
+        if not self.has_dome(pressure * (1 + 1e-9)) and not self.has_dome(pressure):
+            raise PropertyError(
+                f"{self.name} does not boil at {PRESSURE.show(pressure)}, only between "
+                f"{PRESSURE.show(self.triple_pressure)} and {PRESSURE.show(self.critical_pressure)}."
+            )
+        return Dome(*(self._point(coolprop.PQ_INPUTS, pressure, q, PRESSURE, None) for q in (0, 1)))
+
+    def saturated_at(self, temperature: float) -> Dome:
+        if not self.min_temperature <= temperature < self.critical_temperature:
+            raise PropertyError(
+                f"{self.name} does not boil at {TEMPERATURE.show(temperature)}, only between "
+                f"{TEMPERATURE.show(self.min_temperature)} and {TEMPERATURE.show(self.critical_temperature)}."
+            )
+        return Dome(*(self._point(coolprop.QT_INPUTS, q, temperature, None, TEMPERATURE) for q in (0, 1)))
+
+    def boiling_with(self, enthalpy: float) -> Dome:
+        """The saturation at which the liquid has this enthalpy."""
+
+        def excess(temperature: float) -> float:
+            return self.saturated_at(temperature).liquid.enthalpy - enthalpy
+
+        span = self.min_temperature, self.critical_temperature * (1 - 1e-6)
+        if excess(span[0]) * excess(span[1]) > 0:
+            raise PropertyError(f"Saturated liquid {self.name} never has {ENTHALPY.show(enthalpy)}.")
+        return self.saturated_at(brentq(excess, *span))
+
+    @lru_cache(maxsize=512)  # noqa: B019
+    def at_enthalpy(self, pressure: float, enthalpy: float) -> Point:
+        return self._point(coolprop.HmassP_INPUTS, enthalpy, pressure, ENTHALPY, PRESSURE)
+
+    def at_entropy(self, pressure: float, entropy: float) -> Point:
+        return self._point(coolprop.PSmass_INPUTS, pressure, entropy, PRESSURE, ENTROPY)
+
+    def at_density(self, temperature: float, density: float) -> Point:
+        return self._point(coolprop.DmassT_INPUTS, density, temperature, None, TEMPERATURE)
+
+    def at_temperature(self, pressure: float, temperature: float, vapour: bool = False) -> Point:
+        """The single phase at a pressure and temperature; ``vapour`` settles which one at saturation."""
+        if (
+            self.has_dome(pressure)
+            and abs((dome := self.saturated(pressure)).temperature - temperature) < 1e-3
+        ):
+            return dome.vapour if vapour else dome.liquid
+        return self._point(coolprop.PT_INPUTS, pressure, temperature, PRESSURE, TEMPERATURE)
+
+    def _point(self, pair: int, first: float, second: float, *kinds: Kind | None) -> Point:
+        state = self._state
+        try:
+            state.update(pair, first, second)
+            quality = state.Q() if state.phase() == coolprop.iphase_twophase else None
+            return Point(state.p(), state.T(), state.rhomass(), state.hmass(), state.smass(), quality)
+        except ValueError:
+            state.unspecify_phase()  # a failed flash can leave its phase imposed
+            given = [kind.show(value) for kind, value in zip(kinds, (first, second), strict=True) if kind]
+            raise PropertyError(f"{self.name} has no fluid state at {' and '.join(given)}.") from None
+
+
+def substance(name: str) -> Substance:
+    """The pure CoolProp fluid of this name or alias, whatever its case, spaces and hyphens."""
+    names = _names()
+    if (canonical := names.get(name) or _loose_names().get(_loose(name))) is None:
+        raise InputError(f"'{name}' is not a fluid that CoolProp knows. {suggestion(name, names)}".strip())
+    if coolprop.get_fluid_param_string(canonical, "pure") != "true":
+        raise InputError(f"'{name}' is a blend. Choose a pure fluid.")
+    return _substance(canonical)
+
+
+_substance = cache(Substance)
+
+
+def _loose(name: str) -> str:
+    return re.sub(r"[\s_-]", "", name).lower()
+
+
+@cache
+def _names() -> dict[str, str]:
+    fluids = coolprop.get_global_param_string("FluidsList").split(",")
+    aliases = {alias: fluid for fluid in fluids for alias in coolprop.get_aliases(fluid)}
+    return aliases | {fluid: fluid for fluid in fluids}
+
+
+@cache
+def _loose_names() -> dict[str, str]:
+    return {_loose(alias): fluid for alias, fluid in _names().items()}

@@ -1,0 +1,47 @@
+"""Equipment as IDAES unit models: physics and sizes, no money."""
+
+from fumarole.units.air_cooled_condenser import AirCooledCondenser
+from fumarole.units.base import Unit
+from fumarole.units.condenser import IdealCondenser
+from fumarole.units.cooling_tower import WetCoolingTower
+from fumarole.units.direct_contact_condenser import DirectContactCondenser
+from fumarole.units.evaporator import Evaporator
+from fumarole.units.heat_exchanger import HeatExchanger
+from fumarole.units.heat_offtake import HeatOfftake
+from fumarole.units.injection_well import InjectionWell
+from fumarole.units.mixer import Mixer
+from fumarole.units.output_curve import OutputCurve
+from fumarole.units.pump import Pump
+from fumarole.units.separator import Separator
+from fumarole.units.source import BrineSource, Source, SteamSource
+from fumarole.units.splitter import Splitter
+from fumarole.units.surface_condenser import SurfaceCondenser
+from fumarole.units.throttle import Throttle
+from fumarole.units.totals import totals
+from fumarole.units.turbine import Turbine
+from fumarole.units.well import Well
+
+__all__ = [
+    "AirCooledCondenser",
+    "BrineSource",
+    "DirectContactCondenser",
+    "Evaporator",
+    "HeatExchanger",
+    "HeatOfftake",
+    "IdealCondenser",
+    "InjectionWell",
+    "Mixer",
+    "OutputCurve",
+    "Pump",
+    "Separator",
+    "Source",
+    "Splitter",
+    "SteamSource",
+    "SurfaceCondenser",
+    "Throttle",
+    "Turbine",
+    "Unit",
+    "Well",
+    "WetCoolingTower",
+    "totals",
+]

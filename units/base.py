@@ -1,0 +1,150 @@
+"""What every unit shares: ports, balances, sizes, and its part in a solve."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import pyomo.environ as pyo
+from idaes.core import UnitModelBlockData
+from idaes.core.util.config import is_physical_parameter_block
+from pyomo.common.config import ConfigValue
+
+from fumarole.errors import InputError
+from fumarole.quantities import POWER, Kind
+from fumarole.solver.algebra import Term
+from fumarole.solver.checks import Checks
+from fumarole.solver.guesses import Guesses
+from fumarole.solver.participant import Participant
+from fumarole.solver.structure import label
+from fumarole.solver.translate import evaluate
+from fumarole.solver.variables import unit_of, variable
+from fumarole.units.extreme import Extreme
+from fumarole.units.totals import totals
+
+if TYPE_CHECKING:
+    from fumarole.solver.report import Report
+
+BALANCE_TOLERANCE = 1e-6
+NO_POWER = 0 * unit_of(POWER)
+
+
+class Unit(Participant, UnitModelBlockData):
+    """Base of fumarole's unit models. A port named ``inlet`` has its states in ``inlet_state``."""
+
+    CONFIG = UnitModelBlockData.CONFIG()
+    CONFIG.declare(
+        "property_package", ConfigValue(domain=is_physical_parameter_block, description="The fluid")
+    )
+    CONFIG.declare("phases", ConfigValue(default={}, domain=dict, description="Known phases, by port name"))
+
+    def build(self) -> None:
+        super().build()
+        if self.config.property_package is None:
+            raise InputError(f"{label(self)} needs property_package=Fluid(...).")
+        self.points = list(self.flowsheet().time)
+        self.inlet_states: list[Any] = []
+        self.outlet_states: list[Any] = []
+
+    @property
+    def time(self) -> Any:
+        """The set of operating points."""
+        return self.flowsheet().time
+
+    def add_state(
+        self, name: str, phase: str | None = None, package: Any = None, is_inlet: bool = False
+    ) -> Any:
+        package = self.config.property_package if package is None else package
+        phase = self.config.phases.get(name, phase)
+        states = package.build_state_block(self.time, defined_state=is_inlet, phase=phase)
+        self.add_component(f"{name}_state", states)
+        return states
+
+    def add_inlet(self, name: str = "inlet", phase: str | None = None, package: Any = None) -> Any:
+        self.inlet_states.append(states := self.add_state(name, phase, package, is_inlet=True))
+        self.add_port(name, states)
+        return states
+
+    def add_outlet(self, name: str = "outlet", phase: str | None = None, package: Any = None) -> Any:
+        self.outlet_states.append(states := self.add_state(name, phase, package))
+        self.add_port(name, states)
+        return states
+
+    def equation(self, rule: Callable[[float], Any]) -> None:
+        """A decorator: ``rule(t)`` holds at every operating point, as a constraint of the rule's name."""
+        self.equate(rule.__name__, rule)
+
+    def equate(self, name: str, rule: Callable[[float], Any]) -> None:
+        self.add_component(name, pyo.Constraint(self.time, rule=lambda _, t: rule(t)))
+
+    def define(self, name: str, kind: Kind, rule: Callable[[float], Term], doc: str, **options: Any) -> None:
+        """Add a variable that equals ``rule(t)`` at every operating point."""
+        self.add_component(name, var := variable(kind, self.time, doc=doc, **options))
+        self.equate(f"{name}_definition", lambda t: var[t] == rule(t))
+
+    def size(self, name: str, kind: Kind, need: Callable[[float], Term], doc: str) -> None:
+        """Add a size: the greatest ``need(t)`` of all operating points."""
+        self.add_component(name, var := variable(kind, doc=doc))
+        if len(self.points) == 1:
+            sizing = pyo.Constraint(expr=var == need(self.points[0]))
+        else:
+            scale = var + kind.typical * unit_of(kind)
+            sizing = Extreme(var, [need(t) for t in self.points], scale, greatest=True)
+        self.add_component(f"{name}_sizing", sizing)
+
+    def conserve_mass(self, inlets: list[Any], outlets: list[Any], name: str = "mass_balance") -> None:
+        """Conserve each flow that the property package names."""
+
+        def balance(_: Any, t: float, flow: str) -> Any:
+            entering, leaving = (
+                sum(s[t].conserved_flows()[flow] for s in side) for side in (inlets, outlets)
+            )
+            return leaving == entering
+
+        flows = list(inlets[0][self.points[0]].conserved_flows())
+        self.add_component(name, pyo.Constraint(self.time, flows, rule=balance))
+
+    def generation(self, t: float) -> Term:
+        """Electric power made."""
+        return NO_POWER
+
+    def consumption(self, t: float) -> Term:
+        """Electric power used."""
+        return NO_POWER
+
+    def heat_delivered(self, t: float) -> Term | None:
+        """Heat sold, if the unit sells any."""
+        return None
+
+    def energy_gain(self, t: float) -> Term:
+        """Heat and work that enter other than through the ports."""
+        return NO_POWER
+
+    def start_at(self, guesses: Guesses, t: float) -> None:
+        """Guess the outlets from the inlets. Variables made with :meth:`define` need no guess."""
+
+    def assemble(self) -> None:
+        totals(self.flowsheet())
+
+    def start(self, guesses: Guesses) -> None:
+        for t in self.points:
+            with guesses.turn(self):
+                self.start_at(guesses, t)
+
+    def verify(self, checks: Checks) -> None:
+        for t in self.points if self.inlet_states and self.outlet_states else []:
+            signed = [(1, s[t]) for s in self.inlet_states] + [(-1, s[t]) for s in self.outlet_states]
+            mass = [sign * state.flow_mass.value for sign, state in signed]
+            energy = [flow * state.enth_mass.value for flow, (_, state) in zip(mass, signed, strict=True)]
+            self._closes(checks, "mass", mass, 1.0)
+            self._closes(checks, "energy", [*energy, evaluate(self.energy_gain(t))], 1e5)
+
+    def _closes(self, checks: Checks, name: str, flows: list[float], least: float) -> None:
+        error = sum(flows) / max(least, *map(abs, flows))
+        checks.hold(
+            f"{name}_balance",
+            error,
+            BALANCE_TOLERANCE,
+            lambda: f"The {name} balance of {label(self)} is open.",
+        )
+
+    def describe(self, report: "Report") -> None:
+        report.add_variables(self)

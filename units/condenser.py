@@ -1,0 +1,126 @@
+"""What all condensers share, and the ideal one that needs no coolant."""
+
+from typing import Any
+
+from idaes.core import declare_process_block_class
+
+from fumarole.quantities import (
+    POWER,
+    PRESSURE,
+    PRESSURE_DIFFERENCE,
+    TEMPERATURE,
+    TEMPERATURE_DIFFERENCE,
+    ZERO_CELSIUS,
+)
+from fumarole.solver.algebra import Term
+from fumarole.solver.guesses import Guesses
+from fumarole.solver.structure import label
+from fumarole.solver.variables import variable
+from fumarole.units.base import Unit
+
+IdealCondenser: Any
+
+USUAL_RANGE, USUAL_PINCH = 12.0, 6.0
+
+
+class Condenser(Unit):
+    """Takes vapour at its ``inlet``. A subclass names the state at which that vapour condenses."""
+
+    def add_condensing(self, state: Any) -> None:
+        self.define("pressure", PRESSURE, lambda t: state[t].pressure, "Condensing pressure", design=True)
+        self.define(
+            "condensing_temperature",
+            TEMPERATURE,
+            lambda t: state[t].saturation.temperature,
+            "At that pressure",
+        )
+
+    def add_closed_side(self) -> None:
+        """The vapour stays apart from the coolant, and leaves as saturated liquid."""
+        inlet, outlet = self.add_inlet(), self.add_outlet(phase="two_phase")
+        self.pressure_drop = variable(
+            PRESSURE_DIFFERENCE, self.time, fixed=0.0, bounds=(0, None), doc="Of the vapour"
+        )
+        self.add_condensing(outlet)
+        self.conserve_mass([inlet], [outlet])
+        self.equate(
+            "pressure_balance", lambda t: inlet[t].pressure == outlet[t].pressure + self.pressure_drop[t]
+        )
+        self.equate("saturated_liquid", lambda t: outlet[t].enth_mass == outlet[t].saturation.liquid.enthalpy)
+        self.define(
+            "duty", POWER, lambda t: inlet[t].enthalpy_flow() - outlet[t].enthalpy_flow(), "Heat rejected"
+        )
+
+    def add_coolant(self, entering: Any, leaving: Any) -> None:
+        """Name the differences to a coolant, given its temperatures; ``range`` defines a missing ``leaving``."""
+        free, difference = {"bounds": (0.1, None), "design": True}, TEMPERATURE_DIFFERENCE
+        self.range = variable(
+            difference, self.time, bounds=(0.1, None), design=True, doc="Rise of the coolant"
+        )
+        if leaving is not None:
+            self.equate("coolant_rise", lambda t: self.range[t] == leaving[t] - entering[t])
+        self.define(
+            "approach",
+            difference,
+            lambda t: self.condensing_temperature[t] - entering[t],
+            "Above the entering coolant",
+            **free,
+        )
+
+    def start_temperatures(self, guesses: Guesses, t: float, entering: float, rise: float | None) -> float:
+        """Guess the condensing pressure from the coolant's entering temperature. Returns the coolant's rise."""
+        if guesses.firm(self.range[t]):
+            rise = guesses[self.range[t]]
+        pinch = guesses.choose(self.pinch[t], USUAL_PINCH)
+        approach = (
+            guesses[self.approach[t]] if guesses.firm(self.approach[t]) else (rise or USUAL_RANGE) + pinch
+        )
+        gap = self.start_pressure(guesses, t, entering + approach) - entering
+        if gap <= 0:
+            guesses.doubts.append(
+                f"{label(self)} would condense at {TEMPERATURE.show(entering + gap)}, but its coolant enters at "
+                f"{TEMPERATURE.show(entering)}. Raise the condensing pressure."
+            )
+        pinch = pinch if guesses.firm(self.pinch[t]) else gap * USUAL_PINCH / (USUAL_RANGE + USUAL_PINCH)
+        return rise or min(max(gap - pinch, 0.5), 40.0)
+
+    def start_pressure(self, guesses: Guesses, t: float, temperature: float) -> float:
+        """Condense at this temperature if nothing says otherwise. Returns the temperature in force."""
+        fluid = self.config.property_package.substance
+        low, high = guesses.bounds(self.condensing_temperature[t])
+        temperature = min(max(temperature, low), high, 0.995 * fluid.critical_temperature)
+        return fluid.saturated(
+            guesses.decide(self.pressure[t], fluid.saturated_at(temperature).pressure)
+        ).temperature
+
+    def start_closed_side(self, guesses: Guesses, t: float) -> float:
+        """Guess the condensate, once the pressure is known. Returns the duty."""
+        inlet, outlet = self.inlet_state[t], self.outlet_state[t]
+        guesses.link(inlet.pressure, outlet.pressure, -guesses.choose(self.pressure_drop[t], 0.0))
+        liquid = guesses.set(
+            outlet.enth_mass, outlet.substance.saturated(guesses[outlet.pressure]).liquid.enthalpy
+        )
+        return max(guesses[inlet.flow_mass] * (guesses[inlet.enth_mass] - liquid), 1.0)
+
+    def start(self, guesses: Guesses) -> None:
+        for t in self.points if self.component("pressure_drop") is not None else []:
+            if guesses.firm(self.inlet_state[t].pressure):
+                drop = guesses.choose(self.pressure_drop[t], 0.0)
+                guesses.link(self.inlet_state[t].pressure, self.pressure[t], -drop)
+        super().start(guesses)
+
+
+@declare_process_block_class("IdealCondenser")
+class IdealCondenserData(Condenser):
+    """Condenses to saturated liquid at no load or cost. Specify ``pressure`` or ``condensing_temperature``."""
+
+    def build(self) -> None:
+        super().build()
+        self.add_closed_side()
+
+    def energy_gain(self, t: float) -> Term:
+        return -self.duty[t]
+
+    def start_at(self, guesses: Guesses, t: float) -> None:
+        self.start_pressure(guesses, t, ZERO_CELSIUS + 35)
+        self.start_closed_side(guesses, t)

@@ -1,0 +1,201 @@
+"""A wet cooling tower."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from idaes.core import declare_process_block_class
+from scipy.optimize import brentq
+
+from fumarole import defaults
+from fumarole.properties import psychrometrics as moist
+from fumarole.quantities import (
+    ENTHALPY,
+    MASS_FLOW,
+    NUMBER,
+    POWER,
+    TEMPERATURE,
+    TEMPERATURE_DIFFERENCE,
+    ZERO_CELSIUS,
+)
+from fumarole.solver.algebra import Term
+from fumarole.solver.checks import Checks
+from fumarole.solver.guesses import Guesses
+from fumarole.solver.structure import label
+from fumarole.solver.translate import evaluate
+from fumarole.solver.variables import unit_of, variable
+from fumarole.units.base import Unit
+from fumarole.units.fan import add_fan, declare_air
+from fumarole.units.log_mean import mean_reciprocal
+
+WetCoolingTower: Any
+
+COLDEST_WATER, HOTTEST_WATER = ZERO_CELSIUS + 4, ZERO_CELSIUS + 70
+_SEGMENTS = 8
+_K, _J = pyo.units.K, unit_of(ENTHALPY)
+
+
+def merkel_number(
+    cold: float, hot: float, entering: float, leaving: float, pressure: float, n: int = 64
+) -> float:
+    """Merkel's integral for water cooled from ``hot`` to ``cold`` by air of the given enthalpies."""
+    water, air = np.linspace(cold, hot, n + 1).tolist(), np.linspace(entering, leaving, n + 1).tolist()
+    driving = [moist.saturated_enthalpy(w, pressure) - h for w, h in zip(water, air, strict=True)]
+    return moist.WATER_HEAT_CAPACITY * (hot - cold) * mean_reciprocal(driving) if min(driving) > 0 else np.inf
+
+
+@declare_process_block_class("WetCoolingTower")
+class WetCoolingTowerData(Unit):
+    """An induced-draught counterflow tower, by Merkel's method: the air leaves saturated.
+
+    Specify ``approach`` and ``water_to_air``; ``range`` follows from the inlet. Make-up water replaces
+    evaporation and blowdown at the cold water's temperature, so as much water leaves as enters.
+    """
+
+    CONFIG = Unit.CONFIG()
+    declare_air(CONFIG)
+
+    def build(self) -> None:
+        super().build()
+        inlet, outlet = self.add_inlet(phase="liquid"), self.add_outlet(phase="liquid")
+        time, air, difference = self.time, self.config.air, TEMPERATURE_DIFFERENCE
+        self.water_to_air = variable(
+            NUMBER, time, bounds=(0.3, 3), design=True, doc="Water per dry air, by mass"
+        )
+        self.exit_temperature = variable(
+            TEMPERATURE, time, bounds=(200, HOTTEST_WATER), doc="Of the leaving air"
+        )
+        self.exit_humidity = variable(NUMBER, time, doc="Humidity ratio of the leaving air")
+        self.cycles = variable(
+            NUMBER, time, fixed=defaults.CYCLES_OF_CONCENTRATION, doc="Cycles of concentration"
+        )
+        add_fan(self, defaults.TOWER_FAN_PRESSURE, lambda t: moist.volume(*self._exit_air(t)))
+        self.define(
+            "cold_water", TEMPERATURE, lambda t: outlet[t].temperature, "Outlet", bounds=(COLDEST_WATER, None)
+        )
+        self.define(
+            "hot_water", TEMPERATURE, lambda t: inlet[t].temperature, "Inlet", bounds=(None, HOTTEST_WATER)
+        )
+        free = {"bounds": (0.5, None), "design": True}
+        self.define(
+            "approach",
+            difference,
+            lambda t: self.cold_water[t] - air.wet_bulb[t],
+            "Above the wet bulb",
+            **free,
+        )
+        self.define(
+            "range",
+            difference,
+            lambda t: self.hot_water[t] - self.cold_water[t],
+            "Cooling of the water",
+            **free,
+        )
+        self.define(
+            "duty", POWER, lambda t: inlet[t].enthalpy_flow() - outlet[t].enthalpy_flow(), "Heat rejected"
+        )
+
+        self.conserve_mass([inlet], [outlet])
+        self.equate("open_basin", lambda t: outlet[t].pressure == air.pressure[t])
+        self.equate("air_ratio", lambda t: self.air_flow[t] == inlet[t].flow_mass / self.water_to_air[t])
+        self.equate(
+            "saturated_exit", lambda t: self.exit_humidity[t] == moist.humidity_ratio(*self._exit_air(t)[:2])
+        )
+        self.define(
+            "evaporation", MASS_FLOW, lambda t: self.air_flow[t] * self._pickup(t), "Water lost to the air"
+        )
+        self.define(
+            "blowdown", MASS_FLOW, lambda t: self.evaporation[t] / (self.cycles[t] - 1), "Water bled off"
+        )
+        self.define(
+            "make_up", MASS_FLOW, lambda t: self.evaporation[t] + self.blowdown[t], "Water to be supplied"
+        )
+
+        @self.equation
+        def energy_balance(t: float) -> Any:
+            from_water = self.water_to_air[t] * (inlet[t].enth_mass - outlet[t].enth_mass)
+            return (
+                self._air_at(t, 1) - self._air_at(t, 0) == from_water + self._pickup(t) * outlet[t].enth_mass
+            )
+
+        self._add_fill()
+
+    def _add_fill(self) -> None:
+        nodes = range(_SEGMENTS + 1)
+        self.driving_enthalpy = variable(
+            NUMBER, self.time, nodes, bounds=(1e-3, None), doc="In units of 10 kJ/kg"
+        )
+
+        @self.Constraint(self.time, nodes)
+        def driving_force(_: Any, t: float, k: int) -> Any:
+            water = (self.cold_water[t] + k / _SEGMENTS * self.range[t]) / _K
+            saturated = moist.saturated_enthalpy(water, self._exit_air(t)[1])
+            return self.driving_enthalpy[t, k] == (saturated - self._air_at(t, k / _SEGMENTS) / _J) / 1e4
+
+        def merkel_integral(t: float) -> Term:
+            cooling = moist.WATER_HEAT_CAPACITY * self.range[t] / _K / 1e4
+            return cooling * mean_reciprocal([self.driving_enthalpy[t, k] for k in nodes])
+
+        self.define(
+            "merkel_number", NUMBER, merkel_integral, "Transfer units on the water side", bounds=(0, 5)
+        )
+        self.fill = variable(MASS_FLOW, doc="Size of the fill: water flow times Merkel number")
+        self.equate("fill_size", lambda t: self.fill == self.inlet_state[t].flow_mass * self.merkel_number[t])
+
+    def _exit_air(self, t: float) -> tuple[Term, Term, Term]:
+        return self.exit_temperature[t] / _K, self.config.air.numbers(t)[1], self.exit_humidity[t]
+
+    def _pickup(self, t: float) -> Term:
+        return self.exit_humidity[t] - self.config.air.humidity_ratio[t]
+
+    def _air_at(self, t: float, height: float) -> Term:
+        """The air's enthalpy, from its entry at height 0 to its exit at 1."""
+        entering, leaving = (
+            moist.enthalpy(*air[::2]) for air in (self.config.air.numbers(t), self._exit_air(t))
+        )
+        return ((1 - height) * entering + height * leaving) * _J
+
+    def consumption(self, t: float) -> Term:
+        return self.fan_power[t]
+
+    def energy_gain(self, t: float) -> Term:
+        to_air = self.air_flow[t] * (self._air_at(t, 1) - self._air_at(t, 0))
+        return self.evaporation[t] * self.outlet_state[t].enth_mass - to_air
+
+    def start_at(self, guesses: Guesses, t: float) -> None:
+        inlet, outlet, air = self.inlet_state[t], self.outlet_state[t], self.config.air
+        pressure, wet_bulb = guesses[air.pressure[t]], guesses[air.wet_bulb[t]]
+        cold = guesses.set(self.cold_water[t], wet_bulb + guesses.choose(self.approach[t], 7.0))
+        guesses.decide(outlet.enth_mass, outlet.substance.at_temperature(pressure, cold).enthalpy)
+        if guesses.firm(self.range[t]):
+            hot = min(cold + guesses[self.range[t]], HOTTEST_WATER)
+            guesses.decide(inlet.enth_mass, inlet.substance.at_temperature(pressure, hot).enthalpy)
+        hot = max(inlet.guessed(guesses).temperature, cold + 0.5)
+        entering = moist.enthalpy(guesses[air.temperature[t]], guesses[air.humidity_ratio[t]])
+        cooling = moist.WATER_HEAT_CAPACITY * (hot - cold)
+        steepest = min(
+            (moist.saturated_enthalpy(cold + share * (hot - cold), pressure) - entering) / (share * cooling)
+            for share in (0.25, 0.5, 0.75, 1.0)
+        )
+        leaving = entering + cooling * guesses.set(self.water_to_air[t], 0.65 * steepest)
+        leaving = min(leaving, moist.saturated_enthalpy(HOTTEST_WATER, pressure))
+        exit_temperature = brentq(
+            lambda air: moist.saturated_enthalpy(air, pressure) - leaving, 200, HOTTEST_WATER
+        )
+        guesses.set(self.exit_temperature[t], exit_temperature)
+
+    def verify(self, checks: Checks) -> None:
+        super().verify(checks)
+        for t in self.points:
+            water = self.cold_water[t].value, self.hot_water[t].value
+            air = (
+                evaluate(self._air_at(t, 0)),
+                evaluate(self._air_at(t, 1)),
+                self.config.air.pressure[t].value,
+            )
+            error = self.merkel_number[t].value / merkel_number(*water, *air) - 1
+            checks.hold(
+                "tower_fill", error, 0.02, lambda: f"The air in {label(self)} saturates. Give it more air."
+            )
+            if self.approach[t].value < 2.75:
+                checks.warn(f"The approach of {label(self)} is under 2.8 K, closer than makers guarantee.")

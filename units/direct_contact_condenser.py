@@ -1,0 +1,72 @@
+"""A condenser that sprays cooling water into the steam."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+from idaes.core import declare_process_block_class
+
+from fumarole.quantities import CONDUCTANCE, POWER, TEMPERATURE_DIFFERENCE
+from fumarole.solver.guesses import Guesses
+from fumarole.solver.variables import variable
+from fumarole.units.condenser import Condenser
+from fumarole.units.exchange.zoned import LEAST_PINCH
+from fumarole.units.log_mean import mean_reciprocal
+
+DirectContactCondenser: Any
+
+
+@declare_process_block_class("DirectContactCondenser")
+class DirectContactCondenserData(Condenser):
+    """Steam and cooling water leave together, at the steam's pressure (Cordova Geirdal 2013, Eq. 15-16).
+
+    They leave colder than the steam condenses by ``pinch``. Specify two of ``pressure``, ``range`` (or the
+    water's flow) and ``pinch``. The water must arrive at no less than the condenser's pressure.
+    """
+
+    def build(self) -> None:
+        super().build()
+        steam, water = self.add_inlet(), self.add_inlet("water_in", "liquid")
+        outlet, kelvin = self.add_outlet(phase="liquid"), pyo.units.K
+        self.add_condensing(steam)
+        self.add_coolant(*({t: state[t].temperature for t in self.points} for state in (water, outlet)))
+        self.conserve_mass([steam, water], [outlet])
+        self.equate("one_pressure", lambda t: outlet[t].pressure == steam[t].pressure)
+        self.equate("water_can_enter", lambda t: water[t].pressure >= steam[t].pressure)
+        self.define(
+            "duty",
+            POWER,
+            lambda t: steam[t].flow_mass * (steam[t].enth_mass - outlet[t].enth_mass),
+            "Heat passed",
+        )
+        self.define(
+            "pinch",
+            TEMPERATURE_DIFFERENCE,
+            lambda t: self.approach[t] - self.range[t],
+            "Terminal difference",
+            bounds=(LEAST_PINCH, None),
+            design=True,
+        )
+        self.conductance = variable(CONDUCTANCE, doc="UA of the spray: its size")
+
+        @self.equation
+        def energy_balance(t: float) -> Any:
+            return self.duty[t] == water[t].flow_mass * (outlet[t].enth_mass - water[t].enth_mass)
+
+        @self.equation
+        def heat_transfer(t: float) -> Any:
+            reciprocal = mean_reciprocal([self.approach[t] / kelvin, self.pinch[t] / kelvin]) / kelvin
+            return self.conductance == self.duty[t] * reciprocal
+
+    def start_at(self, guesses: Guesses, t: float) -> None:
+        steam, water, outlet = self.inlet_state[t], self.water_in_state[t], self.outlet_state[t]
+        entering = water.guessed(guesses)
+        rise = self.start_temperatures(guesses, t, entering.temperature, None)
+        dome = outlet.substance.saturated(guesses[self.pressure[t]])
+        leaving = max(min(entering.temperature + rise, dome.temperature - LEAST_PINCH), 274.0)
+        enthalpy = guesses.set(
+            outlet.enth_mass, outlet.substance.at_temperature(dome.pressure, leaving).enthalpy
+        )
+        guesses.set(self.pinch[t], dome.temperature - leaving)
+        duty = guesses[steam.flow_mass] * (guesses[steam.enth_mass] - enthalpy)
+        flow = guesses.decide(water.flow_mass, duty / max(enthalpy - entering.enthalpy, 100.0))
+        guesses.decide(outlet.flow_mass, flow + guesses[steam.flow_mass])

@@ -1,0 +1,66 @@
+"""The heater of a subcritical power cycle."""
+
+from typing import Any
+
+from idaes.core import declare_process_block_class
+
+from fumarole.quantities import PRESSURE, TEMPERATURE, TEMPERATURE_DIFFERENCE, ZERO_CELSIUS
+from fumarole.solver.guesses import Guesses
+from fumarole.units.heat_exchanger import HeatExchangerData
+
+Evaporator: Any
+
+NEARLY_CRITICAL = 0.995  # the highest share of the critical pressure at which a fluid may boil
+
+
+@declare_process_block_class("Evaporator")
+class EvaporatorData(HeatExchangerData):
+    """Preheater, evaporator and superheater in one: a heat exchanger whose cold side leaves as vapour.
+
+    Specify ``evaporation_pressure`` or ``evaporation_temperature``, ``superheat``, and ``pinch`` or
+    ``area``. The cold flow then follows. Both evaporation quantities are those at the outlet.
+    """
+
+    cold_outlet_phase = "vapour"
+
+    def build(self) -> None:
+        super().build()
+        vapour = self.cold_out_state
+        highest = NEARLY_CRITICAL * vapour[self.points[0]].substance.critical_pressure
+        self.define(
+            "evaporation_pressure",
+            PRESSURE,
+            lambda t: vapour[t].pressure,
+            "Pressure of the vapour",
+            bounds=(None, highest),
+            design=True,
+        )
+        self.define(
+            "evaporation_temperature",
+            TEMPERATURE,
+            lambda t: vapour[t].saturation.temperature,
+            "Boiling point",
+        )
+        self.define(
+            "superheat",
+            TEMPERATURE_DIFFERENCE,
+            lambda t: vapour[t].temperature - self.evaporation_temperature[t],
+            "Above the boiling point",
+            bounds=(0, None),
+            design=True,
+        )
+
+    def start_at(self, guesses: Guesses, t: float) -> None:
+        vapour, fluid = self.cold_out_state[t], self.cold_out_state[t].substance
+        if not guesses.firm(vapour.pressure) and not guesses.firm(self.evaporation_temperature[t]):
+            midway = (self.hot_in_state[t].guessed(guesses).temperature + ZERO_CELSIUS + 40) / 2
+            guesses.decide(
+                vapour.pressure, fluid.saturated_at(min(midway, 0.96 * fluid.critical_temperature)).pressure
+            )
+        dome = fluid.saturated(guesses[vapour.pressure])
+        if not guesses.firm(self.cold_outlet_temperature[t]):
+            temperature = dome.temperature + guesses.choose(self.superheat[t], 1.0)
+            guesses.decide(
+                vapour.enth_mass, fluid.at_temperature(dome.pressure, temperature, vapour=True).enthalpy
+            )
+        super().start_at(guesses, t)

@@ -1,0 +1,77 @@
+"""The two kinds of side that an exchanger has: a fluid between two ports, or ambient air."""
+
+from typing import Any
+
+from fumarole.properties.equilibrium import Saturation, SinglePhase
+from fumarole.solver.algebra import Term
+from fumarole.solver.translate import evaluate
+from fumarole.units.exchange.curves import Curve, line, trace
+
+
+class FluidSide:
+    """A fluid whose pressure and enthalpy change in proportion to the heat passed."""
+
+    def __init__(self, cold_end: Any, hot_end: Any, pressure_drop: Any) -> None:
+        self.ends, self.fluid, self._drop = (cold_end, hot_end), cold_end.substance, pressure_drop
+
+    @property
+    def is_isobaric(self) -> bool:
+        return self._drop.fixed and self._drop.value == 0
+
+    @property
+    def ends_as_vapour(self) -> bool:
+        return self.ends[1].phase == "vapour"
+
+    def curve(self) -> Curve:
+        return trace(self.fluid, *((end.pressure.value, end.enth_mass.value) for end in self.ends))
+
+    def segments(self, phase: str) -> int:
+        """How finely a zone in this phase is divided, going by how curved such a phase is."""
+        if phase == "two_phase":
+            return 1 if self.is_isobaric else 2
+        return 12 if phase == "supercritical" else 4 if phase == "liquid" and not self.fluid.is_water else 2
+
+    def enthalpy(self, position: Term) -> Term:
+        return self._between("enth_mass", position)
+
+    def saturation(self, profile: Any, position: Term) -> Saturation:
+        if not self.is_isobaric:
+            return profile.add_node(Saturation(self.fluid, self._between("pressure", position)))
+        for end in self.ends:
+            if end.has_saturation:
+                return end.saturation
+        return self.ends[0].saturation
+
+    def temperature(self, profile: Any, position: Term, phase: str) -> Term:
+        """The temperature at a node that is known to be in the given phase."""
+        if phase == "two_phase":
+            return self.saturation(profile, position).temperature
+        is_end = isinstance(position, float) and position in (0, 1)
+        if is_end and (end := self.ends[int(position)]).phase in (phase, "single"):
+            return end.temperature
+        state = self._between("pressure", position), self.enthalpy(position)
+        return profile.add_node(
+            SinglePhase(self.fluid, *state, "single" if phase == "supercritical" else phase)
+        ).temperature
+
+    def _between(self, name: str, position: Term) -> Term:
+        cold, hot = (getattr(end, name) for end in self.ends)
+        return cold if name == "pressure" and self.is_isobaric else cold + position * (hot - cold)
+
+
+class AirSide:
+    """Air of constant heat capacity."""
+
+    is_isobaric, ends_as_vapour = True, False
+
+    def __init__(self, cold: Term, hot: Term) -> None:
+        self._cold, self._hot = cold, hot
+
+    def curve(self) -> Curve:
+        return line(evaluate(self._cold), evaluate(self._hot), "air")
+
+    def segments(self, phase: str) -> int:
+        return 1
+
+    def temperature(self, profile: Any, position: Term, phase: str) -> Term:
+        return self._cold + position * (self._hot - self._cold)

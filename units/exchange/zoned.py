@@ -1,0 +1,169 @@
+"""What heat exchangers and surface condensers share: area by zones, and a pinch held everywhere."""
+
+from bisect import bisect
+from collections import Counter
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import pyomo.environ as pyo
+
+from fumarole import defaults
+from fumarole.quantities import AREA, CONDUCTANCE, HEAT_TRANSFER, POWER, TEMPERATURE, TEMPERATURE_DIFFERENCE
+from fumarole.solver.checks import Checks
+from fumarole.solver.structure import label
+from fumarole.solver.translate import evaluate
+from fumarole.solver.variables import unit_of, variable
+from fumarole.units.base import Unit
+from fumarole.units.exchange.curves import Comparison, Zone
+from fumarole.units.exchange.profile import SLACK, Layout, Profile
+
+if TYPE_CHECKING:
+    from fumarole.solver.report import Report
+
+LEAST_PINCH = 0.1
+PINCH_TOLERANCE, NODE_TOLERANCE, AREA_TOLERANCE = 0.01, 0.02, 0.005
+_MOST_SEGMENTS = 96
+
+
+class Zoned(Unit):
+    """Lays out a :class:`Profile` for each operating point once the phases are known, and verifies it.
+
+    A subclass has a ``duty``, calls :meth:`add_zones`, and gives its :meth:`sides`.
+    """
+
+    def sides(self, t: float) -> tuple[Any, Any]:
+        """The hot and the cold side."""
+        raise NotImplementedError
+
+    def add_zones(self, coefficients: Mapping[str, float]) -> None:
+        time, difference = self.time, TEMPERATURE_DIFFERENCE
+        self.area = variable(AREA, bounds=(0, None), doc="Heat-transfer area")
+        self.coefficient = variable(
+            HEAT_TRANSFER, defaults.ZONES, fixed=1.0, doc="Overall, in each kind of zone"
+        )
+        for name, value in coefficients.items():
+            self.coefficient[name].fix(value)
+        self.pinch = variable(
+            difference, time, bounds=(LEAST_PINCH, None), design=True, doc="Least difference"
+        )
+        self.conductance = variable(CONDUCTANCE, time, doc="UA")
+        self.hot_outlet_temperature = variable(TEMPERATURE, time, doc="Of the hot side")
+        self.cold_outlet_temperature = variable(TEMPERATURE, time, doc="Of the cold side")
+        self.cold_end_difference = variable(difference, time, doc="Hot outlet less cold inlet")
+        self.hot_end_difference = variable(difference, time, doc="Hot inlet less cold outlet")
+
+        # Until the zones are known, these count as the right number of equations and refuse to be solved.
+        self.not_started = pyo.Param(mutable=True, doc="Solve with fumarole.optimize first")
+        self.profile = pyo.Block(time)
+        for t, block in self.profile.items():
+            block.zones = pyo.ConstraintList()
+            for var in (*self.set_by_profile(t), self.pinch[t]):
+                block.zones.add(var == self.not_started * unit_of(var.parent_component().kind))
+
+    def set_by_profile(self, t: float) -> list[Any]:
+        outlets = self.hot_outlet_temperature[t], self.cold_outlet_temperature[t]
+        return [
+            self.area,
+            self.conductance[t],
+            *outlets,
+            self.cold_end_difference[t],
+            self.hot_end_difference[t],
+        ]
+
+    def coefficients(self) -> dict[str, float]:
+        return {name: var.value for name, var in self.coefficient.items()}
+
+    def comparison(self, t: float) -> Comparison:
+        """Both sides' temperatures on a dense grid, from CoolProp and the ports alone."""
+        return Comparison(*(side.curve() for side in self.sides(t)))
+
+    def align(self) -> None:
+        for t in self.points:
+            self._lay_out(t)
+
+    def _zones(self, t: float, truth: Comparison) -> tuple[list[Zone], list[float]]:
+        zones, edges = truth.zones(SLACK / 4)
+        # A port that must hold vapour gets its zone even while that is empty, so superheat can grow.
+        for k, side in enumerate(self.sides(t)):
+            if side.ends_as_vapour and zones[-1][k] == "two_phase":
+                zones.append(zones[-1]._replace(**{Zone._fields[k]: "vapour"}))
+                edges.append(1.0)
+        return zones, edges
+
+    def _lay_out(self, t: float, refinement: int = 1, keep: bool = False) -> None:
+        """Build the profile that suits the ports, unless the present one does. ``keep`` never makes it coarser."""
+        sides, truth, old = self.sides(t), self.comparison(t), self.profile[t].zones
+        zones, edges = self._zones(t, truth)
+        segments = [
+            max(side.segments(phase) for side, phase in zip(sides, zone, strict=True)) for zone in zones
+        ]
+        probes = [position for position, difference in truth.dips() if difference < truth.pinch + 3]
+        if keep and old.layout.zones == tuple(zones):
+            segments = [min(n * refinement, _MOST_SEGMENTS) for n in old.layout.segments]
+            for position in old.probe_positions():
+                zone = bisect(edges, position)
+                if not any(bisect(edges, probe) == zone for probe in probes):
+                    probes.append(position)
+        probes.sort()
+        homes = tuple(min(max(bisect(edges, position) - 1, 0), len(zones) - 1) for position in probes)
+        layout = Layout(tuple(zones), tuple(segments), homes, (sides[0].is_isobaric, sides[1].is_isobaric))
+        if getattr(old, "layout", None) != layout:
+            self.profile[t].del_component("zones")
+            self.profile[t].zones = Profile(self, t, layout)
+        self.profile[t].zones.align(edges, probes)
+
+    def verify(self, checks: Checks) -> None:
+        super().verify(checks)
+        for t in self.points:
+            self._verify_profile(checks, t)
+
+    def _verify_profile(self, checks: Checks, t: float) -> None:
+        profile, truth, name = self.profile[t].zones, self.comparison(t), label(self)
+        again = partial(self._lay_out, t, keep=True)
+        checks.visited.add((id(self), t, profile.layout.zones))
+        edges = [evaluate(edge) for edge in profile.edges]
+        lengths = _lengths(profile.layout.zones, edges)
+        lengths.subtract(_lengths(*truth.zones()))
+        misplaced = max(map(abs, lengths.values()))
+        if not checks.hold(
+            "zones", misplaced, 5 * SLACK, lambda: f"The phases in {name} do not settle.", again
+        ):
+            return
+        nodes = [[evaluate(term) for term in node] for node in profile.nodes]
+        error = max(max(abs(truth.hot.at(x) - hot), abs(truth.cold.at(x) - cold)) for x, hot, cold in nodes)
+        if not checks.hold(
+            "exchanger_states", error, NODE_TOLERANCE, lambda: f"{name} disagrees with CoolProp.", again
+        ):
+            return
+        miss, show = self.pinch[t].value - truth.pinch, TEMPERATURE_DIFFERENCE.show
+        if not checks.hold(
+            "pinch", miss, PINCH_TOLERANCE, lambda: f"The true pinch of {name} is {show(truth.pinch)}.", again
+        ):
+            return
+        if miss > PINCH_TOLERANCE / 10:
+            checks.cross((id(self), t, *(round(position, 3) for position, _ in truth.dips())), again)
+        area = self.duty[t].value * truth.area_per_duty(self.coefficients())
+        error = (self.area.value - area) / max(area, AREA.typical / 100)
+        finer = partial(self._lay_out, t, refinement=2, keep=True)
+        checks.hold("area", error, AREA_TOLERANCE, lambda: f"The area of {name} does not converge.", finer)
+        if min(end - start for start, end in zip(edges, edges[1:], strict=False)) < -SLACK / 2:
+            checks.cross((id(self), t, tuple(self._zones(t, truth)[0])), again)
+
+    def describe(self, report: "Report") -> None:
+        super().describe(report)
+        for t in self.points:
+            profile, duties, areas = self.profile[t].zones, Counter[str](), Counter[str]()
+            for z, zone in enumerate(profile.layout.zones):
+                duties[zone.name] += max(evaluate(profile.length(z)), 0.0) * self.duty[t].value
+                areas[zone.name] += max(evaluate(profile.areas[z]), 0.0)  # type: ignore[assignment]
+            figures = report.equipment[t][label(self)]
+            for name in duties:
+                figures[f"{name}_duty"], figures[f"{name}_area"] = (
+                    POWER.figure(duties[name]),
+                    AREA.figure(areas[name]),
+                )
+
+
+def _lengths(zones: Any, edges: list[float]) -> Any:
+    return Counter({zone: end - start for zone, start, end in zip(zones, edges, edges[1:], strict=False)})

@@ -1,0 +1,72 @@
+"""Tie a variable to the least or the greatest of several terms, exactly and without a kink."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.base.block import ScalarBlock
+
+from fumarole.solver.algebra import Term
+from fumarole.solver.checks import Checks
+from fumarole.solver.participant import Participant
+from fumarole.solver.structure import label
+from fumarole.solver.translate import evaluate
+
+# How far a term may pass the target, as a share of the scale. Terms that are equal by construction then
+# leave the barrier some room, and can be told from a term that is pushing.
+_SLACK = 1e-6
+_NO_LIMIT = 100.0
+
+
+class Extreme(Participant, ScalarBlock):
+    """``target`` equals the one term that is pinned, and no other term passes it.
+
+    When another term pushes against the target, the pin moves there and the model is solved again. The
+    pin is a parameter, so that needs no rebuild.
+    """
+
+    def __init__(self, target: Any, terms: Sequence[Term], scale: Term, greatest: bool = False) -> None:
+        super().__init__(concrete=True)
+        self._given, self._sign = (target, list(terms), scale), -1 if greatest else 1
+        self._pinned: int | None = None
+        index = range(len(terms))
+        self.pin = pyo.Param(index, initialize=lambda _, k: float(k == 0), mutable=True)
+        self.slack = pyo.Param(initialize=_SLACK, mutable=True)
+        self.attained = pyo.Constraint(expr=sum(self.pin[k] * terms[k] for k in index) - target == 0)
+        self.limit = pyo.Constraint(
+            index,
+            rule=lambda _, k: self._sign * (terms[k] - target) + (self.slack + self.pin[k]) * scale >= 0,
+        )
+
+    def align(self) -> None:
+        self._pinned = None
+
+    def conclude(self) -> None:
+        if self._pinned is None:
+            target, terms, _ = self._given
+            values = [evaluate(term) for term in terms]
+            self._move(min(range(len(values)), key=lambda k: self._sign * values[k]))
+            if not target.fixed:
+                target.set_value(max(values[self._pinned or 0], target.lb or 0.0), skip_validation=True)
+
+    def loosen(self) -> None:
+        self.slack.value = _NO_LIMIT
+
+    def _move(self, node: int) -> None:
+        self._pinned, self.slack.value = node, _SLACK
+        for k, pin in self.pin.items():
+            pin.value = float(k == node)
+
+    def verify(self, checks: Checks) -> None:
+        target, terms, scale = self._given
+        unit = evaluate(scale)
+        gaps = [self._sign * (evaluate(term) - target.value) / unit for term in terms]
+        tightest = min(range(len(gaps)), key=gaps.__getitem__)
+        move = partial(self._move, tightest)
+        checks.visited.add((id(self), self._pinned))
+        held = checks.hold(
+            "limits", min(gaps[tightest], 0.0), 2 * _SLACK, lambda: f"{label(target)} cannot be met.", move
+        )
+        if held and gaps[tightest] < -_SLACK / 2:
+            checks.cross((id(self), tightest), move)

@@ -1,0 +1,43 @@
+"""The fans of a cooling tower or an air cooler."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.config import ConfigValue
+
+from fumarole import defaults
+from fumarole.errors import InputError
+from fumarole.properties.moist_air import MoistAirData
+from fumarole.quantities import MASS_FLOW, NUMBER, POWER, PRESSURE_DIFFERENCE
+from fumarole.solver.algebra import Term
+from fumarole.solver.structure import label
+from fumarole.solver.variables import variable
+
+_VOLUME = pyo.units.m**3 / pyo.units.kg
+
+
+def declare_air(config: Any) -> None:
+    config.declare("air", ConfigValue(description="The site's MoistAir"))
+
+
+def add_fan(unit: Any, pressure_rise: float, volume: Callable[[float], Term]) -> None:
+    """Give a unit its air flow and fans. ``volume(t)`` is that of the air at the fan, in m3 per kg of dry air."""
+    if not isinstance(unit.config.air, MoistAirData):
+        raise InputError(f"{label(unit)} needs air=MoistAir().")
+    time, share = unit.time, (0, 1)
+    unit.air_flow = variable(MASS_FLOW, time, bounds=(0, None), doc="Flow of dry air")
+    unit.fan_pressure_rise = variable(PRESSURE_DIFFERENCE, time, fixed=pressure_rise, doc="Across the fans")
+    unit.fan_efficiency = variable(
+        NUMBER, time, fixed=defaults.FAN_EFFICIENCY, bounds=share, doc="Of the fans"
+    )
+    unit.motor_efficiency = variable(
+        NUMBER, time, fixed=defaults.MOTOR_EFFICIENCY, bounds=share, doc="Of their motors"
+    )
+
+    def fan_power(t: float) -> Term:
+        air_power = unit.air_flow[t] * volume(t) * _VOLUME * unit.fan_pressure_rise[t]
+        return air_power / (unit.fan_efficiency[t] * unit.motor_efficiency[t])
+
+    unit.define("fan_power", POWER, fan_power, "Electric power of the fans")
+    unit.size("air_capacity", MASS_FLOW, lambda t: unit.air_flow[t], "Greatest flow of dry air")

@@ -1,0 +1,172 @@
+"""A counter-current heat exchanger."""
+
+from collections.abc import Callable
+from typing import Any
+
+from idaes.core import declare_process_block_class
+from idaes.core.util.config import is_physical_parameter_block
+from pyomo.common.config import ConfigValue, In
+from scipy.optimize import brentq
+
+from fumarole import defaults
+from fumarole.properties.substance import Point, Substance
+from fumarole.quantities import POWER, PRESSURE_DIFFERENCE, TEMPERATURE
+from fumarole.solver.guesses import Guesses
+from fumarole.solver.structure import label
+from fumarole.solver.variables import variable
+from fumarole.units.exchange.curves import Comparison, Curve, trace
+from fumarole.units.exchange.sides import FluidSide
+from fumarole.units.exchange.zoned import Zoned
+
+HeatExchanger: Any
+
+USUAL_PINCH = 5.0
+
+
+def reach(fluid: Substance, inlet: Point, temperature: float) -> tuple[float, Curve]:
+    """The change of enthalpy that takes a stream to the other inlet's temperature, and its curve."""
+    temperature = min(max(temperature, fluid.min_temperature + 0.1), fluid.max_temperature)
+    ends = sorted([inlet.enthalpy, fluid.at_temperature(inlet.pressure, temperature).enthalpy])
+    return max(ends[1] - ends[0], 1e-3), trace(fluid, (inlet.pressure, ends[0]), (inlet.pressure, ends[1]))
+
+
+def largest_share(excess: Callable[[float], float], most: float = 1.0) -> float:
+    """Where a falling function of the share of some greatest duty passes zero."""
+    low, high = 1e-3 * most, (1 - 1e-6) * most
+    return low if excess(low) <= 0 else high if excess(high) >= 0 else brentq(excess, low, high, xtol=1e-4)
+
+
+@declare_process_block_class("HeatExchanger")
+class HeatExchangerData(Zoned):
+    """Either side may be liquid, boiling, condensing, vapour or supercritical, in any sequence.
+
+    With both inlets known, specify one of ``pinch``, ``area``, ``duty``, an outlet temperature or an end
+    difference. Specify two, and one flow follows. Pressure falls in proportion to the heat passed.
+    """
+
+    CONFIG = Zoned.CONFIG()
+    CONFIG.declare(
+        "cold_package", ConfigValue(domain=is_physical_parameter_block, description="If it differs")
+    )
+    CONFIG.declare(
+        "construction",
+        ConfigValue(
+            default=defaults.EXCHANGER_TYPES[0], domain=In(defaults.EXCHANGER_TYPES), description="Its type"
+        ),
+    )
+
+    cold_outlet_phase: str | None = None
+
+    def build(self) -> None:
+        super().build()
+        hot_in, hot_out = self.add_inlet("hot_in"), self.add_outlet("hot_out")
+        cold_in = self.add_inlet("cold_in", package=self.config.cold_package)
+        cold_out = self.add_outlet("cold_out", self.cold_outlet_phase, self.config.cold_package)
+        time, drop = self.time, {"fixed": 0.0, "bounds": (0, None)}
+        self.duty = variable(POWER, time, bounds=(0, None), doc="Heat passed")
+        self.hot_pressure_drop = variable(PRESSURE_DIFFERENCE, time, doc="On the hot side", **drop)  # type: ignore[arg-type]
+        self.cold_pressure_drop = variable(PRESSURE_DIFFERENCE, time, doc="On the cold side", **drop)  # type: ignore[arg-type]
+
+        self.conserve_mass([hot_in], [hot_out], "hot_mass_balance")
+        self.conserve_mass([cold_in], [cold_out], "cold_mass_balance")
+        self.equate(
+            "heat_given", lambda t: self.duty[t] == hot_in[t].enthalpy_flow() - hot_out[t].enthalpy_flow()
+        )
+        self.equate(
+            "heat_taken", lambda t: self.duty[t] == cold_out[t].enthalpy_flow() - cold_in[t].enthalpy_flow()
+        )
+        self.equate(
+            "hot_pressure", lambda t: hot_out[t].pressure == hot_in[t].pressure - self.hot_pressure_drop[t]
+        )
+        self.equate(
+            "cold_pressure",
+            lambda t: cold_out[t].pressure == cold_in[t].pressure - self.cold_pressure_drop[t],
+        )
+        self.add_zones(defaults.HEAT_TRANSFER)
+
+    def sides(self, t: float) -> tuple[FluidSide, FluidSide]:
+        return (
+            FluidSide(self.hot_out_state[t], self.hot_in_state[t], self.hot_pressure_drop[t]),
+            FluidSide(self.cold_in_state[t], self.cold_out_state[t], self.cold_pressure_drop[t]),
+        )
+
+    def start_at(self, guesses: Guesses, t: float) -> None:
+        hot_in, hot_out, cold_in, cold_out = (
+            states[t]
+            for states in (self.hot_in_state, self.hot_out_state, self.cold_in_state, self.cold_out_state)
+        )
+        guesses.link(hot_in.pressure, hot_out.pressure, -guesses.choose(self.hot_pressure_drop[t], 0.0))
+        guesses.link(cold_in.pressure, cold_out.pressure, -guesses.choose(self.cold_pressure_drop[t], 0.0))
+        if guesses.firm(self.cold_outlet_temperature[t]):
+            _aim(guesses, cold_out, guesses[self.cold_outlet_temperature[t]])
+        hot, cold = hot_in.guessed(guesses), cold_in.guessed(guesses)
+        if hot.temperature <= cold.temperature:
+            guesses.doubts.append(
+                f"The hot side of {label(self)} enters at {TEMPERATURE.show(hot.temperature)}, "
+                f"no warmer than its cold side at {TEMPERATURE.show(cold.temperature)}."
+            )
+        if guesses.firm(self.hot_outlet_temperature[t]):
+            _aim(guesses, hot_out, guesses[self.hot_outlet_temperature[t]])
+        elif guesses.firm(self.cold_end_difference[t]):
+            _aim(
+                guesses,
+                hot_out,
+                min(cold.temperature + guesses[self.cold_end_difference[t]], hot.temperature - 0.1),
+            )
+        if guesses.firm(self.hot_end_difference[t]):
+            _aim(guesses, cold_out, hot.temperature - guesses[self.hot_end_difference[t]])
+        self._start_duty(guesses, t, hot, cold)
+
+    def _start_duty(self, guesses: Guesses, t: float, hot: Point, cold: Point) -> None:
+        """Find how far the hot side cools. The duty follows, and so does the cold side's flow or outlet."""
+        hot_out, cold_out = self.hot_out_state[t], self.cold_out_state[t]
+        most_drop, hot_curve = reach(hot_out.substance, hot, cold.temperature)
+        rise = (
+            max(guesses[cold_out.enth_mass] - cold.enthalpy, 1.0)
+            if guesses.firm(cold_out.enth_mass)
+            else None
+        )
+        duty = guesses[self.duty[t]] if guesses.firm(self.duty[t]) else None
+        if rise and guesses.firm(cold_out.flow_mass):
+            duty = rise * guesses[cold_out.flow_mass]
+        hot_flow = guesses[hot_out.flow_mass] if rise else guesses.choose(hot_out.flow_mass, 1.0)
+        most_duty, most = max(hot_flow, 1e-9) * most_drop, 1.0
+        if rise:
+            ends = (cold.pressure, cold.enthalpy), (guesses[cold_out.pressure], cold.enthalpy + rise)
+            cold_curve = trace(cold_out.substance, *ends)
+        else:
+            most_rise, cold_curve = reach(cold_out.substance, cold, hot.temperature)
+            most = max(guesses.choose(cold_out.flow_mass, hot_flow), 1e-9) * most_rise / most_duty
+
+        def compare(share: float) -> Comparison:
+            return Comparison(
+                hot_curve.part(1 - share, 1), cold_curve if rise else cold_curve.part(0, share / most)
+            )
+
+        if guesses.firm(hot_out.enth_mass):
+            share = max(hot.enthalpy - guesses[hot_out.enth_mass], 1e-3) / most_drop
+        elif duty is not None and (guesses.firm(hot_out.flow_mass) or not rise):
+            share = min(duty / most_duty, 1.0)
+        elif guesses.fixed(self.area):
+            area, coefficients = guesses[self.area], self.coefficients()
+            per_duty = lambda share: compare(share).area_per_duty(coefficients)  # noqa: E731
+            share = largest_share(lambda x: area / (x * most_duty * per_duty(x)) - 1, min(most, 1.0))
+        else:
+            pinch = min(
+                guesses.choose(self.pinch[t], USUAL_PINCH), compare(1e-3 * min(most, 1.0)).pinch * 0.999
+            )
+            share = largest_share(lambda x: compare(x).pinch - pinch, min(most, 1.0))
+
+        drop = hot.enthalpy - guesses.set(hot_out.enth_mass, hot.enthalpy - share * most_drop)
+        if duty is not None and drop > 0:
+            hot_flow = guesses.set(hot_out.flow_mass, duty / drop)
+        duty = guesses.set(self.duty[t], hot_flow * drop)
+        if rise:
+            guesses.decide(cold_out.flow_mass, duty / rise)
+        else:
+            guesses.set(cold_out.enth_mass, cold.enthalpy + min(duty / (most * most_duty), 1.0) * most_rise)
+
+
+def _aim(guesses: Guesses, state: Any, temperature: float) -> None:
+    point = state.substance.at_temperature(guesses[state.pressure], temperature, state.phase == "vapour")
+    guesses.decide(state.enth_mass, point.enthalpy)

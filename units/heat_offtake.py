@@ -1,0 +1,24 @@
+"""Heat sold to a water network."""
+
+from typing import Any
+
+from idaes.core import declare_process_block_class
+
+from fumarole import defaults
+from fumarole.solver.algebra import Term
+from fumarole.units.heat_exchanger import HeatExchangerData
+
+HeatOfftake: Any
+
+
+@declare_process_block_class("HeatOfftake")
+class HeatOfftakeData(HeatExchangerData):
+    """A heat exchanger whose duty is a product. Its cold side is the customers' water."""
+
+    def build(self) -> None:
+        super().build()
+        for name, value in defaults.WATER_TO_WATER_HEAT_TRANSFER.items():
+            self.coefficient[name].fix(value)
+
+    def heat_delivered(self, t: float) -> Term:
+        return self.duty[t]

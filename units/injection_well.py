@@ -1,0 +1,51 @@
+"""Where spent geofluid leaves the flowsheet."""
+
+from typing import Any
+
+from idaes.core import declare_process_block_class
+from pyomo.common.config import Bool, ConfigValue
+
+from fumarole import defaults
+from fumarole.quantities import INJECTIVITY, PRESSURE, TEMPERATURE
+from fumarole.solver.guesses import Guesses
+from fumarole.solver.variables import variable
+from fumarole.units.base import Unit
+
+InjectionWell: Any
+
+
+@declare_process_block_class("InjectionWell")
+class InjectionWellData(Unit):
+    """Takes the brine back at whatever pressure it arrives, and gives the reinjection temperature.
+
+    With ``has_injectivity``, the wellhead needs ``static_pressure`` plus flow over ``injectivity``, which
+    a pump upstream must supply.
+    """
+
+    CONFIG = Unit.CONFIG()
+    CONFIG.declare(
+        "has_injectivity", ConfigValue(default=False, domain=Bool, description="Flow needs pressure")
+    )
+
+    def build(self) -> None:
+        super().build()
+        inlet = self.add_inlet()
+        self.define("pressure", PRESSURE, lambda t: inlet[t].pressure, "Wellhead pressure")
+        self.define("temperature", TEMPERATURE, lambda t: inlet[t].temperature, "Reinjection temperature")
+        if self.config.has_injectivity:
+            self.injectivity = variable(INJECTIVITY, self.time, design=True, doc="Flow per excess pressure")
+            self.static_pressure = variable(
+                PRESSURE, self.time, fixed=defaults.AIR_PRESSURE, doc="With no flow"
+            )
+
+            @self.equation
+            def injection(t: float) -> Any:
+                return self.pressure[t] == self.static_pressure[t] + inlet[t].flow_mass / self.injectivity[t]
+
+    def summary(self) -> dict[str, Any]:
+        return {"reinjection_temperature": self.temperature}
+
+    def start_at(self, guesses: Guesses, t: float) -> None:
+        if self.config.has_injectivity:
+            excess = guesses[self.inlet_state[t].flow_mass] / guesses.choose(self.injectivity[t], 1e-4)
+            guesses.decide(self.pressure[t], guesses[self.static_pressure[t]] + excess)

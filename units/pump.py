@@ -1,0 +1,86 @@
+"""A pump with its motor."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+from idaes.core import declare_process_block_class
+
+from fumarole import defaults
+from fumarole.quantities import GRAVITY, LENGTH, NUMBER, POWER, PRESSURE_DIFFERENCE
+from fumarole.solver.algebra import Term
+from fumarole.solver.guesses import Guesses
+from fumarole.solver.variables import variable
+from fumarole.units.base import Unit
+
+Pump: Any
+
+_GRAVITY = GRAVITY * pyo.units.m / pyo.units.s**2
+
+
+@declare_process_block_class("Pump")
+class PumpData(Unit):
+    """Raises the pressure of a liquid. Specify ``pressure_rise``, ``head``, or the outlet's pressure."""
+
+    def build(self) -> None:
+        super().build()
+        inlet, outlet = self.add_inlet(phase="liquid"), self.add_outlet(phase="liquid")
+        ideal, time, share = self.add_state("isentropic", "liquid"), self.time, (0, 1)
+        self.isentropic_efficiency = variable(
+            NUMBER, time, fixed=defaults.PUMP_EFFICIENCY, bounds=share, doc="Of the pump alone"
+        )
+        self.motor_efficiency = variable(
+            NUMBER, time, fixed=defaults.MOTOR_EFFICIENCY, bounds=share, doc="From terminals to shaft"
+        )
+
+        self.conserve_mass([inlet], [outlet])
+        self.conserve_mass([inlet], [ideal], "isentropic_flow")
+        self.equate("isentropic_pressure", lambda t: ideal[t].pressure == outlet[t].pressure)
+        self.equate("constant_entropy", lambda t: ideal[t].entr_mass == inlet[t].entr_mass)
+
+        @self.equation
+        def compression(t: float) -> Any:
+            ideal_rise = ideal[t].enth_mass - inlet[t].enth_mass
+            return outlet[t].enth_mass == inlet[t].enth_mass + ideal_rise / self.isentropic_efficiency[t]
+
+        self.define(
+            "pressure_rise",
+            PRESSURE_DIFFERENCE,
+            lambda t: outlet[t].pressure - inlet[t].pressure,
+            "Gain in pressure",
+            bounds=(0, None),
+        )
+        self.define("head", LENGTH, lambda t: self.pressure_rise[t] / (inlet[t].dens_mass * _GRAVITY), "Head")
+        self.define(
+            "shaft_power",
+            POWER,
+            lambda t: inlet[t].flow_mass * (outlet[t].enth_mass - inlet[t].enth_mass),
+            "Shaft power",
+        )
+        self.define(
+            "power", POWER, lambda t: self.shaft_power[t] / self.motor_efficiency[t], "Electric power"
+        )
+        self.size("rating", POWER, lambda t: self.shaft_power[t], "Shaft rating")
+
+    def consumption(self, t: float) -> Term:
+        return self.power[t]
+
+    def energy_gain(self, t: float) -> Term:
+        return self.shaft_power[t]
+
+    def start_at(self, guesses: Guesses, t: float) -> None:
+        state, outlet = self.inlet_state[t], self.outlet_state[t]
+        if guesses.firm(self.pressure_rise[t]):
+            guesses.link(state.pressure, outlet.pressure, guesses[self.pressure_rise[t]])
+        inlet = state.guessed(guesses)
+        density = (
+            inlet.density
+            if inlet.quality is None
+            else state.substance.saturated(inlet.pressure).liquid.density
+        )
+        if guesses.firm(self.head[t]):
+            guesses.link(state.pressure, outlet.pressure, density * GRAVITY * guesses[self.head[t]])
+        work = (guesses.choose(outlet.pressure, inlet.pressure + 2e5) - inlet.pressure) / density
+        efficiency = guesses.choose(self.isentropic_efficiency[t], defaults.PUMP_EFFICIENCY)
+        guesses.choose(self.motor_efficiency[t], defaults.MOTOR_EFFICIENCY)
+        guesses.set(self.isentropic_state[t].enth_mass, inlet.enthalpy + work)
+        guesses.set(outlet.enth_mass, inlet.enthalpy + work / efficiency)

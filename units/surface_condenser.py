@@ -1,0 +1,68 @@
+"""A water-cooled condenser whose tubes keep vapour and water apart."""
+
+from typing import Any
+
+from idaes.core import declare_process_block_class
+from idaes.core.util.config import is_physical_parameter_block
+from pyomo.common.config import ConfigValue
+
+from fumarole import defaults
+from fumarole.quantities import PRESSURE_DIFFERENCE
+from fumarole.solver.guesses import Guesses
+from fumarole.solver.variables import variable
+from fumarole.units.condenser import Condenser
+from fumarole.units.exchange.sides import FluidSide
+from fumarole.units.exchange.zoned import Zoned
+
+SurfaceCondenser: Any
+
+
+@declare_process_block_class("SurfaceCondenser")
+class SurfaceCondenserData(Condenser, Zoned):
+    """Desuperheats and condenses a vapour against water, in counter-current.
+
+    Given the vapour's flow and enthalpy and the entering water's state, specify two of ``pressure`` (or
+    ``approach``), ``range`` (or the water's flow) and ``pinch`` (or ``area``).
+    """
+
+    CONFIG = Condenser.CONFIG()
+    CONFIG.declare(
+        "water_package", ConfigValue(domain=is_physical_parameter_block, description="If it differs")
+    )
+
+    def build(self) -> None:
+        super().build()
+        self.add_closed_side()
+        cold = self.add_inlet("water_in", "liquid", self.config.water_package)
+        warm = self.add_outlet("water_out", "liquid", self.config.water_package)
+        self.water_pressure_drop = variable(PRESSURE_DIFFERENCE, self.time, fixed=0.0, doc="Of the water")
+        self.conserve_mass([cold], [warm], "water_balance")
+        self.equate("heat_taken", lambda t: self.duty[t] == warm[t].enthalpy_flow() - cold[t].enthalpy_flow())
+        self.equate(
+            "water_pressure", lambda t: warm[t].pressure == cold[t].pressure - self.water_pressure_drop[t]
+        )
+        is_steam = self.config.property_package.substance.is_water
+        self.add_zones(defaults.STEAM_CONDENSER_HEAT_TRANSFER if is_steam else defaults.HEAT_TRANSFER)
+        self.add_coolant({t: cold[t].temperature for t in self.points}, self.cold_outlet_temperature)
+
+    def sides(self, t: float) -> tuple[FluidSide, FluidSide]:
+        return (
+            FluidSide(self.outlet_state[t], self.inlet_state[t], self.pressure_drop[t]),
+            FluidSide(self.water_in_state[t], self.water_out_state[t], self.water_pressure_drop[t]),
+        )
+
+    def start_at(self, guesses: Guesses, t: float) -> None:
+        cold, warm = self.water_in_state[t], self.water_out_state[t]
+        guesses.link(cold.pressure, warm.pressure, -guesses.choose(self.water_pressure_drop[t], 0.0))
+        entering = cold.guessed(guesses)
+        rise = (
+            warm.guessed(guesses).temperature - entering.temperature if guesses.firm(warm.enth_mass) else None
+        )
+        rise = self.start_temperatures(guesses, t, entering.temperature, rise)
+        leaving = warm.substance.at_temperature(
+            guesses[warm.pressure], min(entering.temperature + rise, 370.0)
+        )
+        gain = max(guesses.set(warm.enth_mass, leaving.enthalpy) - entering.enthalpy, 100.0)
+        duty = self.start_closed_side(guesses, t)
+        flow = guesses.decide(cold.flow_mass, duty / gain)
+        guesses.set(warm.enth_mass, entering.enthalpy + min(duty / flow, 3e5))

@@ -1,0 +1,47 @@
+"""A valve, or any other loss of pressure."""
+
+from typing import Any
+
+from idaes.core import declare_process_block_class
+
+from fumarole.quantities import PRESSURE_DIFFERENCE, ZERO_CELSIUS
+from fumarole.solver.guesses import Guesses
+from fumarole.solver.variables import variable
+from fumarole.units.base import Unit
+
+Throttle: Any
+
+
+@declare_process_block_class("Throttle")
+class ThrottleData(Unit):
+    """Lowers the pressure at constant enthalpy. Specify ``pressure_drop``, or the outlet's pressure."""
+
+    def build(self) -> None:
+        super().build()
+        inlet, outlet = self.add_inlet(), self.add_outlet()
+        self.pressure_drop = variable(
+            PRESSURE_DIFFERENCE, self.time, bounds=(0, None), doc="Loss of pressure"
+        )
+        self.conserve_mass([inlet], [outlet])
+        self.equate("energy_balance", lambda t: outlet[t].enth_mass == inlet[t].enth_mass)
+        self.equate(
+            "pressure_balance", lambda t: self.pressure_drop[t] == inlet[t].pressure - outlet[t].pressure
+        )
+
+    def start_at(self, guesses: Guesses, t: float) -> None:
+        inlet, outlet = self.inlet_state[t], self.outlet_state[t]
+        if guesses.firm(self.pressure_drop[t]):
+            guesses.link(inlet.pressure, outlet.pressure, -guesses[self.pressure_drop[t]])
+        elif guesses.firm(outlet.pressure):
+            if not guesses.known(inlet.pressure) or guesses[inlet.pressure] < guesses[outlet.pressure]:
+                guesses.set(inlet.pressure, 1.05 * guesses[outlet.pressure])
+        else:
+            guesses.set(outlet.pressure, self._likely_outlet_pressure(guesses, t))
+
+    def _likely_outlet_pressure(self, guesses: Guesses, t: float) -> float:
+        """Liquid flashes about midway in temperature to a condenser (DiPippo); steam is hardly throttled."""
+        fluid = self.inlet_state[t].substance
+        point = self.inlet_state[t].guessed(guesses)
+        if not fluid.is_water or point.enthalpy > 1.8e6 or point.temperature < ZERO_CELSIUS + 50:
+            return 0.95 * point.pressure
+        return fluid.saturated_at((min(point.temperature, 640.0) + ZERO_CELSIUS + 45) / 2).pressure

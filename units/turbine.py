@@ -1,0 +1,131 @@
+"""A turbine with its generator."""
+
+import math
+from typing import Any
+
+import pyomo.environ as pyo
+from idaes.core import declare_process_block_class
+from pyomo.common.config import Bool, ConfigValue
+
+from fumarole import defaults
+from fumarole.quantities import ENTHALPY, LENGTH, NUMBER, POWER, VOLUME_FLOW, ZERO_CELSIUS
+from fumarole.solver.algebra import Term, positive_part, soft_maximum
+from fumarole.solver.checks import Checks
+from fumarole.solver.guesses import Guesses
+from fumarole.solver.structure import label
+from fumarole.solver.variables import unit_of, variable
+from fumarole.units.base import Unit
+
+Turbine: Any
+
+USUAL_WETNESS = 0.15
+_STAGE_DROP, _STAGE_VOLUME_RATIO = 65e3 * unit_of(ENTHALPY), 4.0
+
+
+@declare_process_block_class("Turbine")
+class TurbineData(Unit):
+    """Expands steam or any other vapour, wet or dry. Specify the outlet's pressure, here or downstream.
+
+    With the Baumann rule, the efficiency falls in step with the mean wetness of inlet and outlet
+    (Cordova Geirdal 2013, Eq. 14). Bound ``wetness`` to limit it. Organic turbines are sized as by
+    Astolfi (2014).
+    """
+
+    CONFIG = Unit.CONFIG()
+    CONFIG.declare(
+        "baumann", ConfigValue(domain=Bool, description="Wetness costs efficiency; default for steam")
+    )
+    CONFIG.declare(
+        "shaft", ConfigValue(domain=str, description="Turbines that name one shaft are priced as one")
+    )
+
+    def build(self) -> None:
+        super().build()
+        inlet, outlet, ideal = self.add_inlet(), self.add_outlet(), self.add_state("isentropic")
+        self.is_steam = self.config.property_package.substance.is_water
+        if self.config.baumann is None:
+            self.config.baumann = self.is_steam and defaults.BAUMANN
+        time, share = self.time, (0, 1)
+        self.isentropic_efficiency = variable(
+            NUMBER, time, fixed=defaults.TURBINE_EFFICIENCY, bounds=share, doc="In dry vapour"
+        )
+        self.generator_efficiency = variable(
+            NUMBER, time, fixed=defaults.GENERATOR_EFFICIENCY, bounds=share, doc="From shaft to terminals"
+        )
+
+        self.conserve_mass([inlet], [outlet])
+        self.conserve_mass([inlet], [ideal], "isentropic_flow")
+        self.equate("isentropic_pressure", lambda t: ideal[t].pressure == outlet[t].pressure)
+        self.equate("constant_entropy", lambda t: ideal[t].entr_mass == inlet[t].entr_mass)
+        self.define("wetness", NUMBER, lambda t: 1 - outlet[t].vapor_frac, "Liquid share of the exhaust")
+        self.define(
+            "efficiency", NUMBER, self._baumann_rule, "Isentropic efficiency after the loss to wetness"
+        )
+        self.define(
+            "isentropic_drop",
+            ENTHALPY,
+            lambda t: inlet[t].enth_mass - ideal[t].enth_mass,
+            "Enthalpy drop of an ideal expansion",
+            bounds=(0, None),
+        )
+
+        @self.equation
+        def expansion(t: float) -> Any:
+            return outlet[t].enth_mass == inlet[t].enth_mass - self.efficiency[t] * self.isentropic_drop[t]
+
+        self.define(
+            "shaft_power",
+            POWER,
+            lambda t: inlet[t].enthalpy_flow() - outlet[t].enthalpy_flow(),
+            "Shaft power",
+        )
+        self.define(
+            "power", POWER, lambda t: self.generator_efficiency[t] * self.shaft_power[t], "Electric power"
+        )
+        self.size("rating", POWER, lambda t: self.power[t], "Electric rating")
+        self.size("exhaust_volume", VOLUME_FLOW, lambda t: outlet[t].flow_vol, "Volume flow of the exhaust")
+        if not self.is_steam:
+            self.size("stages", NUMBER, self._stages, "Number of stages, not rounded")
+            self.size("size_parameter", LENGTH, self._size_parameter, "Size parameter of the last stage")
+
+    def _baumann_rule(self, t: float) -> Term:
+        if not self.config.baumann:
+            return self.isentropic_efficiency[t]
+        return self.isentropic_efficiency[t] * (self.inlet_state[t].vapor_frac + 1 - self.wetness[t]) / 2
+
+    def _stages(self, t: float) -> Term:
+        volume_ratio = self.inlet_state[t].dens_mass / self.isentropic_state[t].dens_mass
+        by_volume = pyo.log(volume_ratio) / math.log(_STAGE_VOLUME_RATIO)
+        return soft_maximum(1.0, self.isentropic_drop[t] / _STAGE_DROP, by_volume)
+
+    def _size_parameter(self, t: float) -> Term:
+        volume = positive_part(self.isentropic_state[t].flow_vol, 1e-6 * unit_of(VOLUME_FLOW))
+        return volume**0.5 * (self.stages / (self.isentropic_drop[t] + 1 * unit_of(ENTHALPY))) ** 0.25
+
+    def generation(self, t: float) -> Term:
+        return self.power[t]
+
+    def energy_gain(self, t: float) -> Term:
+        return -self.shaft_power[t]
+
+    def start_at(self, guesses: Guesses, t: float) -> None:
+        outlet, fluid = self.outlet_state[t], self.outlet_state[t].substance
+        inlet = self.inlet_state[t].guessed(guesses)
+        condensing = fluid.saturated_at(min(ZERO_CELSIUS + 45, 0.98 * fluid.critical_temperature)).pressure
+        pressure = guesses.choose(outlet.pressure, min(condensing, inlet.pressure / 2))
+        if pressure > inlet.pressure:
+            guesses.doubts.append(f"The exhaust pressure of {label(self)} is above its inlet's. Lower it.")
+        ideal = fluid.at_entropy(min(pressure, inlet.pressure), inlet.entropy)
+        efficiency = guesses.choose(self.isentropic_efficiency[t], defaults.TURBINE_EFFICIENCY)
+        guesses.choose(self.generator_efficiency[t], defaults.GENERATOR_EFFICIENCY)
+        if self.config.baumann and ideal.quality is not None:
+            efficiency *= (1 + ideal.quality) / 2
+        guesses.set(self.isentropic_state[t].enth_mass, ideal.enthalpy)
+        guesses.set(outlet.enth_mass, inlet.enthalpy - efficiency * (inlet.enthalpy - ideal.enthalpy))
+
+    def verify(self, checks: Checks) -> None:
+        super().verify(checks)
+        for t in self.points:
+            wetness, usual = self.wetness[t].value, USUAL_WETNESS if self.is_steam else 0.005
+            if wetness > usual and self.wetness[t].ub is None:
+                checks.warn(f"The exhaust of {label(self)} is {wetness:.1%} liquid, which erodes blades.")

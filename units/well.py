@@ -1,0 +1,77 @@
+"""A production well."""
+
+import math
+from typing import Any
+
+import pyomo.environ as pyo
+from idaes.core import declare_process_block_class
+from pyomo.common.config import ConfigValue
+
+from fumarole.errors import InputError
+from fumarole.quantities import ENTHALPY, MASS_FLOW, PRESSURE
+from fumarole.solver.algebra import Term, positive_part
+from fumarole.solver.checks import Checks
+from fumarole.solver.guesses import Guesses
+from fumarole.solver.structure import label
+from fumarole.solver.variables import unit_of
+from fumarole.units.base import Unit
+from fumarole.units.output_curve import OutputCurve, Polynomial
+
+Well: Any
+
+
+@declare_process_block_class("Well")
+class WellData(Unit):
+    """A self-flowing well, described by its output curve. Specify its ``pressure``, here or downstream.
+
+    A well that cannot flow at that pressure is shut in, with a warning.
+    """
+
+    CONFIG = Unit.CONFIG()
+    CONFIG.declare("curve", ConfigValue(description="Its OutputCurve"))
+
+    def build(self) -> None:
+        super().build()
+        if not isinstance(curve := self.config.curve, OutputCurve):
+            raise InputError(
+                f"{label(self)} needs curve=OutputCurve.from_coefficients(...) or .from_points(...)."
+            )
+        outlet = self.add_outlet()
+        self.define("pressure", PRESSURE, lambda t: outlet[t].pressure, "Wellhead pressure", design=True)
+
+        @self.equation
+        def output_curve(t: float) -> Any:
+            pressure = self.pressure[t] / pyo.units.Pa
+            if math.isfinite(curve.turning_pressure):
+                pressure = pressure - positive_part(pressure - curve.turning_pressure, 100.0)
+            return outlet[t].flow_mass == positive_part(_at(curve.flow, pressure), 1e-4) * unit_of(MASS_FLOW)
+
+        @self.equation
+        def enthalpy_curve(t: float) -> Any:
+            return outlet[t].enth_mass == _at(curve.enthalpy, self.pressure[t] / pyo.units.Pa) * unit_of(
+                ENTHALPY
+            )
+
+    def start_at(self, guesses: Guesses, t: float) -> None:
+        curve, outlet = self.config.curve, self.outlet_state[t]
+        pressure = guesses.choose(self.pressure[t], max(min(10e5, curve.shut_in_pressure / 2), 1e5))
+        guesses.decide(outlet.flow_mass, curve.flow_at(pressure))
+        guesses.set(outlet.enth_mass, curve.enthalpy_at(pressure))
+
+    def verify(self, checks: Checks) -> None:
+        curve = self.config.curve
+        for t in self.points:
+            pressure = self.pressure[t].value
+            well, at = label(self), PRESSURE.show(pressure)
+            if not curve.flow_at(pressure):
+                checks.warn(f"{well} does not flow at {at} and is shut in.")
+            elif curve.flow_at(pressure * 1.001) > curve.flow_at(pressure):
+                checks.warn(f"The flow of {well} rises with pressure at {at}, which no real well's does.")
+            elif curve.measured and not curve.measured[0] * 0.999 <= pressure <= curve.measured[1] * 1.001:
+                low, high = map(PRESSURE.show, curve.measured)
+                checks.warn(f"{well} runs at {at}, outside its measurements ({low} to {high}).")
+
+
+def _at(coefficients: Polynomial, pressure: Term) -> Term:
+    a, b, c = coefficients
+    return (a * pressure + b) * pressure + c if a or b else c
