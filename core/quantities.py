@@ -82,9 +82,13 @@ COST_PER_ENERGY = Kind("cost per unit of energy", "USD/MWh", "USD/MWh", typical=
 # The keys of a result's summary, in the order in which they are shown
 SUMMARY = {
     **dict.fromkeys(("gross_power", "net_power", "heat"), POWER),
-    "capital_cost": MONEY, "specific_cost": COST_PER_POWER,
-    "lcoe": COST_PER_ENERGY, "lcoh": COST_PER_ENERGY, "npv": MONEY,
-    "production_temperature": TEMPERATURE, "production_pressure": PRESSURE,
+    "capital_cost": MONEY,
+    "specific_cost": COST_PER_POWER,
+    "lcoe": COST_PER_ENERGY,
+    "lcoh": COST_PER_ENERGY,
+    "npv": MONEY,
+    "production_temperature": TEMPERATURE,
+    "production_pressure": PRESSURE,
     "reinjection_temperature": TEMPERATURE,
 }
 
@@ -95,9 +99,16 @@ _GAUGE = {"barg": "bar", "psig": "psi", "kPag": "kPa", "MPag": "MPa"}
 _SPELLINGS = {
     **dict.fromkeys(("C", "degc", "DegC"), "degC"),
     **dict.fromkeys(("F", "degf", "DegF"), "degF"),
-    "bara": "bar", "psia": "psi", "kPaa": "kPa", "MPaa": "MPa", "yr": "year", "mD": "millidarcy",
+    "bara": "bar",
+    "psia": "psi",
+    "kPaa": "kPa",
+    "MPaa": "MPa",
+    "yr": "year",
+    "mD": "millidarcy",
     **{f"{watt}{role}": watt for watt in ("W", "kW", "MW", "GW") for role in ("e", "t", "th")},
-    "kph": "(klb/hour)", "tph": "(t/hour)", "lbm": "lb",
+    "kph": "(klb/hour)",
+    "tph": "(t/hour)",
+    "lbm": "lb",
 }
 
 

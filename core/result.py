@@ -153,7 +153,7 @@ def _freedom(setting: Setting) -> str:
 def _section(title: str, figures: "dict[str, Figure] | dict[str, Setting]", notes: dict[str, str]) -> str:
     width = max([34, *map(len, figures)])
     rows = [
-        f"{key:<{width}} {readable(f.value):>13} {f.unit:<10} {notes.get(key, '')}"
+        f"{key:<{width}} {readable(round(f.value, 4)):>13} {f.unit:<10} {notes.get(key, '')}"
         for key, f in figures.items()
     ]
     return _lines(title, rows)

@@ -19,6 +19,11 @@ from fumarole.units.totals import totals
 _KILOWATT = 1e3 * pyo.units.W / pyo.units.kW
 _MEGAWATT_HOURS = HOURS_PER_YEAR / 1e6 * pyo.units.MWh / pyo.units.W  # in a year, of one watt
 
+HEAT_PAYS_FOR_ALL = (
+    "At this heat price the heat alone pays for the plant, so its electricity has no meaningful cost. "
+    "Lower the price or limit the heat, or maximise npv."
+)
+
 
 class Finance(Participant, ProcessBlockData):
     """Base of a cost method, which gives ``capital_cost`` its equation.
@@ -50,7 +55,7 @@ class Finance(Participant, ProcessBlockData):
         # The bound keeps the solver from passing through zero output to a negative cost of energy.
         self.output = variable(POWER, bounds=(1.0, None), doc="Mean net power, or mean heat")
         self.specific_cost = variable(COST_PER_POWER, doc="Capital cost per unit of output")
-        self.lcoe = variable(COST_PER_ENERGY, doc="Levelised cost of electricity")
+        self.lcoe = variable(COST_PER_ENERGY, bounds=(-1, None), doc="Levelised cost of electricity")
         self.lcoh = variable(COST_PER_ENERGY, doc="Levelised cost of heat")
         self.npv = variable(MONEY, doc="Net present value")
         self._results: list[str] = []
@@ -101,8 +106,8 @@ class Finance(Participant, ProcessBlockData):
             self.output.value = max(evaluate(self._product[0]), gross / 5, POWER.typical / 10)
 
     def verify(self, checks: Checks) -> None:
-        if "lcoe" in self._results and self.lcoe.value < 0:
-            checks.warn("The heat alone pays for the plant, so the cost of its electricity is negative.")
-        if "lcoh" in self._results and self.config.electricity_price is None:
-            if any(power.value < -1 for power in totals(self.flowsheet()).net_power.values()):
-                checks.warn("Power for the pumps is not in the cost of heat. Give an electricity price.")
+        if "lcoe" in self._results and self.heat_price.value:
+            checks.hold("positive_cost", min(self.lcoe.value, 0.0), 0.0, lambda: HEAT_PAYS_FOR_ALL)
+        buys_power = any(power.value < -1 for power in totals(self.flowsheet()).net_power.values())
+        if "lcoh" in self._results and self.config.electricity_price is None and buys_power:
+            checks.warn("Power for the pumps is not in the cost of heat. Give an electricity price.")

@@ -5,22 +5,26 @@ from typing import Any
 from fumarole import defaults
 from fumarole.errors import SolveError
 from fumarole.flowsheets.binary_start import Cycle, start_cycle
+from fumarole.flowsheets.bindings import Search
 from fumarole.flowsheets.builder import Builder, place
 from fumarole.flowsheets.cooling import Place, add_cooling, coldest_sink
 from fumarole.flowsheets.exchangers import bind_brine_side
-from fumarole.flowsheets.keys import Span
+from fumarole.flowsheets.keys import Span, lowest
+from fumarole.flowsheets.resources import stated_state
 from fumarole.flowsheets.spec import Spec
 from fumarole.flowsheets.turbines import add_turbine
 from fumarole.properties import Fluid
 from fumarole.properties.substance import Substance
-from fumarole.quantities import MASS_FLOW, PRESSURE, TEMPERATURE
-from fumarole.solver import connect
+from fumarole.quantities import MASS_FLOW, PRESSURE, TEMPERATURE, TEMPERATURE_DIFFERENCE
+from fumarole.solver import Checks, connect
+from fumarole.solver.report import bound_reached
 from fumarole.units import Evaporator, HeatExchanger, Mixer, Separator
 from fumarole.units.evaporator import NEARLY_CRITICAL
 
 # The pressures that are searched unless the case gives bounds, as shares of the critical pressure
 SUBCRITICAL, SUPERCRITICAL = 0.95, (1.02, 3.0)
-_LEAST_LOW_PRESSURE_VAPOUR = 0.01
+# Two pressures must differ, and each must take some of the flow, or the cycle would be singular.
+_LOW_VAPOUR, _LOW_PRESSURE = (0.02, 0.9), 0.9
 
 
 def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_place: Place = None) -> Any:
@@ -59,7 +63,9 @@ def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_pl
             b, heater.evaporation_pressure, heater.evaporation_temperature, fluid, place(0, levels)
         )
         b.bind("plant.superheat", heater.superheat, design=True)
-    b.bind("plant.turbine_inlet_temperature", heater.cold_outlet_temperature, design=True)
+    b.bind(
+        "plant.turbine_inlet_temperature", heater.cold_outlet_temperature, search=_known(fluid), design=True
+    )
     heater.define("fluid_flow", MASS_FLOW, lambda t: heater.cold_in.flow_mass[t], "Working fluid")
     b.bind("plant.working_fluid_flow", heater.fluid_flow, design=True)
     b.bind("plant.heater_area", heater.area, design=True)
@@ -69,7 +75,12 @@ def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_pl
     if levels == 2:
         last = add_heater("low_heater", HeatExchanger, 1, heater.hot_out)
         drum = b.add("drum", Separator(property_package=package), last.cold_out)
-        drum.steam_fraction.setlb(_LEAST_LOW_PRESSURE_VAPOUR)
+        for share in drum.steam_fraction.values():
+            share.bounds = _LOW_VAPOUR
+        drum.equate(
+            "below_heater", lambda t: drum.pressure[t] <= _LOW_PRESSURE * heater.evaporation_pressure[t]
+        )
+        b.advise(heater, drum, verify=_verify_two_pressures)
         _bind_evaporation(b, drum.pressure, drum.temperature, fluid, (1, 2))
         connect(b.add_pump("high_pump", drum.brine, package).outlet, heater.cold_in)
         admission = b.add("admission", Mixer(property_package=package))
@@ -80,7 +91,23 @@ def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_pl
     condenser = _close_loop(b, exhaust, last.cold_in, package, prefix, cooling_place)
     advice.concerns(Cycle(heater, last, drum, condenser, b.air))
     b.checks.append(lambda spec: _check_fluid(b, spec, fluid))
+    b.checks.append(lambda spec: _check_reach(b, spec, fluid))
     return last.hot_out
+
+
+def _known(fluid: Substance) -> Search:
+    """The temperatures for which the fluid's equation of state was made. Few fluids are stable beyond."""
+    return lambda _: (0.0, fluid.max_temperature)
+
+
+def _verify_two_pressures(checks: Checks, t: float, heater: Any, drum: Any) -> None:
+    ratio = drum.pressure[t].value / heater.evaporation_pressure[t].value
+    if bound_reached(drum.steam_fraction[t].value, *_LOW_VAPOUR, 1.0) or bound_reached(
+        ratio, 0, _LOW_PRESSURE, 1.0
+    ):
+        checks.warn(
+            'The second pressure is all but unused, so cycle = "subcritical" may do as well or better.'
+        )
 
 
 def _close_loop(b: Builder, exhaust: Any, feed: Any, package: Any, prefix: str, cooling_place: Place) -> Any:
@@ -166,6 +193,34 @@ def _check_fluid(b: Builder, spec: Spec, fluid: Substance) -> None:
         if cold >= hot:
             raise SolveError(
                 f"{lower} must lie below {upper}, at which {fluid.name} boils at {TEMPERATURE.show(hot)}."
+            )
+
+
+def _check_reach(b: Builder, spec: Spec, fluid: Substance) -> None:
+    """The turbine's inlet must lie below the resource's temperature by at least the pinch."""
+    if (resource := stated_state(spec)) is None:
+        return
+    needs = (
+        {"its critical temperature": fluid.critical_temperature}
+        if spec.plant.cycle == "supercritical"
+        else {}
+    )
+    pinch = 0.0
+    for name, binding in b.bindings.items():
+        if (least := lowest(binding.value(spec))) is None:
+            continue
+        if binding.key == "plant.pinch":
+            pinch = pinch or least
+        elif binding.key == "plant.evaporation_pressure" and fluid.has_dome(least):
+            needs[f"its boiling point at {name}"] = fluid.saturated(least).temperature
+        elif binding.key in (*_BOILING_KEYS[1:], "plant.turbine_inlet_temperature"):
+            needs[name] = least
+    for name, temperature in needs.items():
+        if temperature + pinch > resource.temperature + 1e-4:
+            margin = f" and a pinch of {TEMPERATURE_DIFFERENCE.show(pinch)}" if pinch else ""
+            raise SolveError(
+                f"{fluid.name} must reach {name}, {TEMPERATURE.show(temperature)}, which a resource at "
+                f"{TEMPERATURE.show(resource.temperature)}{margin} cannot give. Lower it, or change the fluid or cycle."
             )
 
 

@@ -27,7 +27,7 @@ class Case:
 
     def __init__(self, case: Mapping[str, Any], folder: Path | None = None) -> None:
         self._folder = (folder or Path()).absolute()
-        self._given = copy.deepcopy(dict(case))
+        self._given = specs.with_wells(copy.deepcopy(dict(case)), self._folder)
         self._spec = specs.read(self._given, self._folder)
         self._problems: dict[str | None, DesignProblem] = {}
         self._best: str | None = None
@@ -53,7 +53,7 @@ class Case:
 
     def update(self, changes: Mapping[str, Any]) -> None:
         """Set several keys at once; ``None`` restores a default. If they are refused, nothing changes."""
-        given = _changed(self._given, changes)
+        given = specs.with_wells(_changed(self._given, changes), self._folder)
         self._given, self._spec = given, specs.read(given, self._folder)
 
     def to_dict(self) -> dict[str, Any]:

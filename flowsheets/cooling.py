@@ -136,7 +136,7 @@ def _start_tower(guesses: Guesses, t: float, tower: Any, condenser: Any) -> None
         needs = ", ".join(
             f"{label(parts[name])} {TEMPERATURE_DIFFERENCE.show(least[name])}" for name in parts
         )
-        guesses.doubts.append(
+        guesses.doubt(
             f"{label(condenser)} cannot condense at {TEMPERATURE.show(highest)}: the wet bulb is "
             f"{TEMPERATURE.show(wet_bulb)}, and above it come at least {needs}. Let it condense warmer."
         )

@@ -4,15 +4,16 @@ from dataclasses import replace
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
 
 from fumarole.errors import InputError, SolveError, suggestion
 from fumarole.flowsheets import plant
 from fumarole.flowsheets.infeasibility import explain_or_recover
 from fumarole.flowsheets.keys import FREE, FieldCost, Range
+from fumarole.flowsheets.resources import is_dry
 from fumarole.flowsheets.spec import Spec
 from fumarole.quantities import SUMMARY
 from fumarole.result import Result
-from fumarole.solver import optimize
 from fumarole.solver.participant import weights
 from fumarole.solver.report import bound_reached
 from fumarole.solver.session import Session
@@ -35,12 +36,13 @@ class DesignProblem:
 
     def __init__(self, spec: Spec, working_fluid: str | None) -> None:
         self.spec = spec
-        self._builder = plant.build(spec, working_fluid)
+        with PauseGC():
+            self._builder = plant.build(spec, working_fluid)
+            self.summary = Session.of(self._builder.model).summary()
         self.model, self.bindings = self._builder.model, self._builder.bindings
         self._bound_keys = {binding.key for binding in self.bindings.values()} | {"plant.working_fluid"}
         self._shape = self._shape_of(spec)
         self._own = self._constraints()
-        self.summary = Session.of(self.model).summary()
         self._limits: dict[str, Range] = {}
 
     def _shape_of(self, spec: Spec) -> Any:
@@ -52,7 +54,8 @@ class DesignProblem:
             return [value.per_flow] if isinstance(value, FieldCost) else key in _SHAPING and value is None
 
         return [
-            {key: shape(key, value) for key, value in point.values.items()} for point in spec.points or [spec]
+            {"resource": is_dry(point), **{key: shape(key, value) for key, value in point.values.items()}}
+            for point in spec.points or [spec]
         ]
 
     def fits(self, spec: Spec) -> bool:
@@ -85,14 +88,16 @@ class DesignProblem:
                 )
             for check in self._builder.checks:
                 check(point)
-        case.design, case.freed, case.point_names = {}, [], [point.name for point in spec.points]
-        for name, binding in self.bindings.items():
+        case.design.clear()
+        case.freed[:], case.point_names[:] = [], [point.name for point in spec.points]
+        order = list(spec.values)
+        for name, binding in sorted(self.bindings.items(), key=lambda item: order.index(item[1].key)):
             binding.apply(specs)
             if binding.in_design or self._is_freed(name):
                 case.design[name] = binding.variables[0]
             if self._is_freed(name) and (not binding.in_design or binding.key == "resource.flow"):
                 default = 100.0 if binding.key == "resource.flow" else spec.default(binding.key)
-                case.freed += [(each, default) for var in binding.variables for each in var.values()]
+                case.freed.extend((each, default) for var in binding.variables for each in var.values())
         for t, point in zip(self.model.fs.time, spec.points, strict=False):
             weights(self.model.fs)[t] = point.weight
         for key in [spec.objective[1], *spec.limits]:
@@ -114,18 +119,16 @@ class DesignProblem:
                     var.bounds = (limit.min, limit.max)
         self._limits = limits
 
-    def optimize(self, objective: tuple[str, str], **options: Any) -> Result:
-        """A script's own ``Objective`` takes the place of the case's."""
-        if (
-            objective == self.spec.objective
-            and next(self.model.component_objects(pyo.Objective, active=True), None) is not None
-        ):
-            return optimize(self.model, **options)
-        return optimize(self.model, **{objective[0]: objective[1]}, **options)
+    def optimize(self, objective: tuple[str, str] | None = None, **options: Any) -> Result:
+        """Without an objective: a script's own ``Objective`` if the model has one, or else the case's."""
+        sense, key = objective or self.spec.objective
+        return Session.of(self.model).solve(
+            key, 1 if sense == "minimize" else -1, defer=objective is None, **options
+        )
 
     def solve(self, **options: Any) -> Result:
         try:
-            result = self.optimize(self.spec.objective, **options)
+            result = self.optimize(**options)
         except SolveError as failure:
             result = explain_or_recover(self, failure, **{**options, "cold": False})
         return replace(
@@ -162,6 +165,10 @@ class DesignProblem:
         if spec.objective[1] == "gross_power" and spec.cooling.kind != "ideal" and result.status == "optimal":
             warnings.append(
                 "Gross power takes no account of fans and pumps, so the cooling system is not a real design."
+            )
+        if getattr(spec.plant, "stages", 1) > 1 and is_dry(spec):
+            warnings.append(
+                f"The resource is dry and leaves no brine to flash, so the plant has 1 stage, not {spec.plant.stages}."
             )
         if spec.resource.cost is not None:
             unused = [

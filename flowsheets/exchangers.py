@@ -57,7 +57,7 @@ def _check_network(spec: Spec, table: str) -> None:
 def _doubt_supply(guesses: Guesses, t: float, offtake: Any) -> None:
     hot, supply = offtake.hot_in_state[t].guessed(guesses).temperature, offtake.cold_outlet_temperature[t]
     if guesses.bounds(supply)[0] + guesses.bounds(offtake.pinch[t])[0] > hot:
-        guesses.doubts.append(
+        guesses.doubt(
             f"{label(supply)} = {TEMPERATURE.show(guesses[supply])} is out of reach: the geofluid comes to the "
             f"exchanger at about {TEMPERATURE.show(hot)}, and {label(offtake.pinch)} must lie between. Lower either."
         )

@@ -8,8 +8,8 @@ import numpy as np
 from fumarole.errors import InputError, SolveError
 from fumarole.flowsheets.builder import Builder
 from fumarole.flowsheets.cooling import Place, add_cooling, coldest_sink
-from fumarole.flowsheets.keys import UNBOUNDED, Range, Span
-from fumarole.flowsheets.resources import Feed, stated_state
+from fumarole.flowsheets.keys import UNBOUNDED, Span, highest, lowest
+from fumarole.flowsheets.resources import Feed, is_dry, stated_state
 from fumarole.flowsheets.spec import Spec
 from fumarole.flowsheets.turbines import add_turbine
 from fumarole.properties.substance import substance
@@ -22,7 +22,7 @@ from fumarole.units import Mixer, OutputCurve, Separator, Throttle
 def add_flash(b: Builder, feed: Feed, advice: Any) -> tuple[Any, Any]:
     """Returns the last turbine's exhaust and the last separator's brine."""
     plant, brine, separators = b.spec.plant, feed.port, []
-    for k in range(plant.stages):
+    for k in range(1 if is_dry(b.spec) else plant.stages):
         if k or not feed.curves:
             brine = b.add(f"flash_valve_{k + 1}", Throttle(property_package=b.water), brine).outlet
         separators.append(
@@ -89,21 +89,20 @@ def _exhaust_pressures(spec: Spec) -> Span:
 
 
 def _check_pressures(b: Builder, spec: Spec, feed: Feed) -> None:
-    names = [f"plant.separator_pressure[{k}]" for k in range(spec.plant.stages)]
+    names = [name for name in b.bindings if name.startswith("plant.separator_pressure")]
     if len(names) > 1 and isinstance(spec.plant.separator_pressure, float):
         raise InputError(
             f"plant.separator_pressure has one value, but plant.stages = {len(names)}. Give a list."
         )
     values = {name: b.bindings[name].value(spec) for name in [*names, "plant.exhaust_pressure"]}
-    lowest = {name: value.min if isinstance(value, Range) else value for name, value in values.items()}
-    highest = {name: value.max if isinstance(value, Range) else value for name, value in values.items()}
+    least, most = ({name: end(value) for name, value in values.items()} for end in (lowest, highest))
     for k, upper in enumerate(names):
         for lower in list(values)[k + 1 :]:
-            if lowest[lower] is not None and highest[upper] is not None and lowest[lower] >= highest[upper]:
+            if (floor := least[lower]) and (ceiling := most[upper]) and floor >= ceiling:
                 raise (InputError if lower in names else SolveError)(
-                    f"{lower} ({PRESSURE.show(lowest[lower])}) must be below {upper} ({PRESSURE.show(highest[upper])})."
+                    f"{lower} ({PRESSURE.show(floor)}) must be below {upper} ({PRESSURE.show(ceiling)})."
                 )
-    for name, pressure in lowest.items():
+    for name, pressure in least.items():
         if feed.curves:
             feed.check_flows(spec, name, values[name])
         elif pressure is not None and (state := stated_state(spec)):
@@ -136,6 +135,7 @@ def start_flash(
     low, high = guesses.bounds(exhaust[t])
     usual = water.saturated_at(max(guesses[air.temperature[t]], ZERO_CELSIUS) + 28).pressure
     sink = water.saturated(min(max(usual, low), high, 200e5))
+    coldest = max(sink.temperature, _brine_needed(guesses, t, separators[0].flowsheet()))
 
     def yields(pressure: float) -> float:
         if curves:
@@ -145,7 +145,7 @@ def start_flash(
         if not (flow := sum(each for each, _ in flows)):
             return -pressure
         enthalpy, power = sum(each * h for each, h in flows) / flow, 0.0
-        for dome in map(water.saturated, _cascade(pressure, sink.temperature, len(separators))):
+        for dome in map(water.saturated, _cascade(pressure, coldest, len(separators))):
             steam = flow * min(max(dome.quality(enthalpy), 0.0), 1.0)
             exergy = (
                 dome.vapour.enthalpy
@@ -157,11 +157,25 @@ def start_flash(
 
     low, high = guesses.bounds(separators[0].pressure[t])
     high = min(high, 200e5 if curves else guesses[produced[t].pressure])
-    best = max(np.geomspace(min(max(low, 1.2 * sink.pressure), high), high, 24).tolist(), key=yields)
+    best = max(
+        np.geomspace(min(max(low, 1.2 * water.saturated_at(coldest).pressure), high), high, 24).tolist(),
+        key=yields,
+    )
     for k, separator in enumerate(separators):
         floor = max([sink.pressure, *(guesses.bounds(later.pressure[t])[0] for later in separators[k + 1 :])])
         pressure = guesses.decide(separator.pressure[t], max(best, min(1.2 * floor, high)))
-        best = _cascade(pressure, sink.temperature, len(separators) - k)[:2][-1]
+        best = _cascade(pressure, coldest, len(separators) - k)[:2][-1]
+
+
+def _brine_needed(guesses: Guesses, t: float, flowsheet: Any) -> float:
+    """How warm the last brine must be for a limit, a heat network or a binary cycle that takes it."""
+    needs = [guesses.bounds(flowsheet.injection.temperature[t])[0]]
+    if (offtake := flowsheet.component("offtake")) is not None:
+        needs.append(guesses[offtake.cold_outlet_temperature[t]])
+    heater = flowsheet.component("heater")
+    if heater is not None and heater.hot_in.sources()[0].source.local_name == "brine":
+        needs += [ZERO_CELSIUS + 95, guesses.bounds(heater.cold_outlet_temperature[t])[0] + 20]
+    return min(max(needs), 600.0)
 
 
 def _cascade(first: float, sink: float, stages: int) -> list[float]:

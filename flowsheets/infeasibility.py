@@ -33,7 +33,7 @@ def explain_or_recover(problem: "DesignProblem", failure: SolveError, **options:
             met = {**met, key: limit}
             problem.set_limits(met)
         with suppress(SolveError):
-            return problem.optimize(problem.spec.objective, **options)
+            return problem.optimize(**options)
         raise failure from None
     finally:
         problem.set_limits(limits)
@@ -64,7 +64,7 @@ def _approach(
             # The quantity has no optimum of its own, as when output falls to nothing on the way there.
             problem.set_limits({**met, key: limit})
             with suppress(SolveError):
-                problem.optimize(problem.spec.objective, **options)
+                problem.optimize(**options)
                 return
             raise SolveError(f"No design was found that meets {stated}{beside}. Relax that limit.") from None
         reached = sign * min(sign * var.value for var in problem.summary[key].values())

@@ -27,6 +27,15 @@ FREE = Range()
 Value = float | Range
 
 
+def lowest(value: Any) -> float | None:
+    """The least that a key's value allows, if it says."""
+    return value.min if isinstance(value, Range) else value
+
+
+def highest(value: Any) -> float | None:
+    return value.max if isinstance(value, Range) else value
+
+
 @dataclass(frozen=True)
 class FieldCost:
     """A sum of money, or so much for each unit of flow."""
@@ -139,6 +148,14 @@ def shown(value: Any) -> str:
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 
+def _copy(value: Any) -> Any:
+    return (
+        [dict(item) if isinstance(item, dict) else item for item in value]
+        if isinstance(value, list)
+        else value
+    )
+
+
 class Table(BaseModel):
     """One table of a case, with quantities in the units of the model."""
 
@@ -177,5 +194,5 @@ class Table(BaseModel):
         for name, field in type(self).model_fields.items():
             if (value := getattr(self, name)) is not None:
                 quantity = quantity_of(field)
-                written[name] = quantity.write(value) if quantity else value
+                written[name] = quantity.write(value) if quantity else _copy(value)
         return written

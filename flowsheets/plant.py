@@ -6,13 +6,14 @@ import numpy as np
 
 from fumarole import defaults
 from fumarole.costing import EquipmentCosting
+from fumarole.errors import InputError
 from fumarole.flowsheets import schema
 from fumarole.flowsheets.binary import add_binary
 from fumarole.flowsheets.builder import Builder
 from fumarole.flowsheets.exchangers import add_network
 from fumarole.flowsheets.flash import add_flash, add_steam_condensing, start_flash, verify_flash
 from fumarole.flowsheets.keys import Range
-from fumarole.flowsheets.resources import Feed, add_injection, add_resource
+from fumarole.flowsheets.resources import Feed, add_injection, add_resource, is_dry
 from fumarole.flowsheets.spec import Spec
 from fumarole.properties.substance import substance
 from fumarole.quantities import PRESSURE, ZERO_CELSIUS
@@ -49,11 +50,15 @@ def build(spec: Spec, working_fluid: str | None) -> Builder:
 def _add_flash_plant(b: Builder, feed: Feed, advice: Any, working_fluid: str | None) -> tuple[Any, bool]:
     """Returns what goes to injection: the brine, or a steam resource's condensate; and whether it is liquid."""
     exhaust, brine = add_flash(b, feed, advice)
-    is_dry = b.spec.resource.kind == "steam"
+    no_brine = is_dry(b.spec)
     if working_fluid is None:
         condensate = add_steam_condensing(b, exhaust)
-        return condensate if is_dry else brine, True
+        return condensate if no_brine else brine, True
     if b.spec.plant.binary_source == "brine":
+        if no_brine:
+            raise InputError(
+                'A dry resource leaves no brine for the binary cycle. Set plant.binary_source = "exhaust".'
+            )
         add_steam_condensing(b, exhaust, (0, 2))
         return add_binary(b, brine, True, working_fluid, (1, 2)), True
     turbine = exhaust.parent_block()
@@ -61,7 +66,7 @@ def _add_flash_plant(b: Builder, feed: Feed, advice: Any, working_fluid: str | N
     b.bind("plant.exhaust_pressure", turbine.exhaust_pressure, search=_back_pressures, design=True)
     b.advise(turbine, start=_start_back_pressure)
     condensate = add_binary(b, exhaust, False, working_fluid)
-    return (condensate, False) if is_dry else (brine, True)
+    return (condensate, False) if no_brine else (brine, True)
 
 
 def _back_pressures(spec: Spec) -> tuple[float, float]:

@@ -7,9 +7,9 @@ from typing import Any
 
 from fumarole.errors import InputError, SolveError
 from fumarole.flowsheets.builder import Builder
-from fumarole.flowsheets.keys import Range, Span
+from fumarole.flowsheets.keys import Range, Span, lowest
 from fumarole.flowsheets.spec import Spec
-from fumarole.flowsheets.well_table import COEFFICIENTS, MEASUREMENTS
+from fumarole.flowsheets.well_table import COEFFICIENTS, DRY, MEASUREMENTS
 from fumarole.properties.substance import Point, substance
 from fumarole.quantities import ENTHALPY, PRESSURE, TEMPERATURE, parse
 from fumarole.solver import Checks, connect
@@ -66,6 +66,14 @@ def add_resource(b: Builder) -> Feed:
             b.bind(f"resource.{name}", source.component(name))
     b.checks.append(stated_state)
     return Feed(source.outlet, source.outlet_state, is_liquid)
+
+
+def is_dry(spec: Spec) -> bool:
+    """Whether the resource leaves no brine in a separator at any usual pressure."""
+    resource = spec.resource
+    if resource.kind == "steamfield":
+        return resource.wells_are_dry
+    return resource.kind == "steam" or (lowest(resource.enthalpy) or 0.0) >= DRY
 
 
 def stated_state(spec: Spec) -> Point | None:

@@ -9,6 +9,7 @@ from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
 from fumarole.flowsheets.keys import FREE, Cost, FieldCost, Range, Table, Value, key, option
+from fumarole.flowsheets.well_table import DRY
 from fumarole.quantities import ZERO_CELSIUS as C
 
 Several = Value | tuple[Value, ...]
@@ -77,6 +78,10 @@ class Steamfield(Resource):
 
     wells: list[dict[str, Any]] = option(..., "The path of a table of wells, or a list of its rows")
     pressure_drop: Value = key(q.PRESSURE_DIFFERENCE, 0.0, "From the wellheads to the plant", _DROP)
+
+    @property
+    def wells_are_dry(self) -> bool:
+        return all(q.parse(row["enthalpy"], q.ENTHALPY) >= DRY for row in self.wells)
 
 
 class Site(Table):
@@ -174,10 +179,10 @@ class Cycle(BrineExchanger):
     superheat: Value = key(
         q.TEMPERATURE_DIFFERENCE, FREE, "At the turbine's inlet", (0, 400), search=(0, 400)
     )
-    turbine_inlet_temperature: Value | None = key(
+    turbine_inlet_temperature: Value = key(
         q.TEMPERATURE,
-        None,
-        "Instead of superheat; free in a supercritical cycle",
+        FREE,
+        "Instead of superheat",
         (C, C + 800),
         search=(0, _INF),
     )

@@ -69,7 +69,7 @@ class Spec:
             }
             entry = {"name": point.name, "weight": point.weight, **{k: v for k, v in changes.items() if v}}
             written.setdefault("points", []).append(entry)
-        return copy.deepcopy(written)
+        return written
 
 
 def read_file(path: Path) -> dict[str, Any]:
@@ -132,10 +132,16 @@ def read(case: Mapping[str, Any], folder: Path) -> Spec:
     return Spec(tables, limits, objective, points=_points(case, folder, limits, objective))
 
 
+def with_wells(case: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """The case with the rows of its wells table in place of the path."""
+    resource = case.get("resource")
+    if isinstance(resource, Mapping) and resource.get("kind") == "steamfield" and "wells" in resource:
+        return {**case, "resource": {**resource, "wells": read_wells(resource["wells"], folder)}}
+    return dict(case)
+
+
 def _tables(case: Mapping[str, Any], folder: Path) -> dict[str, Table]:
-    resource = dict(case.get("resource", {}))
-    if resource.get("kind") == "steamfield" and "wells" in resource:
-        resource["wells"] = read_wells(resource["wells"], folder)
+    resource = with_wells(case, folder).get("resource", {})
     tables = {"resource": _of_kind("resource", resource), "plant": _of_kind("plant", case.get("plant", {}))}
     plant: Any = tables["plant"]
     if plant.kind in schema.USUAL_COOLING:

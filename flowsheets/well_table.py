@@ -13,6 +13,7 @@ from fumarole.flowsheets.keys import shown
 from fumarole.quantities import ENTHALPY, FLOW_CURVATURE, INJECTIVITY, MASS_FLOW, PRESSURE, Kind, parse
 
 MOST_WELLS = 1000
+DRY = 2.78e6  # J/kg, about that of saturated steam from 10 to 60 bar
 
 COEFFICIENTS = {"a": FLOW_CURVATURE, "b": INJECTIVITY, "c": MASS_FLOW, "enthalpy": ENTHALPY}
 MEASUREMENTS = {"pressure": PRESSURE, "flow": MASS_FLOW, "enthalpy": ENTHALPY}
@@ -21,8 +22,17 @@ _HEADING = re.compile(r"(?P<name>[^\[(]*?)\s*(?:[\[(](?P<unit>.*)[\])])?")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
-def read_wells(given: Any, folder: Path) -> list[dict[str, Any]]:
+class CheckedWells(list[dict[str, Any]]):
+    """Rows that need no second reading. They are never changed, so copies of a case share them."""
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "CheckedWells":
+        return self
+
+
+def read_wells(given: Any, folder: Path) -> CheckedWells:
     """The checked rows of ``resource.wells``, each with its units, as a case could state them inline."""
+    if isinstance(given, CheckedWells):
+        return given
     if isinstance(given, str | Path):
         path = folder / given
         rows = _read_table(path)
@@ -37,7 +47,7 @@ def read_wells(given: Any, folder: Path) -> list[dict[str, Any]]:
     columns = COEFFICIENTS if {"a", "b", "c"} & set(next(iter(rows.values()))) else MEASUREMENTS
     checked = {place: _check_row(place, row, columns) for place, row in rows.items()}
     _check_wells(checked, columns is COEFFICIENTS)
-    return list(checked.values())
+    return CheckedWells(checked.values())
 
 
 def _check_row(place: str, row: dict[str, Any], columns: dict[str, Kind]) -> dict[str, Any]:

@@ -242,6 +242,13 @@ class FluidStateData(Participant, StateBlockData):
     def verify(self, checks: Checks) -> None:
         flow = self.flow_mass.value
         checks.hold("flow_direction", min(flow, 0.0), 1e-6, lambda: f"{label(self)} would flow backwards.")
+        if (
+            "phases" in self._parts
+            and self.temperature.value > (hottest := self.substance.max_temperature) + 0.01
+        ):
+            checks.warn(
+                f"{self.substance.name} is above {TEMPERATURE.show(hottest)}, where its equation of state ends."
+            )
         errors = [self.saturation.error()] if self.has_saturation else []
         errors += [self._equilibrium.error(self.point())] if "phases" in self._parts else []
         if errors:

@@ -7,7 +7,7 @@ tau the inverse reduced temperature. Pressure, enthalpy and entropy need no more
 import json
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from CoolProp.CoolProp import get_fluid_param_string
@@ -29,6 +29,7 @@ class _Reduced:
     log_tau: Term
     delta: Term
     tau: Term
+    damping: dict[tuple[float, ...], Part] = field(default_factory=dict)  # many terms share theirs
 
     def exponential(self, c: Coefficients, exponent: Term, by_delta: Term, by_tau: Term) -> Part:
         """n delta^d tau^t exp(exponent), given the exponent's slopes."""
@@ -39,9 +40,11 @@ class _Reduced:
         self, c: Coefficients, g_delta: float, l_delta: float, g_tau: float = 0, l_tau: float = 0
     ) -> Part:
         """n delta^d tau^t exp(-g_delta delta^l_delta - g_tau tau^l_tau)."""
-        in_delta = -g_delta * self.delta**l_delta if g_delta else 0
-        in_tau = -g_tau * self.tau**l_tau if g_tau else 0
-        return self.exponential(c, in_delta + in_tau, l_delta * in_delta, l_tau * in_tau)
+        if (shape := (g_delta, l_delta, g_tau, l_tau)) not in self.damping:
+            in_delta = -g_delta * self.delta**l_delta if g_delta else 0
+            in_tau = -g_tau * self.tau**l_tau if g_tau else 0
+            self.damping[shape] = in_delta + in_tau, l_delta * in_delta, l_tau * in_tau
+        return self.exponential(c, *self.damping[shape])
 
 
 def _gaussian(r: _Reduced, c: Coefficients) -> Part:

@@ -1,5 +1,6 @@
 """A pure fluid as CoolProp computes it: the source of starting values and the judge of results."""
 
+import atexit
 import re
 from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -84,6 +85,7 @@ class Substance:
             )
         return Dome(*(self._point(coolprop.PQ_INPUTS, pressure, q, PRESSURE, None) for q in (0, 1)))
 
+    @lru_cache(maxsize=512)  # noqa: B019
     def saturated_at(self, temperature: float) -> Dome:
         if not self.min_temperature <= temperature < self.critical_temperature:
             raise PropertyError(
@@ -105,7 +107,8 @@ class Substance:
 
     @lru_cache(maxsize=512)  # noqa: B019
     def at_enthalpy(self, pressure: float, enthalpy: float) -> Point:
-        return self._point(coolprop.HmassP_INPUTS, enthalpy, pressure, ENTHALPY, PRESSURE)
+        point = self._point(coolprop.HmassP_INPUTS, enthalpy, pressure, ENTHALPY, PRESSURE)
+        return point._replace(pressure=pressure, enthalpy=enthalpy)
 
     def at_entropy(self, pressure: float, entropy: float) -> Point:
         return self._point(coolprop.PSmass_INPUTS, pressure, entropy, PRESSURE, ENTROPY)
@@ -113,6 +116,7 @@ class Substance:
     def at_density(self, temperature: float, density: float) -> Point:
         return self._point(coolprop.DmassT_INPUTS, density, temperature, None, TEMPERATURE)
 
+    @lru_cache(maxsize=2048)  # noqa: B019
     def at_temperature(self, pressure: float, temperature: float, vapour: bool = False) -> Point:
         """The single phase at a pressure and temperature; ``vapour`` settles which one at saturation."""
         if (
@@ -120,7 +124,8 @@ class Substance:
             and abs((dome := self.saturated(pressure)).temperature - temperature) < 1e-3
         ):
             return dome.vapour if vapour else dome.liquid
-        return self._point(coolprop.PT_INPUTS, pressure, temperature, PRESSURE, TEMPERATURE)
+        point = self._point(coolprop.PT_INPUTS, pressure, temperature, PRESSURE, TEMPERATURE)
+        return point._replace(pressure=pressure)
 
     def _point(self, pair: int, first: float, second: float, *kinds: Kind | None) -> Point:
         state = self._state
@@ -134,17 +139,29 @@ class Substance:
             raise PropertyError(f"{self.name} has no fluid state at {' and '.join(given)}.") from None
 
 
+@cache
 def substance(name: str) -> Substance:
     """The pure CoolProp fluid of this name or alias, whatever its case, spaces and hyphens."""
-    names = _names()
-    if (canonical := names.get(name) or _loose_names().get(_loose(name))) is None:
-        raise InputError(f"'{name}' is not a fluid that CoolProp knows. {suggestion(name, names)}".strip())
+    canonical = _fluids().get(_loose(name)) or {_loose(k): v for k, v in _aliases().items()}.get(_loose(name))
+    if canonical is None:
+        raise InputError(
+            f"'{name}' is not a fluid that CoolProp knows. {suggestion(name, _aliases())}".strip()
+        )
     if coolprop.get_fluid_param_string(canonical, "pure") != "true":
         raise InputError(f"'{name}' is a blend. Choose a pure fluid.")
-    return _substance(canonical)
+    if canonical not in _substances:
+        _substances[canonical] = Substance(canonical)
+    return _substances[canonical]
 
 
-_substance = cache(Substance)
+_substances: dict[str, Substance] = {}
+
+
+@atexit.register
+def _release() -> None:
+    """CoolProp prints a report of leaks if any of its states outlives the interpreter."""
+    for fluid in _substances.values():
+        del fluid._state
 
 
 def _loose(name: str) -> str:
@@ -152,12 +169,10 @@ def _loose(name: str) -> str:
 
 
 @cache
-def _names() -> dict[str, str]:
-    fluids = coolprop.get_global_param_string("FluidsList").split(",")
-    aliases = {alias: fluid for fluid in fluids for alias in coolprop.get_aliases(fluid)}
-    return aliases | {fluid: fluid for fluid in fluids}
+def _fluids() -> dict[str, str]:
+    return {_loose(fluid): fluid for fluid in coolprop.get_global_param_string("FluidsList").split(",")}
 
 
 @cache
-def _loose_names() -> dict[str, str]:
-    return {_loose(alias): fluid for alias, fluid in _names().items()}
+def _aliases() -> dict[str, str]:
+    return {alias: fluid for fluid in _fluids().values() for alias in (*coolprop.get_aliases(fluid), fluid)}

@@ -126,7 +126,7 @@ class Unit(Participant, UnitModelBlockData):
 
     def start(self, guesses: Guesses) -> None:
         for t in self.points:
-            with guesses.turn(self):
+            with guesses.as_far_as_known():
                 self.start_at(guesses, t)
 
     def verify(self, checks: Checks) -> None:

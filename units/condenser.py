@@ -77,7 +77,7 @@ class Condenser(Unit):
         )
         gap = self.start_pressure(guesses, t, entering + approach) - entering
         if gap <= 0:
-            guesses.doubts.append(
+            guesses.doubt(
                 f"{label(self)} would condense at {TEMPERATURE.show(entering + gap)}, but its coolant enters at "
                 f"{TEMPERATURE.show(entering)}. Raise the condensing pressure."
             )

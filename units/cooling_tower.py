@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
+from scipy.integrate import simpson
 from scipy.optimize import brentq
 
 from fumarole import defaults
@@ -26,22 +27,22 @@ from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import unit_of, variable
 from fumarole.units.base import Unit
 from fumarole.units.fan import add_fan, declare_air
-from fumarole.units.log_mean import mean_reciprocal
+from fumarole.units.driving_force import LEAST_FORCE, mean_reciprocal, nodes
 
 WetCoolingTower: Any
 
 COLDEST_WATER, HOTTEST_WATER = ZERO_CELSIUS + 4, ZERO_CELSIUS + 70
-_SEGMENTS = 8
+_DEGREE = 6
 _K, _J = pyo.units.K, unit_of(ENTHALPY)
 
 
-def merkel_number(
-    cold: float, hot: float, entering: float, leaving: float, pressure: float, n: int = 64
-) -> float:
-    """Merkel's integral for water cooled from ``hot`` to ``cold`` by air of the given enthalpies."""
-    water, air = np.linspace(cold, hot, n + 1).tolist(), np.linspace(entering, leaving, n + 1).tolist()
-    driving = [moist.saturated_enthalpy(w, pressure) - h for w, h in zip(water, air, strict=True)]
-    return moist.WATER_HEAT_CAPACITY * (hot - cold) * mean_reciprocal(driving) if min(driving) > 0 else np.inf
+def merkel_number(cold: float, hot: float, entering: float, leaving: float, pressure: float) -> float:
+    """Merkel's integral on a dense grid, for water cooled from ``hot`` to ``cold`` by air of given enthalpies."""
+    water, air = np.linspace(cold, hot, 65), np.linspace(entering, leaving, 65)
+    driving = (
+        np.array([moist.saturated_enthalpy(temperature, pressure) for temperature in water.tolist()]) - air
+    )
+    return moist.WATER_HEAT_CAPACITY * float(simpson(1 / driving, x=water)) if driving.min() > 0 else np.inf
 
 
 @declare_process_block_class("WetCoolingTower")
@@ -121,20 +122,21 @@ class WetCoolingTowerData(Unit):
         self._add_fill()
 
     def _add_fill(self) -> None:
-        nodes = range(_SEGMENTS + 1)
+        heights = nodes(_DEGREE).tolist()
+        index = range(len(heights))
         self.driving_enthalpy = variable(
-            NUMBER, self.time, nodes, bounds=(1e-3, None), doc="In units of 10 kJ/kg"
+            NUMBER, self.time, index, bounds=(LEAST_FORCE, None), doc="In 10 kJ/kg"
         )
 
-        @self.Constraint(self.time, nodes)
+        @self.Constraint(self.time, index)
         def driving_force(_: Any, t: float, k: int) -> Any:
-            water = (self.cold_water[t] + k / _SEGMENTS * self.range[t]) / _K
+            water = (self.cold_water[t] + heights[k] * self.range[t]) / _K
             saturated = moist.saturated_enthalpy(water, self._exit_air(t)[1])
-            return self.driving_enthalpy[t, k] == (saturated - self._air_at(t, k / _SEGMENTS) / _J) / 1e4
+            return self.driving_enthalpy[t, k] == (saturated - self._air_at(t, heights[k]) / _J) / 1e4
 
         def merkel_integral(t: float) -> Term:
             cooling = moist.WATER_HEAT_CAPACITY * self.range[t] / _K / 1e4
-            return cooling * mean_reciprocal([self.driving_enthalpy[t, k] for k in nodes])
+            return cooling * mean_reciprocal([self.driving_enthalpy[t, k] for k in index])
 
         self.define(
             "merkel_number", NUMBER, merkel_integral, "Transfer units on the water side", bounds=(0, 5)
@@ -195,7 +197,7 @@ class WetCoolingTowerData(Unit):
             )
             error = self.merkel_number[t].value / merkel_number(*water, *air) - 1
             checks.hold(
-                "tower_fill", error, 0.02, lambda: f"The air in {label(self)} saturates. Give it more air."
+                "tower_fill", error, 0.01, lambda: f"The air in {label(self)} saturates. Give it more air."
             )
             if self.approach[t].value < 2.75:
                 checks.warn(f"The approach of {label(self)} is under 2.8 K, closer than makers guarantee.")

@@ -10,7 +10,7 @@ from fumarole.solver.guesses import Guesses
 from fumarole.solver.variables import variable
 from fumarole.units.condenser import Condenser
 from fumarole.units.exchange.zoned import LEAST_PINCH
-from fumarole.units.log_mean import mean_reciprocal
+from fumarole.units.driving_force import mean_reciprocal
 
 DirectContactCondenser: Any
 

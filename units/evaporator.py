@@ -58,7 +58,11 @@ class EvaporatorData(HeatExchangerData):
                 vapour.pressure, fluid.saturated_at(min(midway, 0.96 * fluid.critical_temperature)).pressure
             )
         dome = fluid.saturated(guesses[vapour.pressure])
-        if not guesses.firm(self.cold_outlet_temperature[t]):
+        if guesses.firm(self.cold_outlet_temperature[t]):
+            guesses.set(self.superheat[t], guesses[self.cold_outlet_temperature[t]] - dome.temperature)
+        elif guesses.firm(vapour.enth_mass):
+            guesses.set(self.superheat[t], vapour.guessed(guesses).temperature - dome.temperature)
+        else:
             temperature = dome.temperature + guesses.choose(self.superheat[t], 1.0)
             guesses.decide(
                 vapour.enth_mass, fluid.at_temperature(dome.pressure, temperature, vapour=True).enthalpy

@@ -68,5 +68,7 @@ class Extreme(Participant, ScalarBlock):
         held = checks.hold(
             "limits", min(gaps[tightest], 0.0), 2 * _SLACK, lambda: f"{label(target)} cannot be met.", move
         )
-        if held and gaps[tightest] < -_SLACK / 2:
+        # Another pin can do better only if the pinned term is being held out to the target against its will.
+        is_held_out = self._sign * checks.multiplier(self.attained, unknown=self._sign) > -1e-9
+        if held and is_held_out and gaps[tightest] < -_SLACK / 2:
             checks.cross((id(self), tightest), move)

@@ -23,11 +23,12 @@ HeatExchanger: Any
 USUAL_PINCH = 5.0
 
 
-def reach(fluid: Substance, inlet: Point, temperature: float) -> tuple[float, Curve]:
+def reach(fluid: Substance, inlet: Point, pressure: float, temperature: float) -> tuple[float, Curve]:
     """The change of enthalpy that takes a stream to the other inlet's temperature, and its curve."""
-    temperature = min(max(temperature, fluid.min_temperature + 0.1), fluid.max_temperature)
-    ends = sorted([inlet.enthalpy, fluid.at_temperature(inlet.pressure, temperature).enthalpy])
-    return max(ends[1] - ends[0], 1e-3), trace(fluid, (inlet.pressure, ends[0]), (inlet.pressure, ends[1]))
+    temperature = min(max(temperature, fluid.min_temperature + 0.1), 1.4 * fluid.max_temperature)
+    cold, hot = sorted([inlet, fluid.at_temperature(pressure, temperature)], key=lambda point: point.enthalpy)
+    curve = trace(fluid, (cold.pressure, cold.enthalpy), (hot.pressure, hot.enthalpy))
+    return max(hot.enthalpy - cold.enthalpy, 1e-3), curve
 
 
 def largest_share(excess: Callable[[float], float], most: float = 1.0) -> float:
@@ -101,7 +102,7 @@ class HeatExchangerData(Zoned):
             _aim(guesses, cold_out, guesses[self.cold_outlet_temperature[t]])
         hot, cold = hot_in.guessed(guesses), cold_in.guessed(guesses)
         if hot.temperature <= cold.temperature:
-            guesses.doubts.append(
+            guesses.doubt(
                 f"The hot side of {label(self)} enters at {TEMPERATURE.show(hot.temperature)}, "
                 f"no warmer than its cold side at {TEMPERATURE.show(cold.temperature)}."
             )
@@ -120,7 +121,7 @@ class HeatExchangerData(Zoned):
     def _start_duty(self, guesses: Guesses, t: float, hot: Point, cold: Point) -> None:
         """Find how far the hot side cools. The duty follows, and so does the cold side's flow or outlet."""
         hot_out, cold_out = self.hot_out_state[t], self.cold_out_state[t]
-        most_drop, hot_curve = reach(hot_out.substance, hot, cold.temperature)
+        most_drop, hot_curve = reach(hot_out.substance, hot, guesses[hot_out.pressure], cold.temperature)
         rise = (
             max(guesses[cold_out.enth_mass] - cold.enthalpy, 1.0)
             if guesses.firm(cold_out.enth_mass)
@@ -135,7 +136,9 @@ class HeatExchangerData(Zoned):
             ends = (cold.pressure, cold.enthalpy), (guesses[cold_out.pressure], cold.enthalpy + rise)
             cold_curve = trace(cold_out.substance, *ends)
         else:
-            most_rise, cold_curve = reach(cold_out.substance, cold, hot.temperature)
+            most_rise, cold_curve = reach(
+                cold_out.substance, cold, guesses[cold_out.pressure], hot.temperature
+            )
             most = max(guesses.choose(cold_out.flow_mass, hot_flow), 1e-9) * most_rise / most_duty
 
         def compare(share: float) -> Comparison:

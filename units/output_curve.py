@@ -3,13 +3,20 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fumarole.errors import InputError
 from fumarole.quantities import PRESSURE
+from fumarole.solver.algebra import Term
 
 Polynomial = tuple[float, float, float]
+
+
+def parabola(coefficients: Polynomial, pressure: Term) -> Term:
+    a, b, c = coefficients
+    return (a * pressure + b) * pressure + c if a or b else c
 
 
 @dataclass(frozen=True)
@@ -53,7 +60,7 @@ class OutputCurve:
         a, b, _ = self.flow
         return -b / (2 * a) if a > 0 > b else math.inf
 
-    @property
+    @cached_property
     def shut_in_pressure(self) -> float:
         """The pressure above which the well gives nothing; infinite if it always flows."""
         a, b, _ = self.flow
@@ -62,7 +69,7 @@ class OutputCurve:
         return max(float(falling[0]), 0.0) if falling else math.inf if self.flow_at(1e7) > 0 else 0.0
 
     def flow_at(self, pressure: float) -> float:
-        return max(float(np.polyval(self.flow, min(pressure, self.turning_pressure))), 0.0)
+        return max(parabola(self.flow, min(pressure, self.turning_pressure)), 0.0)
 
     def enthalpy_at(self, pressure: float) -> float:
-        return float(np.polyval(self.enthalpy, pressure))
+        return parabola(self.enthalpy, pressure)

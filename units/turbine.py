@@ -15,6 +15,7 @@ from fumarole.solver.guesses import Guesses
 from fumarole.solver.structure import label
 from fumarole.solver.variables import unit_of, variable
 from fumarole.units.base import Unit
+from fumarole.units.totals import totals
 
 Turbine: Any
 
@@ -114,7 +115,7 @@ class TurbineData(Unit):
         condensing = fluid.saturated_at(min(ZERO_CELSIUS + 45, 0.98 * fluid.critical_temperature)).pressure
         pressure = guesses.choose(outlet.pressure, min(condensing, inlet.pressure / 2))
         if pressure > inlet.pressure:
-            guesses.doubts.append(f"The exhaust pressure of {label(self)} is above its inlet's. Lower it.")
+            guesses.doubt(f"The exhaust pressure of {label(self)} is above its inlet's. Lower it.")
         ideal = fluid.at_entropy(min(pressure, inlet.pressure), inlet.entropy)
         efficiency = guesses.choose(self.isentropic_efficiency[t], defaults.TURBINE_EFFICIENCY)
         guesses.choose(self.generator_efficiency[t], defaults.GENERATOR_EFFICIENCY)
@@ -126,6 +127,11 @@ class TurbineData(Unit):
     def verify(self, checks: Checks) -> None:
         super().verify(checks)
         for t in self.points:
+            if self.power[t].value < 2e-3 * totals(self.flowsheet()).gross_power[t].value:
+                checks.warn(
+                    f"{label(self)} makes next to no power, so the plant would do as well without it."
+                )
+                continue
             wetness, usual = self.wetness[t].value, USUAL_WETNESS if self.is_steam else 0.005
             if wetness > usual and self.wetness[t].ub is None:
                 checks.warn(f"The exhaust of {label(self)} is {wetness:.1%} liquid, which erodes blades.")

@@ -9,15 +9,17 @@ from pyomo.common.config import ConfigValue
 
 from fumarole.errors import InputError
 from fumarole.quantities import ENTHALPY, MASS_FLOW, PRESSURE
-from fumarole.solver.algebra import Term, positive_part
+from fumarole.solver.algebra import positive_part
 from fumarole.solver.checks import Checks
 from fumarole.solver.guesses import Guesses
 from fumarole.solver.structure import label
 from fumarole.solver.variables import unit_of
 from fumarole.units.base import Unit
-from fumarole.units.output_curve import OutputCurve, Polynomial
+from fumarole.units.output_curve import OutputCurve, parabola
 
 Well: Any
+
+_TRICKLE = 0.01  # kg/s, over which the flow is rounded off where a well is shut in
 
 
 @declare_process_block_class("Well")
@@ -44,11 +46,13 @@ class WellData(Unit):
             pressure = self.pressure[t] / pyo.units.Pa
             if math.isfinite(curve.turning_pressure):
                 pressure = pressure - positive_part(pressure - curve.turning_pressure, 100.0)
-            return outlet[t].flow_mass == positive_part(_at(curve.flow, pressure), 1e-4) * unit_of(MASS_FLOW)
+            return outlet[t].flow_mass == positive_part(parabola(curve.flow, pressure), _TRICKLE) * unit_of(
+                MASS_FLOW
+            )
 
         @self.equation
         def enthalpy_curve(t: float) -> Any:
-            return outlet[t].enth_mass == _at(curve.enthalpy, self.pressure[t] / pyo.units.Pa) * unit_of(
+            return outlet[t].enth_mass == parabola(curve.enthalpy, self.pressure[t] / pyo.units.Pa) * unit_of(
                 ENTHALPY
             )
 
@@ -70,8 +74,3 @@ class WellData(Unit):
             elif curve.measured and not curve.measured[0] * 0.999 <= pressure <= curve.measured[1] * 1.001:
                 low, high = map(PRESSURE.show, curve.measured)
                 checks.warn(f"{well} runs at {at}, outside its measurements ({low} to {high}).")
-
-
-def _at(coefficients: Polynomial, pressure: Term) -> Term:
-    a, b, c = coefficients
-    return (a * pressure + b) * pressure + c if a or b else c

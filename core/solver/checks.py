@@ -14,7 +14,8 @@ class Checks:
     its piece is valid, but the next piece may hold a better one, so blocks may also ask to cross over.
     """
 
-    def __init__(self, visited: set[Hashable]) -> None:
+    def __init__(self, visited: set[Hashable], multipliers: dict[int, float]) -> None:
+        self._multipliers = multipliers
         self.made: dict[str, Check] = {}
         self.failures: list[str] = []
         self.repairs: list[Repair] = []
@@ -44,6 +45,10 @@ class Checks:
         """Ask to try a neighbouring piece, unless it has been tried."""
         if piece not in self.visited:
             self.crossings.append((piece, move))
+
+    def multiplier(self, constraint: object, unknown: float) -> float:
+        """An equation's multiplier, if the solver gave it: negative where raising its left side costs more."""
+        return self._multipliers.get(id(constraint), unknown)
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:

@@ -1,8 +1,9 @@
 """Starting values, as blocks work them out together."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Any
 
 from fumarole.solver.structure import Group, Structure
@@ -10,6 +11,17 @@ from fumarole.solver.structure import Group, Structure
 
 class Pending(Exception):
     """A block asked for a value that no block has guessed yet."""
+
+
+@dataclass
+class Turn:
+    """What a block used, lacked and doubted when it last guessed."""
+
+    block: Any
+    used: set[Group] = field(default_factory=set)
+    missing: list[Any] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    ended: int = 0
 
 
 class Guesses:
@@ -21,25 +33,44 @@ class Guesses:
 
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
-        self.changed = False
-        self.missing: list[Any] = []  # variables that were asked for in vain
-        self.doubts: list[str] = []  # likely causes, should the solve fail
-        self._speaker: Any = None
+        self.changes = 0
+        self.turns: dict[int, Turn] = {}  # each block's latest
+        self._turn = Turn(None)
+        self._changed_at: dict[Group, int] = {}
         self._decided: dict[Group, Any] = {}
+        self._links: dict[tuple[int, int], object] = {}
+
+    def ask(self, block: Any, start: Callable[["Guesses"], None]) -> None:
+        """Give a block its turn, unless nothing that it used has changed since its last."""
+        last = self.turns.get(id(block))
+        if last is None or any(self._changed_at.get(group, 0) > last.ended for group in last.used):
+            self._turn = self.turns[id(block)] = Turn(block)
+            with self.as_far_as_known():
+                start(self)
+            self._turn.ended = self.changes
 
     @contextmanager
-    def turn(self, speaker: Any) -> Iterator[None]:
-        """Let a block guess as far as the values it needs are known."""
-        outer, self._speaker = self._speaker, speaker
+    def as_far_as_known(self) -> Iterator[None]:
+        """Leave the body at the first value that is not known yet."""
         try:
             yield
         except Pending as pending:
-            self.missing.append(pending.args[0])
-        finally:
-            self._speaker = outer
+            self._turn.missing.append(pending.args[0])
+
+    def doubt(self, cause: str) -> None:
+        """Note a likely cause, should the solve fail."""
+        self._turn.doubts.append(cause)
+
+    def _group(self, var: Any) -> Group:
+        self._turn.used.add(group := self.structure.group(var))
+        return group
+
+    def _note_change(self, group: Group) -> None:
+        self.changes += 1
+        self._changed_at[group] = self.changes
 
     def __getitem__(self, var: Any) -> float:
-        if (value := self.structure.group(var).value) is None:
+        if (value := self._group(var).value) is None:
             raise Pending(var)
         return value
 
@@ -50,28 +81,28 @@ class Guesses:
                 raise Pending(var)
 
     def known(self, var: Any) -> bool:
-        return self.structure.group(var).value is not None
+        return self._group(var).value is not None
 
     def fixed(self, var: Any) -> bool:
-        return self.structure.group(var).fixed
+        return self._group(var).fixed
 
     def firm(self, var: Any) -> bool:
-        group = self.structure.group(var)
-        return group.fixed or self._decided.get(group, self._speaker) is not self._speaker
+        group = self._group(var)
+        return group.fixed or self._decided.get(group, self._turn.block) is not self._turn.block
 
     def bounds(self, var: Any) -> tuple[float, float]:
-        group = self.structure.group(var)
+        group = self._group(var)
         return (self[var], self[var]) if group.fixed else group.bounds()
 
     def set(self, var: Any, value: float) -> float:
         """Give a value unless there is a firm one. Returns the value in force."""
         if self.firm(var):
             return self[var]
-        group = self.structure.group(var)
+        group = self._group(var)
         low, high = group.bounds()
         value = float(min(max(value, low), high))
         if group.value is None or not math.isclose(value, group.value, rel_tol=1e-4, abs_tol=1e-9):
-            self.changed = True
+            self._note_change(group)
         group.set(value)
         return value
 
@@ -81,13 +112,24 @@ class Guesses:
 
     def decide(self, var: Any, value: float) -> float:
         """Give a value that other blocks must keep to."""
-        if not self.firm(var):
-            self._decided[self.structure.group(var)] = self._speaker
+        if not self.firm(var) and (group := self._group(var)) not in self._decided:
+            self._decided[group] = self._turn.block
+            self._note_change(group)
         return self.set(var, value)
 
     def link(self, inlet: Any, outlet: Any, change: float) -> None:
         """Make ``outlet = inlet + change``, starting from whichever is more certain."""
-        backwards = not self.firm(inlet) and (self.firm(outlet) or not self.known(inlet))
+        block, link = self._turn.block, self._links.setdefault((id(inlet), id(outlet)), object())
+
+        def certainty(var: Any) -> int:
+            if self.fixed(var):
+                return 3
+            decider = self._decided.get(self._group(var))
+            return int(self.known(var)) if decider is None else 0 if decider is link else 2
+
+        backwards = certainty(outlet) > certainty(inlet)
         source, target, step = (outlet, inlet, -change) if backwards else (inlet, outlet, change)
         if self.known(source):
-            (self.decide if self.firm(source) else self.set)(target, self[source] + step)
+            self._turn.block = link  # so that the link may revise what it passed on, and no block may
+            (self.decide if certainty(source) > 1 else self.set)(target, self[source] + step)
+            self._turn.block = block

@@ -1,5 +1,6 @@
 """Ipopt from the CasADi wheel, run in this process and registered as a Pyomo solver."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,7 +22,7 @@ OPTIONS: dict[str, Any] = {
     "acceptable_tol": 1e-6,
     "acceptable_constr_viol_tol": 1e-8,
     "acceptable_iter": 5,
-    "max_iter": 300,
+    "max_iter": 150,
     "mu_init": 1e-3,
     "bound_push": 1e-6,
     "bound_frac": 1e-6,
@@ -30,7 +31,7 @@ OPTIONS: dict[str, Any] = {
 }
 _WARM: dict[str, Any] = {
     "warm_start_init_point": "yes",
-    "mu_init": 1e-7,
+    "mu_init": 1e-9,
     "max_iter": 50,
     **{f"warm_start_{name}": 1e-9 for name in ("bound_push", "bound_frac", "mult_bound_push")},
     **{f"warm_start_slack_{name}": 1e-9 for name in ("bound_push", "bound_frac")},
@@ -54,15 +55,16 @@ class Outcome:
     condition: TerminationCondition
     message: str
     iterations: int = 0
+    multipliers: Sequence[float] = ()  # one for each row of the program, if the solver gives them
 
     @property
     def converged(self) -> bool:
         return self.condition in (TerminationCondition.optimal, TerminationCondition.locallyOptimal)
 
 
-def active_objective(model: pyo.Block) -> tuple[Any, int]:
+def active_objective(structure: Structure) -> tuple[Any, int]:
     """The expression and sense of a model's own objective; a constant if it has none."""
-    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    objectives = structure.find(pyo.Objective)
     if len(objectives) > 1:
         raise InputError(f"The model has {len(objectives)} active objectives. Deactivate all but one.")
     return (objectives[0], int(objectives[0].sense)) if objectives else (0, 1)
@@ -92,15 +94,12 @@ class CasadiIpopt:
         self, model: pyo.Block, tee: bool = False, options: dict[str, Any] | None = None, **_: Any
     ) -> Any:
         """Pyomo's interface. Solving the same model again reuses its derivatives."""
-        objective, sense = active_objective(model)
         program = self._program
-        if not (
-            program is not None
-            and program.structure.model is model
-            and program.structure.is_current()
-            and program.is_current(objective, sense)
-        ):
-            program = self._program = Program(Structure(model), objective, sense)
+        is_same = program is not None and program.structure.model is model and program.structure.is_current()
+        structure = program.structure if program and is_same else Structure(model)
+        goal = active_objective(structure)
+        if program is None or not is_same or not program.is_current(*goal):
+            program = self._program = Program(structure, *goal)
         program.check()
         program.rescale()
         outcome = self.run(program, tee=tee, options=options)
@@ -139,7 +138,8 @@ class CasadiIpopt:
         )
         stats = solver.stats()
         status = stats["return_status"]
-        outcome = Outcome(_CONDITIONS.get(status, TerminationCondition.error), status, stats["iter_count"])
+        condition = _CONDITIONS.get(status, TerminationCondition.error)
+        outcome = Outcome(condition, status, stats["iter_count"], found["lam_g"].nonzeros())
         if np.isfinite(x := np.array(found["x"].nonzeros())).all():
             program.store(x)
         if outcome.converged:

@@ -32,13 +32,18 @@ class Kernel:
     def coefficients(self) -> list[ca.Function]:
         """For orders 0, 1 and 2: the Taylor coefficients at a point, with zeros for the higher orders."""
         point = ca.SX.sym("point", self.inputs)
-        values = ca.cse(vector(list(self.rule(SYMBOLS, *symbols(point)))))
+        values = vector(list(self.rule(SYMBOLS, *symbols(point))))
         slopes = ca.vec(ca.jacobian(values, point))
-        parts = [ca.densify(part) for part in (values, slopes, ca.vec(ca.jacobian(slopes, point)))]
+        n, m = self.inputs, self.outputs
+        mirrored = [k + m * (min(i, j) + n * max(i, j)) for j in range(n) for i in range(n) for k in range(m)]
+        curvatures = ca.vec(ca.densify(ca.jacobian(slopes, point)))[
+            mirrored
+        ]  # so that half are never computed
+        parts = [values, ca.densify(slopes), curvatures]
         functions = []
         for order in range(3):
             kept = [part if k <= order else ca.SX.zeros(part.shape) for k, part in enumerate(parts)]
-            functions.append(ca.Function(f"order_{order}", [point], [ca.cse(ca.vertcat(point, *kept))]))
+            functions.append(ca.Function(f"order_{order}", [point], [ca.vertcat(point, *kept)]))
         return functions
 
     @cached_property

@@ -40,7 +40,7 @@ class Report:
     def add_variables(self, block: Any) -> None:
         """List a block's own variables, and those of them that are design quantities."""
         name = label(block)
-        for var in block.component_objects(pyo.Var, descend_into=False):
+        for var in _own(block, pyo.Var):
             if hasattr(var, "kind") and (not var.is_indexed() or var.index_set() is self.flowsheet.time):
                 if var.is_design:
                     self.design[f"{name}.{var.local_name}"] = var
@@ -92,6 +92,10 @@ class Report:
         )
 
 
+def _own(block: Any, kind: type) -> list[Any]:
+    return [item for item in vars(block).values() if isinstance(item, kind)]
+
+
 def _at(var: Any, t: Any) -> Any:
     return var[t] if var.is_indexed() else var
 
@@ -121,7 +125,7 @@ def _streams(blocks: Sequence[Any], t: Any) -> Table:
     """The state at every port that no arc leads into."""
     streams = {}
     for block in blocks:
-        for port in block.component_objects(Port, descend_into=False):
+        for port in _own(block, Port):
             if not port.sources() and "flow_mass" in port.vars:
                 state = port.vars["flow_mass"][t].parent_block()
                 if isinstance(state, Participant):

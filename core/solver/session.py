@@ -6,6 +6,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from idaes.core import FlowsheetBlockData, UnitModelBlockData
+from pyomo.common.gc_manager import PauseGC
 from pyomo.network import Arc
 
 from fumarole.errors import FumaroleError, InputError, SolveError, suggestion
@@ -15,7 +16,7 @@ from fumarole.solver import start
 from fumarole.solver.checks import Checks
 from fumarole.solver.diagnosis import check_specification, why_unsolved
 from fumarole.solver.external import find_solver
-from fumarole.solver.ipopt import active_objective
+from fumarole.solver.ipopt import Outcome, active_objective
 from fumarole.solver.participant import Participant, mean
 from fumarole.solver.program import Program
 from fumarole.solver.report import Report
@@ -25,7 +26,9 @@ MAX_REPAIRS = 15
 EQUATION_TOLERANCE = 1e-6
 
 # A second cold start follows the barrier path more patiently.
-_PATIENT = {"mu_init": 0.1, "bound_push": 1e-2, "bound_frac": 1e-2, "max_iter": 500}
+_PATIENT = {"mu_init": 0.1, "bound_push": 1e-2, "bound_frac": 1e-2, "max_iter": 300}
+# A repaired model starts near its solution, but its multipliers are of no use.
+_REPAIRED = {"mu_init": 1e-4}
 
 
 def optimize(
@@ -54,9 +57,8 @@ def optimize(
     """
     if minimize is not None and maximize is not None:
         raise InputError("Give either minimize or maximize, not both.")
-    session = Session.of(model)
     goal, sense = (minimize, 1) if maximize is None else (maximize, -1)
-    return session.solve(goal, sense, find_solver(solver), cold, tee)
+    return Session.of(model).solve(goal, sense, solver, cold, tee)
 
 
 class Session:
@@ -68,7 +70,8 @@ class Session:
         self._program: Program | None = None
         self._means: dict[int, Any] = {}
         self._goal: tuple[Any, int] = (0, 1)
-        self._read_structure()
+        self.structure = Structure(model)
+        self._read_blocks()
 
     @classmethod
     def of(cls, model: pyo.Block) -> "Session":
@@ -86,9 +89,22 @@ class Session:
             found |= block.summary()
         return {key: found[key] for key in [*SUMMARY, *found] if key in found}
 
-    def solve(self, goal: Any, sense: int, solver: Any, cold: bool, tee: bool) -> Result:
+    def solve(
+        self,
+        goal: Any,
+        sense: int,
+        solver: Any = None,
+        cold: bool = False,
+        tee: bool = False,
+        defer: bool = False,
+    ) -> Result:
+        """With ``defer``, the model's own ``Objective`` takes the place of the goal, if there is one."""
+        with PauseGC():  # a full collection walks every object of the imported libraries
+            return self._solve(goal, sense, find_solver(solver), cold, tee, defer)
+
+    def _solve(self, goal: Any, sense: int, solver: Any, cold: bool, tee: bool, defer: bool) -> Result:
         self.assemble()
-        name = self._set_goal(goal, sense)
+        name = self._set_goal(None if defer and self.structure.find(pyo.Objective) else goal, sense)
         warm, self.is_solved = self.is_solved and not cold, False
         attempt = _Attempts(self, solver, tee, has_objective=name is not None)
         checks = attempt.run(warm)
@@ -104,14 +120,15 @@ class Session:
 
     def assemble(self) -> None:
         """Take in whatever the user has added to the model."""
-        if next(self.model.component_data_objects(Arc, active=True), None) is not None:
+        is_current = self.structure.is_current()
+        if self.structure.find(Arc):
             pyo.TransformationFactory("network.expand_arcs").apply_to(self.model)
-        if self._is_assembled and self.structure.is_current():
+        elif is_current and self._is_assembled:
             return
         self._read_blocks()
         for block in self.participants:
             block.assemble()
-        self._read_structure()
+        self._refresh()
         self._is_assembled = True
         try:
             if self.is_solved:
@@ -139,15 +156,14 @@ class Session:
 
     def complete(self) -> None:
         """Give values to the variables that blocks have just added."""
-        if not self.structure.is_current():
-            self._read_structure()
+        self._refresh()
         start.fill(self.structure)
         for block in self.participants:
             block.conclude()
         start.fill(self.structure)
 
     def _read_blocks(self) -> None:
-        every = list(self.model.block_data_objects(active=True))
+        every = self.structure.blocks
         self.blocks = [block for block in every if isinstance(block, Participant | UnitModelBlockData)]
         self.participants = [block for block in self.blocks if isinstance(block, Participant)]
         flowsheets = [block for block in every if isinstance(block, FlowsheetBlockData)]
@@ -155,14 +171,15 @@ class Session:
             raise InputError("The model holds no FlowsheetBlock.")
         self.flowsheet = flowsheets[0]
 
-    def _read_structure(self) -> None:
+    def _refresh(self) -> None:
+        if not self.structure.is_current():
+            self.structure, self._program = Structure(self.model), None
         self._read_blocks()
-        self.structure, self._program = Structure(self.model), None
 
     def _set_goal(self, goal: Any, sense: int) -> str | None:
         """Returns the objective's name, or None if there is no objective."""
         if goal is None:
-            self._goal = active_objective(self.model)
+            self._goal = active_objective(self.structure)
             return label(self._goal[0]) if hasattr(self._goal[0], "sense") else None
         name = (
             goal if isinstance(goal, str) else label(goal) if hasattr(goal, "parent_block") else "expression"
@@ -193,10 +210,13 @@ class _Attempts:
             self.visited.clear()
             self.reasons.clear()
         for options in ({}, _PATIENT):
-            self.reasons += self.session.start()
+            doubts = self.session.start()
+            self.reasons += doubts
             for recovering in (False, True):
                 if checks := self._from_here(options, recovering):
                     return checks
+            if doubts:
+                break
         raise SolveError(self.reasons[0])
 
     def _from_here(self, options: dict[str, Any], recovering: bool) -> Checks | None:
@@ -221,7 +241,7 @@ class _Attempts:
             if not outcome.converged:
                 self.reasons.append(why_unsolved(program, outcome.message))
                 return None
-            checks = self._verify(program)
+            checks = self._verify(program, outcome)
             if checks.failures:
                 moves = checks.repairs
             elif checks.crossings:
@@ -235,12 +255,15 @@ class _Attempts:
             for move in moves:
                 move()
             self.session.complete()
-            warm = True
+            warm, options = False, _REPAIRED
         self.reasons.insert(0, (checks.failures or ["The design kept changing as it was verified."])[0])
         return None
 
-    def _verify(self, program: Program) -> Checks:
-        checks, violations = Checks(self.visited), program.violations()
+    def _verify(self, program: Program, outcome: Outcome) -> Checks:
+        multipliers = {
+            id(row.constraint): m for row, m in zip(program.rows, outcome.multipliers, strict=False)
+        }
+        checks, violations = Checks(self.visited, multipliers), program.violations()
         if len(violations):
             worst = int(violations.argmax())
             checks.hold(

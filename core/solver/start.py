@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import pyomo.environ as pyo
@@ -21,7 +22,7 @@ MAX_ROUNDS = 6
 
 def forget(structure: Structure) -> None:
     """Clear the free variables of our own blocks, so that a cold start never depends on an earlier solve."""
-    for var in structure.model.component_data_objects(pyo.Var):
+    for var in structure.find(pyo.Var):
         if hasattr(var.parent_component(), "kind") or var.fixed:
             group = structure.group(var)
             if group.fixed:
@@ -32,23 +33,20 @@ def forget(structure: Structure) -> None:
 def guess(structure: Structure, blocks: Sequence[Any]) -> list[str]:
     """Let the blocks guess in turn until they agree. Returns their doubts."""
     guesses = Guesses(structure)
-    full_rounds = 0
+    full_rounds, missing = 0, []
     for _ in range(len(blocks) + MAX_ROUNDS):  # at worst, a value moves on by one block in each round
-        guesses.changed, guesses.missing, guesses.doubts = False, [], []
+        before = guesses.changes
         for block in blocks:
-            with guesses.turn(block):
-                if isinstance(block, Participant):
-                    block.start(guesses)
-                else:
-                    _start_foreign(block, guesses)
-        full_rounds += not guesses.missing
-        if not guesses.changed or full_rounds == MAX_ROUNDS:
+            guesses.ask(
+                block, block.start if isinstance(block, Participant) else partial(_start_foreign, block)
+            )
+        missing = [var for turn in guesses.turns.values() for var in turn.missing]
+        full_rounds += not missing
+        if guesses.changes == before or full_rounds == MAX_ROUNDS:
             break
-    if guesses.missing:
-        raise InputError(
-            f"Nothing determines {label(guesses.missing[0])}. Connect its port, or fix its value."
-        )
-    return guesses.doubts
+    if missing:
+        raise InputError(f"Nothing determines {label(missing[0])}. Connect its port, or fix its value.")
+    return [doubt for turn in guesses.turns.values() for doubt in turn.doubts]
 
 
 def fill(structure: Structure) -> None:

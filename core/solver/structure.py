@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from operator import attrgetter, is_
 from typing import Any
 
 import pyomo.environ as pyo
@@ -10,6 +11,8 @@ from pyomo.core.expr import EqualityExpression
 
 from fumarole.errors import InputError, SolveError
 from fumarole.solver.variables import kind_of
+
+_IS_FIXED = attrgetter("fixed")
 
 
 def label(component: Any) -> str:
@@ -35,7 +38,7 @@ class Group:
 
     @property
     def fixed(self) -> bool:
-        return any(var.fixed for var in self.members)
+        return any(map(_IS_FIXED, self.members))
 
     @property
     def value(self) -> float | None:
@@ -98,8 +101,41 @@ def _state(var: VarData) -> str:
     return f"{label(var)} = {kind_of(var).show(var.value)}"
 
 
+def _members(component: Any) -> Any:
+    """What ``component.values()`` gives, without its slow ordering by the index set."""
+    return component._data.values()
+
+
+def _descend(block: Any) -> Iterator[Any]:
+    """A block and all active blocks within it, each before its own and in the order of their adding."""
+    yield block
+    for item in list(vars(block).values()):
+        if isinstance(item, pyo.Block) and item.parent_block() is block:
+            for inner in _members(item):
+                if inner.active:
+                    yield from _descend(inner)
+
+
+class _Snapshot:
+    """Tells quickly that nothing was added to, removed from or switched in a model. Pyomo's walks are slow."""
+
+    def __init__(self, blocks: list[Any]) -> None:
+        self._attributes = [(vars(block), list(vars(block).values())) for block in blocks]
+        kinds = (pyo.Block, pyo.Constraint, pyo.Objective)
+        found = [item for _, items in self._attributes for item in items if isinstance(item, kinds)]
+        self._sizes = [(members := _members(component), len(members)) for component in found]
+        self._switches = [(data, data.active) for component in found for data in _members(component)]
+
+    def holds(self) -> bool:
+        return (
+            all(len(now) == len(old) and all(map(is_, now.values(), old)) for now, old in self._attributes)
+            and all(len(members) == size for members, size in self._sizes)
+            and all(data.active == active for data, active in self._switches)
+        )
+
+
 class Structure:
-    """The active constraints of a model, and its variables in groups.
+    """The active blocks and constraints of a model, and its variables in groups.
 
     Merging also drops the one mass balance too many that every closed loop has.
     """
@@ -108,7 +144,8 @@ class Structure:
         self.model = model
         self.relations: list[Any] = []  # the constraints that remain after merging
         self.groups: dict[int, Group] = {}
-        self._seen = [(constraint, constraint.expr) for constraint in self._active()]
+        self._survey()
+        self._seen = [(constraint, constraint.expr) for constraint in self.find(pyo.Constraint)]
         for constraint, relation in self._seen:
             if relation.__class__ is EqualityExpression and all(
                 isinstance(a, VarData) for a in relation.args
@@ -117,6 +154,20 @@ class Structure:
             else:
                 self.relations.append(constraint)
 
+    def _survey(self) -> None:
+        self.blocks = list(_descend(self.model))
+        self._snapshot, self._found = _Snapshot(self.blocks), dict[type, list[Any]]()
+
+    def find(self, kind: type) -> list[Any]:
+        """The active components of one kind, as of the last call of :meth:`is_current`."""
+        if kind not in self._found:
+            owners = [
+                item for block in self.blocks for item in vars(block).values() if isinstance(item, kind)
+            ]
+            found = {id(data): data for owner in owners for data in _members(owner) if data.active}
+            self._found[kind] = list(found.values())
+        return self._found[kind]
+
     def group(self, var: VarData) -> Group:
         if (found := self.groups.get(id(var))) is None:
             found = self.groups[id(var)] = Group(var)
@@ -124,7 +175,9 @@ class Structure:
 
     def is_current(self) -> bool:
         """Whether the model still has the constraints that it had."""
-        now = list(self._active())
+        if not self._snapshot.holds():
+            self._survey()
+        now = self.find(pyo.Constraint)
         return len(now) == len(self._seen) and all(
             constraint is old and constraint.expr is relation
             for constraint, (old, relation) in zip(now, self._seen, strict=True)
@@ -132,9 +185,6 @@ class Structure:
 
     def distinct_groups(self) -> list[Group]:
         return list({id(group): group for group in self.groups.values()}.values())
-
-    def _active(self) -> Iterator[Any]:
-        return self.model.component_data_objects(pyo.Constraint, active=True)
 
     def _merge(self, a: VarData, b: VarData) -> None:
         kept, joined = sorted((self.group(a), self.group(b)), key=lambda group: -len(group.members))

@@ -5,15 +5,14 @@ A position runs from 0 at the cold end to 1 at the hot end, in proportion to the
 
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
-from scipy.ndimage import minimum_filter1d
 from scipy.optimize import brentq
 
 from fumarole.properties.substance import Substance
+from fumarole.units.driving_force import nodes
 
 State = tuple[float, float]  # pressure and enthalpy
 
@@ -46,7 +45,7 @@ class Curve:
 
 def line(cold: float, hot: float, phase: str) -> Curve:
     """A side of constant heat capacity."""
-    return Curve(_nodes(_DENSE), cold + (hot - cold) * _nodes(_DENSE), (phase,))
+    return Curve(nodes(_DENSE), cold + (hot - cold) * nodes(_DENSE), (phase,))
 
 
 @lru_cache(maxsize=128)
@@ -80,7 +79,7 @@ def trace(fluid: Substance, cold: State, hot: State) -> Curve:
     for start, end in zip([0.0, *boundaries], [*boundaries, 1.0], strict=True):
         sampled = np.empty(0)
         for degree in (2, 4, 8, 16, 32, 64):
-            at = start + (end - start) * _nodes(degree)
+            at = start + (end - start) * nodes(degree)
             coarse, sampled = (
                 sampled,
                 np.array([fluid.at_enthalpy(*state(x)).temperature for x in at.tolist()]),
@@ -90,22 +89,15 @@ def trace(fluid: Substance, cold: State, hot: State) -> Curve:
                 and np.abs(_refine(degree // 2, degree) @ coarse - sampled).max() < _INTERPOLATION_TOLERANCE
             ):
                 break
-        positions.append(start + (end - start) * _nodes(_DENSE))
+        positions.append(start + (end - start) * nodes(_DENSE))
         temperatures.append(_refine(degree, _DENSE) @ sampled)
     return Curve(np.concatenate(positions), np.concatenate(temperatures), phases, tuple(boundaries))
 
 
 @cache
-def _nodes(degree: int) -> np.ndarray:
-    return (1 - np.cos(np.pi * (np.arange(degree + 1) / degree))) / 2
-
-
-@cache
 def _refine(degree: int, finer: int) -> np.ndarray:
     """The matrix that interpolates from one set of Chebyshev points to a finer one."""
-    return chebvander(2 * _nodes(finer) - 1, degree) @ np.linalg.inv(
-        chebvander(2 * _nodes(degree) - 1, degree)
-    )
+    return chebvander(2 * nodes(finer) - 1, degree) @ np.linalg.inv(chebvander(2 * nodes(degree) - 1, degree))
 
 
 class Zone(NamedTuple):
@@ -132,7 +124,8 @@ class Comparison:
         self.hot, self.cold = hot, cold
         self.position = np.union1d(hot.position, cold.position)
         self.difference = hot.at(self.position) - cold.at(self.position)
-        self.pinch = float(self.difference.min())
+        tightest = int(self.difference.argmin())
+        self.pinch, self.pinch_position = float(self.difference[tightest]), float(self.position[tightest])
 
     def zones(self, shortest: float = 0.0) -> tuple[list[Zone], list[float]]:
         """The zones in order and their edges, leaving out any at either end that is too short."""
@@ -149,24 +142,14 @@ class Comparison:
                 edges.append(position)
         return zones, [*edges, 1.0]
 
-    def area_per_duty(self, coefficients: dict[str, float]) -> float:
+    def conductances(self, edges: list[float]) -> np.ndarray:
+        """UA for each unit of duty between each pair of edges."""
         if self.pinch <= 0:
-            return np.inf
+            return np.full(len(edges) - 1, np.inf)
         a, b = self.difference[:-1], self.difference[1:]
-        steps = np.diff(self.position) * 3 / (2 * np.sqrt(a * b) + (a + b) / 2)
-        zones, edges = self.zones()
-        totals = np.interp(edges, self.position, np.concatenate([[0.0], np.cumsum(steps)]))
-        return float(
-            sum(step / coefficients[zone.name] for zone, step in zip(zones, np.diff(totals), strict=True))
-        )
+        steps = np.diff(self.position) * 3 / (2 * np.sqrt(a * b) + (a + b) / 2)  # all but the log mean
+        return np.diff(np.interp(edges, self.position, np.concatenate([[0.0], np.cumsum(steps)])))
 
-    def dips(self) -> list[tuple[float, float]]:
-        """The position and difference of each local minimum that is not at an end or a change of phase."""
-        found = []
-        for start, end in pairwise(self.zones()[1]):
-            position = np.linspace(start, end, _DENSE + 1)
-            d = self.hot.at(position) - self.cold.at(position)
-            for k in np.flatnonzero(minimum_filter1d(d, _DENSE // 8) == d):
-                if 0 < k < _DENSE and d[k] < max(d[0], d[-1]) - 1e-3 and d[k] < min(d[k - 1], d[k + 1]):
-                    found.append((float(position[k]), float(d[k])))
-        return found
+    def area_per_duty(self, coefficients: dict[str, float]) -> float:
+        zones, edges = self.zones()
+        return float(np.sum(self.conductances(edges) / [coefficients[zone.name] for zone in zones]))

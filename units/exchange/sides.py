@@ -6,6 +6,7 @@ from fumarole.properties.equilibrium import Saturation, SinglePhase
 from fumarole.solver.algebra import Term
 from fumarole.solver.translate import evaluate
 from fumarole.units.exchange.curves import Curve, line, trace
+from fumarole.units.exchange.profile import FINE, Grid
 
 
 class FluidSide:
@@ -25,11 +26,13 @@ class FluidSide:
     def curve(self) -> Curve:
         return trace(self.fluid, *((end.pressure.value, end.enth_mass.value) for end in self.ends))
 
-    def segments(self, phase: str) -> int:
-        """How finely a zone in this phase is divided, going by how curved such a phase is."""
+    def grid(self, phase: str) -> Grid:
+        """The coarsest grid that usually follows a fluid in this phase."""
         if phase == "two_phase":
-            return 1 if self.is_isobaric else 2
-        return 12 if phase == "supercritical" else 4 if phase == "liquid" and not self.fluid.is_water else 2
+            return Grid(1 if self.is_isobaric else 2)
+        if phase == "supercritical":
+            return Grid(FINE, panels=3)
+        return Grid(3 if phase == "vapour" else 2 if self.fluid.is_water else FINE)
 
     def enthalpy(self, position: Term) -> Term:
         return self._between("enth_mass", position)
@@ -70,8 +73,8 @@ class AirSide:
     def curve(self) -> Curve:
         return line(evaluate(self._cold), evaluate(self._hot), "air")
 
-    def segments(self, phase: str) -> int:
-        return 1
+    def grid(self, phase: str) -> Grid:
+        return Grid(1)
 
     def temperature(self, profile: Any, position: Term, phase: str) -> Term:
         return self._cold + position * (self._hot - self._cold)

@@ -2,10 +2,12 @@
 
 from bisect import bisect
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from fumarole import defaults
@@ -23,7 +25,6 @@ if TYPE_CHECKING:
 
 LEAST_PINCH = 0.1
 PINCH_TOLERANCE, NODE_TOLERANCE, AREA_TOLERANCE = 0.01, 0.02, 0.005
-_MOST_SEGMENTS = 96
 
 
 class Zoned(Unit):
@@ -91,27 +92,26 @@ class Zoned(Unit):
                 edges.append(1.0)
         return zones, edges
 
-    def _lay_out(self, t: float, refinement: int = 1, keep: bool = False) -> None:
-        """Build the profile that suits the ports, unless the present one does. ``keep`` never makes it coarser."""
-        sides, truth, old = self.sides(t), self.comparison(t), self.profile[t].zones
-        zones, edges = self._zones(t, truth)
-        segments = [
-            max(side.segments(phase) for side, phase in zip(sides, zone, strict=True)) for zone in zones
-        ]
-        probes = [position for position, difference in truth.dips() if difference < truth.pinch + 3]
-        if keep and old.layout.zones == tuple(zones):
-            segments = [min(n * refinement, _MOST_SEGMENTS) for n in old.layout.segments]
-            for position in old.probe_positions():
-                zone = bisect(edges, position)
-                if not any(bisect(edges, probe) == zone for probe in probes):
-                    probes.append(position)
-        probes.sort()
-        homes = tuple(min(max(bisect(edges, position) - 1, 0), len(zones) - 1) for position in probes)
-        layout = Layout(tuple(zones), tuple(segments), homes, (sides[0].is_isobaric, sides[1].is_isobaric))
+    def _lay_out(self, t: float, keep: bool = False, refine: Collection[int] = ()) -> None:
+        """Build the profile that suits the ports, unless the present one does.
+
+        With ``keep``, no zone gets a coarser grid than it has, and those in ``refine`` get a finer one.
+        """
+        sides, old = self.sides(t), self.profile[t].zones
+        zones, edges = self._zones(t, self.comparison(t))
+        grids = {
+            zone: max(side.grid(phase) for side, phase in zip(sides, zone, strict=True)) for zone in zones
+        }
+        for z, (zone, grid) in enumerate(
+            zip(old.layout.zones, old.layout.grids, strict=True) if keep else []
+        ):
+            if zone in grids:
+                grids[zone] = max(grids[zone], grid.finer() if z in refine else grid)
+        layout = Layout(tuple(zones), tuple(grids.values()), (sides[0].is_isobaric, sides[1].is_isobaric))
         if getattr(old, "layout", None) != layout:
             self.profile[t].del_component("zones")
             self.profile[t].zones = Profile(self, t, layout)
-        self.profile[t].zones.align(edges, probes)
+        self.profile[t].zones.align(edges)
 
     def verify(self, checks: Checks) -> None:
         super().verify(checks)
@@ -130,25 +130,36 @@ class Zoned(Unit):
             "zones", misplaced, 5 * SLACK, lambda: f"The phases in {name} do not settle.", again
         ):
             return
-        nodes = [[evaluate(term) for term in node] for node in profile.nodes]
-        error = max(max(abs(truth.hot.at(x) - hot), abs(truth.cold.at(x) - cold)) for x, hot, cold in nodes)
+        if min(end - start for start, end in pairwise(edges)) < -SLACK / 2:
+            checks.cross((id(self), t, tuple(self._zones(t, truth)[0])), again)
+
+        position, hot, cold = np.array([[evaluate(term) for term in node] for node in profile.nodes]).T
+        error = max(np.abs(truth.hot.at(position) - hot).max(), np.abs(truth.cold.at(position) - cold).max())
         if not checks.hold(
             "exchanger_states", error, NODE_TOLERANCE, lambda: f"{name} disagrees with CoolProp.", again
         ):
             return
+
         miss, show = self.pinch[t].value - truth.pinch, TEMPERATURE_DIFFERENCE.show
+        finer = partial(again, refine=[bisect(edges, truth.pinch_position, 1, len(edges) - 1) - 1])
+        if truth.pinch <= 0 and abs(miss) <= PINCH_TOLERANCE:
+            miss = np.inf
         if not checks.hold(
-            "pinch", miss, PINCH_TOLERANCE, lambda: f"The true pinch of {name} is {show(truth.pinch)}.", again
+            "pinch",
+            miss,
+            PINCH_TOLERANCE,
+            lambda: f"The pinch of {name} is truly {show(truth.pinch)}.",
+            finer,
         ):
             return
-        if miss > PINCH_TOLERANCE / 10:
-            checks.cross((id(self), t, *(round(position, 3) for position, _ in truth.dips())), again)
-        area = self.duty[t].value * truth.area_per_duty(self.coefficients())
-        error = (self.area.value - area) / max(area, AREA.typical / 100)
-        finer = partial(self._lay_out, t, refinement=2, keep=True)
-        checks.hold("area", error, AREA_TOLERANCE, lambda: f"The area of {name} does not converge.", finer)
-        if min(end - start for start, end in zip(edges, edges[1:], strict=False)) < -SLACK / 2:
-            checks.cross((id(self), t, tuple(self._zones(t, truth)[0])), again)
+
+        conductances = self.duty[t].value * truth.conductances(edges)
+        errors = np.array([var.value for var in profile.conductance.values()]) - conductances
+        errors = np.abs(errors) / max(conductances.sum(), CONDUCTANCE.typical / 100)
+        finer = partial(again, refine=np.flatnonzero(errors > AREA_TOLERANCE / len(errors)).tolist())
+        checks.hold(
+            "area", errors.sum(), AREA_TOLERANCE, lambda: f"The area of {name} does not settle.", finer
+        )
 
     def describe(self, report: "Report") -> None:
         super().describe(report)
