@@ -23,6 +23,7 @@ class SolveError(FumaroleError):
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or lists them all if they are few."""
     spellings = {name.lower(): name for name in known}
-    if close := get_close_matches(word.lower(), spellings, n=1, cutoff=0.6):
+    within = [name for name in spellings if word and word.lower() in name.split("_")]
+    if close := get_close_matches(word.lower(), spellings, n=1, cutoff=0.6) or within * (len(within) == 1):
         return f"Did you mean '{spellings[close[0]]}'?"
     return f"Choose from: {', '.join(spellings.values())}." if len(spellings) <= 30 else ""

@@ -18,6 +18,8 @@ from fumarole.units.evaporator import NEARLY_CRITICAL
 from fumarole.units.exchange.curves import Curve
 from fumarole.units.heat_exchanger import USUAL_PINCH, reach
 
+_RIVAL = 0.92
+
 
 class Cycle(NamedTuple):
     """The units of a cycle. With one pressure, ``low_heater`` is the heater and there is no drum."""
@@ -121,7 +123,7 @@ def start_cycle(guesses: Guesses, t: float, cycle: Cycle) -> None:
             designs.append(scan.design(vapour, low))
     if not designs:
         return
-    best = max(designs, key=lambda design: design.work)
+    best = guesses.one_of(_peaks(designs, fluid))
     work, vapour, low = best[:3]
     if np.isfinite(scan.least_exhaust) and work < 0:
         guesses.doubt(
@@ -147,6 +149,22 @@ def start_cycle(guesses: Guesses, t: float, cycle: Cycle) -> None:
         )
         high_flow = guesses.decide(heater.cold_in_state[t].flow_mass, best.high_flow * geofluid)
         guesses.decide(feed.flow_mass, high_flow * total / (best.high_flow + 1e-9))
+
+
+def _peaks(designs: list[_Design], fluid: Substance) -> list[_Design]:
+    """The best design; and the best on the other side of the trough, if that is nearly as good.
+
+    Towards the critical point the latent heat shrinks and the pinch leaves the bubble point, so the power
+    can rise a second time.
+    """
+    best = max(designs, key=lambda design: design.work)
+    shares = [design.vapour.pressure / fluid.critical_pressure for design in designs]
+    is_high = best.vapour.pressure > 0.75 * fluid.critical_pressure
+    others = [
+        d for d, share in zip(designs, shares, strict=True) if (share < 0.7 if is_high else 0.9 < share < 1)
+    ]
+    rival = max(others, key=lambda design: design.work, default=None)
+    return [best, rival] if rival and best.work > 0 and rival.work > _RIVAL * best.work else [best]
 
 
 def _heed_neighbours(guesses: Guesses, t: float, flowsheet: Any, scan: _Scan) -> None:

@@ -6,10 +6,9 @@ from fumarole import defaults
 from fumarole.errors import InputError
 from fumarole.flowsheets.builder import Builder
 from fumarole.flowsheets.cooling import Place
-from fumarole.flowsheets.resources import verify_liquid
 from fumarole.flowsheets.spec import Spec
-from fumarole.quantities import TEMPERATURE
-from fumarole.solver import Guesses, connect
+from fumarole.quantities import PRESSURE, TEMPERATURE
+from fumarole.solver import Checks, Guesses, connect
 from fumarole.solver.structure import label
 from fumarole.units import HeatOfftake, Source
 
@@ -21,7 +20,39 @@ def bind_brine_side(b: Builder, table: str, exchanger: Any, is_liquid: bool, pla
     b.bind(f"{table}.brine_pressure_drop", exchanger.hot_pressure_drop)
     b.bind_table(f"{table}.heat_transfer", exchanger.coefficient, defaults.ZONES)
     if is_liquid:
-        b.advise(exchanger, verify=verify_liquid)
+        b.advise(exchanger, start=_doubt_liquid, verify=_verify_liquid)
+
+
+def _boiling(exchanger: Any, t: float) -> str | None:
+    """What is wrong, if brine that enters an exchanger as liquid boils as it loses pressure there."""
+    inlet, drop = exchanger.hot_in_state[t], exchanger.hot_pressure_drop[t].value
+    pressure, enthalpy = inlet.pressure.value, inlet.enth_mass.value
+    if not drop or enthalpy > 2e6:
+        return None
+    cooling, along = enthalpy - exchanger.hot_out_state[t].enth_mass.value, [k / 8 for k in range(1, 9)]
+    needed = max(inlet.substance.boiling_with(enthalpy - x * cooling).pressure + x * drop for x in along)
+    if needed <= pressure * (1 + 1e-6):
+        return None
+    return (
+        f"The brine boils in {label(exchanger)}. To stay liquid it must arrive at about "
+        f"{PRESSURE.show(needed)} or more, not {PRESSURE.show(pressure)}."
+    )
+
+
+def _doubt_liquid(guesses: Guesses, t: float, exchanger: Any) -> None:
+    inlet = exchanger.hot_in_state[t]
+    if guesses[exchanger.hot_pressure_drop[t]] >= guesses[inlet.pressure]:
+        guesses.doubt(
+            f"{label(exchanger.hot_pressure_drop)} exceeds the brine's {PRESSURE.show(guesses[inlet.pressure])}."
+        )
+    guesses.require(inlet.enth_mass, exchanger.hot_out_state[t].enth_mass)
+    if fault := _boiling(exchanger, t):
+        guesses.doubt(fault)
+
+
+def _verify_liquid(checks: Checks, t: float, exchanger: Any) -> None:
+    fault = _boiling(exchanger, t)
+    checks.hold("brine_stays_liquid", bool(fault), 0.0, lambda: str(fault))
 
 
 def add_network(b: Builder, table: str, geofluid: Any, is_liquid: bool) -> Any:

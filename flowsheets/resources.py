@@ -151,23 +151,3 @@ def add_injection(b: Builder, brine: Any, is_liquid: bool) -> None:
     )
     if b.spec.resource.injection_pressure is not None:
         b.bind("resource.injection_pressure", well.pressure)
-
-
-def verify_liquid(checks: Checks, t: float, exchanger: Any) -> None:
-    """Brine that enters an exchanger as liquid must not boil as it loses pressure there."""
-    inlet, drop = exchanger.hot_in_state[t], exchanger.hot_pressure_drop[t].value
-    water, cooling = inlet.substance, inlet.enth_mass.value - exchanger.hot_out_state[t].enth_mass.value
-    if drop and inlet.enth_mass.value < 2e6:
-        along = [k / 8 for k in range(1, 9)]
-        needed = max(
-            water.boiling_with(inlet.enth_mass.value - x * cooling).pressure + x * drop for x in along
-        )
-        checks.hold(
-            "brine_stays_liquid",
-            max(needed / inlet.pressure.value - 1, 0.0),
-            1e-6,
-            lambda: (
-                f"The brine boils in {label(exchanger)}. To stay liquid it must arrive at "
-                f"{PRESSURE.show(needed)} or more, not {PRESSURE.show(inlet.pressure.value)}."
-            ),
-        )

@@ -13,7 +13,7 @@ from typing import Any
 from CoolProp.CoolProp import get_fluid_param_string
 
 from fumarole.errors import InputError
-from fumarole.solver.algebra import Algebra, Term
+from fumarole.solver.algebra import Algebra, Term, shared
 from fumarole.solver.kernel import Kernel
 
 Part = tuple[Term, Term, Term]
@@ -62,10 +62,10 @@ def _gao(r: _Reduced, c: Coefficients) -> Part:
 
 def _non_analytic(r: _Reduced, c: Coefficients) -> Part:
     x, y = r.delta - 1, r.tau - 1
-    square = x * x + 1e-24  # keeps the derivatives finite on the critical isochore
+    square = shared(x * x + 1e-24)  # keeps the derivatives finite on the critical isochore
     root, tail = c["A"] * square ** (0.5 / c["beta"] - 1), c["B"] * square ** (c["a"] - 1)
-    theta = root * square - y
-    distance = theta * theta + tail * square
+    theta = shared(root * square - y)
+    distance = shared(theta * theta + tail * square)
     value = c["n"] * distance ** c["b"] * r.delta * r.math.exp(-c["C"] * square - c["D"] * y * y)
     distance_slope = 2 * x * (theta * root / c["beta"] + c["a"] * tail)
     by_delta = 1 + r.delta * (c["b"] * distance_slope / distance - 2 * c["C"] * x)
@@ -159,6 +159,8 @@ class EquationOfState:
 
     def _properties(self, algebra: Algebra, temperature: Term, log_density: Term) -> Part:
         log_delta, tau = log_density - self._log_density, self._temperature / temperature
-        point = _Reduced(algebra, log_delta, algebra.log(tau), algebra.exp(log_delta), tau)
-        energy, by_delta, by_tau = _total([_TERMS[term["type"]](point, term) for term in self._terms])
+        point = _Reduced(algebra, *map(shared, (log_delta, algebra.log(tau), algebra.exp(log_delta), tau)))
+        energy, by_delta, by_tau = map(
+            shared, _total([_TERMS[term["type"]](point, term) for term in self._terms])
+        )
         return by_delta, by_delta + by_tau, by_tau - energy

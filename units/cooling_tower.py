@@ -26,8 +26,8 @@ from fumarole.solver.structure import label
 from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import unit_of, variable
 from fumarole.units.base import Unit
-from fumarole.units.fan import add_fan, declare_air
 from fumarole.units.driving_force import LEAST_FORCE, mean_reciprocal, nodes
+from fumarole.units.fan import add_fan, declare_air
 
 WetCoolingTower: Any
 
@@ -38,7 +38,7 @@ _K, _J = pyo.units.K, unit_of(ENTHALPY)
 
 def merkel_number(cold: float, hot: float, entering: float, leaving: float, pressure: float) -> float:
     """Merkel's integral on a dense grid, for water cooled from ``hot`` to ``cold`` by air of given enthalpies."""
-    water, air = np.linspace(cold, hot, 65), np.linspace(entering, leaving, 65)
+    water, air = cold + (hot - cold) * nodes(64), entering + (leaving - entering) * nodes(64)
     driving = (
         np.array([moist.saturated_enthalpy(temperature, pressure) for temperature in water.tolist()]) - air
     )
@@ -124,22 +124,20 @@ class WetCoolingTowerData(Unit):
     def _add_fill(self) -> None:
         heights = nodes(_DEGREE).tolist()
         index = range(len(heights))
-        self.driving_enthalpy = variable(
-            NUMBER, self.time, index, bounds=(LEAST_FORCE, None), doc="In 10 kJ/kg"
-        )
+        self.driving_enthalpy = variable(NUMBER, self.time, index, bounds=(LEAST_FORCE, None), doc="In kJ/kg")
 
         @self.Constraint(self.time, index)
         def driving_force(_: Any, t: float, k: int) -> Any:
             water = (self.cold_water[t] + heights[k] * self.range[t]) / _K
             saturated = moist.saturated_enthalpy(water, self._exit_air(t)[1])
-            return self.driving_enthalpy[t, k] == (saturated - self._air_at(t, heights[k]) / _J) / 1e4
+            return self.driving_enthalpy[t, k] == (saturated - self._air_at(t, heights[k]) / _J) / 1e3
 
         def merkel_integral(t: float) -> Term:
-            cooling = moist.WATER_HEAT_CAPACITY * self.range[t] / _K / 1e4
+            cooling = moist.WATER_HEAT_CAPACITY * self.range[t] / _K / 1e3
             return cooling * mean_reciprocal([self.driving_enthalpy[t, k] for k in index])
 
         self.define(
-            "merkel_number", NUMBER, merkel_integral, "Transfer units on the water side", bounds=(0, 5)
+            "merkel_number", NUMBER, merkel_integral, "Transfer units on the water side", bounds=(0, 8)
         )
         self.fill = variable(MASS_FLOW, doc="Size of the fill: water flow times Merkel number")
         self.equate("fill_size", lambda t: self.fill == self.inlet_state[t].flow_mass * self.merkel_number[t])

@@ -9,8 +9,8 @@ from fumarole.quantities import CONDUCTANCE, POWER, TEMPERATURE_DIFFERENCE
 from fumarole.solver.guesses import Guesses
 from fumarole.solver.variables import variable
 from fumarole.units.condenser import Condenser
-from fumarole.units.exchange.zoned import LEAST_PINCH
 from fumarole.units.driving_force import mean_reciprocal
+from fumarole.units.exchange.zoned import LEAST_PINCH
 
 DirectContactCondenser: Any
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 from numpy.polynomial.polynomial import polyvander
 
-from fumarole.solver.algebra import Algebra, Term, positive_part
+from fumarole.solver.algebra import Algebra, Term, positive_part, shared
 from fumarole.solver.kernel import Kernel
 
 LEAST_FORCE = 0.01  # bound the nodes by this
@@ -45,7 +45,9 @@ def _kernel(degree: int, least: bool) -> Kernel:
 
 def _powers(to_powers: list[list[float]], forces: Sequence[Term]) -> list[Term]:
     """The polynomial's coefficients on -1 to 1, lowest first."""
-    return [sum(weight * force for weight, force in zip(row, forces, strict=True)) for row in to_powers]
+    return [
+        shared(sum(weight * force for weight, force in zip(row, forces, strict=True))) for row in to_powers
+    ]
 
 
 def _at(powers: Sequence[Term], x: Term) -> Term:
@@ -62,7 +64,7 @@ def _derivative(powers: Sequence[Term]) -> list[Term]:
 def _mean_reciprocal(to_powers: list[list[float]], algebra: Algebra, *forces: Term) -> list[Term]:
     powers, total = _powers(to_powers, forces), 0.0
     for x, weight in zip(*(array.tolist() for array in leggauss(_QUADRATURE_POINTS)), strict=True):
-        force = _at(powers, x)
+        force = shared(_at(powers, x))
         if len(forces) > 2:  # between positive nodes, a curve can still pass zero while the solver searches
             force = 2 * LEAST_FORCE + positive_part(force - 2 * LEAST_FORCE, LEAST_FORCE / 2)
         total = total + weight / 2 / force
@@ -75,6 +77,6 @@ def _least(to_powers: list[list[float]], algebra: Algebra, *forces: Term) -> lis
     slope = _derivative(powers)
     curvature, x = _derivative(slope), 0.0
     for _ in range(_NEWTON_STEPS):
-        x = x - _at(slope, x) / (_at(curvature, x) ** 2 + _FLAT**2) ** 0.5
-        x = x - positive_part(x - 1, 0.02) + positive_part(-1 - x, 0.02)
+        x = shared(x - _at(slope, x) / (_at(curvature, x) ** 2 + _FLAT**2) ** 0.5)
+        x = shared(x - positive_part(x - 1, 0.02) + positive_part(-1 - x, 0.02))
     return [_at(powers, x)]

@@ -5,6 +5,8 @@ from typing import Any
 
 import casadi as ca
 import pyomo.environ as pyo
+from pyomo.core.base.expression import ExpressionData
+from pyomo.core.expr.numeric_expr import NumericExpression
 
 Term = Any  # a float, a Pyomo expression or a Symbol
 Algebra = Any  # anything with exp, log, sqrt and the like: the math module, pyomo.environ or SYMBOLS
@@ -68,9 +70,14 @@ class _Symbols:
 SYMBOLS: Algebra = _Symbols()
 
 
+def shared(term: Term) -> Term:
+    """Mark a term that is used several times. Pyomo writes out every use of a term that has no name."""
+    return ExpressionData(term) if isinstance(term, NumericExpression) else term
+
+
 def positive_part(term: Term, width: Term) -> Term:
     """``max(term, 0)``, rounded off. The error is ``width / 2`` at the corner and falls fast beside it."""
-    return (term + (term * term + width * width) ** 0.5) / 2
+    return (term + (term**2 + width**2) ** 0.5) / 2
 
 
 def soft_maximum(*terms: Term) -> Term:

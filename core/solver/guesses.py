@@ -1,12 +1,14 @@
 """Starting values, as blocks work them out together."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from fumarole.solver.structure import Group, Structure
+
+T = TypeVar("T")
 
 
 class Pending(Exception):
@@ -31,8 +33,9 @@ class Guesses:
     within their bounds. A *firm* value is fixed, or was decided by another block; it is never overwritten.
     """
 
-    def __init__(self, structure: Structure) -> None:
-        self.structure = structure
+    def __init__(self, structure: Structure, variant: int = 0) -> None:
+        self.structure, self._variant = structure, variant
+        self.variants = 1
         self.changes = 0
         self.turns: dict[int, Turn] = {}  # each block's latest
         self._turn = Turn(None)
@@ -56,6 +59,11 @@ class Guesses:
             yield
         except Pending as pending:
             self._turn.missing.append(pending.args[0])
+
+    def one_of(self, starts: Sequence[T]) -> T:
+        """Offer starts that may lead to different optima, likeliest first. The solver tries each."""
+        self.variants = max(self.variants, len(starts))
+        return starts[min(self._variant, len(starts) - 1)]
 
     def doubt(self, cause: str) -> None:
         """Note a likely cause, should the solve fail."""

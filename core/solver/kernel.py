@@ -8,7 +8,7 @@ from typing import Any
 import casadi as ca
 from pyomo.core.base.expression import ExpressionData
 
-from fumarole.solver.algebra import PYOMO, SYMBOLS, Term, symbols, vector
+from fumarole.solver.algebra import PYOMO, SYMBOLS, Term, shared, symbols, vector
 
 
 class Kernel:
@@ -65,7 +65,7 @@ class KernelCall:
 
     @cached_property
     def written_out(self) -> Sequence[Term]:
-        return self.kernel.rule(PYOMO, *self.arguments)
+        return self.kernel.rule(PYOMO, *map(shared, self.arguments))
 
 
 class KernelOutput(ExpressionData):

@@ -1,7 +1,5 @@
 """Start, scale, solve, verify and repair one model, keeping what a later solve can reuse."""
 
-from collections.abc import Hashable
-from contextlib import suppress
 from typing import Any
 
 import pyomo.environ as pyo
@@ -9,26 +7,17 @@ from idaes.core import FlowsheetBlockData, UnitModelBlockData
 from pyomo.common.gc_manager import PauseGC
 from pyomo.network import Arc
 
-from fumarole.errors import FumaroleError, InputError, SolveError, suggestion
+from fumarole.errors import FumaroleError, InputError, suggestion
 from fumarole.quantities import SUMMARY
 from fumarole.result import Result
 from fumarole.solver import start
-from fumarole.solver.checks import Checks
-from fumarole.solver.diagnosis import check_specification, why_unsolved
+from fumarole.solver.attempts import Attempts
 from fumarole.solver.external import find_solver
-from fumarole.solver.ipopt import Outcome, active_objective
+from fumarole.solver.ipopt import active_objective
 from fumarole.solver.participant import Participant, mean
 from fumarole.solver.program import Program
 from fumarole.solver.report import Report
 from fumarole.solver.structure import Structure, label
-
-MAX_REPAIRS = 15
-EQUATION_TOLERANCE = 1e-6
-
-# A second cold start follows the barrier path more patiently.
-_PATIENT = {"mu_init": 0.1, "bound_push": 1e-2, "bound_frac": 1e-2, "max_iter": 300}
-# A repaired model starts near its solution, but its multipliers are of no use.
-_REPAIRED = {"mu_init": 1e-4}
 
 
 def optimize(
@@ -106,7 +95,7 @@ class Session:
         self.assemble()
         name = self._set_goal(None if defer and self.structure.find(pyo.Objective) else goal, sense)
         warm, self.is_solved = self.is_solved and not cold, False
-        attempt = _Attempts(self, solver, tee, has_objective=name is not None)
+        attempt = Attempts(self, solver, tee, has_objective=name is not None)
         checks = attempt.run(warm)
         self.is_solved = True
         optimal = self.program().degrees_of_freedom > 0
@@ -142,12 +131,12 @@ class Session:
             self._program.rescale()
         return self._program
 
-    def start(self) -> list[str]:
-        """Give every variable a value from scratch. Returns the blocks' doubts."""
+    def start(self, variant: int = 0) -> tuple[list[str], int]:
+        """Give every variable a value from scratch. Returns the blocks' doubts and their number of starts."""
         start.forget(self.structure)
-        doubts = start.guess(self.structure, self.blocks)
+        found = start.guess(self.structure, self.blocks, variant)
         self.align()
-        return doubts
+        return found
 
     def align(self) -> None:
         for block in self.participants:
@@ -192,88 +181,3 @@ class Session:
             goal = self._means.setdefault(id(goal), mean(self.flowsheet, goal))
         self._goal = (goal, sense)
         return name
-
-
-class _Attempts:
-    """One solve: from the last solution if there is one, then from cold, then from cold more patiently."""
-
-    def __init__(self, session: Session, solver: Any, tee: bool, has_objective: bool) -> None:
-        self.session, self.solver, self.tee, self.has_objective = session, solver, tee, has_objective
-        self.visited: set[Hashable] = set()
-        self.reasons: list[str] = []
-
-    def run(self, warm: bool) -> Checks:
-        if warm:
-            with suppress(SolveError):
-                if checks := self._converge(warm=True):
-                    return checks
-            self.visited.clear()
-            self.reasons.clear()
-        for options in ({}, _PATIENT):
-            doubts = self.session.start()
-            self.reasons += doubts
-            for recovering in (False, True):
-                if checks := self._from_here(options, recovering):
-                    return checks
-            if doubts:
-                break
-        raise SolveError(self.reasons[0])
-
-    def _from_here(self, options: dict[str, Any], recovering: bool) -> Checks | None:
-        try:
-            if recovering:
-                self.session.align()
-                for block in self.session.participants:
-                    block.loosen()
-            self.session.program().rescale()
-            return self._converge(warm=False, options=options)
-        except SolveError as error:  # the solver wandered out of a fluid's range
-            self.reasons.append(str(error))
-            return None
-
-    def _converge(self, warm: bool, options: dict[str, Any] | None = None) -> Checks | None:
-        """Solve, verify and repair until nothing is left to mend."""
-        for _ in range(MAX_REPAIRS):
-            program = self.session.program()
-            program.check()
-            check_specification(program, self.has_objective)
-            outcome = self.solver.run(program, warm=warm, tee=self.tee, options=options)
-            if not outcome.converged:
-                self.reasons.append(why_unsolved(program, outcome.message))
-                return None
-            checks = self._verify(program, outcome)
-            if checks.failures:
-                moves = checks.repairs
-            elif checks.crossings:
-                piece, move = checks.crossings[0]
-                self.visited.add(piece)
-                moves = [move]
-            else:
-                return checks
-            if not moves:
-                break
-            for move in moves:
-                move()
-            self.session.complete()
-            warm, options = False, _REPAIRED
-        self.reasons.insert(0, (checks.failures or ["The design kept changing as it was verified."])[0])
-        return None
-
-    def _verify(self, program: Program, outcome: Outcome) -> Checks:
-        multipliers = {
-            id(row.constraint): m for row, m in zip(program.rows, outcome.multipliers, strict=False)
-        }
-        checks, violations = Checks(self.visited, multipliers), program.violations()
-        if len(violations):
-            worst = int(violations.argmax())
-            checks.hold(
-                "equations",
-                violations[worst],
-                EQUATION_TOLERANCE,
-                lambda: (
-                    f"{label(program.rows[worst].constraint)} cannot hold with the values that are fixed."
-                ),
-            )
-        for block in self.session.participants:
-            block.verify(checks)
-        return checks

@@ -30,9 +30,9 @@ def forget(structure: Structure) -> None:
             group.set(group.value if group.fixed else None)  # type: ignore[arg-type]
 
 
-def guess(structure: Structure, blocks: Sequence[Any]) -> list[str]:
-    """Let the blocks guess in turn until they agree. Returns their doubts."""
-    guesses = Guesses(structure)
+def guess(structure: Structure, blocks: Sequence[Any], variant: int) -> tuple[list[str], int]:
+    """Let the blocks guess in turn until they agree. Returns their doubts, and how many starts they offer."""
+    guesses = Guesses(structure, variant)
     full_rounds, missing = 0, []
     for _ in range(len(blocks) + MAX_ROUNDS):  # at worst, a value moves on by one block in each round
         before = guesses.changes
@@ -46,7 +46,7 @@ def guess(structure: Structure, blocks: Sequence[Any]) -> list[str]:
             break
     if missing:
         raise InputError(f"Nothing determines {label(missing[0])}. Connect its port, or fix its value.")
-    return [doubt for turn in guesses.turns.values() for doubt in turn.doubts]
+    return [doubt for turn in guesses.turns.values() for doubt in turn.doubts], guesses.variants
 
 
 def fill(structure: Structure) -> None:

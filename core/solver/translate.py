@@ -9,7 +9,7 @@ from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.expr import numeric_expr as nodes
 
 from fumarole.errors import InputError
-from fumarole.solver.algebra import FLOATS, Algebra, Term
+from fumarole.solver.algebra import FLOATS, Algebra, Term, shared
 from fumarole.solver.kernel import KernelCall, KernelOutput
 
 _OPERATORS: list[tuple[type, Callable[..., Term]]] = [
@@ -43,7 +43,8 @@ class Translator:
 
     def call(self, call: KernelCall) -> Sequence[Term]:
         """The outputs of a kernel."""
-        return call.kernel.rule(self.algebra, *map(self, call.arguments))
+        arguments = [shared(self(argument)) for argument in call.arguments]
+        return [shared(output) for output in call.kernel.rule(self.algebra, *arguments)]
 
     def _translate(self, node: Any) -> Term:
         cls = node.__class__

@@ -54,13 +54,12 @@ class Zoned(Unit):
         self.cold_end_difference = variable(difference, time, doc="Hot outlet less cold inlet")
         self.hot_end_difference = variable(difference, time, doc="Hot inlet less cold outlet")
 
-        # Until the zones are known, these count as the right number of equations and refuse to be solved.
-        self.not_started = pyo.Param(mutable=True, doc="Solve with fumarole.optimize first")
+        # Until the zones are known, these count as the right number of equations, and no solver can meet them.
         self.profile = pyo.Block(time)
         for t, block in self.profile.items():
             block.zones = pyo.ConstraintList()
             for var in (*self.set_by_profile(t), self.pinch[t]):
-                block.zones.add(var == self.not_started * unit_of(var.parent_component().kind))
+                block.zones.add(var == -1 * unit_of(var.parent_component().kind))
 
     def set_by_profile(self, t: float) -> list[Any]:
         outlets = self.hot_outlet_temperature[t], self.cold_outlet_temperature[t]

@@ -1,0 +1,128 @@
+"""The course of one solve: starts, repairs, and second tries."""
+
+from collections.abc import Hashable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from fumarole.errors import SolveError
+from fumarole.solver.checks import Checks
+from fumarole.solver.diagnosis import check_specification, why_unsolved
+from fumarole.solver.ipopt import Outcome
+from fumarole.solver.program import Program
+from fumarole.solver.structure import label
+from fumarole.solver.translate import evaluate
+
+if TYPE_CHECKING:
+    from fumarole.solver.session import Session
+
+MAX_REPAIRS = 15
+EQUATION_TOLERANCE = 1e-6
+
+# A second cold start follows the barrier path more patiently.
+_PATIENT = {"mu_init": 0.1, "bound_push": 1e-2, "bound_frac": 1e-2, "max_iter": 300}
+# A repaired model starts near its solution, but its multipliers are of no use.
+_REPAIRED = {"mu_init": 1e-4}
+
+
+class Attempts:
+    """One solve: from the last solution if there is one, then from cold, then from cold more patiently."""
+
+    def __init__(self, session: "Session", solver: Any, tee: bool, has_objective: bool) -> None:
+        self.session, self.solver, self.tee, self.has_objective = session, solver, tee, has_objective
+        self.visited: set[Hashable] = set()
+        self.reasons: list[str] = []
+        self._variants, self._has_doubts = 1, False
+
+    def run(self, warm: bool) -> Checks:
+        if warm:
+            with suppress(SolveError):
+                if checks := self._converge(warm=True):
+                    return checks
+            self.reasons.clear()
+        for options in ({}, _PATIENT):
+            if checks := self._best_start(options):
+                return checks
+            if self._has_doubts:
+                break
+        raise SolveError(self.reasons[0])
+
+    def _best_start(self, options: dict[str, Any]) -> Checks | None:
+        """Solve from each start that the blocks offer, and leave the model at the best optimum."""
+        costs: dict[int, float] = {}
+        variant, checks = 0, None
+        while variant < self._variants:
+            if checks := self._from_cold(variant, options):
+                program = self.session.program()
+                costs[variant] = program.sense * evaluate(program.objective)
+            variant += 1
+        if not costs:
+            return None
+        best = min(costs, key=costs.__getitem__)
+        is_there = checks and costs[variant - 1] - costs[best] <= 1e-7 * abs(costs[best])
+        return checks if is_there else self._from_cold(best, options)
+
+    def _from_cold(self, variant: int, options: dict[str, Any]) -> Checks | None:
+        self.visited.clear()
+        doubts, self._variants = self.session.start(variant)
+        self.reasons += doubts
+        self._has_doubts = self._has_doubts or bool(doubts)
+        return self._from_here(options, recovering=False) or self._from_here(options, recovering=True)
+
+    def _from_here(self, options: dict[str, Any], recovering: bool) -> Checks | None:
+        try:
+            if recovering:
+                self.session.align()
+                for block in self.session.participants:
+                    block.loosen()
+            self.session.program().rescale()
+            return self._converge(warm=False, options=options)
+        except SolveError as error:  # the solver wandered out of a fluid's range
+            self.reasons.append(str(error))
+            return None
+
+    def _converge(self, warm: bool, options: dict[str, Any] | None = None) -> Checks | None:
+        """Solve, verify and repair until nothing is left to mend."""
+        for _ in range(MAX_REPAIRS):
+            program = self.session.program()
+            program.check()
+            check_specification(program, self.has_objective)
+            outcome = self.solver.run(program, warm=warm, tee=self.tee, options=options)
+            if not outcome.converged:
+                self.reasons.append(why_unsolved(program, outcome.message))
+                return None
+            checks = self._verify(program, outcome)
+            if checks.failures:
+                moves = checks.repairs
+            elif checks.crossings:
+                piece, move = checks.crossings[0]
+                self.visited.add(piece)
+                moves = [move]
+            else:
+                return checks
+            if not moves:
+                break
+            for move in moves:
+                move()
+            self.session.complete()
+            warm, options = False, _REPAIRED
+        self.reasons.insert(0, (checks.failures or ["The design kept changing as it was verified."])[0])
+        return None
+
+    def _verify(self, program: Program, outcome: Outcome) -> Checks:
+        multipliers = {
+            id(row.constraint): m for row, m in zip(program.rows, outcome.multipliers, strict=False)
+        }
+        checks, violations = Checks(self.visited, multipliers), program.violations()
+        if len(violations):
+            worst = int(violations.argmax())
+            checks.hold(
+                "equations",
+                violations[worst],
+                EQUATION_TOLERANCE,
+                lambda: (
+                    f"{label(program.rows[worst].constraint)} cannot hold with the values that are fixed."
+                ),
+            )
+        for block in self.session.participants:
+            block.verify(checks)
+        return checks
