@@ -30,9 +30,7 @@ def read_text(path: Path, what: str) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"The {what} {path} is not UTF-8 text (see line {line}). Save it as UTF-8."
-        ) from None
+        raise InputError(f"The {what} {path} is not UTF-8 text (see line {line}). Save it as UTF-8.") from None
     if "\0" in text:
         raise InputError(f"The {what} {path} is not plain text. Save it as UTF-8 text.")
     return text.replace("\r\n", "\n").replace("\r", "\n")

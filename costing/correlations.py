@@ -39,19 +39,13 @@ class Correlation:
         """In dollars of ``year``, without units. The power law is rounded off at zero, where it is vertical."""
         trains = self.trains(size) if trains is None else trains
         each = positive_part(size / trains, self.smallest / 1000)
-        return (
-            escalation(self.index, self.year, year)
-            * trains
-            * (self.fixed + self.coefficient * each**self.exponent)
-        )
+        return escalation(self.index, self.year, year) * trains * (self.fixed + self.coefficient * each**self.exponent)
 
 
 _TURBINES, _EXCHANGERS, _PROCESS = "turbine_generator", "heat_exchanger", "process_equipment"
 
 STEAM_TURBINE = Correlation("steam turbine", SAM, 2002, _TURBINES, "kW", 2830, 0.745, 500, 110e3)
-STEAM_GENERATOR = Correlation(
-    "steam turbine's generator", SAM, 2002, _TURBINES, "kW", 3685, 0.617, 500, 110e3
-)
+STEAM_GENERATOR = Correlation("steam turbine's generator", SAM, 2002, _TURBINES, "kW", 3685, 0.617, 500, 110e3)
 ORGANIC_TURBINE = Correlation(
     "organic turbine", ASTOLFI, 2013, _TURBINES, "m2", 1.23e6 * _EURO_2013 / 0.18**1.1, 0.55, 4e-4, 1.0
 )
@@ -69,9 +63,7 @@ ORGANIC_GENERATOR = Correlation(
 LOW_PRESSURE_VESSEL = Correlation("separator", SAM, 2002, _PROCESS, "US gal", 166.5, 0.625, 10, 131_600)
 HIGH_PRESSURE_VESSEL = Correlation("separator", SAM, 2002, _PROCESS, "US gal", 110, 0.68, 10, 131_600)
 SURFACE_CONDENSER = Correlation("surface condenser", SAM, 2002, _EXCHANGERS, "ft2", 102, 0.85, 100, 300e3)
-AIR_COOLER = Correlation(
-    "air cooler", ASTOLFI, 2013, _EXCHANGERS, "m2", 5.3e5 * _EURO_2013 / 3563**0.9, 0.9, 30, 50e3
-)
+AIR_COOLER = Correlation("air cooler", ASTOLFI, 2013, _EXCHANGERS, "m2", 5.3e5 * _EURO_2013 / 3563**0.9, 0.9, 30, 50e3)
 COOLING_TOWER = Correlation("cooling tower", SAM, 2002, _PROCESS, "million Btu/h", 7800, 0.8, 1, 2000)
 WATER_PUMP = Correlation("water pump", SAM, 2002, "pump", "hp", 2784.75, 0.767, 0.1, 4000)
 FEED_PUMP = Correlation("feed pump", GENGEO, 2002, "pump", "hp", 1750, 0.7, 0.1, 4000)
@@ -92,9 +84,4 @@ INSTALLATION = 1.39 * (1 + 0.58 + 0.11 + 0.04) * 1.12 * 1.15
 
 def well_cost(depth: Term, diameter: Term, year: int) -> Term:
     """genGEO's baseline well with its indirect costs and contingency, for a depth and diameter in metres."""
-    return (
-        1.05
-        * 1.15
-        * escalation("oil_gas_well", 2002, year)
-        * (0.105 * depth**2 + 1776 * depth * diameter + 275300)
-    )
+    return 1.05 * 1.15 * escalation("oil_gas_well", 2002, year) * (0.105 * depth**2 + 1776 * depth * diameter + 275300)

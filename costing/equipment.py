@@ -20,8 +20,8 @@ from fumarole.solver.structure import label
 from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import USD, figure_of, variable
 from fumarole.units.base import Unit
+from fumarole.units.plant_totals import totals, units_of
 from fumarole.units.source import GeofluidSource
-from fumarole.units.totals import totals, units_of
 from fumarole.units.well import WellData
 
 if TYPE_CHECKING:
@@ -49,9 +49,7 @@ class EquipmentCostingData(Finance):
         self.cost = variable(MONEY, defaults.COST_ITEMS, doc="Installed, by item")
         self.field_is_assumed = self.config.field_cost is None and self.config.field_cost_per_flow is None
         self.field_cost = variable(MONEY, fixed=self.config.field_cost or 0.0, doc="As a sum")
-        self.field_cost_per_flow = variable(
-            COST_PER_FLOW, fixed=self.config.field_cost_per_flow or 0.0, doc="Or so"
-        )
+        self.field_cost_per_flow = variable(COST_PER_FLOW, fixed=self.config.field_cost_per_flow or 0.0, doc="Or so")
         self.well_depth = variable(LENGTH, fixed=defaults.WELL_DEPTH, doc="Of every well")
         self.well_diameter = variable(LENGTH, fixed=defaults.WELL_DIAMETER, doc="Of every well")
         self.success_rate = variable(NUMBER, fixed=defaults.DRILLING_SUCCESS_RATE, doc="Of drilling")
@@ -77,9 +75,7 @@ class EquipmentCostingData(Finance):
             "pricing",
             pyo.Constraint(list(costs), rule=lambda _, k: self.cost[k] == self.multiplier[k] * costs[k]),
         )
-        self.replace(
-            "total", pyo.Constraint(expr=self.capital_cost == sum(self.cost[item] for item in costs))
-        )
+        self.replace("total", pyo.Constraint(expr=self.capital_cost == sum(self.cost[item] for item in costs)))
         self.add_economics()
 
     def _field(self, units: list[Any]) -> Term:
@@ -90,9 +86,7 @@ class EquipmentCostingData(Finance):
             flow += sum(source.peak_flow for source in sources)
             return self.field_cost + (self.field_cost_per_flow * flow if wells or sources else 0 * USD)
         if not wells and not sources:
-            raise InputError(
-                "The flowsheet has no Well, BrineSource or SteamSource to price. Give field_cost=."
-            )
+            raise InputError("The flowsheet has no Well, BrineSource or SteamSource to price. Give field_cost=.")
         per_well = {"liquid": self.brine_per_well, "vapour": self.steam_per_well}
         producers = len(wells) + sum(source.peak_flow / per_well[source.phase] for source in sources)
         each = well_cost(self.well_depth / pyo.units.m, self.well_diameter / pyo.units.m, self.config.year)

@@ -14,7 +14,7 @@ from fumarole.solver.checks import Checks
 from fumarole.solver.participant import Participant, mean
 from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import unit_of, variable
-from fumarole.units.totals import totals
+from fumarole.units.plant_totals import totals
 
 _KILOWATT = 1e3 * pyo.units.W / pyo.units.kW
 _MEGAWATT_HOURS = HOURS_PER_YEAR / 1e6 * pyo.units.MWh / pyo.units.W  # in a year, of one watt
@@ -41,15 +41,9 @@ class Finance(Participant, ProcessBlockData):
         super().build()
         self.discount_rate = variable(NUMBER, fixed=defaults.DISCOUNT_RATE, doc="Per year")
         self.lifetime = variable(YEARS, fixed=defaults.LIFETIME, doc="Over which capital is recovered")
-        self.capacity_factor = variable(
-            NUMBER, fixed=defaults.CAPACITY_FACTOR, doc="Share of the year at output"
-        )
-        self.om_fraction = variable(
-            NUMBER, fixed=defaults.OM_FRACTION, doc="Yearly O&M as a share of capital"
-        )
-        self.electricity_price = variable(
-            COST_PER_ENERGY, fixed=self.config.electricity_price or 0.0, doc="Of power"
-        )
+        self.capacity_factor = variable(NUMBER, fixed=defaults.CAPACITY_FACTOR, doc="Share of the year at output")
+        self.om_fraction = variable(NUMBER, fixed=defaults.OM_FRACTION, doc="Yearly O&M as a share of capital")
+        self.electricity_price = variable(COST_PER_ENERGY, fixed=self.config.electricity_price or 0.0, doc="Of power")
         self.heat_price = variable(COST_PER_ENERGY, fixed=self.config.heat_price or 0.0, doc="Of heat")
         self.capital_cost = variable(MONEY, doc="Of the plant and the field")
         # The bound keeps the solver from passing through zero output to a negative cost of energy.
@@ -73,9 +67,7 @@ class Finance(Participant, ProcessBlockData):
         recovery = rate / (1 - (1 + rate) ** (-self.lifetime / unit_of(YEARS)))
         yearly_cost = self.capital_cost * (recovery + self.om_fraction)
 
-        name, product, credit = (
-            ("lcoe", power, heat_sales) if plant.makes_power else ("lcoh", heat, power_sales)
-        )
+        name, product, credit = ("lcoe", power, heat_sales) if plant.makes_power else ("lcoh", heat, power_sales)
         results: dict[str, Term] = {
             "specific_cost": self.capital_cost / self.output * _KILOWATT,
             name: (yearly_cost - credit) / (self.output * yearly),
@@ -84,9 +76,7 @@ class Finance(Participant, ProcessBlockData):
             results["npv"] = (power_sales + heat_sales - yearly_cost) / recovery
         self._results, self._product = list(results), (product,)
         self.replace("production", pyo.Constraint(expr=product - self.output == 0))
-        self.replace(
-            "economics", pyo.Constraint(list(results), rule=lambda _, k: self.component(k) == results[k])
-        )
+        self.replace("economics", pyo.Constraint(list(results), rule=lambda _, k: self.component(k) == results[k]))
 
     def replace(self, name: str, component: Any) -> None:
         self.del_component(name)

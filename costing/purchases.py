@@ -73,12 +73,8 @@ def _turbine(sections: list[Any], is_steam: bool) -> Iterator[Purchase]:
     else:
         for section in sections:
             size = _number(section.size_parameter) ** 2
-            yield Purchase(
-                "turbine", label(section), prices.ORGANIC_TURBINE, size, (section.stages / 2) ** 0.5
-            )
-    yield Purchase(
-        "turbine", name, prices.STEAM_GENERATOR if is_steam else prices.ORGANIC_GENERATOR, kilowatts
-    )
+            yield Purchase("turbine", label(section), prices.ORGANIC_TURBINE, size, (section.stages / 2) ** 0.5)
+    yield Purchase("turbine", name, prices.STEAM_GENERATOR if is_steam else prices.ORGANIC_GENERATOR, kilowatts)
 
 
 @singledispatch
@@ -100,9 +96,7 @@ def _separator(unit: SeparatorData) -> Iterator[Purchase]:
 
 @_purchases.register
 def _heat_exchanger(unit: HeatExchangerData) -> Iterator[Purchase]:
-    yield Purchase(
-        "heat_exchanger", label(unit), prices.HEAT_EXCHANGERS[unit.config.construction], _number(unit.area)
-    )
+    yield Purchase("heat_exchanger", label(unit), prices.HEAT_EXCHANGERS[unit.config.construction], _number(unit.area))
 
 
 @_purchases.register

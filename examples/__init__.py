@@ -38,9 +38,7 @@ def copy(name: str, folder: Path) -> list[Path]:
     tables = re.findall(r'"(\w+\.csv)"', source.read_text(encoding="utf-8"))
     texts = {folder / file: (_FOLDER / file).read_text(encoding="utf-8") for file in (source.name, *tables)}
     for target, text in texts.items():
-        if target.exists() and (
-            target.is_dir() or target.read_text(encoding="utf-8", errors="replace") != text
-        ):
+        if target.exists() and (target.is_dir() or target.read_text(encoding="utf-8", errors="replace") != text):
             raise InputError(f"{target} exists and differs from the example. Move it away first.")
     for target, text in texts.items():
         write_atomically(target, text)

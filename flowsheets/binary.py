@@ -1,5 +1,6 @@
 """An organic Rankine cycle on a stream of geofluid."""
 
+import itertools
 from typing import Any
 
 from fumarole import defaults
@@ -45,11 +46,7 @@ def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_pl
         return heater
 
     def expand(name: str, vapour: Any, **phases: str) -> Any:
-        key = (
-            "binary_turbine_efficiency"
-            if getattr(plant, "binary_turbine_efficiency", None)
-            else "turbine_efficiency"
-        )
+        key = "binary_turbine_efficiency" if getattr(plant, "binary_turbine_efficiency", None) else "turbine_efficiency"
         return add_turbine(
             b, prefix + name, vapour, package, f"plant.{key}", baumann=False, shaft="binary", phases=phases
         )
@@ -59,13 +56,9 @@ def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_pl
         _bind_supercritical(b, heater, fluid)
     else:
         heater = add_heater("heater", Evaporator, 0, geofluid)
-        _bind_evaporation(
-            b, heater.evaporation_pressure, heater.evaporation_temperature, fluid, place(0, levels)
-        )
+        _bind_evaporation(b, heater.evaporation_pressure, heater.evaporation_temperature, fluid, place(0, levels))
         b.bind("plant.superheat", heater.superheat, design=True)
-    b.bind(
-        "plant.turbine_inlet_temperature", heater.cold_outlet_temperature, search=_known(fluid), design=True
-    )
+    b.bind("plant.turbine_inlet_temperature", heater.cold_outlet_temperature, search=_known(fluid), design=True)
     heater.define("fluid_flow", MASS_FLOW, lambda t: heater.cold_in.flow_mass[t], "Working fluid")
     b.bind("plant.working_fluid_flow", heater.fluid_flow, design=True)
     b.bind("plant.heater_area", heater.area, design=True)
@@ -77,9 +70,7 @@ def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_pl
         drum = b.add("drum", Separator(property_package=package), last.cold_out)
         for share in drum.steam_fraction.values():
             share.bounds = _LOW_VAPOUR
-        drum.equate(
-            "below_heater", lambda t: drum.pressure[t] <= _LOW_PRESSURE * heater.evaporation_pressure[t]
-        )
+        drum.equate("below_heater", lambda t: drum.pressure[t] <= _LOW_PRESSURE * heater.evaporation_pressure[t])
         b.advise(heater, drum, verify=_verify_two_pressures)
         _bind_evaporation(b, drum.pressure, drum.temperature, fluid, (1, 2))
         connect(b.add_pump("high_pump", drum.brine, package).outlet, heater.cold_in)
@@ -102,12 +93,8 @@ def _known(fluid: Substance) -> Search:
 
 def _verify_two_pressures(checks: Checks, t: float, heater: Any, drum: Any) -> None:
     ratio = drum.pressure[t].value / heater.evaporation_pressure[t].value
-    if bound_reached(drum.steam_fraction[t].value, *_LOW_VAPOUR, 1.0) or bound_reached(
-        ratio, 0, _LOW_PRESSURE, 1.0
-    ):
-        checks.warn(
-            'The second pressure is all but unused, so cycle = "subcritical" may do as well or better.'
-        )
+    if bound_reached(drum.steam_fraction[t].value, *_LOW_VAPOUR, 1.0) or bound_reached(ratio, 0, _LOW_PRESSURE, 1.0):
+        checks.warn('The second pressure is all but unused, so cycle = "subcritical" may do as well or better.')
 
 
 def _close_loop(b: Builder, exhaust: Any, feed: Any, package: Any, prefix: str, cooling_place: Place) -> Any:
@@ -121,9 +108,7 @@ def _close_loop(b: Builder, exhaust: Any, feed: Any, package: Any, prefix: str, 
         b.bind("plant.recuperator_approach", recuperator.cold_end_difference, design=True)
         connect(exhaust, recuperator.hot_in)
         exhaust = recuperator.hot_out
-    condenser, condensate = add_cooling(
-        b, exhaust, package, "plant.condensing_temperature", prefix, cooling_place
-    )
+    condenser, condensate = add_cooling(b, exhaust, package, "plant.condensing_temperature", prefix, cooling_place)
     fluid = package.substance
 
     def search(spec: Spec) -> Span:
@@ -161,14 +146,13 @@ def _bind_supercritical(b: Builder, heater: Any, fluid: Substance) -> None:
         bounds=bounds,
     )
     heater.cold_outlet_temperature.setlb(fluid.critical_temperature)
-    b.bind(
-        "plant.evaporation_pressure", heater.evaporation_pressure, search=lambda _: (least, most), design=True
-    )
+    b.bind("plant.evaporation_pressure", heater.evaporation_pressure, search=lambda _: (least, most), design=True)
 
 
 def _check_fluid(b: Builder, spec: Spec, fluid: Substance) -> None:
     """Fixed pressures and temperatures must suit the fluid's critical point, and each other."""
-    critical = f"{fluid.name} is critical at {PRESSURE.show(fluid.critical_pressure)} and {TEMPERATURE.show(fluid.critical_temperature)}"
+    point = f"{PRESSURE.show(fluid.critical_pressure)} and {TEMPERATURE.show(fluid.critical_temperature)}"
+    critical = f"{fluid.name} is critical at {point}"
     top = fluid.saturated(NEARLY_CRITICAL * fluid.critical_pressure)
     ladder: list[tuple[str, float]] = []  # what is fixed, from hot to cold, as boiling points
     for name, binding in b.bindings.items():
@@ -179,9 +163,7 @@ def _check_fluid(b: Builder, spec: Spec, fluid: Substance) -> None:
         stated = f"{name} = {(PRESSURE if is_pressure else TEMPERATURE).show(value)}"
         if is_pressure and spec.plant.cycle == "supercritical":
             if value < fluid.critical_pressure / NEARLY_CRITICAL:
-                raise SolveError(
-                    f'{stated} is not supercritical: {critical}. Raise it, or use cycle = "subcritical".'
-                )
+                raise SolveError(f'{stated} is not supercritical: {critical}. Raise it, or use cycle = "subcritical".')
         elif value > (top.pressure if is_pressure else top.temperature):
             other = "" if "condensing" in name else ', or use cycle = "supercritical"'
             raise SolveError(f"{stated} is too high to boil at: {critical}. Lower it{other}.")
@@ -189,22 +171,16 @@ def _check_fluid(b: Builder, spec: Spec, fluid: Substance) -> None:
             raise SolveError(f"{stated} is below the triple point of {fluid.name}. Raise it.")
         else:
             ladder.append((stated, fluid.saturated(value).temperature if is_pressure else value))
-    for (upper, hot), (lower, cold) in zip(ladder, ladder[1:], strict=False):
+    for (upper, hot), (lower, cold) in itertools.pairwise(ladder):
         if cold >= hot:
-            raise SolveError(
-                f"{lower} must lie below {upper}, at which {fluid.name} boils at {TEMPERATURE.show(hot)}."
-            )
+            raise SolveError(f"{lower} must lie below {upper}, at which {fluid.name} boils at {TEMPERATURE.show(hot)}.")
 
 
 def _check_reach(b: Builder, spec: Spec, fluid: Substance) -> None:
     """The turbine's inlet must lie below the resource's temperature by at least the pinch."""
     if (resource := stated_state(spec)) is None:
         return
-    needs = (
-        {"its critical temperature": fluid.critical_temperature}
-        if spec.plant.cycle == "supercritical"
-        else {}
-    )
+    needs = {"its critical temperature": fluid.critical_temperature} if spec.plant.cycle == "supercritical" else {}
     pinch = 0.0
     for name, binding in b.bindings.items():
         if (least := lowest(binding.value(spec))) is None:

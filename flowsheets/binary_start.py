@@ -70,11 +70,7 @@ class _Scan:
                 self._heat_above(low.temperature, False) / upper,
                 self._heat_above(self.sink.temperature, True) / (upper + (1 + ratio) * preheat),
             )
-            total = (
-                flow * (work + ratio * self._expand(dew)[0])
-                if low.pressure < 0.85 * vapour.pressure
-                else -np.inf
-            )
+            total = flow * (work + ratio * self._expand(dew)[0]) if low.pressure < 0.85 * vapour.pressure else -np.inf
             designs.append(_Design(shortfall or total, vapour, low, flow, ratio * flow))
         return max(designs, key=lambda design: design.work)
 
@@ -94,9 +90,7 @@ class _Scan:
         fluid, pressure = self.fluid, vapour.pressure
         top = fluid.saturated(pressure).temperature if fluid.has_dome(pressure) else vapour.temperature
         steps = [*np.linspace(feed.temperature, top, 6).tolist(), *self._corners]
-        points = [
-            fluid.at_temperature(pressure, s) for s in steps if feed.temperature < s <= vapour.temperature
-        ]
+        points = [fluid.at_temperature(pressure, s) for s in steps if feed.temperature < s <= vapour.temperature]
         flows = [
             self._heat_above(point.temperature, point is feed) / (vapour.enthalpy - point.enthalpy)
             for point in (feed, *points)
@@ -144,9 +138,7 @@ def start_cycle(guesses: Guesses, t: float, cycle: Cycle) -> None:
         geofluid, total = guesses[heater.hot_in_state[t].flow_mass], best.high_flow + best.low_flow + 1e-9
         dome = fluid.saturated(guesses.decide(cycle.drum.pressure[t], low.pressure))
         feed = cycle.drum.inlet_state[t]
-        guesses.decide(
-            feed.enth_mass, low.enthalpy + best.low_flow / total * (dome.vapour.enthalpy - low.enthalpy)
-        )
+        guesses.decide(feed.enth_mass, low.enthalpy + best.low_flow / total * (dome.vapour.enthalpy - low.enthalpy))
         high_flow = guesses.decide(heater.cold_in_state[t].flow_mass, best.high_flow * geofluid)
         guesses.decide(feed.flow_mass, high_flow * total / (best.high_flow + 1e-9))
 
@@ -160,9 +152,7 @@ def _peaks(designs: list[_Design], fluid: Substance) -> list[_Design]:
     best = max(designs, key=lambda design: design.work)
     shares = [design.vapour.pressure / fluid.critical_pressure for design in designs]
     is_high = best.vapour.pressure > 0.75 * fluid.critical_pressure
-    others = [
-        d for d, share in zip(designs, shares, strict=True) if (share < 0.7 if is_high else 0.9 < share < 1)
-    ]
+    others = [d for d, share in zip(designs, shares, strict=True) if (share < 0.7 if is_high else 0.9 < share < 1)]
     rival = max(others, key=lambda design: design.work, default=None)
     return [best, rival] if rival and best.work > 0 and rival.work > _RIVAL * best.work else [best]
 
@@ -196,9 +186,7 @@ def _turbine_inlets(
     for dome in _boiling_points(fluid, boiling, coldest, min(hottest, temperatures[1]) - superheats[0], 10):
         room = max(min(hottest, temperatures[1]) - dome.temperature, 0.0)
         wishes = [dome.temperature + superheat for superheat in (min(1.0, room / 2), 0.35 * room, 0.8 * room)]
-        for superheat in sorted(
-            {_clip(_clip(wish, temperatures) - dome.temperature, superheats) for wish in wishes}
-        ):
+        for superheat in sorted({_clip(_clip(wish, temperatures) - dome.temperature, superheats) for wish in wishes}):
             inlets.append(fluid.at_temperature(dome.pressure, dome.temperature + superheat, vapour=True))
     return inlets
 
@@ -219,10 +207,7 @@ def _boiling_points(
     possible = (fluid.triple_pressure, NEARLY_CRITICAL * fluid.critical_pressure)
     low, high = (fluid.saturated(_clip(pressure, possible)).temperature for pressure in bounds[0])
     steps = np.linspace(coldest, min(hottest - 0.02 * (hottest - coldest), high), count + 1)[1:].tolist()
-    return [
-        fluid.saturated_at(step)
-        for step in sorted({_clip(_clip(step, bounds[1]), (low, high)) for step in steps})
-    ]
+    return [fluid.saturated_at(step) for step in sorted({_clip(_clip(step, bounds[1]), (low, high)) for step in steps})]
 
 
 def _clip(value: float, bounds: Span) -> float:

@@ -40,9 +40,7 @@ class Binding:
             return (value or {}).get(self.entry)
         if isinstance(value, tuple):
             if len(value) != self.entries:
-                raise InputError(
-                    f"{self.key} has {len(value)} value(s), but this plant takes {self.entries}."
-                )
+                raise InputError(f"{self.key} has {len(value)} value(s), but this plant takes {self.entries}.")
             return value[self.entry or 0]
         return value
 
@@ -51,9 +49,7 @@ class Binding:
         for var in self.variables:
             if isinstance(self.entry, str) or not var.is_indexed():
                 if any(self.value(spec) != self.value(specs[0]) for spec in specs):
-                    raise InputError(
-                        f"{self.key} is the same at every operating point. Take it out of [[points]]."
-                    )
+                    raise InputError(f"{self.key} is the same at every operating point. Take it out of [[points]].")
                 self._apply(var, specs[0])
             else:
                 for point, spec in zip(var.values(), specs, strict=True):
@@ -61,9 +57,7 @@ class Binding:
 
     def _apply(self, var: Any, spec: Spec) -> None:
         value = self.value(spec)
-        low, high, default = self._original.setdefault(
-            id(var), (var.lb, var.ub, var.value if var.fixed else None)
-        )
+        low, high, default = self._original.setdefault(id(var), (var.lb, var.ub, var.value if var.fixed else None))
         if isinstance(value, Range):
             value = self._bounds(
                 var, value, spec, (-math.inf if low is None else low, math.inf if high is None else high)
@@ -84,9 +78,7 @@ class Binding:
         quantity = spec.quantity(self.key)
         assert quantity is not None
         possible = _overlap(physical, quantity.within)
-        usual = _overlap(
-            possible, quantity.search or UNBOUNDED, self.search(spec) if self.search else UNBOUNDED
-        )
+        usual = _overlap(possible, quantity.search or UNBOUNDED, self.search(spec) if self.search else UNBOUNDED)
         low, high = _overlap(
             possible,
             (usual[0] if given.min is None else given.min, usual[1] if given.max is None else given.max),
@@ -99,13 +91,9 @@ class Binding:
         if low > high:
             show = kind_of(var).show
             side, bound, limit = (
-                ("min", low, f"at most {show(high)}")
-                if given.min == low
-                else ("max", high, f"at least {show(low)}")
+                ("min", low, f"at most {show(high)}") if given.min == low else ("max", high, f"at least {show(low)}")
             )
-            raise SolveError(
-                f"{self.name} has a {side} of {show(bound)}, but it must be {limit} in this plant."
-            )
+            raise SolveError(f"{self.name} has a {side} of {show(bound)}, but it must be {limit} in this plant.")
         return low, high
 
 

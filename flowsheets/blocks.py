@@ -17,9 +17,7 @@ if TYPE_CHECKING:
 class Advice(Participant, ScalarBlock):
     """What a plant knows that its units do not: ``start(guesses, t, *units)`` or ``verify(checks, t, *units)``."""
 
-    def __init__(
-        self, start: Callable[..., None] | None, verify: Callable[..., None] | None, *units: Any
-    ) -> None:
+    def __init__(self, start: Callable[..., None] | None, verify: Callable[..., None] | None, *units: Any) -> None:
         super().__init__(concrete=True)
         self._start, self._verify, self._units = start, verify, units
 
@@ -49,9 +47,7 @@ class CaseBlock(Participant, ScalarBlock):
     def add_production(self, produced: Any) -> None:
         time = self.parent_block().time
         self.temperature, self.pressure = variable(TEMPERATURE, time), variable(PRESSURE, time)
-        self.produced_at = pyo.Constraint(
-            time, rule=lambda _, t: self.temperature[t] == produced[t].temperature
-        )
+        self.produced_at = pyo.Constraint(time, rule=lambda _, t: self.temperature[t] == produced[t].temperature)
         self.produced_under = pyo.Constraint(time, rule=lambda _, t: self.pressure[t] == produced[t].pressure)
 
     def summary(self) -> dict[str, Any]:

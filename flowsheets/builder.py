@@ -22,7 +22,7 @@ class Builder:
         self.model = pyo.ConcreteModel(name="fumarole")
         self.fs = self.model.fs = FlowsheetBlock(dynamic=False, time_set=list(range(len(spec.points) or 1)))
         self.bindings: dict[str, Binding] = {}
-        self.checks: list[Callable[[Spec], None]] = []  # each raises an error for inputs that cannot work
+        self.checks: list[Callable[[Spec], object]] = []  # each raises an error for inputs that cannot work
         self.add("case", CaseBlock())
         self.water = self.add("water", Fluid(substance="Water"))
         self.air = self.add("air", MoistAir())
@@ -46,9 +46,7 @@ class Builder:
     def advise(
         self, *units: Any, start: Callable[..., None] | None = None, verify: Callable[..., None] | None = None
     ) -> Advice:
-        count = sum(
-            isinstance(block, Advice) for block in self.fs.component_objects(pyo.Block, descend_into=False)
-        )
+        count = sum(isinstance(block, Advice) for block in self.fs.component_objects(pyo.Block, descend_into=False))
         return self.add(f"advice_{count + 1}", Advice(start, verify, *units))
 
     def bind(

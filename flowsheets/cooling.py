@@ -52,16 +52,12 @@ def add_cooling(
     return condenser, condensate
 
 
-def _add_water_cooling(
-    b: Builder, exhaust: Any, package: Any, prefix: str, place: Place
-) -> tuple[Any, Any, Any]:
+def _add_water_cooling(b: Builder, exhaust: Any, package: Any, prefix: str, place: Place) -> tuple[Any, Any, Any]:
     """Returns the unit that has the case's approach, the condenser, and the port of its condensate."""
     cooling, tower = b.spec.cooling, None
     is_direct = cooling.condenser == "direct_contact" and package is b.water
     if cooling.condenser == "direct_contact" and b.spec.plant.kind == "binary":
-        raise InputError(
-            'cooling.condenser = "direct_contact" would mix water into the working fluid. Use "surface".'
-        )
+        raise InputError('cooling.condenser = "direct_contact" would mix water into the working fluid. Use "surface".')
     advice = b.advise(start=_start_tower) if cooling.kind == "wet_tower" else None
     if cooling.kind == "wet_tower":
         supply = tower = b.add(f"{prefix}cooling_tower", WetCoolingTower(property_package=b.water, air=b.air))
@@ -133,9 +129,7 @@ def _start_tower(guesses: Guesses, t: float, tower: Any, condenser: Any) -> None
     least = {name: guesses.bounds(var)[0] for name, var in parts.items()}
     least["approach"] = max(least["approach"], COLDEST_WATER - wet_bulb)
     if (spare := highest - wet_bulb - sum(least.values())) < 0:
-        needs = ", ".join(
-            f"{label(parts[name])} {TEMPERATURE_DIFFERENCE.show(least[name])}" for name in parts
-        )
+        needs = ", ".join(f"{label(parts[name])} {TEMPERATURE_DIFFERENCE.show(least[name])}" for name in parts)
         guesses.doubt(
             f"{label(condenser)} cannot condense at {TEMPERATURE.show(highest)}: the wet bulb is "
             f"{TEMPERATURE.show(wet_bulb)}, and above it come at least {needs}. Let it condense warmer."

@@ -79,13 +79,9 @@ class DesignProblem:
         self.spec, specs, case = spec, spec.points or [spec], self.model.fs.case
         for point, shape in zip(specs, self._shape, strict=True):
             if differing := [
-                key
-                for key, value in self._shape_of(replace(spec, points=[]))[0].items()
-                if shape.get(key) != value
+                key for key, value in self._shape_of(replace(spec, points=[]))[0].items() if shape.get(key) != value
             ]:
-                raise InputError(
-                    f'Point "{point.name}" changes {differing[0]}, which is the same at every point.'
-                )
+                raise InputError(f'Point "{point.name}" changes {differing[0]}, which is the same at every point.')
             for check in self._builder.checks:
                 check(point)
         case.design.clear()
@@ -102,15 +98,11 @@ class DesignProblem:
             weights(self.model.fs)[t] = point.weight
         for key in [spec.objective[1], *spec.limits]:
             if key not in self.summary:
-                raise InputError(
-                    f"This plant has no {key}. {_NEEDS.get(key) or suggestion('', self.summary)}"
-                )
+                raise InputError(f"This plant has no {key}. {_NEEDS.get(key) or suggestion('', self.summary)}")
         self.set_limits(spec.limits)
 
     def _is_freed(self, name: str) -> bool:
-        return any(
-            isinstance(self.bindings[name].value(point), Range) for point in self.spec.points or [self.spec]
-        )
+        return any(isinstance(self.bindings[name].value(point), Range) for point in self.spec.points or [self.spec])
 
     def set_limits(self, limits: dict[str, Range]) -> None:
         for key in {*self._limits, *limits}:
@@ -122,9 +114,7 @@ class DesignProblem:
     def optimize(self, objective: tuple[str, str] | None = None, **options: Any) -> Result:
         """Without an objective: a script's own ``Objective`` if the model has one, or else the case's."""
         sense, key = objective or self.spec.objective
-        return Session.of(self.model).solve(
-            key, 1 if sense == "minimize" else -1, defer=objective is None, **options
-        )
+        return Session.of(self.model).solve(key, 1 if sense == "minimize" else -1, defer=objective is None, **options)
 
     def solve(self, **options: Any) -> Result:
         try:
@@ -142,8 +132,7 @@ class DesignProblem:
         active = {}
         for key, limit in self.spec.limits.items():
             low, high = (
-                bound if bound is not None else sign * float("inf")
-                for bound, sign in ((limit.min, -1), (limit.max, 1))
+                bound if bound is not None else sign * float("inf") for bound, sign in ((limit.min, -1), (limit.max, 1))
             )
             for var in self.summary[key].values():
                 if side := bound_reached(var.value, low, high, SUMMARY[key].typical):
@@ -171,15 +160,9 @@ class DesignProblem:
                 f"The resource is dry and leaves no brine to flash, so the plant has 1 stage, not {spec.plant.stages}."
             )
         if spec.resource.cost is not None:
+            unused = [name for name in spec.costing.model_fields_set if name not in ("method", "year", "multipliers")]
             unused = [
-                name
-                for name in spec.costing.model_fields_set
-                if name not in ("method", "year", "multipliers")
-            ]
-            unused = [
-                name
-                for name in sorted(unused)
-                if spec.values[f"costing.{name}"] != spec.default(f"costing.{name}")
+                name for name in sorted(unused) if spec.values[f"costing.{name}"] != spec.default(f"costing.{name}")
             ]
             warnings += [f"costing.{name} is unused, since resource.cost is given." for name in unused]
         warnings += [

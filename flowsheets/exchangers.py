@@ -61,9 +61,7 @@ def add_network(b: Builder, table: str, geofluid: Any, is_liquid: bool) -> Any:
     returning.pressure.fix(_NETWORK_PRESSURE)
     phases = dict.fromkeys(["cold_in", "cold_out", *["hot_in", "hot_out"] * is_liquid], "liquid")
     construction = b.spec.values[f"{table}.exchanger_type"]
-    offtake = b.add(
-        "offtake", HeatOfftake(property_package=b.water, construction=construction, phases=phases)
-    )
+    offtake = b.add("offtake", HeatOfftake(property_package=b.water, construction=construction, phases=phases))
     connect(geofluid, offtake.hot_in)
     connect(returning.outlet, offtake.cold_in)
     bind_brine_side(b, table, offtake, is_liquid)

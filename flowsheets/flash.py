@@ -25,9 +25,7 @@ def add_flash(b: Builder, feed: Feed, advice: Any) -> tuple[Any, Any]:
     for k in range(1 if is_dry(b.spec) else plant.stages):
         if k or not feed.curves:
             brine = b.add(f"flash_valve_{k + 1}", Throttle(property_package=b.water), brine).outlet
-        separators.append(
-            separator := b.add(f"separator_{k + 1}", Separator(property_package=b.water), brine)
-        )
+        separators.append(separator := b.add(f"separator_{k + 1}", Separator(property_package=b.water), brine))
         brine = separator.brine
         search = feed.pressures if feed.curves else _flashing_pressures
         b.bind("plant.separator_pressure", separator.pressure, (k, plant.stages), search, design=True)
@@ -48,9 +46,7 @@ def _add_turbines(b: Builder, separators: list[Any]) -> Any:
         if exhausts and plant.turbines == "mixing":
             steam, phases = _mix(b, f"admission_{k}", [exhausts.pop(), steam]), {}
         shaft = "steam" if plant.turbines == "mixing" else None
-        turbine = add_turbine(
-            b, f"turbine_{k}", steam, b.water, baumann=plant.baumann, shaft=shaft, phases=phases
-        )
+        turbine = add_turbine(b, f"turbine_{k}", steam, b.water, baumann=plant.baumann, shaft=shaft, phases=phases)
         exhausts.append(turbine.outlet)
     return exhausts[0] if len(exhausts) == 1 else _mix(b, "exhaust_duct", exhausts)
 
@@ -91,9 +87,7 @@ def _exhaust_pressures(spec: Spec) -> Span:
 def _check_pressures(b: Builder, spec: Spec, feed: Feed) -> None:
     names = [name for name in b.bindings if name.startswith("plant.separator_pressure")]
     if len(names) > 1 and isinstance(spec.plant.separator_pressure, float):
-        raise InputError(
-            f"plant.separator_pressure has one value, but plant.stages = {len(names)}. Give a list."
-        )
+        raise InputError(f"plant.separator_pressure has one value, but plant.stages = {len(names)}. Give a list.")
     values = {name: b.bindings[name].value(spec) for name in [*names, "plant.exhaust_pressure"]}
     least, most = ({name: end(value) for name, value in values.items()} for end in (lowest, highest))
     for k, upper in enumerate(names):
@@ -107,14 +101,8 @@ def _check_pressures(b: Builder, spec: Spec, feed: Feed) -> None:
             feed.check_flows(spec, name, values[name])
         elif pressure is not None and (state := stated_state(spec)):
             top, is_steam = _flashing_pressures(spec)[1], state.quality != 0 and state.enthalpy > 2e6
-            if pressure > top * (1 + 1e-9) or (
-                pressure > top * (1 - 1e-6) and not state.quality and not is_steam
-            ):
-                cause = (
-                    "The resource arrives at only"
-                    if is_steam or state.quality
-                    else "The brine boils only below"
-                )
+            if pressure > top * (1 + 1e-9) or (pressure > top * (1 - 1e-6) and not state.quality and not is_steam):
+                cause = "The resource arrives at only" if is_steam or state.quality else "The brine boils only below"
                 raise SolveError(
                     f"{'No steam reaches' if is_steam or state.quality else 'Nothing flashes at'} {name} = "
                     f"{PRESSURE.show(pressure)}. {cause} {PRESSURE.show(top)}, so choose less than that."

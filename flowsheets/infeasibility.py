@@ -48,9 +48,7 @@ def _no_output(best: Result, product: str) -> str:
     )
 
 
-def _approach(
-    problem: "DesignProblem", key: str, limit: Range, met: dict[str, Range], **options: Any
-) -> None:
+def _approach(problem: "DesignProblem", key: str, limit: Range, met: dict[str, Range], **options: Any) -> None:
     """Raise an error if no design reaches a limit while keeping those already met."""
     kind = SUMMARY[key]
     for side, sense, bound, sign in (("min", "maximize", limit.min, 1), ("max", "minimize", limit.max, -1)):

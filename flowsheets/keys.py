@@ -82,9 +82,7 @@ class Quantity:
         margin = 1e-12 * abs(value)
         if (value < low - margin and is_bound != "min") or (value > high + margin and is_bound != "max"):
             side, bound = ("least", low) if value < low else ("most", high)
-            percent = (
-                f' (for a percentage, write "{given} %")' if self.kind == NUMBER and high == 1 < value else ""
-            )
+            percent = f' (for a percentage, write "{given} %")' if self.kind == NUMBER and high == 1 < value else ""
             raise InputError(f"it must be at {side} {self.kind.show(bound)}{percent}")
         return value
 
@@ -112,9 +110,7 @@ class Cost(Quantity):
         return (COST_PER_FLOW if value.per_flow else MONEY).write(value.amount)
 
 
-def key(
-    kind: Kind, default: Any, doc: str, within: Span = UNBOUNDED, form: type = Quantity, **options: Any
-) -> Any:
+def key(kind: Kind, default: Any, doc: str, within: Span = UNBOUNDED, form: type = Quantity, **options: Any) -> Any:
     """A field that holds a quantity. A default of ``...`` makes it required."""
     field = Field(default, description=doc)
     field.metadata.append(form(kind, within, **options))
@@ -137,23 +133,13 @@ def shown(value: Any) -> str:
     elif isinstance(value, list | tuple):
         text = "[" + ", ".join(map(shown, value)) + "]"
     else:
-        text = (
-            f'"{value}"'
-            if isinstance(value, str)
-            else str(value).lower()
-            if isinstance(value, bool)
-            else str(value)
-        )
+        text = f'"{value}"' if isinstance(value, str) else str(value).lower() if isinstance(value, bool) else str(value)
     text = "".join(character if character.isprintable() else "?" for character in text[:200])
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 
 def _copy(value: Any) -> Any:
-    return (
-        [dict(item) if isinstance(item, dict) else item for item in value]
-        if isinstance(value, list)
-        else value
-    )
+    return [dict(item) if isinstance(item, dict) else item for item in value] if isinstance(value, list) else value
 
 
 class Table(BaseModel):

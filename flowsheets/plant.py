@@ -82,9 +82,7 @@ def _bind_wellheads(b: Builder, feed: Feed, advice: Any) -> None:
     manifold = feed.produced.parent_block()
     manifold.define("pressure", PRESSURE, lambda t: wellheads[t], "Of the wellheads")
     b.bind("plant.wellhead_pressure", manifold.pressure, search=feed.pressures, design=True)
-    b.checks.append(
-        lambda spec: feed.check_flows(spec, "plant.wellhead_pressure", spec.plant.wellhead_pressure)
-    )
+    b.checks.append(lambda spec: feed.check_flows(spec, "plant.wellhead_pressure", spec.plant.wellhead_pressure))
     advice.concerns(manifold.pressure, feed.curves)
 
 
@@ -97,9 +95,7 @@ def _start_wellheads(guesses: Guesses, t: float, pressure: Any, curves: list[Out
         dome = water.saturated(at)
         flow = sum(curve.flow_at(at) for curve in curves)
         latent = sum(curve.flow_at(at) * (curve.enthalpy_at(at) - dome.liquid.enthalpy) for curve in curves)
-        liquid = (
-            dome.liquid.enthalpy - sink.enthalpy - sink.temperature * (dome.liquid.entropy - sink.entropy)
-        )
+        liquid = dome.liquid.enthalpy - sink.enthalpy - sink.temperature * (dome.liquid.entropy - sink.entropy)
         return 0.6 * flow * liquid + latent * (1 - sink.temperature / dome.temperature)
 
     guesses.decide(pressure[t], max(np.geomspace(*guesses.bounds(pressure[t]), 24).tolist(), key=exergy))

@@ -12,8 +12,7 @@ from fumarole.flowsheets.spec import Spec
 from fumarole.flowsheets.well_table import COEFFICIENTS, DRY, MEASUREMENTS
 from fumarole.properties.substance import Point, substance
 from fumarole.quantities import ENTHALPY, PRESSURE, TEMPERATURE, parse
-from fumarole.solver import Checks, connect
-from fumarole.solver.structure import label
+from fumarole.solver import connect
 from fumarole.units import BrineSource, InjectionWell, Mixer, OutputCurve, SteamSource, Throttle, Well
 
 
@@ -29,16 +28,12 @@ class Feed:
     def pressures(self, spec: Spec) -> Span:
         """The plant's inlet pressures at which some well flows."""
         drop = spec.resource.pressure_drop
-        return 0.0, 0.999 * max(c.shut_in_pressure for c in self.curves) - (
-            0 if isinstance(drop, Range) else drop
-        )
+        return 0.0, 0.999 * max(c.shut_in_pressure for c in self.curves) - (0 if isinstance(drop, Range) else drop)
 
     def check_flows(self, spec: Spec, key: str, value: Any) -> None:
         pressure = value.min if isinstance(value, Range) else value
         if (highest := self.pressures(spec)[1]) <= 0:
-            raise SolveError(
-                "No well flows at any pressure. Check resource.wells and resource.pressure_drop."
-            )
+            raise SolveError("No well flows at any pressure. Check resource.wells and resource.pressure_drop.")
         if pressure is not None and pressure > highest:
             raise SolveError(
                 f"No well flows at {key} = {PRESSURE.show(pressure)}. "
@@ -82,9 +77,7 @@ def stated_state(spec: Spec) -> Point | None:
     pressure, temperature, enthalpy = (
         getattr(resource, name, None) for name in ("pressure", "temperature", "enthalpy")
     )
-    if resource.kind == "steamfield" or any(
-        isinstance(value, Range) for value in (pressure, temperature, enthalpy)
-    ):
+    if resource.kind == "steamfield" or any(isinstance(value, Range) for value in (pressure, temperature, enthalpy)):
         return None
     if pressure is None and enthalpy is not None and enthalpy > water.saturated_at(643.15).liquid.enthalpy:
         raise InputError(
@@ -94,17 +87,17 @@ def stated_state(spec: Spec) -> Point | None:
         return (water.saturated_at(temperature) if enthalpy is None else water.boiling_with(enthalpy)).liquid
     if temperature is None:
         return water.saturated(pressure).vapour if enthalpy is None else water.at_enthalpy(pressure, enthalpy)
-    if resource.kind == "brine" and pressure < (least := water.saturated_at(temperature).pressure) * (
-        1 - 1e-7
-    ):
+    if resource.kind == "brine" and pressure < (least := water.saturated_at(temperature).pressure) * (1 - 1e-7):
         raise InputError(
-            f"resource.pressure = {PRESSURE.show(pressure)} is too low to keep brine at {TEMPERATURE.show(temperature)} "
-            f"liquid. It needs at least {PRESSURE.show(least * 1.0005)}; leave the key out for saturated liquid."
+            f"resource.pressure = {PRESSURE.show(pressure)} is too low to keep brine at "
+            f"{TEMPERATURE.show(temperature)} liquid. It needs at least {PRESSURE.show(least * 1.0005)}; "
+            "leave the key out for saturated liquid."
         )
     if resource.kind == "steam" and temperature < (least := water.saturated(pressure).temperature) - 1e-5:
         raise InputError(
-            f"resource.temperature = {TEMPERATURE.show(temperature)} is too low for steam at {PRESSURE.show(pressure)}. "
-            f"It needs at least {TEMPERATURE.show(least + 0.05)}; leave the key out for saturated steam."
+            f"resource.temperature = {TEMPERATURE.show(temperature)} is too low for steam at "
+            f"{PRESSURE.show(pressure)}. It needs at least {TEMPERATURE.show(least + 0.05)}; "
+            "leave the key out for saturated steam."
         )
     return water.at_temperature(pressure, temperature, vapour=resource.kind == "steam")
 
@@ -133,9 +126,7 @@ def _curves(rows: list[dict[str, Any]]) -> dict[str, OutputCurve]:
     columns = COEFFICIENTS if "a" in rows[0] else MEASUREMENTS
     wells = defaultdict(list)
     for row in rows:
-        wells[row["well"]].append(
-            [kind.figure(parse(row[name], kind)).value for name, kind in columns.items()]
-        )
+        wells[row["well"]].append([kind.figure(parse(row[name], kind)).value for name, kind in columns.items()])
     if columns is COEFFICIENTS:
         return {name: OutputCurve.from_coefficients(*numbers[0]) for name, numbers in wells.items()}
     return {name: OutputCurve.from_points(*zip(*numbers, strict=True)) for name, numbers in wells.items()}

@@ -20,19 +20,12 @@ _SHARE = (0.01, 1.0)
 _FLOW = (1e-2, 1e5)
 _WATER_PRESSURE = (700.0, 220e5)
 _DROP = (0.0, 100e5)
-_PINCH = {"within": (0.1, 300.0), "search": (0.5, 300.0)}
-_BY_ZONE = {"within": (1.0, 1e5), "names": defaults.ZONES}
+_PINCH: dict[str, Any] = {"within": (0.1, 300.0), "search": (0.5, 300.0)}
+_BY_ZONE: dict[str, Any] = {"within": (1.0, 1e5), "names": defaults.ZONES}
 
 
 def _at_most_one(table: Table, *names: str) -> None:
-    if (
-        len(
-            given := [
-                name for name in names if name in table.model_fields_set and getattr(table, name) != FREE
-            ]
-        )
-        > 1
-    ):
+    if len(given := [name for name in names if name in table.model_fields_set and getattr(table, name) != FREE]) > 1:
         raise InputError(f"give {' or '.join(given)}, not both")
 
 
@@ -95,15 +88,11 @@ class Plant(Table):
     placement: Literal["central"] = option("central", "One plant takes the whole flow")
     model: Literal["flowsheet"] = option("flowsheet", "The plant is modelled unit by unit")
     pump_efficiency: Value = key(q.NUMBER, defaults.PUMP_EFFICIENCY, "Isentropic, of every pump", _SHARE)
-    motor_efficiency: Value = key(
-        q.NUMBER, defaults.MOTOR_EFFICIENCY, "Of every pump's and fan's motor", _SHARE
-    )
+    motor_efficiency: Value = key(q.NUMBER, defaults.MOTOR_EFFICIENCY, "Of every pump's and fan's motor", _SHARE)
 
 
 class PowerPlant(Plant):
-    turbine_efficiency: Value = key(
-        q.NUMBER, defaults.TURBINE_EFFICIENCY, "Isentropic, in dry vapour", _SHARE
-    )
+    turbine_efficiency: Value = key(q.NUMBER, defaults.TURBINE_EFFICIENCY, "Isentropic, in dry vapour", _SHARE)
     generator_efficiency: Value = key(q.NUMBER, defaults.GENERATOR_EFFICIENCY, "Shaft to terminals", _SHARE)
     max_exhaust_wetness: float | None = key(
         q.NUMBER, None, "Liquid share of any turbine's exhaust. If absent, wetness only warns", (0, 1)
@@ -122,9 +111,7 @@ class Flash(PowerPlant):
         search=(2e3, 200e5),
         several=True,
     )
-    exhaust_pressure: Value = key(
-        q.PRESSURE, FREE, "Of the last turbine", _WATER_PRESSURE, search=(1e3, 200e5)
-    )
+    exhaust_pressure: Value = key(q.PRESSURE, FREE, "Of the last turbine", _WATER_PRESSURE, search=(1e3, 200e5))
     baumann: bool = option(defaults.BAUMANN, "Whether wetness lowers the steam turbines' efficiency")
     turbines: Literal["mixing", "separate"] = option(
         "mixing", "One turbine that admits each stage's steam, or one each"
@@ -137,17 +124,11 @@ class Flash(PowerPlant):
     @classmethod
     def _count_stages(cls, given: dict[str, Any]) -> dict[str, Any]:
         pressures = given.get("separator_pressure")
-        return (
-            {"stages": min(max(len(pressures), 1), 3), **given}
-            if isinstance(pressures, list | tuple)
-            else given
-        )
+        return {"stages": min(max(len(pressures), 1), 3), **given} if isinstance(pressures, list | tuple) else given
 
 
 class BrineExchanger(Table):
-    pinch: Several = key(
-        q.TEMPERATURE_DIFFERENCE, FREE, "Least difference in the exchanger", several=True, **_PINCH
-    )
+    pinch: Several = key(q.TEMPERATURE_DIFFERENCE, FREE, "Least difference in the exchanger", several=True, **_PINCH)
     exchanger_type: Construction = option("shell_and_tube", "Sets the exchanger's price")
     heat_transfer: dict[str, float] | None = key(
         q.HEAT_TRANSFER, None, "The exchanger's overall coefficient: one, or a table by zone", **_BY_ZONE
@@ -157,9 +138,7 @@ class BrineExchanger(Table):
 
 class Cycle(BrineExchanger):
     working_fluid: str | list[str] = option("Isobutane", "A pure CoolProp fluid, or a list to compare")
-    cycle: Literal["subcritical", "supercritical", "two_pressure"] = option(
-        "subcritical", "The layout of the cycle"
-    )
+    cycle: Literal["subcritical", "supercritical", "two_pressure"] = option("subcritical", "The layout of the cycle")
     evaporation_pressure: Several = key(
         q.PRESSURE,
         FREE,
@@ -176,9 +155,7 @@ class Cycle(BrineExchanger):
         search=(0, _INF),
         several=True,
     )
-    superheat: Value = key(
-        q.TEMPERATURE_DIFFERENCE, FREE, "At the turbine's inlet", (0, 400), search=(0, 400)
-    )
+    superheat: Value = key(q.TEMPERATURE_DIFFERENCE, FREE, "At the turbine's inlet", (0, 400), search=(0, 400))
     turbine_inlet_temperature: Value = key(
         q.TEMPERATURE,
         FREE,
@@ -195,9 +172,7 @@ class Cycle(BrineExchanger):
     working_fluid_flow: Value | None = key(
         q.MASS_FLOW, None, "Through the (high-pressure) heater; instead of pinch", _FLOW, search=_FLOW
     )
-    heater_area: Value | None = key(
-        q.AREA, None, "Of that heater; instead of pinch", (0.1, 1e7), search=(0.1, 1e7)
-    )
+    heater_area: Value | None = key(q.AREA, None, "Of that heater; instead of pinch", (0.1, 1e7), search=(0.1, 1e7))
     fluid_pressure_drop: Value = key(q.PRESSURE_DIFFERENCE, 0.0, "Of the working fluid in each heater", _DROP)
 
     @field_validator("working_fluid", mode="before")
@@ -216,9 +191,7 @@ class Cycle(BrineExchanger):
         ):
             if not any(isinstance(getattr(self, name), Range) for name in pair):
                 _at_most_one(self, *pair)
-        if self.cycle == "supercritical" and (
-            self.evaporation_temperature is not None or self.superheat != FREE
-        ):
+        if self.cycle == "supercritical" and (self.evaporation_temperature is not None or self.superheat != FREE):
             raise InputError(
                 "a supercritical cycle does not boil, so give evaporation_pressure and turbine_inlet_temperature "
                 "in place of evaporation_temperature and superheat"
@@ -240,9 +213,7 @@ class FlashBinary(Cycle, Flash):
     binary_source: Literal["brine", "exhaust"] = option(
         "brine", "The separated brine, or the exhaust of a back-pressure turbine"
     )
-    binary_turbine_efficiency: Value | None = key(
-        q.NUMBER, None, "If it differs from the steam turbine's", _SHARE
-    )
+    binary_turbine_efficiency: Value | None = key(q.NUMBER, None, "If it differs from the steam turbine's", _SHARE)
 
 
 class Network(BrineExchanger):
@@ -250,9 +221,7 @@ class Network(BrineExchanger):
     supply_temperature: Value = key(
         q.TEMPERATURE, defaults.SUPPLY_TEMPERATURE, "Of the customers' water", (C + 5, C + 250)
     )
-    return_temperature: Value = key(
-        q.TEMPERATURE, defaults.RETURN_TEMPERATURE, "Of that water", (C + 1, C + 250)
-    )
+    return_temperature: Value = key(q.TEMPERATURE, defaults.RETURN_TEMPERATURE, "Of that water", (C + 1, C + 250))
 
 
 class Heat(HeatedDirectly, Network, Plant):
@@ -262,9 +231,7 @@ class Heat(HeatedDirectly, Network, Plant):
 class Offtake(Network):
     """Heat sold from the brine that leaves a power plant."""
 
-    duty: Value | None = key(
-        q.POWER, None, "The heat sold; instead of pinch", (1e3, 1e10), search=(1e3, 1e10)
-    )
+    duty: Value | None = key(q.POWER, None, "The heat sold; instead of pinch", (1e3, 1e10), search=(1e3, 1e10))
 
 
 class Cooling(Table):
@@ -284,12 +251,8 @@ class Coolant(Cooling):
         search=(1, 200),
         several=True,
     )
-    range: Several = key(
-        q.TEMPERATURE_DIFFERENCE, FREE, "The coolant's rise", (0.5, 150), search=(1, 60), several=True
-    )
-    pinch: Several = key(
-        q.TEMPERATURE_DIFFERENCE, FREE, "Least difference in the condenser", several=True, **_PINCH
-    )
+    range: Several = key(q.TEMPERATURE_DIFFERENCE, FREE, "The coolant's rise", (0.5, 150), search=(1, 60), several=True)
+    pinch: Several = key(q.TEMPERATURE_DIFFERENCE, FREE, "Least difference in the condenser", several=True, **_PINCH)
     heat_transfer: dict[str, float] | None = key(
         q.HEAT_TRANSFER, None, "The condenser's overall coefficient: one, or a table by zone", **_BY_ZONE
     )
@@ -300,28 +263,20 @@ class Fans(Table):
 
 
 class CoolingWater(Coolant):
-    condenser: Literal["surface", "direct_contact"] = option(
-        "surface", "For steam; other fluids get a surface one"
-    )
-    pump_head: Value = key(
-        q.LENGTH, defaults.COOLING_PUMP_HEAD, "Lift and friction of the cooling water", (0, 500)
-    )
+    condenser: Literal["surface", "direct_contact"] = option("surface", "For steam; other fluids get a surface one")
+    pump_head: Value = key(q.LENGTH, defaults.COOLING_PUMP_HEAD, "Lift and friction of the cooling water", (0, 500))
 
 
 class Air(Fans, Coolant):
     """An air-cooled condenser."""
 
-    fan_pressure_rise: Value = key(
-        q.PRESSURE_DIFFERENCE, defaults.AIR_COOLER_FAN_PRESSURE, "Across the fans", (0, 5e3)
-    )
+    fan_pressure_rise: Value = key(q.PRESSURE_DIFFERENCE, defaults.AIR_COOLER_FAN_PRESSURE, "Across the fans", (0, 5e3))
 
 
 class Water(CoolingWater):
     """Once-through water from a river, a lake or the sea."""
 
-    water_temperature: Value = key(
-        q.TEMPERATURE, defaults.COOLING_WATER_TEMPERATURE, "As drawn", (C + 0.5, C + 60)
-    )
+    water_temperature: Value = key(q.TEMPERATURE, defaults.COOLING_WATER_TEMPERATURE, "As drawn", (C + 0.5, C + 60))
 
 
 class WetTower(Fans, CoolingWater):
@@ -335,22 +290,14 @@ class WetTower(Fans, CoolingWater):
         search=(2.8, 100),
         several=True,
     )
-    water_to_air: Several = key(
-        q.NUMBER, FREE, "Water per dry air, by mass", (0.3, 3), search=(0.4, 2.5), several=True
-    )
-    fan_pressure_rise: Value = key(
-        q.PRESSURE_DIFFERENCE, defaults.TOWER_FAN_PRESSURE, "Across the fans", (0, 5e3)
-    )
-    cycles_of_concentration: Value = key(
-        q.NUMBER, defaults.CYCLES_OF_CONCENTRATION, "Sets the blowdown", (1.1, 100)
-    )
+    water_to_air: Several = key(q.NUMBER, FREE, "Water per dry air, by mass", (0.3, 3), search=(0.4, 2.5), several=True)
+    fan_pressure_rise: Value = key(q.PRESSURE_DIFFERENCE, defaults.TOWER_FAN_PRESSURE, "Across the fans", (0, 5e3))
+    cycles_of_concentration: Value = key(q.NUMBER, defaults.CYCLES_OF_CONCENTRATION, "Sets the blowdown", (1.1, 100))
 
 
 class Costing(Table):
     method: Literal["equipment"] = option("equipment", "Each item is priced by its size")
-    year: int = option(
-        defaults.COST_YEAR, "Of all money", ge=defaults.COST_YEARS[0], le=defaults.COST_YEARS[-1]
-    )
+    year: int = option(defaults.COST_YEAR, "Of all money", ge=defaults.COST_YEARS[0], le=defaults.COST_YEARS[-1])
     multipliers: dict[str, float] = key(
         q.NUMBER, {}, "A table of factors on the cost items", (0, 1e3), names=defaults.COST_ITEMS
     )

@@ -78,9 +78,7 @@ def read_file(path: Path) -> dict[str, Any]:
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            f'{path} is not valid TOML: {error}. A quantity needs quotes, as in "160 degC".'
-        ) from None
+        raise InputError(f'{path} is not valid TOML: {error}. A quantity needs quotes, as in "160 degC".') from None
 
 
 def with_key(case: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
@@ -102,9 +100,7 @@ def with_key(case: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
         count = table.get("stages", 1) if last == "separator_pressure" else 2  # the other lists are pairs
         items = list(old) if isinstance(old, list) else [old] * (count if count in (1, 2, 3) else 1)
         if index >= len(items):
-            raise InputError(
-                f"Cannot set {key}, as {match['path']} has {len(items)} value(s), counted from 0."
-            )
+            raise InputError(f"Cannot set {key}, as {match['path']} has {len(items)} value(s), counted from 0.")
         items[index] = {} if value is None else value
         value = items
     if parents == ["optimize"]:
@@ -119,9 +115,7 @@ def with_key(case: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
 def read(case: Mapping[str, Any], folder: Path) -> Spec:
     for name in case:
         if name not in (known := [*TABLES, "points", "format"]):
-            raise InputError(
-                f"Unknown table or key '{name}'. {_homes().get(name) or suggestion(str(name), known)}"
-            )
+            raise InputError(f"Unknown table or key '{name}'. {_homes().get(name) or suggestion(str(name), known)}")
         if name in TABLES and not isinstance(case[name], Mapping):
             raise InputError(f"{name} = {shown(case[name])}: expected a table, [{name}].")
     if (version := case.get("format", FORMAT)) != FORMAT or isinstance(version, bool):
@@ -145,9 +139,7 @@ def _tables(case: Mapping[str, Any], folder: Path) -> dict[str, Table]:
     tables = {"resource": _of_kind("resource", resource), "plant": _of_kind("plant", case.get("plant", {}))}
     plant: Any = tables["plant"]
     if plant.kind in schema.USUAL_COOLING:
-        tables["cooling"] = _of_kind(
-            "cooling", {"kind": schema.USUAL_COOLING[plant.kind], **case.get("cooling", {})}
-        )
+        tables["cooling"] = _of_kind("cooling", {"kind": schema.USUAL_COOLING[plant.kind], **case.get("cooling", {})})
     elif unwanted := [name for name in ("cooling", "heat") if name in case]:
         raise InputError(f'A plant of kind "heat" takes no [{unwanted[0]}] table. Remove it.')
     for name, table in schema.PLAIN.items():
@@ -164,9 +156,7 @@ def _of_kind(name: str, given: Mapping[str, Any]) -> Table:
         raise InputError(f"{name}.kind is missing. Choose from: {', '.join(kinds)}.")
     if not isinstance(kind, str) or kind not in kinds:
         raise InputError(f"{name}.kind = {shown(kind)} is unknown. {suggestion(str(kind), kinds)}")
-    others = {
-        key: f'It is for {name}.kind = "{k}".' for k in reversed(kinds) for key in kinds[k].model_fields
-    }
+    others = {key: f'It is for {name}.kind = "{k}".' for k in reversed(kinds) for key in kinds[k].model_fields}
     return kinds[kind].read(name, given, {**_homes(), **others})
 
 
@@ -199,21 +189,15 @@ def _objective(given: Mapping[str, Any], plant: Any) -> tuple[str, str]:
     (sense, key), *rest = given.items()
     for name in given:
         if name not in ("minimize", "maximize"):
-            raise InputError(
-                f"Unknown key optimize.{name}. {suggestion(str(name), ['minimize', 'maximize'])}"
-            )
+            raise InputError(f"Unknown key optimize.{name}. {suggestion(str(name), ['minimize', 'maximize'])}")
     if rest:
         raise InputError("[optimize] takes either minimize or maximize, not both.")
     if not isinstance(key, str) or key not in SUMMARY:
-        raise InputError(
-            f"optimize.{sense} = {shown(key)} is not a summary key. {suggestion(str(key), SUMMARY)}"
-        )
+        raise InputError(f"optimize.{sense} = {shown(key)} is not a summary key. {suggestion(str(key), SUMMARY)}")
     return sense, key
 
 
-def _points(
-    case: Mapping[str, Any], folder: Path, limits: dict[str, Range], objective: tuple[str, str]
-) -> list[Spec]:
+def _points(case: Mapping[str, Any], folder: Path, limits: dict[str, Range], objective: tuple[str, str]) -> list[Spec]:
     given = case.get("points", [])
     if not isinstance(given, list) or not all(isinstance(point, Mapping) for point in given):
         raise InputError("Write each operating point as a [[points]] table.")

@@ -39,9 +39,7 @@ def read_wells(given: Any, folder: Path) -> CheckedWells:
     elif isinstance(given, list) and all(isinstance(row, Mapping) for row in given):
         path, rows = None, {f"resource.wells[{k}]": dict(row) for k, row in enumerate(given)}
     else:
-        raise InputError(
-            f"resource.wells = {shown(given)}: expected the path of a CSV file, or a list of rows."
-        )
+        raise InputError(f"resource.wells = {shown(given)}: expected the path of a CSV file, or a list of rows.")
     if not rows:
         raise InputError(f"{path or 'resource.wells'} lists no wells.")
     columns = COEFFICIENTS if {"a", "b", "c"} & set(next(iter(rows.values()))) else MEASUREMENTS
@@ -105,24 +103,18 @@ def _heading(cell: str) -> tuple[str, str]:
     return (match["name"].lower(), (match["unit"] or "").strip()) if match else (cell, "")
 
 
-def _rows(
-    path: Path, headings: list[tuple[str, str]], lines: list[tuple[int, list[str]]]
-) -> dict[str, dict[str, Any]]:
+def _rows(path: Path, headings: list[tuple[str, str]], lines: list[tuple[int, list[str]]]) -> dict[str, dict[str, Any]]:
     names, known = [name for name, _ in headings], {"well", *COEFFICIENTS, *MEASUREMENTS}
     for name in known:
         if names.count(name) > 1:
             raise InputError(f"{path} has two columns named '{name}'. Keep one.")
     if missing := [name for name in MEASUREMENTS if name not in names and not {"a", "b", "c"} & set(names)]:
-        raise InputError(
-            f"{path} has no column '{missing[0]}'. {suggestion(missing[0], names)} {_expected()}"
-        )
+        raise InputError(f"{path} has no column '{missing[0]}'. {suggestion(missing[0], names)} {_expected()}")
     rows = {}
     for number, cells in lines:
         place = f"{path}, line {number}"
         if any(cells[len(headings) :]):
-            raise InputError(
-                f"{place} has more cells than the header. Quote any cell that holds the separator."
-            )
+            raise InputError(f"{place} has more cells than the header. Quote any cell that holds the separator.")
         rows[place] = {
             name: cell if name == "well" or not cell else _with_unit(place, name, cell, unit)
             for (name, unit), cell in zip(headings, cells, strict=False)

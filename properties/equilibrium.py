@@ -159,9 +159,7 @@ class AnyPhase(ScalarBlock):
         changed = latent / dome.latent_heat
         self.vapour_fraction = (1 + self.side) / 2 + changed
         self.entropy = single.entropy + latent / single.temperature
-        self.density = 1 / (
-            1 / single.density + changed * (1 / dome.vapour.density - 1 / dome.liquid.density)
-        )
+        self.density = 1 / (1 / single.density + changed * (1 / dome.vapour.density - 1 / dome.liquid.density))
 
     @property
     def temperature(self) -> pyo.Var:

@@ -57,7 +57,7 @@ class FluidData(PhysicalParameterBlock):
 
     def build(self) -> None:
         super().build()
-        self._state_block_class = FluidState
+        self._state_block_class = FluidState  # noqa: F821 (IDAES's decorator defines it)
         self.Mix = Phase()
         self.add_component("fluid", Component())
 
@@ -68,12 +68,8 @@ class FluidData(PhysicalParameterBlock):
     @classmethod
     def define_metadata(cls, metadata: Any) -> None:
         u = pyo.units
-        metadata.add_default_units(
-            {"time": u.s, "length": u.m, "mass": u.kg, "amount": u.mol, "temperature": u.K}
-        )
-        names = (
-            "flow_mass enth_mass pressure temperature entr_mass dens_mass flow_vol flow_mol enth_mol entr_mol"
-        )
+        metadata.add_default_units({"time": u.s, "length": u.m, "mass": u.kg, "amount": u.mol, "temperature": u.K})
+        names = "flow_mass enth_mass pressure temperature entr_mass dens_mass flow_vol flow_mol enth_mol entr_mol"
         metadata.add_properties({name: {"method": None} for name in names.split()})
 
 
@@ -110,9 +106,7 @@ class FluidStateData(Participant, StateBlockData):
     """A stream: ``flow_mass``, ``enth_mass`` and ``pressure``. Other properties are built on first use."""
 
     CONFIG = StateBlockData.CONFIG()
-    CONFIG.declare(
-        "phase", ConfigValue(domain=In(PHASES), description="The phase, if the equipment fixes it")
-    )
+    CONFIG.declare("phase", ConfigValue(domain=In(PHASES), description="The phase, if the equipment fixes it"))
 
     def build(self) -> None:
         super().build()
@@ -224,10 +218,10 @@ class FluidStateData(Participant, StateBlockData):
         """Turn a firm temperature into the pressure or enthalpy that it implies."""
         if self.has_saturation and guesses.firm(boiling := self.saturation.temperature):
             guesses.decide(self.pressure, self.substance.saturated_at(guesses[boiling]).pressure)
-        if "phases" in self._parts and self.phase != "two_phase" and guesses.firm(self.temperature):
-            if guesses.known(self.pressure):
-                given = guesses[self.pressure], guesses[self.temperature], self.phase == "vapour"
-                guesses.decide(self.enth_mass, self.substance.at_temperature(*given).enthalpy)
+        has_temperature = "phases" in self._parts and self.phase != "two_phase"
+        if has_temperature and guesses.firm(self.temperature) and guesses.known(self.pressure):
+            given = guesses[self.pressure], guesses[self.temperature], self.phase == "vapour"
+            guesses.decide(self.enth_mass, self.substance.at_temperature(*given).enthalpy)
 
     def align(self) -> None:
         for name, var in self.define_state_vars().items():
@@ -242,10 +236,7 @@ class FluidStateData(Participant, StateBlockData):
     def verify(self, checks: Checks) -> None:
         flow = self.flow_mass.value
         checks.hold("flow_direction", min(flow, 0.0), 1e-6, lambda: f"{label(self)} would flow backwards.")
-        if (
-            "phases" in self._parts
-            and self.temperature.value > (hottest := self.substance.max_temperature) + 0.01
-        ):
+        if "phases" in self._parts and self.temperature.value > (hottest := self.substance.max_temperature) + 0.01:
             checks.warn(
                 f"{self.substance.name} is above {TEMPERATURE.show(hottest)}, where its equation of state ends."
             )

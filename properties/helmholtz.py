@@ -36,9 +36,7 @@ class _Reduced:
         value = c["n"] * self.math.exp(c["d"] * self.log_delta + c["t"] * self.log_tau + exponent)
         return value, value * (c["d"] + by_delta), value * (c["t"] + by_tau)
 
-    def damped(
-        self, c: Coefficients, g_delta: float, l_delta: float, g_tau: float = 0, l_tau: float = 0
-    ) -> Part:
+    def damped(self, c: Coefficients, g_delta: float, l_delta: float, g_tau: float = 0, l_tau: float = 0) -> Part:
         """n delta^d tau^t exp(-g_delta delta^l_delta - g_tau tau^l_tau)."""
         if (shape := (g_delta, l_delta, g_tau, l_tau)) not in self.damping:
             in_delta = -g_delta * self.delta**l_delta if g_delta else 0
@@ -160,7 +158,5 @@ class EquationOfState:
     def _properties(self, algebra: Algebra, temperature: Term, log_density: Term) -> Part:
         log_delta, tau = log_density - self._log_density, self._temperature / temperature
         point = _Reduced(algebra, *map(shared, (log_delta, algebra.log(tau), algebra.exp(log_delta), tau)))
-        energy, by_delta, by_tau = map(
-            shared, _total([_TERMS[term["type"]](point, term) for term in self._terms])
-        )
+        energy, by_delta, by_tau = map(shared, _total([_TERMS[term["type"]](point, term) for term in self._terms]))
         return by_delta, by_delta + by_tau, by_tau - energy

@@ -33,18 +33,14 @@ class MoistAirData(Participant, ProcessBlockData):
         self.relative_humidity = variable(
             NUMBER, time, fixed=defaults.RELATIVE_HUMIDITY, bounds=(0, 1), doc="Relative to liquid water"
         )
-        self.pressure = variable(
-            PRESSURE, time, fixed=defaults.AIR_PRESSURE, bounds=(4e4, 1.2e5), doc="Pressure"
-        )
+        self.pressure = variable(PRESSURE, time, fixed=defaults.AIR_PRESSURE, bounds=(4e4, 1.2e5), doc="Pressure")
         self.humidity_ratio = variable(NUMBER, time, doc="Vapour per dry air, by mass")
         self.wet_bulb = variable(TEMPERATURE, time, bounds=(200, 340), doc="Wet-bulb temperature")
 
         @self.Constraint(time)
         def humidity(b: Any, t: float) -> Any:
             temperature, pressure, _ = b.numbers(t)
-            return b.humidity_ratio[t] == psychrometrics.humidity_ratio(
-                temperature, pressure, b.relative_humidity[t]
-            )
+            return b.humidity_ratio[t] == psychrometrics.humidity_ratio(temperature, pressure, b.relative_humidity[t])
 
         @self.Constraint(time)
         def adiabatic_saturation(b: Any, t: float) -> Any:

@@ -119,10 +119,7 @@ class Substance:
     @lru_cache(maxsize=2048)  # noqa: B019
     def at_temperature(self, pressure: float, temperature: float, vapour: bool = False) -> Point:
         """The single phase at a pressure and temperature; ``vapour`` settles which one at saturation."""
-        if (
-            self.has_dome(pressure)
-            and abs((dome := self.saturated(pressure)).temperature - temperature) < 1e-3
-        ):
+        if self.has_dome(pressure) and abs((dome := self.saturated(pressure)).temperature - temperature) < 1e-3:
             return dome.vapour if vapour else dome.liquid
         point = self._point(coolprop.PT_INPUTS, pressure, temperature, PRESSURE, TEMPERATURE)
         return point._replace(pressure=pressure)
@@ -144,9 +141,7 @@ def substance(name: str) -> Substance:
     """The pure CoolProp fluid of this name or alias, whatever its case, spaces and hyphens."""
     canonical = _fluids().get(_loose(name)) or {_loose(k): v for k, v in _aliases().items()}.get(_loose(name))
     if canonical is None:
-        raise InputError(
-            f"'{name}' is not a fluid that CoolProp knows. {suggestion(name, _aliases())}".strip()
-        )
+        raise InputError(f"'{name}' is not a fluid that CoolProp knows. {suggestion(name, _aliases())}".strip())
     if coolprop.get_fluid_param_string(canonical, "pure") != "true":
         raise InputError(f"'{name}' is a blend. Choose a pure fluid.")
     if canonical not in _substances:

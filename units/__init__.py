@@ -11,13 +11,13 @@ from fumarole.units.heat_offtake import HeatOfftake
 from fumarole.units.injection_well import InjectionWell
 from fumarole.units.mixer import Mixer
 from fumarole.units.output_curve import OutputCurve
+from fumarole.units.plant_totals import totals
 from fumarole.units.pump import Pump
 from fumarole.units.separator import Separator
 from fumarole.units.source import BrineSource, Source, SteamSource
 from fumarole.units.splitter import Splitter
 from fumarole.units.surface_condenser import SurfaceCondenser
 from fumarole.units.throttle import Throttle
-from fumarole.units.totals import totals
 from fumarole.units.turbine import Turbine
 from fumarole.units.well import Well
 

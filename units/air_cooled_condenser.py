@@ -57,8 +57,6 @@ class AirCooledCondenserData(Condenser, Zoned):
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         air = self.config.air
-        rise = guesses.set(
-            self.range[t], self.start_temperatures(guesses, t, guesses[air.temperature[t]], None)
-        )
+        rise = guesses.set(self.range[t], self.start_temperatures(guesses, t, guesses[air.temperature[t]], None))
         capacity = self.start_closed_side(guesses, t) / moist.heat_capacity(guesses[air.humidity_ratio[t]])
         guesses.set(self.range[t], capacity / guesses.set(self.air_flow[t], capacity / rise))

@@ -18,7 +18,7 @@ from fumarole.solver.structure import label
 from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import unit_of, variable
 from fumarole.units.extreme import Extreme
-from fumarole.units.totals import totals
+from fumarole.units.plant_totals import totals
 
 if TYPE_CHECKING:
     from fumarole.solver.report import Report
@@ -31,9 +31,7 @@ class Unit(Participant, UnitModelBlockData):
     """Base of fumarole's unit models. A port named ``inlet`` has its states in ``inlet_state``."""
 
     CONFIG = UnitModelBlockData.CONFIG()
-    CONFIG.declare(
-        "property_package", ConfigValue(domain=is_physical_parameter_block, description="The fluid")
-    )
+    CONFIG.declare("property_package", ConfigValue(domain=is_physical_parameter_block, description="The fluid"))
     CONFIG.declare("phases", ConfigValue(default={}, domain=dict, description="Known phases, by port name"))
 
     def build(self) -> None:
@@ -49,9 +47,7 @@ class Unit(Participant, UnitModelBlockData):
         """The set of operating points."""
         return self.flowsheet().time
 
-    def add_state(
-        self, name: str, phase: str | None = None, package: Any = None, is_inlet: bool = False
-    ) -> Any:
+    def add_state(self, name: str, phase: str | None = None, package: Any = None, is_inlet: bool = False) -> Any:
         package = self.config.property_package if package is None else package
         phase = self.config.phases.get(name, phase)
         states = package.build_state_block(self.time, defined_state=is_inlet, phase=phase)
@@ -94,9 +90,7 @@ class Unit(Participant, UnitModelBlockData):
         """Conserve each flow that the property package names."""
 
         def balance(_: Any, t: float, flow: str) -> Any:
-            entering, leaving = (
-                sum(s[t].conserved_flows()[flow] for s in side) for side in (inlets, outlets)
-            )
+            entering, leaving = (sum(s[t].conserved_flows()[flow] for s in side) for side in (inlets, outlets))
             return leaving == entering
 
         flows = list(inlets[0][self.points[0]].conserved_flows())

@@ -38,25 +38,17 @@ class Condenser(Unit):
     def add_closed_side(self) -> None:
         """The vapour stays apart from the coolant, and leaves as saturated liquid."""
         inlet, outlet = self.add_inlet(), self.add_outlet(phase="two_phase")
-        self.pressure_drop = variable(
-            PRESSURE_DIFFERENCE, self.time, fixed=0.0, bounds=(0, None), doc="Of the vapour"
-        )
+        self.pressure_drop = variable(PRESSURE_DIFFERENCE, self.time, fixed=0.0, bounds=(0, None), doc="Of the vapour")
         self.add_condensing(outlet)
         self.conserve_mass([inlet], [outlet])
-        self.equate(
-            "pressure_balance", lambda t: inlet[t].pressure == outlet[t].pressure + self.pressure_drop[t]
-        )
+        self.equate("pressure_balance", lambda t: inlet[t].pressure == outlet[t].pressure + self.pressure_drop[t])
         self.equate("saturated_liquid", lambda t: outlet[t].enth_mass == outlet[t].saturation.liquid.enthalpy)
-        self.define(
-            "duty", POWER, lambda t: inlet[t].enthalpy_flow() - outlet[t].enthalpy_flow(), "Heat rejected"
-        )
+        self.define("duty", POWER, lambda t: inlet[t].enthalpy_flow() - outlet[t].enthalpy_flow(), "Heat rejected")
 
     def add_coolant(self, entering: Any, leaving: Any) -> None:
         """Name the differences to a coolant, given its temperatures; ``range`` defines a missing ``leaving``."""
         free, difference = {"bounds": (0.1, None), "design": True}, TEMPERATURE_DIFFERENCE
-        self.range = variable(
-            difference, self.time, bounds=(0.1, None), design=True, doc="Rise of the coolant"
-        )
+        self.range = variable(difference, self.time, bounds=(0.1, None), design=True, doc="Rise of the coolant")
         if leaving is not None:
             self.equate("coolant_rise", lambda t: self.range[t] == leaving[t] - entering[t])
         self.define(
@@ -72,9 +64,7 @@ class Condenser(Unit):
         if guesses.firm(self.range[t]):
             rise = guesses[self.range[t]]
         pinch = guesses.choose(self.pinch[t], USUAL_PINCH)
-        approach = (
-            guesses[self.approach[t]] if guesses.firm(self.approach[t]) else (rise or USUAL_RANGE) + pinch
-        )
+        approach = guesses[self.approach[t]] if guesses.firm(self.approach[t]) else (rise or USUAL_RANGE) + pinch
         gap = self.start_pressure(guesses, t, entering + approach) - entering
         if gap <= 0:
             guesses.doubt(
@@ -89,17 +79,13 @@ class Condenser(Unit):
         fluid = self.config.property_package.substance
         low, high = guesses.bounds(self.condensing_temperature[t])
         temperature = min(max(temperature, low), high, 0.995 * fluid.critical_temperature)
-        return fluid.saturated(
-            guesses.decide(self.pressure[t], fluid.saturated_at(temperature).pressure)
-        ).temperature
+        return fluid.saturated(guesses.decide(self.pressure[t], fluid.saturated_at(temperature).pressure)).temperature
 
     def start_closed_side(self, guesses: Guesses, t: float) -> float:
         """Guess the condensate, once the pressure is known. Returns the duty."""
         inlet, outlet = self.inlet_state[t], self.outlet_state[t]
         guesses.link(inlet.pressure, outlet.pressure, -guesses.choose(self.pressure_drop[t], 0.0))
-        liquid = guesses.set(
-            outlet.enth_mass, outlet.substance.saturated(guesses[outlet.pressure]).liquid.enthalpy
-        )
+        liquid = guesses.set(outlet.enth_mass, outlet.substance.saturated(guesses[outlet.pressure]).liquid.enthalpy)
         return max(guesses[inlet.flow_mass] * (guesses[inlet.enth_mass] - liquid), 1.0)
 
     def start(self, guesses: Guesses) -> None:

@@ -26,22 +26,21 @@ from fumarole.solver.structure import label
 from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import unit_of, variable
 from fumarole.units.base import Unit
-from fumarole.units.driving_force import LEAST_FORCE, mean_reciprocal, nodes
+from fumarole.units.driving_force import mean_reciprocal, nodes
 from fumarole.units.fan import add_fan, declare_air
 
 WetCoolingTower: Any
 
 COLDEST_WATER, HOTTEST_WATER = ZERO_CELSIUS + 4, ZERO_CELSIUS + 70
 _DEGREE = 6
+_LEAST_FORCE = 1.0  # kJ/kg: the air comes no closer to the water than about a quarter of a kelvin
 _K, _J = pyo.units.K, unit_of(ENTHALPY)
 
 
 def merkel_number(cold: float, hot: float, entering: float, leaving: float, pressure: float) -> float:
     """Merkel's integral on a dense grid, for water cooled from ``hot`` to ``cold`` by air of given enthalpies."""
     water, air = cold + (hot - cold) * nodes(64), entering + (leaving - entering) * nodes(64)
-    driving = (
-        np.array([moist.saturated_enthalpy(temperature, pressure) for temperature in water.tolist()]) - air
-    )
+    driving = np.array([moist.saturated_enthalpy(temperature, pressure) for temperature in water.tolist()]) - air
     return moist.WATER_HEAT_CAPACITY * float(simpson(1 / driving, x=water)) if driving.min() > 0 else np.inf
 
 
@@ -60,23 +59,13 @@ class WetCoolingTowerData(Unit):
         super().build()
         inlet, outlet = self.add_inlet(phase="liquid"), self.add_outlet(phase="liquid")
         time, air, difference = self.time, self.config.air, TEMPERATURE_DIFFERENCE
-        self.water_to_air = variable(
-            NUMBER, time, bounds=(0.3, 3), design=True, doc="Water per dry air, by mass"
-        )
-        self.exit_temperature = variable(
-            TEMPERATURE, time, bounds=(200, HOTTEST_WATER), doc="Of the leaving air"
-        )
+        self.water_to_air = variable(NUMBER, time, bounds=(0.3, 3), design=True, doc="Water per dry air, by mass")
+        self.exit_temperature = variable(TEMPERATURE, time, bounds=(200, HOTTEST_WATER), doc="Of the leaving air")
         self.exit_humidity = variable(NUMBER, time, doc="Humidity ratio of the leaving air")
-        self.cycles = variable(
-            NUMBER, time, fixed=defaults.CYCLES_OF_CONCENTRATION, doc="Cycles of concentration"
-        )
+        self.cycles = variable(NUMBER, time, fixed=defaults.CYCLES_OF_CONCENTRATION, doc="Cycles of concentration")
         add_fan(self, defaults.TOWER_FAN_PRESSURE, lambda t: moist.volume(*self._exit_air(t)))
-        self.define(
-            "cold_water", TEMPERATURE, lambda t: outlet[t].temperature, "Outlet", bounds=(COLDEST_WATER, None)
-        )
-        self.define(
-            "hot_water", TEMPERATURE, lambda t: inlet[t].temperature, "Inlet", bounds=(None, HOTTEST_WATER)
-        )
+        self.define("cold_water", TEMPERATURE, lambda t: outlet[t].temperature, "Outlet", bounds=(COLDEST_WATER, None))
+        self.define("hot_water", TEMPERATURE, lambda t: inlet[t].temperature, "Inlet", bounds=(None, HOTTEST_WATER))
         free = {"bounds": (0.5, None), "design": True}
         self.define(
             "approach",
@@ -92,39 +81,27 @@ class WetCoolingTowerData(Unit):
             "Cooling of the water",
             **free,
         )
-        self.define(
-            "duty", POWER, lambda t: inlet[t].enthalpy_flow() - outlet[t].enthalpy_flow(), "Heat rejected"
-        )
+        self.define("duty", POWER, lambda t: inlet[t].enthalpy_flow() - outlet[t].enthalpy_flow(), "Heat rejected")
 
         self.conserve_mass([inlet], [outlet])
         self.equate("open_basin", lambda t: outlet[t].pressure == air.pressure[t])
         self.equate("air_ratio", lambda t: self.air_flow[t] == inlet[t].flow_mass / self.water_to_air[t])
-        self.equate(
-            "saturated_exit", lambda t: self.exit_humidity[t] == moist.humidity_ratio(*self._exit_air(t)[:2])
-        )
-        self.define(
-            "evaporation", MASS_FLOW, lambda t: self.air_flow[t] * self._pickup(t), "Water lost to the air"
-        )
-        self.define(
-            "blowdown", MASS_FLOW, lambda t: self.evaporation[t] / (self.cycles[t] - 1), "Water bled off"
-        )
-        self.define(
-            "make_up", MASS_FLOW, lambda t: self.evaporation[t] + self.blowdown[t], "Water to be supplied"
-        )
+        self.equate("saturated_exit", lambda t: self.exit_humidity[t] == moist.humidity_ratio(*self._exit_air(t)[:2]))
+        self.define("evaporation", MASS_FLOW, lambda t: self.air_flow[t] * self._pickup(t), "Water lost to the air")
+        self.define("blowdown", MASS_FLOW, lambda t: self.evaporation[t] / (self.cycles[t] - 1), "Water bled off")
+        self.define("make_up", MASS_FLOW, lambda t: self.evaporation[t] + self.blowdown[t], "Water to be supplied")
 
         @self.equation
         def energy_balance(t: float) -> Any:
             from_water = self.water_to_air[t] * (inlet[t].enth_mass - outlet[t].enth_mass)
-            return (
-                self._air_at(t, 1) - self._air_at(t, 0) == from_water + self._pickup(t) * outlet[t].enth_mass
-            )
+            return self._air_at(t, 1) - self._air_at(t, 0) == from_water + self._pickup(t) * outlet[t].enth_mass
 
         self._add_fill()
 
     def _add_fill(self) -> None:
         heights = nodes(_DEGREE).tolist()
         index = range(len(heights))
-        self.driving_enthalpy = variable(NUMBER, self.time, index, bounds=(LEAST_FORCE, None), doc="In kJ/kg")
+        self.driving_enthalpy = variable(NUMBER, self.time, index, bounds=(_LEAST_FORCE, None), doc="In kJ/kg")
 
         @self.Constraint(self.time, index)
         def driving_force(_: Any, t: float, k: int) -> Any:
@@ -136,9 +113,7 @@ class WetCoolingTowerData(Unit):
             cooling = moist.WATER_HEAT_CAPACITY * self.range[t] / _K / 1e3
             return cooling * mean_reciprocal([self.driving_enthalpy[t, k] for k in index])
 
-        self.define(
-            "merkel_number", NUMBER, merkel_integral, "Transfer units on the water side", bounds=(0, 8)
-        )
+        self.define("merkel_number", NUMBER, merkel_integral, "Transfer units on the water side", bounds=(0, 8))
         self.fill = variable(MASS_FLOW, doc="Size of the fill: water flow times Merkel number")
         self.equate("fill_size", lambda t: self.fill == self.inlet_state[t].flow_mass * self.merkel_number[t])
 
@@ -150,9 +125,7 @@ class WetCoolingTowerData(Unit):
 
     def _air_at(self, t: float, height: float) -> Term:
         """The air's enthalpy, from its entry at height 0 to its exit at 1."""
-        entering, leaving = (
-            moist.enthalpy(*air[::2]) for air in (self.config.air.numbers(t), self._exit_air(t))
-        )
+        entering, leaving = (moist.enthalpy(*air[::2]) for air in (self.config.air.numbers(t), self._exit_air(t)))
         return ((1 - height) * entering + height * leaving) * _J
 
     def consumption(self, t: float) -> Term:
@@ -177,11 +150,14 @@ class WetCoolingTowerData(Unit):
             (moist.saturated_enthalpy(cold + share * (hot - cold), pressure) - entering) / (share * cooling)
             for share in (0.25, 0.5, 0.75, 1.0)
         )
-        leaving = entering + cooling * guesses.set(self.water_to_air[t], 0.65 * steepest)
+        if (ratio := guesses.set(self.water_to_air[t], 0.65 * steepest)) > 0.97 * steepest:
+            guesses.doubt(
+                f"{label(self)} has too little air at {label(self.water_to_air)} = {ratio:.3g}: to cool water from "
+                f"{TEMPERATURE.show(hot)} to {TEMPERATURE.show(cold)} it must be under {0.97 * steepest:.2f}."
+            )
+        leaving = entering + cooling * ratio
         leaving = min(leaving, moist.saturated_enthalpy(HOTTEST_WATER, pressure))
-        exit_temperature = brentq(
-            lambda air: moist.saturated_enthalpy(air, pressure) - leaving, 200, HOTTEST_WATER
-        )
+        exit_temperature = brentq(lambda air: moist.saturated_enthalpy(air, pressure) - leaving, 200, HOTTEST_WATER)
         guesses.set(self.exit_temperature[t], exit_temperature)
 
     def verify(self, checks: Checks) -> None:
@@ -194,8 +170,6 @@ class WetCoolingTowerData(Unit):
                 self.config.air.pressure[t].value,
             )
             error = self.merkel_number[t].value / merkel_number(*water, *air) - 1
-            checks.hold(
-                "tower_fill", error, 0.01, lambda: f"The air in {label(self)} saturates. Give it more air."
-            )
+            checks.hold("tower_fill", error, 0.01, lambda: f"The air in {label(self)} saturates. Give it more air.")
             if self.approach[t].value < 2.75:
                 checks.warn(f"The approach of {label(self)} is under 2.8 K, closer than makers guarantee.")

@@ -63,9 +63,7 @@ class DirectContactCondenserData(Condenser):
         rise = self.start_temperatures(guesses, t, entering.temperature, None)
         dome = outlet.substance.saturated(guesses[self.pressure[t]])
         leaving = max(min(entering.temperature + rise, dome.temperature - LEAST_PINCH), 274.0)
-        enthalpy = guesses.set(
-            outlet.enth_mass, outlet.substance.at_temperature(dome.pressure, leaving).enthalpy
-        )
+        enthalpy = guesses.set(outlet.enth_mass, outlet.substance.at_temperature(dome.pressure, leaving).enthalpy)
         guesses.set(self.pinch[t], dome.temperature - leaving)
         duty = guesses[steam.flow_mass] * (guesses[steam.enth_mass] - enthalpy)
         flow = guesses.decide(water.flow_mass, duty / max(enthalpy - entering.enthalpy, 100.0))

@@ -5,7 +5,7 @@ where the force is small, although the force itself is smooth. So they are taken
 few nodes need a fluid's properties.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 import numpy as np
@@ -16,7 +16,8 @@ from fumarole.solver.algebra import Algebra, Term, positive_part, shared
 from fumarole.solver.kernel import Kernel
 
 LEAST_FORCE = 0.01  # bound the nodes by this
-_QUADRATURE_POINTS, _NEWTON_STEPS = 32, 4
+NEWTON_STEPS = 4
+_QUADRATURE_POINTS = 32
 _FLAT = 0.2  # a curvature so slight that a dip is not worth following closely
 
 
@@ -28,26 +29,32 @@ def nodes(degree: int) -> np.ndarray:
 
 def mean_reciprocal(forces: Sequence[Term]) -> Term:
     """The mean of one over the force, from its values without units at :func:`nodes`."""
-    return _kernel(len(forces) - 1, least=False)(*forces)[0]
+    return _kernel(_mean_reciprocal, len(forces) - 1, 0)(*forces)[0]
 
 
-def least(forces: Sequence[Term]) -> Term:
-    """The force at its dip, or just inside the end that it falls towards."""
-    return _kernel(len(forces) - 1, least=True)(*forces)[0]
+def force_at(x: Term, forces: Sequence[Term]) -> Term:
+    """The force at a place from -1 to 1."""
+    return _kernel(_force_at, len(forces) - 1, 1)(x, *forces)[0]
+
+
+def step_down(x: Term, forces: Sequence[Term]) -> Term:
+    """A step of Newton's method towards the least force, kept downhill and between -1 and 1.
+
+    ``NEWTON_STEPS`` from the middle reach a dip, or just short of the end that the force falls towards. What
+    error remains in the place is squared in the force.
+    """
+    return _kernel(_step_down, len(forces) - 1, 1)(x, *forces)[0]
 
 
 @cache
-def _kernel(degree: int, least: bool) -> Kernel:
+def _kernel(rule: Callable[..., list[Term]], degree: int, places: int) -> Kernel:
     to_powers = np.linalg.inv(polyvander(2 * nodes(degree) - 1, degree)).tolist()
-    rule = partial(_least if least else _mean_reciprocal, to_powers)
-    return Kernel("least" if least else "mean_reciprocal", rule, inputs=degree + 1, outputs=1)
+    return Kernel(rule.__name__.strip("_"), partial(rule, to_powers), inputs=places + degree + 1, outputs=1)
 
 
 def _powers(to_powers: list[list[float]], forces: Sequence[Term]) -> list[Term]:
     """The polynomial's coefficients on -1 to 1, lowest first."""
-    return [
-        shared(sum(weight * force for weight, force in zip(row, forces, strict=True))) for row in to_powers
-    ]
+    return [shared(sum(weight * force for weight, force in zip(row, forces, strict=True))) for row in to_powers]
 
 
 def _at(powers: Sequence[Term], x: Term) -> Term:
@@ -71,12 +78,11 @@ def _mean_reciprocal(to_powers: list[list[float]], algebra: Algebra, *forces: Te
     return [total]
 
 
-def _least(to_powers: list[list[float]], algebra: Algebra, *forces: Term) -> list[Term]:
-    """Newton's method, kept downhill and inside. An error in the place found is squared in the value."""
-    powers = _powers(to_powers, forces)
-    slope = _derivative(powers)
-    curvature, x = _derivative(slope), 0.0
-    for _ in range(_NEWTON_STEPS):
-        x = shared(x - _at(slope, x) / (_at(curvature, x) ** 2 + _FLAT**2) ** 0.5)
-        x = shared(x - positive_part(x - 1, 0.02) + positive_part(-1 - x, 0.02))
-    return [_at(powers, x)]
+def _force_at(to_powers: list[list[float]], algebra: Algebra, x: Term, *forces: Term) -> list[Term]:
+    return [_at(_powers(to_powers, forces), x)]
+
+
+def _step_down(to_powers: list[list[float]], algebra: Algebra, x: Term, *forces: Term) -> list[Term]:
+    slope = _derivative(_powers(to_powers, forces))
+    x = shared(x - _at(slope, x) / (_at(_derivative(slope), x) ** 2 + _FLAT**2) ** 0.5)
+    return [x - positive_part(x - 1, 0.02) + positive_part(-1 - x, 0.02)]

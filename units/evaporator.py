@@ -54,9 +54,7 @@ class EvaporatorData(HeatExchangerData):
         vapour, fluid = self.cold_out_state[t], self.cold_out_state[t].substance
         if not guesses.firm(vapour.pressure) and not guesses.firm(self.evaporation_temperature[t]):
             midway = (self.hot_in_state[t].guessed(guesses).temperature + ZERO_CELSIUS + 40) / 2
-            guesses.decide(
-                vapour.pressure, fluid.saturated_at(min(midway, 0.96 * fluid.critical_temperature)).pressure
-            )
+            guesses.decide(vapour.pressure, fluid.saturated_at(min(midway, 0.96 * fluid.critical_temperature)).pressure)
         dome = fluid.saturated(guesses[vapour.pressure])
         if guesses.firm(self.cold_outlet_temperature[t]):
             guesses.set(self.superheat[t], guesses[self.cold_outlet_temperature[t]] - dome.temperature)
@@ -64,7 +62,5 @@ class EvaporatorData(HeatExchangerData):
             guesses.set(self.superheat[t], vapour.guessed(guesses).temperature - dome.temperature)
         else:
             temperature = dome.temperature + guesses.choose(self.superheat[t], 1.0)
-            guesses.decide(
-                vapour.enth_mass, fluid.at_temperature(dome.pressure, temperature, vapour=True).enthalpy
-            )
+            guesses.decide(vapour.enth_mass, fluid.at_temperature(dome.pressure, temperature, vapour=True).enthalpy)
         super().start_at(guesses, t)

@@ -46,14 +46,10 @@ class HeatExchangerData(Zoned):
     """
 
     CONFIG = Zoned.CONFIG()
-    CONFIG.declare(
-        "cold_package", ConfigValue(domain=is_physical_parameter_block, description="If it differs")
-    )
+    CONFIG.declare("cold_package", ConfigValue(domain=is_physical_parameter_block, description="If it differs"))
     CONFIG.declare(
         "construction",
-        ConfigValue(
-            default=defaults.EXCHANGER_TYPES[0], domain=In(defaults.EXCHANGER_TYPES), description="Its type"
-        ),
+        ConfigValue(default=defaults.EXCHANGER_TYPES[0], domain=In(defaults.EXCHANGER_TYPES), description="Its type"),
     )
 
     cold_outlet_phase: str | None = None
@@ -70,15 +66,9 @@ class HeatExchangerData(Zoned):
 
         self.conserve_mass([hot_in], [hot_out], "hot_mass_balance")
         self.conserve_mass([cold_in], [cold_out], "cold_mass_balance")
-        self.equate(
-            "heat_given", lambda t: self.duty[t] == hot_in[t].enthalpy_flow() - hot_out[t].enthalpy_flow()
-        )
-        self.equate(
-            "heat_taken", lambda t: self.duty[t] == cold_out[t].enthalpy_flow() - cold_in[t].enthalpy_flow()
-        )
-        self.equate(
-            "hot_pressure", lambda t: hot_out[t].pressure == hot_in[t].pressure - self.hot_pressure_drop[t]
-        )
+        self.equate("heat_given", lambda t: self.duty[t] == hot_in[t].enthalpy_flow() - hot_out[t].enthalpy_flow())
+        self.equate("heat_taken", lambda t: self.duty[t] == cold_out[t].enthalpy_flow() - cold_in[t].enthalpy_flow())
+        self.equate("hot_pressure", lambda t: hot_out[t].pressure == hot_in[t].pressure - self.hot_pressure_drop[t])
         self.equate(
             "cold_pressure",
             lambda t: cold_out[t].pressure == cold_in[t].pressure - self.cold_pressure_drop[t],
@@ -93,8 +83,7 @@ class HeatExchangerData(Zoned):
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         hot_in, hot_out, cold_in, cold_out = (
-            states[t]
-            for states in (self.hot_in_state, self.hot_out_state, self.cold_in_state, self.cold_out_state)
+            states[t] for states in (self.hot_in_state, self.hot_out_state, self.cold_in_state, self.cold_out_state)
         )
         guesses.link(hot_in.pressure, hot_out.pressure, -guesses.choose(self.hot_pressure_drop[t], 0.0))
         guesses.link(cold_in.pressure, cold_out.pressure, -guesses.choose(self.cold_pressure_drop[t], 0.0))
@@ -122,11 +111,7 @@ class HeatExchangerData(Zoned):
         """Find how far the hot side cools. The duty follows, and so does the cold side's flow or outlet."""
         hot_out, cold_out = self.hot_out_state[t], self.cold_out_state[t]
         most_drop, hot_curve = reach(hot_out.substance, hot, guesses[hot_out.pressure], cold.temperature)
-        rise = (
-            max(guesses[cold_out.enth_mass] - cold.enthalpy, 1.0)
-            if guesses.firm(cold_out.enth_mass)
-            else None
-        )
+        rise = max(guesses[cold_out.enth_mass] - cold.enthalpy, 1.0) if guesses.firm(cold_out.enth_mass) else None
         duty = guesses[self.duty[t]] if guesses.firm(self.duty[t]) else None
         if rise and guesses.firm(cold_out.flow_mass):
             duty = rise * guesses[cold_out.flow_mass]
@@ -136,15 +121,11 @@ class HeatExchangerData(Zoned):
             ends = (cold.pressure, cold.enthalpy), (guesses[cold_out.pressure], cold.enthalpy + rise)
             cold_curve = trace(cold_out.substance, *ends)
         else:
-            most_rise, cold_curve = reach(
-                cold_out.substance, cold, guesses[cold_out.pressure], hot.temperature
-            )
+            most_rise, cold_curve = reach(cold_out.substance, cold, guesses[cold_out.pressure], hot.temperature)
             most = max(guesses.choose(cold_out.flow_mass, hot_flow), 1e-9) * most_rise / most_duty
 
         def compare(share: float) -> Comparison:
-            return Comparison(
-                hot_curve.part(1 - share, 1), cold_curve if rise else cold_curve.part(0, share / most)
-            )
+            return Comparison(hot_curve.part(1 - share, 1), cold_curve if rise else cold_curve.part(0, share / most))
 
         if guesses.firm(hot_out.enth_mass):
             share = max(hot.enthalpy - guesses[hot_out.enth_mass], 1e-3) / most_drop
@@ -155,9 +136,7 @@ class HeatExchangerData(Zoned):
             per_duty = lambda share: compare(share).area_per_duty(coefficients)  # noqa: E731
             share = largest_share(lambda x: area / (x * most_duty * per_duty(x)) - 1, min(most, 1.0))
         else:
-            pinch = min(
-                guesses.choose(self.pinch[t], USUAL_PINCH), compare(1e-3 * min(most, 1.0)).pinch * 0.999
-            )
+            pinch = min(guesses.choose(self.pinch[t], USUAL_PINCH), compare(1e-3 * min(most, 1.0)).pinch * 0.999)
             share = largest_share(lambda x: compare(x).pinch - pinch, min(most, 1.0))
 
         drop = hot.enthalpy - guesses.set(hot_out.enth_mass, hot.enthalpy - share * most_drop)

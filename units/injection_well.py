@@ -23,9 +23,7 @@ class InjectionWellData(Unit):
     """
 
     CONFIG = Unit.CONFIG()
-    CONFIG.declare(
-        "has_injectivity", ConfigValue(default=False, domain=Bool, description="Flow needs pressure")
-    )
+    CONFIG.declare("has_injectivity", ConfigValue(default=False, domain=Bool, description="Flow needs pressure"))
 
     def build(self) -> None:
         super().build()
@@ -34,9 +32,7 @@ class InjectionWellData(Unit):
         self.define("temperature", TEMPERATURE, lambda t: inlet[t].temperature, "Reinjection temperature")
         if self.config.has_injectivity:
             self.injectivity = variable(INJECTIVITY, self.time, design=True, doc="Flow per excess pressure")
-            self.static_pressure = variable(
-                PRESSURE, self.time, fixed=defaults.AIR_PRESSURE, doc="With no flow"
-            )
+            self.static_pressure = variable(PRESSURE, self.time, fixed=defaults.AIR_PRESSURE, doc="With no flow")
 
             @self.equation
             def injection(t: float) -> Any:

@@ -40,8 +40,6 @@ class MixerData(Unit):
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         flows = [guesses[inlet[t].flow_mass] + _TRACE for inlet in self.inlet_states]
-        energy = sum(
-            f * guesses[inlet[t].enth_mass] for f, inlet in zip(flows, self.inlet_states, strict=True)
-        )
+        energy = sum(f * guesses[inlet[t].enth_mass] for f, inlet in zip(flows, self.inlet_states, strict=True))
         guesses.decide(self.outlet_state[t].flow_mass, sum(flows))
         guesses.set(self.outlet_state[t].enth_mass, energy / sum(flows))

@@ -56,9 +56,7 @@ class PumpData(Unit):
             lambda t: inlet[t].flow_mass * (outlet[t].enth_mass - inlet[t].enth_mass),
             "Shaft power",
         )
-        self.define(
-            "power", POWER, lambda t: self.shaft_power[t] / self.motor_efficiency[t], "Electric power"
-        )
+        self.define("power", POWER, lambda t: self.shaft_power[t] / self.motor_efficiency[t], "Electric power")
         self.size("rating", POWER, lambda t: self.shaft_power[t], "Shaft rating")
 
     def consumption(self, t: float) -> Term:
@@ -72,11 +70,7 @@ class PumpData(Unit):
         if guesses.firm(self.pressure_rise[t]):
             guesses.link(state.pressure, outlet.pressure, guesses[self.pressure_rise[t]])
         inlet = state.guessed(guesses)
-        density = (
-            inlet.density
-            if inlet.quality is None
-            else state.substance.saturated(inlet.pressure).liquid.density
-        )
+        density = inlet.density if inlet.quality is None else state.substance.saturated(inlet.pressure).liquid.density
         if guesses.firm(self.head[t]):
             guesses.link(state.pressure, outlet.pressure, density * GRAVITY * guesses[self.head[t]])
         work = (guesses.choose(outlet.pressure, inlet.pressure + 2e5) - inlet.pressure) / density

@@ -58,9 +58,7 @@ class SeparatorData(Unit):
         def steam_velocity(t: float) -> Term:
             return (438.4 - 37.656 * pyo.log(self.pressure[t] / _PSI)) * _FOOT_PER_MINUTE
 
-        self.define(
-            "steam_volume", VOLUME_FLOW, lambda t: steam[t].flow_mass / dome[t].vapour.density, "Steam flow"
-        )
+        self.define("steam_volume", VOLUME_FLOW, lambda t: steam[t].flow_mass / dome[t].vapour.density, "Steam flow")
         self.size(
             "section",
             AREA,

@@ -29,25 +29,17 @@ class SourceData(Unit):
     def build(self) -> None:
         super().build()
         outlet = self.add_outlet(phase="two_phase" if self.config.saturated else self.phase)
-        self.define(
-            "flow", MASS_FLOW, lambda t: outlet[t].flow_mass, "Mass flow", bounds=(0, None), design=True
-        )
+        self.define("flow", MASS_FLOW, lambda t: outlet[t].flow_mass, "Mass flow", bounds=(0, None), design=True)
         self.define("pressure", PRESSURE, lambda t: outlet[t].pressure, "Pressure")
         self.define("temperature", TEMPERATURE, lambda t: outlet[t].temperature, "Temperature")
         self.define("enthalpy", ENTHALPY, lambda t: outlet[t].enth_mass, "Specific enthalpy")
         if self.config.saturated:
-            self.equate(
-                "saturation", lambda t: self.enthalpy[t] == getattr(outlet[t].saturation, self.phase).enthalpy
-            )
+            self.equate("saturation", lambda t: self.enthalpy[t] == getattr(outlet[t].saturation, self.phase).enthalpy)
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         guesses.choose(self.flow[t], 100.0)
         fluid = self.outlet_state[t].substance
-        if (
-            not guesses.firm(self.enthalpy[t])
-            and not guesses.firm(self.pressure[t])
-            and self.config.saturated
-        ):
+        if not guesses.firm(self.enthalpy[t]) and not guesses.firm(self.pressure[t]) and self.config.saturated:
             guesses.decide(self.pressure[t], fluid.saturated_at(self._typical(guesses, t)).pressure)
         elif not self.config.saturated and not guesses.firm(self.enthalpy[t]):
             given = guesses[self.pressure[t]], self._typical(guesses, t), self.phase == "vapour"
@@ -56,9 +48,7 @@ class SourceData(Unit):
             return
         if guesses.firm(self.enthalpy[t]):
             guesses.decide(self.pressure[t], fluid.boiling_with(guesses[self.enthalpy[t]]).pressure)
-        guesses.decide(
-            self.enthalpy[t], getattr(fluid.saturated(guesses[self.pressure[t]]), self.phase).enthalpy
-        )
+        guesses.decide(self.enthalpy[t], getattr(fluid.saturated(guesses[self.pressure[t]]), self.phase).enthalpy)
 
     def _typical(self, guesses: Guesses, t: float) -> float:
         """The temperature, or the middle of its bounds if it is free."""

@@ -19,9 +19,7 @@ class SplitterData(Unit):
     def build(self) -> None:
         super().build()
         inlet, outlets = self.add_inlet(), [self.add_outlet(), self.add_outlet("branch")]
-        self.share = variable(
-            NUMBER, self.time, bounds=(0, 1), design=True, doc="The branch's share of the flow"
-        )
+        self.share = variable(NUMBER, self.time, bounds=(0, 1), design=True, doc="The branch's share of the flow")
         self.conserve_mass([inlet], outlets)
         self.equate("split", lambda t: outlets[1][t].flow_mass == self.share[t] * inlet[t].flow_mass)
 

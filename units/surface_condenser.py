@@ -26,9 +26,7 @@ class SurfaceCondenserData(Condenser, Zoned):
     """
 
     CONFIG = Condenser.CONFIG()
-    CONFIG.declare(
-        "water_package", ConfigValue(domain=is_physical_parameter_block, description="If it differs")
-    )
+    CONFIG.declare("water_package", ConfigValue(domain=is_physical_parameter_block, description="If it differs"))
 
     def build(self) -> None:
         super().build()
@@ -38,9 +36,7 @@ class SurfaceCondenserData(Condenser, Zoned):
         self.water_pressure_drop = variable(PRESSURE_DIFFERENCE, self.time, fixed=0.0, doc="Of the water")
         self.conserve_mass([cold], [warm], "water_balance")
         self.equate("heat_taken", lambda t: self.duty[t] == warm[t].enthalpy_flow() - cold[t].enthalpy_flow())
-        self.equate(
-            "water_pressure", lambda t: warm[t].pressure == cold[t].pressure - self.water_pressure_drop[t]
-        )
+        self.equate("water_pressure", lambda t: warm[t].pressure == cold[t].pressure - self.water_pressure_drop[t])
         is_steam = self.config.property_package.substance.is_water
         self.add_zones(defaults.STEAM_CONDENSER_HEAT_TRANSFER if is_steam else defaults.HEAT_TRANSFER)
         self.add_coolant({t: cold[t].temperature for t in self.points}, self.cold_outlet_temperature)
@@ -55,13 +51,9 @@ class SurfaceCondenserData(Condenser, Zoned):
         cold, warm = self.water_in_state[t], self.water_out_state[t]
         guesses.link(cold.pressure, warm.pressure, -guesses.choose(self.water_pressure_drop[t], 0.0))
         entering = cold.guessed(guesses)
-        rise = (
-            warm.guessed(guesses).temperature - entering.temperature if guesses.firm(warm.enth_mass) else None
-        )
+        rise = warm.guessed(guesses).temperature - entering.temperature if guesses.firm(warm.enth_mass) else None
         rise = self.start_temperatures(guesses, t, entering.temperature, rise)
-        leaving = warm.substance.at_temperature(
-            guesses[warm.pressure], min(entering.temperature + rise, 370.0)
-        )
+        leaving = warm.substance.at_temperature(guesses[warm.pressure], min(entering.temperature + rise, 370.0))
         gain = max(guesses.set(warm.enth_mass, leaving.enthalpy) - entering.enthalpy, 100.0)
         duty = self.start_closed_side(guesses, t)
         flow = guesses.decide(cold.flow_mass, duty / gain)

@@ -19,14 +19,10 @@ class ThrottleData(Unit):
     def build(self) -> None:
         super().build()
         inlet, outlet = self.add_inlet(), self.add_outlet()
-        self.pressure_drop = variable(
-            PRESSURE_DIFFERENCE, self.time, bounds=(0, None), doc="Loss of pressure"
-        )
+        self.pressure_drop = variable(PRESSURE_DIFFERENCE, self.time, bounds=(0, None), doc="Loss of pressure")
         self.conserve_mass([inlet], [outlet])
         self.equate("energy_balance", lambda t: outlet[t].enth_mass == inlet[t].enth_mass)
-        self.equate(
-            "pressure_balance", lambda t: self.pressure_drop[t] == inlet[t].pressure - outlet[t].pressure
-        )
+        self.equate("pressure_balance", lambda t: self.pressure_drop[t] == inlet[t].pressure - outlet[t].pressure)
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         inlet, outlet = self.inlet_state[t], self.outlet_state[t]

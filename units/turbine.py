@@ -15,7 +15,7 @@ from fumarole.solver.guesses import Guesses
 from fumarole.solver.structure import label
 from fumarole.solver.variables import unit_of, variable
 from fumarole.units.base import Unit
-from fumarole.units.totals import totals
+from fumarole.units.plant_totals import totals
 
 Turbine: Any
 
@@ -33,12 +33,8 @@ class TurbineData(Unit):
     """
 
     CONFIG = Unit.CONFIG()
-    CONFIG.declare(
-        "baumann", ConfigValue(domain=Bool, description="Wetness costs efficiency; default for steam")
-    )
-    CONFIG.declare(
-        "shaft", ConfigValue(domain=str, description="Turbines that name one shaft are priced as one")
-    )
+    CONFIG.declare("baumann", ConfigValue(domain=Bool, description="Wetness costs efficiency; default for steam"))
+    CONFIG.declare("shaft", ConfigValue(domain=str, description="Turbines that name one shaft are priced as one"))
 
     def build(self) -> None:
         super().build()
@@ -59,9 +55,7 @@ class TurbineData(Unit):
         self.equate("isentropic_pressure", lambda t: ideal[t].pressure == outlet[t].pressure)
         self.equate("constant_entropy", lambda t: ideal[t].entr_mass == inlet[t].entr_mass)
         self.define("wetness", NUMBER, lambda t: 1 - outlet[t].vapor_frac, "Liquid share of the exhaust")
-        self.define(
-            "efficiency", NUMBER, self._baumann_rule, "Isentropic efficiency after the loss to wetness"
-        )
+        self.define("efficiency", NUMBER, self._baumann_rule, "Isentropic efficiency after the loss to wetness")
         self.define(
             "isentropic_drop",
             ENTHALPY,
@@ -80,9 +74,7 @@ class TurbineData(Unit):
             lambda t: inlet[t].enthalpy_flow() - outlet[t].enthalpy_flow(),
             "Shaft power",
         )
-        self.define(
-            "power", POWER, lambda t: self.generator_efficiency[t] * self.shaft_power[t], "Electric power"
-        )
+        self.define("power", POWER, lambda t: self.generator_efficiency[t] * self.shaft_power[t], "Electric power")
         self.size("rating", POWER, lambda t: self.power[t], "Electric rating")
         self.size("exhaust_volume", VOLUME_FLOW, lambda t: outlet[t].flow_vol, "Volume flow of the exhaust")
         if not self.is_steam:
@@ -128,9 +120,7 @@ class TurbineData(Unit):
         super().verify(checks)
         for t in self.points:
             if self.power[t].value < 2e-3 * totals(self.flowsheet()).gross_power[t].value:
-                checks.warn(
-                    f"{label(self)} makes next to no power, so the plant would do as well without it."
-                )
+                checks.warn(f"{label(self)} makes next to no power, so the plant would do as well without it.")
                 continue
             wetness, usual = self.wetness[t].value, USUAL_WETNESS if self.is_steam else 0.005
             if wetness > usual and self.wetness[t].ub is None:

@@ -35,9 +35,7 @@ class WellData(Unit):
     def build(self) -> None:
         super().build()
         if not isinstance(curve := self.config.curve, OutputCurve):
-            raise InputError(
-                f"{label(self)} needs curve=OutputCurve.from_coefficients(...) or .from_points(...)."
-            )
+            raise InputError(f"{label(self)} needs curve=OutputCurve.from_coefficients(...) or .from_points(...).")
         outlet = self.add_outlet()
         self.define("pressure", PRESSURE, lambda t: outlet[t].pressure, "Wellhead pressure", design=True)
 
@@ -46,15 +44,11 @@ class WellData(Unit):
             pressure = self.pressure[t] / pyo.units.Pa
             if math.isfinite(curve.turning_pressure):
                 pressure = pressure - positive_part(pressure - curve.turning_pressure, 100.0)
-            return outlet[t].flow_mass == positive_part(parabola(curve.flow, pressure), _TRICKLE) * unit_of(
-                MASS_FLOW
-            )
+            return outlet[t].flow_mass == positive_part(parabola(curve.flow, pressure), _TRICKLE) * unit_of(MASS_FLOW)
 
         @self.equation
         def enthalpy_curve(t: float) -> Any:
-            return outlet[t].enth_mass == parabola(curve.enthalpy, self.pressure[t] / pyo.units.Pa) * unit_of(
-                ENTHALPY
-            )
+            return outlet[t].enth_mass == parabola(curve.enthalpy, self.pressure[t] / pyo.units.Pa) * unit_of(ENTHALPY)
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         curve, outlet = self.config.curve, self.outlet_state[t]
@@ -70,7 +64,7 @@ class WellData(Unit):
             if not curve.flow_at(pressure):
                 checks.warn(f"{well} does not flow at {at} and is shut in.")
             elif curve.flow_at(pressure * 1.001) > curve.flow_at(pressure):
-                checks.warn(f"The flow of {well} rises with pressure at {at}, which no real well's does.")
+                checks.warn(f"The flow of {well} rises with pressure at {at}. Check its curve there.")
             elif curve.measured and not curve.measured[0] * 0.999 <= pressure <= curve.measured[1] * 1.001:
                 low, high = map(PRESSURE.show, curve.measured)
                 checks.warn(f"{well} runs at {at}, outside its measurements ({low} to {high}).")

@@ -1,7 +1,7 @@
 """Solving Pyomo flowsheets. Importing this registers the in-process Ipopt as ``casadi_ipopt``."""
 
+from fumarole.solver.arcs import connect
 from fumarole.solver.checks import Checks
-from fumarole.solver.connect import connect
 from fumarole.solver.guesses import Guesses
 from fumarole.solver.ipopt import CasadiIpopt
 from fumarole.solver.session import optimize

@@ -109,9 +109,7 @@ class Attempts:
         return None
 
     def _verify(self, program: Program, outcome: Outcome) -> Checks:
-        multipliers = {
-            id(row.constraint): m for row, m in zip(program.rows, outcome.multipliers, strict=False)
-        }
+        multipliers = {id(row.constraint): m for row, m in zip(program.rows, outcome.multipliers, strict=False)}
         checks, violations = Checks(self.visited, multipliers), program.violations()
         if len(violations):
             worst = int(violations.argmax())
@@ -119,9 +117,7 @@ class Attempts:
                 "equations",
                 violations[worst],
                 EQUATION_TOLERANCE,
-                lambda: (
-                    f"{label(program.rows[worst].constraint)} cannot hold with the values that are fixed."
-                ),
+                lambda: f"{label(program.rows[worst].constraint)} cannot hold with the values that are fixed.",
             )
         for block in self.session.participants:
             block.verify(checks)

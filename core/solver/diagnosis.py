@@ -30,9 +30,8 @@ def why_unsolved(program: Program, message: str) -> str:
     violations = program.violations()
     text = f"No valid design was found ({message.replace('_', ' ').lower()})."
     if len(violations) and violations.max() > 1e-6:
-        text += (
-            f" The equation that misses most is {label(program.rows[int(np.argmax(violations))].constraint)}."
-        )
+        path = label(program.rows[int(np.argmax(violations))].constraint).split(".")
+        text += f" The fault is greatest in {'.'.join(path) if len(path) <= 2 else path[0]}."
     pressed = []
     for group in program.unknowns:
         var = group.spokesman()

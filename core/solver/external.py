@@ -71,9 +71,7 @@ def _flatten(program: Program) -> pyo.ConcreteModel:
     flat = pyo.ConcreteModel()
     flat.x = pyo.Var(range(len(program.unknowns)))
     terms = {}
-    columns = zip(
-        program.unknowns, flat.x.values(), program.scales, program.point(), *program.bounds(), strict=True
-    )
+    columns = zip(program.unknowns, flat.x.values(), program.scales, program.point(), *program.bounds(), strict=True)
     for group, var, scale, value, low, high in columns:
         var.set_value(float(value), skip_validation=True)
         var.bounds = tuple(float(bound) if math.isfinite(bound) else None for bound in (low, high))

@@ -90,9 +90,7 @@ class CasadiIpopt:
     def __exit__(self, *details: object) -> None:
         return None
 
-    def solve(
-        self, model: pyo.Block, tee: bool = False, options: dict[str, Any] | None = None, **_: Any
-    ) -> Any:
+    def solve(self, model: pyo.Block, tee: bool = False, options: dict[str, Any] | None = None, **_: Any) -> Any:
         """Pyomo's interface. Solving the same model again reuses its derivatives."""
         program = self._program
         is_same = program is not None and program.structure.model is model and program.structure.is_current()
@@ -160,6 +158,4 @@ def _nlpsol(program: Program, settings: dict[str, Any]) -> ca.Function:
         "show_eval_warnings": False,
         "inputs_check": False,
     }
-    return ca.nlpsol(
-        NAME, "ipopt", {"x": x, "p": p, "f": program.cost(x, p), "g": program.residuals(x, p)}, options
-    )
+    return ca.nlpsol(NAME, "ipopt", {"x": x, "p": p, "f": program.cost(x, p), "g": program.residuals(x, p)}, options)

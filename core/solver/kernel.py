@@ -1,7 +1,7 @@
 """Large formulas that a model uses many times, such as an equation of state."""
 
-import weakref
 from collections.abc import Callable, Sequence
+from copy import deepcopy
 from functools import cached_property
 from typing import Any
 
@@ -36,9 +36,7 @@ class Kernel:
         slopes = ca.vec(ca.jacobian(values, point))
         n, m = self.inputs, self.outputs
         mirrored = [k + m * (min(i, j) + n * max(i, j)) for j in range(n) for i in range(n) for k in range(m)]
-        curvatures = ca.vec(ca.densify(ca.jacobian(slopes, point)))[
-            mirrored
-        ]  # so that half are never computed
+        curvatures = ca.vec(ca.densify(ca.jacobian(slopes, point)))[mirrored]  # so that half are never computed
         parts = [values, ca.densify(slopes), curvatures]
         functions = []
         for order in range(3):
@@ -75,8 +73,7 @@ class KernelOutput(ExpressionData):
 
     def __init__(self, call: KernelCall, position: int) -> None:
         self.call, self.position = call, position
-        self._component: weakref.ref | None = None
-        self._index = position
+        self._component, self._index = None, position  # type: ignore[misc]  # Pyomo's slots
 
     @property
     def _arg(self) -> Term:
@@ -89,8 +86,6 @@ class KernelOutput(ExpressionData):
         return values[0]
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "KernelOutput":
-        from copy import deepcopy
-
         key = id(self.call)
         if key not in memo:
             memo[key] = KernelCall(self.call.kernel, deepcopy(self.call.arguments, memo))

@@ -42,9 +42,7 @@ class Participant:
 def weights(flowsheet: Any) -> pyo.Param:
     """``flowsheet.weight``: the share of time spent at each operating point, equal unless it is set."""
     if flowsheet.component("weight") is None:
-        flowsheet.weight = pyo.Param(
-            flowsheet.time, initialize=1.0, mutable=True, within=pyo.NonNegativeReals
-        )
+        flowsheet.weight = pyo.Param(flowsheet.time, initialize=1.0, mutable=True, within=pyo.NonNegativeReals)
     return flowsheet.weight
 
 

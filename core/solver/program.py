@@ -1,5 +1,6 @@
 """A model as a scaled nonlinear program in CasADi, whose inputs stay symbolic parameters."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -33,7 +34,7 @@ class Row:
 def rows_of(constraints: Sequence[Any]) -> Iterator[Row]:
     for constraint in constraints:
         sides = constraint.expr.args
-        for left, right in zip(sides, sides[1:], strict=False):
+        for left, right in itertools.pairwise(sides):
             if left is not None and right is not None:
                 yield Row(constraint, left, right, constraint.expr.__class__ is EqualityExpression)
 
@@ -106,9 +107,7 @@ class Program:
     def _differentiate(self, compiler: _Compiler, cost: ca.SX, residuals: ca.SX) -> None:
         x = vector(list(compiler.unknowns.values()))
         row_scales, cost_scale = ca.SX.sym("rows", residuals.numel()), ca.SX.sym("cost")
-        p = ca.vertcat(
-            vector([term for _, term in compiler.inputs] + compiler.scales), row_scales, cost_scale
-        )
+        p = ca.vertcat(vector([term for _, term in compiler.inputs] + compiler.scales), row_scales, cost_scale)
         f, g = cost * cost_scale, residuals * row_scales
         weight, multipliers = ca.SX.sym("weight"), ca.SX.sym("multipliers", g.numel())
         hessian = ca.triu(ca.hessian(weight * f + ca.dot(multipliers, g), x)[0])

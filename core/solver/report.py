@@ -48,9 +48,7 @@ class Report:
                     if (at := _at(var, t)).value is not None:
                         self.equipment[t][name][var.local_name] = figure_of(at)
 
-    def result(
-        self, blocks: Sequence[Any], summary: dict[str, Any], checks: Checks, **heading: Any
-    ) -> Result:
+    def result(self, blocks: Sequence[Any], summary: dict[str, Any], checks: Checks, **heading: Any) -> Result:
         for block in blocks:
             if isinstance(block, Participant):
                 block.describe(self)
@@ -87,9 +85,7 @@ class Report:
         if group not in self.program.undetermined:
             return Setting(figure.value, figure.unit)
         low, high = group.bounds()
-        return Setting(
-            figure.value, figure.unit, True, bound_reached(var.value, low, high, kind_of(var).typical)
-        )
+        return Setting(figure.value, figure.unit, True, bound_reached(var.value, low, high, kind_of(var).typical))
 
 
 def _own(block: Any, kind: type) -> list[Any]:
@@ -118,7 +114,7 @@ def _varying(figures: list[F], mean: float) -> F:
         return replace(figures[0], value=mean)
     bounds = {setting.bound for setting in settings}
     free, bound = any(setting.free for setting in settings), bounds.pop() if len(bounds) == 1 else None
-    return replace(settings[0], value=mean, free=free, bound=bound)  # type: ignore[return-value]
+    return replace(settings[0], value=mean, free=free, bound=bound)
 
 
 def _streams(blocks: Sequence[Any], t: Any) -> Table:

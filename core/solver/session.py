@@ -170,9 +170,7 @@ class Session:
         if goal is None:
             self._goal = active_objective(self.structure)
             return label(self._goal[0]) if hasattr(self._goal[0], "sense") else None
-        name = (
-            goal if isinstance(goal, str) else label(goal) if hasattr(goal, "parent_block") else "expression"
-        )
+        name = goal if isinstance(goal, str) else label(goal) if hasattr(goal, "parent_block") else "expression"
         if isinstance(goal, str):
             if goal not in (summary := self.summary()):
                 raise InputError(f"This flowsheet has no '{goal}' to optimise. {suggestion(goal, summary)}")

@@ -37,9 +37,7 @@ def guess(structure: Structure, blocks: Sequence[Any], variant: int) -> tuple[li
     for _ in range(len(blocks) + MAX_ROUNDS):  # at worst, a value moves on by one block in each round
         before = guesses.changes
         for block in blocks:
-            guesses.ask(
-                block, block.start if isinstance(block, Participant) else partial(_start_foreign, block)
-            )
+            guesses.ask(block, block.start if isinstance(block, Participant) else partial(_start_foreign, block))
         missing = [var for turn in guesses.turns.values() for var in turn.missing]
         full_rounds += not missing
         if guesses.changes == before or full_rounds == MAX_ROUNDS:
@@ -68,9 +66,7 @@ def fill(structure: Structure) -> None:
     while progress:
         progress, waiting = False, [pair for pair in waiting if pair[0].value is None]
         for group, expression in waiting:
-            with suppress(
-                Pending, ArithmeticError, TypeError, ValueError
-            ):  # no value yet, or none that is real
+            with suppress(Pending, ArithmeticError, TypeError, ValueError):  # no value yet, or none that is real
                 low, high = group.bounds()
                 group.set(min(max(evaluate(expression), low), high))
                 progress = True
@@ -85,7 +81,7 @@ def _start_foreign(unit: Any, guesses: Guesses) -> None:
     for t in unit.flowsheet().time:
         for volume in volumes:
             inlet, outlet = volume.properties_in[t], volume.properties_out[t]
-            if not isinstance(inlet, Participant):
+            if not _is_ours(inlet):
                 return
             heat, rise = (_given(volume.component(name), t, guesses) for name in ("heat", "deltaP"))
             if (ratio := _given(unit.component("ratioP"), t, guesses)) and guesses.known(inlet.pressure):
@@ -97,13 +93,17 @@ def _start_foreign(unit: Any, guesses: Guesses) -> None:
         states = [
             block
             for block in unit.component_data_objects(pyo.Block)
-            if isinstance(block, StateBlockData) and isinstance(block, Participant) and block.index() == t
+            if isinstance(block, StateBlockData) and _is_ours(block) and block.index() == t
         ]
         if volumes:
             _copy(guesses, [volumes[0].properties_out[t]], [s for s in states if s.parent_block() is unit])
         else:
             inlets = [state for state in states if state.config.defined_state]
             _copy(guesses, inlets, [state for state in states if not state.config.defined_state])
+
+
+def _is_ours(state: Any) -> bool:
+    return isinstance(state, Participant)
 
 
 def _given(var: Any, t: float, guesses: Guesses) -> float:

@@ -92,9 +92,7 @@ class Group:
         margin = 1e-9 * abs(first.value)
         if not low - margin <= first.value <= high + margin:
             side, bound = ("least", low) if first.value < low else ("most", high)
-            raise SolveError(
-                f"{_state(first)} is impossible: it can be at {side} {kind_of(first).show(bound)}."
-            )
+            raise SolveError(f"{_state(first)} is impossible: it can be at {side} {kind_of(first).show(bound)}.")
 
 
 def _state(var: VarData) -> str:
@@ -147,9 +145,7 @@ class Structure:
         self._survey()
         self._seen = [(constraint, constraint.expr) for constraint in self.find(pyo.Constraint)]
         for constraint, relation in self._seen:
-            if relation.__class__ is EqualityExpression and all(
-                isinstance(a, VarData) for a in relation.args
-            ):
+            if relation.__class__ is EqualityExpression and all(isinstance(a, VarData) for a in relation.args):
                 self._merge(*relation.args)
             else:
                 self.relations.append(constraint)
@@ -161,9 +157,7 @@ class Structure:
     def find(self, kind: type) -> list[Any]:
         """The active components of one kind, as of the last call of :meth:`is_current`."""
         if kind not in self._found:
-            owners = [
-                item for block in self.blocks for item in vars(block).values() if isinstance(item, kind)
-            ]
+            owners = [item for block in self.blocks for item in vars(block).values() if isinstance(item, kind)]
             found = {id(data): data for owner in owners for data in _members(owner) if data.active}
             self._found[kind] = list(found.values())
         return self._found[kind]

@@ -46,9 +46,7 @@ def test_set_takes_text_numbers_ranges_and_list_entries(run):
         "plant.separator_pressure[1]=2 bar",
     ]
     settings += ['cooling.approach={min = "12 K"}', "cooling.range.max=15 K", "optimize.maximize=net_power"]
-    result = json.loads(
-        run("run", "plant.toml", "--json", *(f"--set={setting}" for setting in settings)).stdout
-    )
+    result = json.loads(run("run", "plant.toml", "--json", *(f"--set={setting}" for setting in settings)).stdout)
     design = result["design"]
     assert design["resource.flow"]["value"] == 90
     assert design["plant.separator_pressure[0]"]["free"]
@@ -82,10 +80,7 @@ def test_a_fault_gives_a_short_message_and_its_exit_status(run, arguments, statu
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_case_saved_on_windows_runs(run, tmp_path, encoding):
     (tmp_path / "plant.toml").write_bytes(CASE.replace("\n", "\r\n").encode(encoding))
-    assert (
-        json.loads(run("run", "plant.toml", "--json").stdout)["summary"]["production_temperature"]["value"]
-        == 230
-    )
+    assert json.loads(run("run", "plant.toml", "--json").stdout)["summary"]["production_temperature"]["value"] == 230
 
 
 def test_broken_toml_names_the_line(run, tmp_path):
@@ -109,7 +104,5 @@ def test_a_mistake_in_a_case_imports_no_modelling_library(tmp_path):
         "try: fumarole.load({'resource': {'kind': 'brine', 'flow': '5 bar'}})\n"
         "except fumarole.InputError: print([m for m in ('pyomo', 'idaes', 'CoolProp', 'casadi') if m in sys.modules])"
     )
-    process = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path, check=True
-    )
+    process = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path, check=True)
     assert process.stdout.strip() == "[]"

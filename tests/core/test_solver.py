@@ -107,9 +107,7 @@ def test_three_operating_points_share_one_rating():
     fs.costing = EquipmentCosting()
     costed = optimize(model, minimize=fs.costing.lcoe)
     rating = costed.equipment["turbine"]["rating"].value
-    assert rating == pytest.approx(
-        max(point.summary["gross_power"].value for point in costed.points), rel=1e-5
-    )
+    assert rating == pytest.approx(max(point.summary["gross_power"].value for point in costed.points), rel=1e-5)
 
 
 def test_idaes_heater_works_between_our_units_with_consistent_units():
@@ -133,9 +131,7 @@ def test_idaes_heater_works_between_our_units_with_consistent_units():
 def test_idaes_mixer_and_pressure_changer_work_on_our_package():
     model, fs = flowsheet()
     fs.mixer = IdaesMixer(property_package=fs.water)
-    fs.expander = PressureChanger(
-        property_package=fs.water, thermodynamic_assumption="isentropic", compressor=False
-    )
+    fs.expander = PressureChanger(property_package=fs.water, thermodynamic_assumption="isentropic", compressor=False)
     connect(fs.mixer.outlet, fs.expander.inlet)
     enthalpy = (feed(fs.mixer.inlet_1, "Water", 5, 10, 300) + feed(fs.mixer.inlet_2, "Water", 5, 12, 220)) / 2
     fs.expander.outlet.pressure.fix(1 * BAR)
@@ -177,9 +173,7 @@ def test_a_false_root_is_caught_by_verification_and_repaired():
     fs.turbine.outlet.pressure.fix(0.5 * BAR)
     fs.turbine.isentropic_efficiency.fix(1)
     optimize(model)
-    assert fs.turbine.outlet_state[0].temperature.value == pytest.approx(
-        PropsSI("T", "P", 5e4, "Q", 1, "Water")
-    )
+    assert fs.turbine.outlet_state[0].temperature.value == pytest.approx(PropsSI("T", "P", 5e4, "Q", 1, "Water"))
 
 
 def test_a_state_that_is_not_in_its_declared_phase_is_an_error():
@@ -208,9 +202,7 @@ def test_two_values_for_one_pressure_are_named():
     model, fs = wellhead_unit()
     fs.separator.pressure.fix(20 * BAR)
     fs.well.pressure.fix(21 * BAR)
-    with pytest.raises(
-        InputError, match=r"20 bar and .* 21 bar must be equal|21 bar and .* 20 bar must be equal"
-    ):
+    with pytest.raises(InputError, match=r"20 bar and .* 21 bar must be equal|21 bar and .* 20 bar must be equal"):
         optimize(model)
 
 

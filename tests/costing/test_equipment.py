@@ -8,7 +8,7 @@ from support import brine, case, feed, flowsheet, refusal
 
 INSTALLED = 3.09725  # genGEO's four multipliers together
 FLASH = case(brine(240), "flash", separator_pressure="5 bar", exhaust_pressure="0.1 bar") | {
-    "cooling": {"approach": "6 K", "range": "14 K", "water_to_air": 1.0}
+    "cooling": {"approach": "6 K", "range": "14 K", "water_to_air": 0.8}
 }
 
 
@@ -44,23 +44,15 @@ def test_a_thousand_square_metres_of_each_exchanger(construction, dollars_2002):
 
 def test_a_flash_plants_items_follow_sams_prices():
     result = fumarole.run(FLASH, {"costing.year": 2002})
-    size = {
-        name: {key: figure.value for key, figure in unit.items()} for name, unit in result.equipment.items()
-    }
+    size = {name: {key: figure.value for key, figure in unit.items()} for name, unit in result.equipment.items()}
     power, exhaust = result["gross_power"], size["turbine_1"]["exhaust_volume"]
     expected = {
         "turbine": 2830 * power**0.745 * (exhaust / power / 0.025) ** 0.55 + 3685 * power**0.617,
         "condenser": 102 * (size["condenser"]["area"] * 10.7639) ** 0.85,
-        "pump": sum(
-            2784.75 * (size[name]["rating"] / 0.7457) ** 0.767 for name in ("cooling_pump", "condensate_pump")
-        ),
+        "pump": sum(2784.75 * (size[name]["rating"] / 0.7457) ** 0.767 for name in ("cooling_pump", "condensate_pump")),
     }
-    assert {item: result.costs[item].value / INSTALLED for item in expected} == pytest.approx(
-        expected, rel=1e-4
-    )
-    assert sum(cost.value for cost in result.costs.values()) == pytest.approx(
-        result["capital_cost"], rel=1e-9
-    )
+    assert {item: result.costs[item].value / INSTALLED for item in expected} == pytest.approx(expected, rel=1e-4)
+    assert sum(cost.value for cost in result.costs.values()) == pytest.approx(result["capital_cost"], rel=1e-9)
 
 
 def test_a_tower_at_sams_design_has_sams_price():
@@ -91,9 +83,7 @@ def test_an_organic_turbine_and_air_cooler_follow_astolfis_prices():
     euros = 1.23e6 * (stages / 2) ** 0.5 * (size / 0.18) ** 1.1 + 2e5 * (result["gross_power"] / 5000) ** 0.67
     assert result.costs["turbine"].value == pytest.approx(INSTALLED * 1.33 * euros, rel=1e-4)
     area = result.equipment["condenser"]["area"].value
-    assert result.costs["air_cooler"].value == pytest.approx(
-        INSTALLED * 1.33 * 5.3e5 * (area / 3563) ** 0.9, rel=1e-4
-    )
+    assert result.costs["air_cooler"].value == pytest.approx(INSTALLED * 1.33 * 5.3e5 * (area / 3563) ** 0.9, rel=1e-4)
 
 
 def test_a_large_item_is_bought_as_trains():

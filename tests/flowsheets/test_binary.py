@@ -35,13 +35,9 @@ def test_the_checked_optima(entry):
         changes |= {"plant.recuperator_approach": "5 K", "limits.reinjection_temperature": {"min": "75 degC"}}
     result = fumarole.run(cycle(inputs["brine_temperature_C"], inputs["working_fluid"]), changes)
     assert result["net_power"] == pytest.approx(expected["net_power_kW"], rel=1e-5)
-    assert result["plant.evaporation_pressure"] == pytest.approx(
-        expected["evaporation_pressure_bar"], abs=0.01
-    )
+    assert result["plant.evaporation_pressure"] == pytest.approx(expected["evaporation_pressure_bar"], abs=0.01)
     assert result["reinjection_temperature"] == pytest.approx(expected["reinjection_temperature_C"], abs=0.02)
-    assert result.equipment["heater"]["conductance"].value == pytest.approx(
-        expected["brine_heater_UA_kW_K"], rel=1e-3
-    )
+    assert result.equipment["heater"]["conductance"].value == pytest.approx(expected["brine_heater_UA_kW_K"], rel=1e-3)
 
 
 def test_the_chena_plant():
@@ -49,12 +45,8 @@ def test_the_chena_plant():
     plant = {"working_fluid": "R134a", "evaporation_pressure": "16 bar", "superheat": "4.3 K"}
     plant |= {"working_fluid_flow": "12.17 kg/s", "turbine_efficiency": 0.8, "generator_efficiency": 0.96}
     condensing = PropsSI("T", "P", 4.39e5, "Q", 0, "R134a")
-    source = case(
-        brine(73.33, 33.39, pressure="3 bar"), "binary", condensing_temperature=f"{condensing} K", **plant
-    )
-    result = fumarole.run(
-        source | {"cooling": {"kind": "water", "water_temperature": "4.44 degC", "range": "5.56 K"}}
-    )
+    source = case(brine(73.33, 33.39, pressure="3 bar"), "binary", condensing_temperature=f"{condensing} K", **plant)
+    result = fumarole.run(source | {"cooling": {"kind": "water", "water_temperature": "4.44 degC", "range": "5.56 K"}})
     assert result.equipment["heater"]["duty"].value == pytest.approx(2580, rel=0.03)
     assert result.equipment["condenser"]["duty"].value == pytest.approx(2360, rel=0.03)
     assert result["gross_power"] == pytest.approx(250, rel=0.03)
@@ -111,9 +103,7 @@ def test_pinch_flow_and_area_specify_the_same_plant():
     fixed = {"evaporation_pressure": "19 bar", "superheat": "2 K"}
     first = fumarole.run(cycle(150, "Isobutane", **fixed))
     for key, unit in [("working_fluid_flow", "kg/s"), ("heater_area", "m2")]:
-        result = fumarole.run(
-            cycle(150, "Isobutane", pinch=None, **fixed, **{key: f"{first[f'plant.{key}']} {unit}"})
-        )
+        result = fumarole.run(cycle(150, "Isobutane", pinch=None, **fixed, **{key: f"{first[f'plant.{key}']} {unit}"}))
         assert result.status == "solved"
         assert result["plant.pinch"] == pytest.approx(5, abs=1e-4)
         assert result["net_power"] == pytest.approx(first["net_power"], rel=1e-6)
@@ -127,9 +117,7 @@ def test_small_superheats_and_wet_exhausts_solve(fluid):
         result = fumarole.run(source, FOR_POWER)
         powers.append(result["net_power"])
         boiling = PropsSI("T", "P", result["plant.evaporation_pressure"] * 1e5, "Q", 1, fluid) - C
-        assert result.streams["heater.cold_out"]["temperature"].value == pytest.approx(
-            boiling + superheat, abs=1e-3
-        )
+        assert result.streams["heater.cold_out"]["temperature"].value == pytest.approx(boiling + superheat, abs=1e-3)
         if fluid != "R134a":
             assert any("liquid" in warning for warning in result.warnings) == (fluid == "Ammonia")
     assert powers[1] == pytest.approx(powers[0], rel=1e-3)  # near its critical point, R134a takes 150 J/kg
@@ -143,9 +131,7 @@ def test_a_recuperator_passes_exhaust_heat_to_the_feed():
         ("Isopentane", s["feed_pump.outlet"], s["recuperator.cold_out"]),
     )
     assert along[0] == pytest.approx(6, abs=1e-3)
-    assert result["net_power"] == pytest.approx(
-        5832.22, rel=1e-5
-    )  # as without, since the pinch is at the bubble point
+    assert result["net_power"] == pytest.approx(5832.22, rel=1e-5)  # as without, since the pinch is at the bubble point
     assert result["reinjection_temperature"] > 65.95 + 5
 
 
@@ -157,9 +143,7 @@ def test_a_second_pressure_gains_power_and_keeps_both_pinches():
         ("Isopentane", s["feed_pump.outlet"], s["low_heater.cold_out"]),
     )
     assert low.min() == pytest.approx(5, abs=0.05)
-    assert heater_differences(result, "Isopentane", liquid="high_pump.outlet").min() == pytest.approx(
-        5, abs=0.05
-    )
+    assert heater_differences(result, "Isopentane", liquid="high_pump.outlet").min() == pytest.approx(5, abs=0.05)
     assert 1.15 < result["net_power"] / fumarole.run(cycle(150, "Isopentane"))["net_power"] < 1.35
     heat = 100 * (s["source.outlet"]["enthalpy"].value - s["low_heater.hot_out"]["enthalpy"].value)
     assert heat - result.equipment["condenser"]["duty"].value == pytest.approx(result["net_power"], rel=1e-6)
@@ -190,9 +174,7 @@ def test_dearer_exchangers_widen_the_pinch_and_dearer_wells_narrow_it():
 
 def test_the_cost_optimum_is_near_an_independent_trial():
     """A direct CoolProp search with the same prices gave 106 degC, 3.0 K, 28.5 degC, 11.4 K and 7.7 MW."""
-    source = case(
-        brine(155, 180, cost="25e6 USD"), "binary", working_fluid="n-Butane", heat_transfer="1000 W/m2/K"
-    )
+    source = case(brine(155, 180, cost="25e6 USD"), "binary", working_fluid="n-Butane", heat_transfer="1000 W/m2/K")
     fans = {
         "cooling.fan_pressure_rise": "120 Pa",
         "cooling.fan_efficiency": 0.6,

@@ -20,14 +20,14 @@ def test_a_result_has_the_documented_form():
     assert {"summary", "design", "costs", "streams", "equipment", "checks", "warnings", "inputs"} <= set(data)
     units = {key: figure["unit"] for key, figure in data["summary"].items()}
     assert units == {
-        **{
-            "gross_power": "kW",
-            "net_power": "kW",
-            "capital_cost": "USD",
-            "specific_cost": "USD/kW",
-            "lcoe": "USD/MWh",
-        },
-        **{"production_temperature": "degC", "production_pressure": "bar", "reinjection_temperature": "degC"},
+        "gross_power": "kW",
+        "net_power": "kW",
+        "capital_cost": "USD",
+        "specific_cost": "USD/kW",
+        "lcoe": "USD/MWh",
+        "production_temperature": "degC",
+        "production_pressure": "bar",
+        "reinjection_temperature": "degC",
     }
     assert data["design"]["resource.flow"] == {"value": 150, "unit": "kg/s", "free": False}
     assert data["inputs"]["plant"]["turbine_efficiency"] == 0.85
@@ -106,9 +106,7 @@ def test_what_nothing_prices_warns_when_it_is_freed():
     result = fumarole.run(FLASH, {"plant.turbine_efficiency": {"min": 0.7, "max": 0.9}})
     assert result.design["plant.turbine_efficiency"].bound == "max"
     assert any("Nothing prices plant.turbine_efficiency" in warning for warning in result.warnings)
-    assert any(
-        "Ideal cooling is free" in warning for warning in fumarole.run(textbook(brine(230), "flash")).warnings
-    )
+    assert any("Ideal cooling is free" in warning for warning in fumarole.run(textbook(brine(230), "flash")).warnings)
 
 
 @pytest.mark.parametrize(
@@ -148,12 +146,7 @@ def test_bad_input_names_the_key(changes, message):
 
 
 KEYS = sorted(
-    {
-        f"{name}.{key}"
-        for name, kinds in schema.KINDS.items()
-        for table in kinds.values()
-        for key in table.model_fields
-    }
+    {f"{name}.{key}" for name, kinds in schema.KINDS.items() for table in kinds.values() for key in table.model_fields}
     | {f"{name}.{key}" for name, table in schema.PLAIN.items() for key in table.model_fields}
     | {
         "points",
@@ -164,9 +157,7 @@ KEYS = sorted(
         "plant.pinch.min",
     }
 )
-WORDS = st.sampled_from(
-    ["5 bar", "5 K", "flash", "steamfield", "binary", "min", "max", "well", "", "1e9 USD"]
-)
+WORDS = st.sampled_from(["5 bar", "5 K", "flash", "steamfield", "binary", "min", "max", "well", "", "1e9 USD"])
 VALUES = st.recursive(
     st.one_of(WORDS, st.booleans(), st.integers(), st.floats()),
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(WORDS, inner, max_size=2),
@@ -175,9 +166,7 @@ VALUES = st.recursive(
 
 
 @settings(derandomize=True, max_examples=400, deadline=None, database=None)
-@given(
-    st.sampled_from(["flash", "binary", "heat"]), st.dictionaries(st.sampled_from(KEYS), VALUES, max_size=2)
-)
+@given(st.sampled_from(["flash", "binary", "heat"]), st.dictionaries(st.sampled_from(KEYS), VALUES, max_size=2))
 def test_any_value_of_any_key_is_read_or_refused(kind, changes):
     try:
         inputs = fumarole.load(case(brine(200), kind), changes).to_dict()

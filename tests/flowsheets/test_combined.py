@@ -14,9 +14,7 @@ def test_a_bottoming_cycle_adds_what_it_makes_alone_on_the_separated_brine():
     alone = fumarole.run(textbook(brine(240), "flash", **flash))
     both = fumarole.run(textbook(brine(240), "flash_binary", **flash, **CYCLE))
     flow = both.streams["separator_1.brine"]["flow"].value
-    assert both["net_power"] - alone["net_power"] == pytest.approx(
-        44.6743 * flow, rel=2e-3
-    )  # that was at 20 bar
+    assert both["net_power"] - alone["net_power"] == pytest.approx(44.6743 * flow, rel=2e-3)  # that was at 20 bar
 
 
 def test_a_bottoming_cycle_moves_the_best_flash_up():
@@ -33,27 +31,19 @@ def test_a_cycle_on_a_back_pressure_exhaust_condenses_it():
     result = fumarole.run(textbook(steam, "flash_binary", **plant))
     assert result["plant.evaporation_temperature"] == pytest.approx(104.78 - 5, abs=0.01)
     assert result.streams["heater.hot_out"]["vapour_fraction"].value == 0
-    given = 30 * (
-        PropsSI("H", "P", 10e5, "Q", 1, "Water") / 1e3 - result.streams["heater.hot_out"]["enthalpy"].value
-    )
+    given = 30 * (PropsSI("H", "P", 10e5, "Q", 1, "Water") / 1e3 - result.streams["heater.hot_out"]["enthalpy"].value)
     rejected = result.equipment["binary_condenser"]["duty"].value
     assert given - rejected == pytest.approx(result["net_power"], rel=1e-5)
 
 
 def test_a_free_back_pressure_stays_above_the_atmosphere():
-    result = fumarole.run(
-        case(brine(240), "flash_binary", "air", binary_source="exhaust", working_fluid="n-Pentane")
-    )
+    result = fumarole.run(case(brine(240), "flash_binary", "air", binary_source="exhaust", working_fluid="n-Pentane"))
     assert result["plant.exhaust_pressure"] >= 1.01325 * (1 - 1e-6)
 
 
 def test_direct_use_gives_the_heat_down_to_the_return_plus_the_pinch():
     result = fumarole.run(case(brine(100, 50, pressure="5 bar", cost="5e6 USD"), "heat", pinch="3 K"))
-    heat = (
-        50
-        * (PropsSI("H", "P", 5e5, "T", 100 + C, "Water") - PropsSI("H", "P", 5e5, "T", 43 + C, "Water"))
-        / 1e3
-    )
+    heat = 50 * (PropsSI("H", "P", 5e5, "T", 100 + C, "Water") - PropsSI("H", "P", 5e5, "T", 43 + C, "Water")) / 1e3
     assert result.status == "solved"
     assert result["heat"] == pytest.approx(heat, rel=1e-6)
     assert result["lcoh"] == pytest.approx(result["capital_cost"] * 0.151797 / (heat * 8.76 * 0.85), rel=1e-5)
@@ -93,7 +83,5 @@ def test_heat_that_pays_for_everything_is_no_cost_of_electricity():
 
 
 def test_an_impossible_network_names_the_cause():
-    assert "plant.supply_temperature = 80 degC is out of reach" in refusal(
-        SolveError, case(brine(70), "heat")
-    )
+    assert "plant.supply_temperature = 80 degC is out of reach" in refusal(SolveError, case(brine(70), "heat"))
     assert "must be above" in refusal(InputError, case(brine(90), "heat", return_temperature="85 degC"))

@@ -56,9 +56,7 @@ def test_the_thesis_single_flash_and_back_pressure_units(name):
 def test_the_ten_wells_optimum(stages, turbines, baumann, power, pressures):
     result = fumarole.run(thesis(stages=stages, turbines=turbines, baumann=baumann))
     assert result["gross_power"] == result["net_power"] == pytest.approx(power, rel=1e-5)
-    assert [result[f"plant.separator_pressure[{k}]"] for k in range(stages)] == pytest.approx(
-        pressures, abs=0.006
-    )
+    assert [result[f"plant.separator_pressure[{k}]"] for k in range(stages)] == pytest.approx(pressures, abs=0.006)
 
 
 def test_dipippos_table():
@@ -66,16 +64,12 @@ def test_dipippos_table():
     lines = (DATA / "dipippo_single_flash.csv").read_text().splitlines()[1:]
     for row in csv.DictReader(lines):
         pressure = PropsSI("P", "T", float(row["separator_degC"]) + C, "Q", 0, "Water")
-        loaded.update(
-            {"plant.separator_pressure": f"{pressure} Pa", "resource.flow": f"{row['flow_kg_s']} kg/s"}
-        )
+        loaded.update({"plant.separator_pressure": f"{pressure} Pa", "resource.flow": f"{row['flow_kg_s']} kg/s"})
         assert loaded.solve()["gross_power"] == pytest.approx(1000 * float(row["gross_MW"]), rel=1e-3)
 
 
 def test_a_double_flash_agrees_with_tespy():
-    result = fumarole.run(
-        textbook(brine(240, 100), "flash", stages=2, baumann=False, exhaust_pressure="0.1 bar")
-    )
+    result = fumarole.run(textbook(brine(240, 100), "flash", stages=2, baumann=False, exhaust_pressure="0.1 bar"))
     assert result["gross_power"] == pytest.approx(12105.33, rel=1e-4)
 
 
@@ -103,7 +97,7 @@ def test_a_dearer_tower_raises_the_condenser_pressure():
     ],
 )
 def test_power_and_price_are_believable_beside_sam(celsius, stages, flow, effectiveness, dollars):
-    """SAM's plants also remove gas and abate H2S, so ours should be a little better and cheaper."""
+    """SAM's plants also remove gas and abate H2S, while ours pay more for a large exhaust."""
     source = case(brine(celsius, flow, cost="0 USD"), "flash", stages=stages, exhaust_pressure="0.08 bar")
     result = fumarole.run(
         source, FOR_POWER | {"costing.year": 2004, "cooling.pinch": "7.5 degF", "cooling.range": "25 degF"}
@@ -134,16 +128,12 @@ def test_every_cooling_system_carries_off_the_heat_that_is_left(cooling):
     exhaust = result.streams["exhaust_duct.outlet"]
     liquid = PropsSI("H", "P", exhaust["pressure"].value * 1e5, "Q", 0, "Water") / 1e3
     heat = exhaust["flow"].value * (exhaust["enthalpy"].value - liquid)
-    assert result.equipment["condenser"]["duty"].value == pytest.approx(
-        heat, rel=0.03
-    )  # a spray also subcools
+    assert result.equipment["condenser"]["duty"].value == pytest.approx(heat, rel=0.03)  # a spray also subcools
     assert 0.001 < (result["gross_power"] - result["net_power"]) / heat < 0.015
 
 
 def test_the_condensing_temperature_is_wet_bulb_plus_approach_range_and_pinch():
-    result = fumarole.run(
-        case(brine(230), "flash") | {"cooling": {"approach": "5 K", "range": "12 K", "pinch": "4 K"}}
-    )
+    result = fumarole.run(case(brine(230), "flash") | {"cooling": {"approach": "5 K", "range": "12 K", "pinch": "4 K"}})
     condensing = PropsSI("T", "P", result["plant.exhaust_pressure"] * 1e5, "Q", 0, "Water") - C
     assert condensing == pytest.approx(10.85 + 21, abs=0.06)  # the wet bulb of 15 degC at 60 %
     assert not result.design["plant.exhaust_pressure"].free
@@ -184,9 +174,7 @@ def test_a_subcooled_feed_flashes_like_saturated_liquid_of_its_enthalpy():
         brine(220, pressure="80 bar"),
         {"kind": "brine", "flow": "150 kg/s", "enthalpy": f"{enthalpy} J/kg"},
     ]
-    powers = [
-        fumarole.run(textbook(feed, "flash", exhaust_pressure="0.1 bar"))["net_power"] for feed in feeds
-    ]
+    powers = [fumarole.run(textbook(feed, "flash", exhaust_pressure="0.1 bar"))["net_power"] for feed in feeds]
     assert powers[0] == pytest.approx(powers[1], rel=1e-7)
 
 

@@ -9,9 +9,8 @@ from fumarole import InputError
 from fumarole.properties.substance import substance
 from support import flowsheet
 
-DOZEN = (
-    "Water CO2 Ammonia Methanol R1233zd(E) Isobutane n-Pentane R134a R245fa R125 Toluene n-Heptane".split()
-)
+DOZEN = ["Water", "CO2", "Ammonia", "Methanol", "R1233zd(E)", "Isobutane"]
+DOZEN += ["n-Pentane", "R134a", "R245fa", "R125", "Toluene", "n-Heptane"]
 
 
 def states_of(name):
@@ -43,9 +42,7 @@ def test_states_match_coolprop_when_solved_from_elsewhere(name):
     assert pyo.check_optimal_termination(get_solver("casadi_ipopt").solve(model))
     for state, (pressure, enthalpy) in zip(fs.states.values(), states, strict=True):
         ours = [pyo.value(term) for term in (state.temperature, state.dens_mass, state.entr_mass)]
-        assert ours == pytest.approx(
-            [PropsSI(key, "P", pressure, "H", enthalpy, name) for key in "TDS"], rel=1e-6
-        )
+        assert ours == pytest.approx([PropsSI(key, "P", pressure, "H", enthalpy, name) for key in "TDS"], rel=1e-6)
         if 0 < (quality := PropsSI("Q", "P", pressure, "H", enthalpy, name)) < 1:
             assert pyo.value(state.vapor_frac) == pytest.approx(quality, rel=1e-6)
 
@@ -60,9 +57,7 @@ def test_the_equation_of_every_pure_fluid_matches_coolprop():
         thermal = equation.gas_constant * temperature
         ours = equation.kernel.rule(math, temperature, math.log(density))
         p, h, s = (PropsSI(key, "T", temperature, "D", density, name) for key in "PHS")
-        assert ours == pytest.approx(
-            [p / density / thermal, h / thermal, s / equation.gas_constant], abs=1e-9
-        ), name
+        assert ours == pytest.approx([p / density / thermal, h / thermal, s / equation.gas_constant], abs=1e-9), name
 
 
 def test_water_matches_the_check_values_of_iapws_95():

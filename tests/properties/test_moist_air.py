@@ -17,9 +17,7 @@ def test_moist_air_matches_coolprops_real_mixture(celsius, relative, pressure):
     fs.air.relative_humidity.fix(relative)
     fs.air.pressure.fix(pressure)
     simulate(model)
-    real = {
-        key: HAPropsSI(key, "T", celsius + C, "R", relative, "P", pressure) for key in ("W", "Twb", "H", "V")
-    }
+    real = {key: HAPropsSI(key, "T", celsius + C, "R", relative, "P", pressure) for key in ("W", "Twb", "H", "V")}
     air = [pyo.value(term) for term in fs.air.numbers(0)]
     # An ideal mixture is good to a few parts in a thousand.
     assert fs.air.wet_bulb[0].value == pytest.approx(real["Twb"], abs=0.02)

@@ -3,6 +3,7 @@ import math
 import pytest
 from CoolProp.CoolProp import HAPropsSI, PropsSI
 from scipy.integrate import quad
+from scipy.optimize import brentq
 
 from fumarole import SolveError, optimize
 from fumarole.properties import MoistAir
@@ -35,35 +36,28 @@ def tower(approach, water_to_air=0.8, cooling=25 / 1.8):
     return model, unit
 
 
-def test_merkels_number_matches_an_integral_of_coolprops_moist_air():
-    model, unit = tower(5, cooling=12)
+@pytest.mark.parametrize("approach", [2.8, 8, 14])
+def test_merkels_number_matches_an_integral_of_coolprops_moist_air(approach):
+    model, unit = tower(approach, cooling=14)
     simulate(model)
 
-    def saturated(celsius):
-        return HAPropsSI("H", "T", celsius + C, "R", 1, "P", 101325)
+    def saturated(key, celsius):
+        return HAPropsSI(key, "T", celsius + C, "R", 1, "P", 101325)
 
-    expected, _ = quad(
-        lambda water: 4186 / (saturated(water) - saturated(15) - 0.8 * 4186 * (water - 20)), 20, 32
-    )
-    # The textbook's air line leaves out the heat in the water that evaporates, some 2 % of the duty.
-    assert unit.merkel_number[0].value == pytest.approx(expected, rel=0.04)
+    def gain(celsius):  # of saturated air, less the enthalpy that its new vapour had as cold water
+        evaporated = saturated("W", celsius) - saturated("W", 15)
+        return saturated("H", celsius) - saturated("H", 15) - evaporated * 4186 * cold
 
-
-def test_a_towers_fill_grows_as_its_approach_closes():
-    fills = []
-    for fahrenheit in (5, 15, 25):
-        model, unit = tower(fahrenheit / 1.8)
-        simulate(model)
-        fills.append(unit.fill.value)
-    assert [fills[0] / fills[1], fills[2] / fills[1]] == pytest.approx([2.9, 0.54], rel=0.04)
+    cold = 15 + approach
+    rise = saturated("H", brentq(lambda air: gain(air) - 0.8 * 4180 * 14, 15, 50)) - saturated("H", 15)
+    expected, _ = quad(lambda x: 4186 * 14 / (saturated("H", cold + 14 * x) - saturated("H", 15) - rise * x), 0, 1)
+    assert unit.merkel_number[0].value == pytest.approx(expected, rel=0.01)  # ideal against real moist air
 
 
 def test_a_tower_evaporates_what_its_air_takes_up():
     model, unit = tower(6)
     simulate(model)
-    leaving, entering = (
-        HAPropsSI("W", "T", t, "R", 1, "P", 101325) for t in (unit.exit_temperature[0].value, 15 + C)
-    )
+    leaving, entering = (HAPropsSI("W", "T", t, "R", 1, "P", 101325) for t in (unit.exit_temperature[0].value, 15 + C))
     assert unit.evaporation[0].value == pytest.approx(1250 * (leaving - entering), rel=3e-3)
     assert unit.make_up[0].value == pytest.approx(unit.evaporation[0].value * 4 / 3)
     assert 0.65 < unit.evaporation[0].value * 2.44e6 / unit.duty[0].value < 0.9  # most heat leaves as vapour
@@ -81,7 +75,7 @@ def test_a_tower_of_a_given_size_finds_its_approach():
 
 
 def test_a_tower_with_too_little_air_is_refused():
-    with pytest.raises(SolveError, match="unit"):
+    with pytest.raises(SolveError, match="too little air"):
         optimize(tower(3, water_to_air=2.5)[0])
 
 

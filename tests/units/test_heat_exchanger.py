@@ -21,9 +21,7 @@ def exchanger(hot, cold, kind=HeatExchanger, points=1):
 
 def recheck(result, hot, cold):
     s = result.streams
-    return differences(
-        (hot, s["unit.hot_out"], s["unit.hot_in"]), (cold, s["unit.cold_in"], s["unit.cold_out"])
-    )
+    return differences((hot, s["unit.hot_out"], s["unit.hot_in"]), (cold, s["unit.cold_in"], s["unit.cold_out"]))
 
 
 WATERS = ("Water", 10, 5, {"celsius": 60}), ("Water", 20, 5, {"celsius": 20})
@@ -125,9 +123,7 @@ def test_an_evaporator_finds_its_flow():
     unit.pinch.fix(5)
     simulate(model)
     bubble = PropsSI("T", "P", 8e5, "Q", 0, "Isopentane")
-    heat = 100 * (
-        PropsSI("H", "P", 20e5, "T", 160 + C, "Water") - PropsSI("H", "P", 20e5, "T", bubble + 5, "Water")
-    )
+    heat = 100 * (PropsSI("H", "P", 20e5, "T", 160 + C, "Water") - PropsSI("H", "P", 20e5, "T", bubble + 5, "Water"))
     latent = PropsSI("H", "P", 8e5, "Q", 1, "Isopentane") - PropsSI("H", "P", 8e5, "Q", 0, "Isopentane")
     assert unit.cold_in.flow_mass[0].value == pytest.approx(heat / latent, rel=1e-6)
 
@@ -156,4 +152,7 @@ def test_a_straight_driving_force_gives_the_log_mean(ends):
 @pytest.mark.parametrize(("dip", "expected"), [(0.3, 2.0), (0.97, 2.0), (1.2, 2.8)])
 def test_the_least_driving_force_is_found_inside_or_at_an_end(dip, expected):
     forces = (2 + 20 * (driving_force.nodes(6) - dip) ** 2).tolist()
-    assert evaluate(driving_force.least(forces)) == pytest.approx(expected, abs=2e-3)
+    place = 0.0
+    for _ in range(driving_force.NEWTON_STEPS):
+        place = evaluate(driving_force.step_down(place, forces))
+    assert evaluate(driving_force.force_at(place, forces)) == pytest.approx(expected, abs=2e-3)

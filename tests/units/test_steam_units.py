@@ -77,9 +77,7 @@ def test_saturated_brine_follows_from_any_one_quantity(given):
     source.flow.fix(10)
     source.component(given).fix(state[given])
     simulate(model)
-    assert [source.component(name)[0].value for name in state] == pytest.approx(
-        list(state.values()), rel=3e-4
-    )
+    assert [source.component(name)[0].value for name in state] == pytest.approx(list(state.values()), rel=3e-4)
 
 
 def test_a_throttle_flashes_at_constant_enthalpy():
@@ -160,9 +158,7 @@ def turbine_between(inlet_bar, outlet_bar, baumann, **state):
 )
 def test_a_turbine_without_baumann_has_its_stated_efficiency(outlet, state):
     model, _, enthalpy, ideal = turbine_between(8, outlet, False, **state)
-    assert simulate(model)["gross_power"] == pytest.approx(
-        10 * 0.85 * 0.98 * (enthalpy - ideal) / 1e3, rel=1e-6
-    )
+    assert simulate(model)["gross_power"] == pytest.approx(10 * 0.85 * 0.98 * (enthalpy - ideal) / 1e3, rel=1e-6)
 
 
 def test_wet_expansion_lowers_efficiency_as_dipippos_closed_form_says():
@@ -205,9 +201,7 @@ def test_a_pump_needs_volume_times_pressure_over_its_efficiencies():
     feed(pump.inlet, "Water", 100, 1, 20)
     pump.head.fix(50)
     simulate(model)
-    assert pump.power[0].value == pytest.approx(
-        100 * 9.81 * 50 / 0.75 / 0.95, rel=2e-4
-    )  # water barely compresses
+    assert pump.power[0].value == pytest.approx(100 * 9.81 * 50 / 0.75 / 0.95, rel=2e-4)  # water barely compresses
 
 
 def test_a_pump_refuses_a_boiling_feed():

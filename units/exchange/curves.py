@@ -84,10 +84,7 @@ def trace(fluid: Substance, cold: State, hot: State) -> Curve:
                 sampled,
                 np.array([fluid.at_enthalpy(*state(x)).temperature for x in at.tolist()]),
             )
-            if (
-                coarse.size
-                and np.abs(_refine(degree // 2, degree) @ coarse - sampled).max() < _INTERPOLATION_TOLERANCE
-            ):
+            if coarse.size and np.abs(_refine(degree // 2, degree) @ coarse - sampled).max() < _INTERPOLATION_TOLERANCE:
                 break
         positions.append(start + (end - start) * nodes(_DENSE))
         temperatures.append(_refine(degree, _DENSE) @ sampled)
@@ -112,9 +109,7 @@ class Zone(NamedTuple):
         for name in ("vapour", "supercritical"):
             if name in self:
                 return name
-        return (
-            "boiling" if self.cold == "two_phase" else "condensing" if self.hot == "two_phase" else "liquid"
-        )
+        return "boiling" if self.cold == "two_phase" else "condensing" if self.hot == "two_phase" else "liquid"
 
 
 class Comparison:

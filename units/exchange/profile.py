@@ -70,10 +70,8 @@ class Profile(ScalarBlock):
             reciprocal = sum(map(driving_force.mean_reciprocal, forces[z])) / len(forces[z]) / kelvin
             return self.conductance[z] == exchanger.duty[t] * self.length(z) * reciprocal
 
-        self.zone_order = pyo.Constraint(
-            zones if len(zones) > 1 else [], rule=lambda _, z: self.length(z) >= -SLACK
-        )
-        dips = [driving_force.least(panel) * kelvin for zone in forces for panel in zone if len(panel) > FINE]
+        self.zone_order = pyo.Constraint(zones if len(zones) > 1 else [], rule=lambda _, z: self.length(z) >= -SLACK)
+        dips = self._add_dips([panel for zone in forces for panel in zone if len(panel) > FINE])
         self.pinch = Extreme(exchanger.pinch[t], [*(self.difference[k] for k in ends), *dips], 100 * kelvin)
 
         self.areas = [self.conductance[z] / exchanger.coefficient[layout.zones[z].name] for z in zones]
@@ -98,12 +96,21 @@ class Profile(ScalarBlock):
 
     def _add_panels(self, z: int, first: int, last: int) -> list[list[int]]:
         zone, (degree, panels) = self.layout.zones[z], self.layout.grids[z]
-        shares = [
-            (panel + x) / panels for panel in range(panels) for x in driving_force.nodes(degree)[1:].tolist()
-        ]
+        shares = [(panel + x) / panels for panel in range(panels) for x in driving_force.nodes(degree)[1:].tolist()]
         inner = [self._node(self.edges[z] + share * self.length(z), zone, zone) for share in shares[:-1]]
         every = [first, *inner, last]
         return [every[panel * degree : (panel + 1) * degree + 1] for panel in range(panels)]
+
+    def _add_dips(self, panels: list[list[Term]]) -> list[Term]:
+        """The least difference within each panel."""
+        steps = range(driving_force.NEWTON_STEPS)
+        self.dip = variable(NUMBER, range(len(panels)), steps, doc="Its place after each step of the search")
+
+        @self.Constraint(range(len(panels)), steps)
+        def dip_search(_: Any, k: int, step: int) -> Any:
+            return self.dip[k, step] == driving_force.step_down(self.dip[k, step - 1] if step else 0.0, panels[k])
+
+        return [driving_force.force_at(self.dip[k, steps[-1]], panel) * pyo.units.K for k, panel in enumerate(panels)]
 
     def _node(self, position: Term, below: Zone, above: Zone) -> int:
         temperatures = []
@@ -124,6 +131,6 @@ class Profile(ScalarBlock):
             var.value = edges[z]
         for closure in self._closures:
             closure.align()
-        for var in (*self.difference.values(), *self.conductance.values()):
+        for var in (*self.difference.values(), *self.conductance.values(), *self.dip.values()):
             var.value = None
         self.pinch.align()

@@ -40,14 +40,10 @@ class Zoned(Unit):
     def add_zones(self, coefficients: Mapping[str, float]) -> None:
         time, difference = self.time, TEMPERATURE_DIFFERENCE
         self.area = variable(AREA, bounds=(0, None), doc="Heat-transfer area")
-        self.coefficient = variable(
-            HEAT_TRANSFER, defaults.ZONES, fixed=1.0, doc="Overall, in each kind of zone"
-        )
+        self.coefficient = variable(HEAT_TRANSFER, defaults.ZONES, fixed=1.0, doc="Overall, in each kind of zone")
         for name, value in coefficients.items():
             self.coefficient[name].fix(value)
-        self.pinch = variable(
-            difference, time, bounds=(LEAST_PINCH, None), design=True, doc="Least difference"
-        )
+        self.pinch = variable(difference, time, bounds=(LEAST_PINCH, None), design=True, doc="Least difference")
         self.conductance = variable(CONDUCTANCE, time, doc="UA")
         self.hot_outlet_temperature = variable(TEMPERATURE, time, doc="Of the hot side")
         self.cold_outlet_temperature = variable(TEMPERATURE, time, doc="Of the cold side")
@@ -98,12 +94,8 @@ class Zoned(Unit):
         """
         sides, old = self.sides(t), self.profile[t].zones
         zones, edges = self._zones(t, self.comparison(t))
-        grids = {
-            zone: max(side.grid(phase) for side, phase in zip(sides, zone, strict=True)) for zone in zones
-        }
-        for z, (zone, grid) in enumerate(
-            zip(old.layout.zones, old.layout.grids, strict=True) if keep else []
-        ):
+        grids = {zone: max(side.grid(phase) for side, phase in zip(sides, zone, strict=True)) for zone in zones}
+        for z, (zone, grid) in enumerate(zip(old.layout.zones, old.layout.grids, strict=True) if keep else []):
             if zone in grids:
                 grids[zone] = max(grids[zone], grid.finer() if z in refine else grid)
         layout = Layout(tuple(zones), tuple(grids.values()), (sides[0].is_isobaric, sides[1].is_isobaric))
@@ -125,9 +117,7 @@ class Zoned(Unit):
         lengths = _lengths(profile.layout.zones, edges)
         lengths.subtract(_lengths(*truth.zones()))
         misplaced = max(map(abs, lengths.values()))
-        if not checks.hold(
-            "zones", misplaced, 5 * SLACK, lambda: f"The phases in {name} do not settle.", again
-        ):
+        if not checks.hold("zones", misplaced, 5 * SLACK, lambda: f"The phases in {name} do not settle.", again):
             return
         if min(end - start for start, end in pairwise(edges)) < -SLACK / 2:
             checks.cross((id(self), t, tuple(self._zones(t, truth)[0])), again)
@@ -156,9 +146,7 @@ class Zoned(Unit):
         errors = np.array([var.value for var in profile.conductance.values()]) - conductances
         errors = np.abs(errors) / max(conductances.sum(), CONDUCTANCE.typical / 100)
         finer = partial(again, refine=np.flatnonzero(errors > AREA_TOLERANCE / len(errors)).tolist())
-        checks.hold(
-            "area", errors.sum(), AREA_TOLERANCE, lambda: f"The area of {name} does not settle.", finer
-        )
+        checks.hold("area", errors.sum(), AREA_TOLERANCE, lambda: f"The area of {name} does not settle.", finer)
 
     def describe(self, report: "Report") -> None:
         super().describe(report)

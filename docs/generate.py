@@ -1,0 +1,123 @@
+"""Refresh the manual's generated parts: ``python docs/generate.py``. A test checks that they are current.
+
+A part runs from ``<!-- generated: NAME ARGUMENTS -->`` to ``<!-- end -->``. The part named ``output`` is
+what the page's Python blocks print, since the part before it.
+"""
+
+import io
+import math
+import re
+from collections.abc import Iterable
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+import pyomo.environ as pyo
+from idaes.core import FlowsheetBlock
+from pyomo.network import Port
+
+from fumarole import units
+from fumarole.costing import correlations
+from fumarole.flowsheets import schema
+from fumarole.flowsheets.keys import FREE, quantity_of, shown
+from fumarole.properties import Fluid, MoistAir
+from fumarole.quantities import Kind, readable
+
+FOLDER = Path(__file__).parent
+_PIECE = re.compile(r"```python\n(?P<code>.*?)```|<!-- generated: (?P<name>[^>]*?) -->\n.*?<!-- end -->", re.DOTALL)
+
+
+def _table(heading: list[str], rows: Iterable[Iterable[str]]) -> str:
+    return "\n".join("| " + " | ".join(row) + " |" for row in [heading, ["---"] * len(heading), *rows])
+
+
+def _span(kind: Kind, low: float | None, high: float | None) -> str:
+    ends = [kind.show(end) if end is not None and math.isfinite(end) else "" for end in (low, high)]
+    return " to ".join(ends) if all(ends) else f"≥ {ends[0]}" if ends[0] else f"≤ {ends[1]}" if ends[1] else ""
+
+
+def _key_row(name: str, field: Any) -> list[str]:
+    quantity, default = quantity_of(field), field.default
+    if quantity is None:
+        words = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+        allowed = ", ".join(f"`{word}`" for word in words)
+    else:
+        allowed = _span(quantity.kind, *quantity.within)
+    if field.is_required() or default is None or default == FREE or default == {}:
+        stated = "required" if field.is_required() else "free" if default == FREE else ""
+    else:
+        stated = f"`{shown(quantity.write(default) if quantity else default)}`"
+    return [f"`{name}`", stated, allowed, field.description]
+
+
+def keys(table: str, kind: str | None = None, *beyond: str) -> str:
+    """A table's keys, but for those that the kinds named in ``beyond`` have too."""
+    model = schema.PLAIN[table] if kind is None else schema.KINDS[table][kind]
+    rows = [_key_row(name, field) for name, field in model.model_fields.items() if name != "kind"]
+    others = [_key_row(*item) for other in beyond for item in schema.KINDS[table][other].model_fields.items()]
+    return _table(["Key", "Default", "Allowed", "Meaning"], [row for row in rows if row not in others])
+
+
+def unit(name: str, fluid: str = "Water") -> str:
+    """A unit's ports, variables and equations, read from a model of it."""
+    model = pyo.ConcreteModel()
+    fs = model.fs = FlowsheetBlock(dynamic=False)
+    fs.fluid, fs.air = Fluid(substance=fluid), MoistAir()
+    wanted = {"air": fs.air, "curve": units.OutputCurve.from_coefficients(0, -1, 50, 1200)}
+    options = {key: value for key, value in wanted.items() if key in getattr(units, name)._ComponentDataClass.CONFIG}
+    block = fs.unit = getattr(units, name)(property_package=fs.fluid, **options)
+    rows = []
+    for var in block.component_objects(pyo.Var, descend_into=False):
+        if hasattr(var, "kind"):
+            first = next(iter(var.values()))
+            default = var.kind.show(first.value) if first.fixed and len(var) == 1 else "by zone" * first.fixed
+            meaning = var.doc + ("" if var.is_indexed() else "; one for all points")
+            rows.append([f"`{var.local_name}`", var.kind.model_unit, default, _span(var.kind, *first.bounds), meaning])
+
+    def names(kind: type) -> str:
+        found = [item.local_name for item in block.component_objects(kind, descend_into=False)]
+        return ", ".join(f"`{item}`" for item in found if not item.endswith(("_definition", "_sizing")))
+
+    table = _table(["Variable", "Model's unit", "Fixed at", "Bounds", "Meaning"], rows).replace("**", "^")
+    equations = f"\n\nEquations: {listed}." if (listed := names(pyo.Constraint)) else ""
+    return f"Ports: {names(Port)}.\n\n{table}{equations}"
+
+
+def prices() -> str:
+    found = [item for item in vars(correlations).values() if isinstance(item, correlations.Correlation)]
+    rows = [
+        [
+            price.name.replace("_", " "),
+            f"{readable(price.coefficient)} S^{price.exponent}" + f" + {readable(price.fixed)}" * bool(price.fixed),
+            price.unit,
+            f"{readable(price.smallest)} to {readable(price.largest)}",
+            f"{price.source}; USD of {price.year}",
+        ]
+        for price in [*found, *correlations.HEAT_EXCHANGERS.values()]
+    ]
+    return _table(["Item", "Purchased cost", "S in", "Range of one train", "Source"], rows)
+
+
+def refreshed(text: str) -> str:
+    namespace: dict[str, Any] = {}
+    printed = io.StringIO()
+
+    def piece(match: re.Match[str]) -> str:
+        nonlocal printed
+        if match["code"]:
+            with redirect_stdout(printed):
+                exec(match["code"], namespace)
+            return match[0]
+        name, *arguments = match["name"].split()
+        if name == "output":
+            body, printed = f"```text\n{printed.getvalue()}```", io.StringIO()
+        else:
+            body = {"keys": keys, "unit": unit, "prices": prices}[name](*arguments)
+        return f"<!-- generated: {match['name']} -->\n{body}\n<!-- end -->"
+
+    return _PIECE.sub(piece, text)
+
+
+if __name__ == "__main__":
+    for page in sorted(FOLDER.rglob("*.md")):
+        page.write_text(refreshed(page.read_text(encoding="utf-8")), encoding="utf-8")
