@@ -18,8 +18,12 @@ REPEATS, AGAIN = 5, 10
 TEXTBOOK_ORC = {
     "resource": {"kind": "brine", "temperature": "150 degC", "flow": "100 kg/s", "pressure": "20 bar"},
     "plant": {
-        "kind": "binary", "pinch": "5 K", "superheat": "0 K", "condensing_temperature": "30 degC",
-        "generator_efficiency": 1, "motor_efficiency": 1,
+        "kind": "binary",
+        "pinch": "5 K",
+        "superheat": "0 K",
+        "condensing_temperature": "30 degC",
+        "generator_efficiency": 1,
+        "motor_efficiency": 1,
         "evaporation_pressure": {"min": "6.85 bar", "max": "32.66 bar"},
     },
     "cooling": {"kind": "ideal"},

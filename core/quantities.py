@@ -96,6 +96,9 @@ _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*
 # Pint evaluates what it is given, so it gets only names, brackets, products and small powers.
 _UNIT = re.compile(r"(?:[A-Za-z_%]|[ /*()](?!\*)|\^-?[1-4](?![\^\d]))*")
 _GAUGE = {"barg": "bar", "psig": "psi", "kPag": "kPa", "MPag": "MPa"}
+_CAPITALS = {
+    word.upper(): word for word in ["kg", "s", "t", "h", "lb", "bar", "bara", "barg", "psi", "psia", "psig", "kPa", "MPa", "kJ", "Btu", "kW", "degC", "degF"]
+}
 _SPELLINGS = {
     **dict.fromkeys(("C", "degc", "DegC"), "degC"),
     **dict.fromkeys(("F", "degf", "DegF"), "degF"),
@@ -135,7 +138,7 @@ def parse(text: object, kind: Kind) -> float:
         raise InputError(f"expected a {kind.name}, such as {_example(kind)}")
     if not isinstance(text, str):
         number, unit = float(str(text)), ""
-    elif match := _NUMBER.fullmatch(text):
+    elif match := _NUMBER.fullmatch(" ".join(text.replace("\N{MINUS SIGN}", "-").split())):
         number, unit = float(match[1]), match[2]
     else:
         raise InputError(f"expected a number and then its unit, such as {_example(kind)}")
@@ -152,6 +155,8 @@ def parse(text: object, kind: Kind) -> float:
 @cache
 def conversion(unit: str, kind: Kind) -> tuple[float, float]:
     """The factor and offset that turn a number in ``unit`` into a model's value."""
+    if unit.isupper():
+        unit = re.sub(r"[A-Z]+", lambda word: _CAPITALS.get(word[0], word[0]), unit)
     if (gauge := _GAUGE.get(re.sub(r"[ ()]", "", unit))) and kind in (PRESSURE, PRESSURE_DIFFERENCE):
         if kind == PRESSURE_DIFFERENCE:
             raise InputError(f"a pressure difference is not a gauge pressure; write '{gauge}'")
@@ -174,7 +179,7 @@ def conversion(unit: str, kind: Kind) -> tuple[float, float]:
 
 def _respell(unit: str) -> str:
     """Engineers' spellings in the words that Pint knows."""
-    for written, meant in {"²": "^2", "³": "^3", "**": "^", "·": "*", "US$": "USD", "$": "USD"}.items():
+    for written, meant in {"²": "^2", "³": "^3", "**": "^", "·": "*", "℃": "degC", "US$": "USD", "$": "USD"}.items():
         unit = unit.replace(written, meant)
     unit = re.sub(r"(?:[°º]|\bdeg\s)\s*([CF])\b", r"deg\1", unit)
     unit = re.sub(r"(?<=[a-z])([23])\b", r"^\1", unit)

@@ -5,7 +5,7 @@ from typing import Any
 
 from fumarole import defaults
 from fumarole.errors import SolveError
-from fumarole.flowsheets.binary_start import Cycle, start_cycle
+from fumarole.flowsheets.binary_start import CycleStart
 from fumarole.flowsheets.bindings import Search
 from fumarole.flowsheets.builder import Builder, place
 from fumarole.flowsheets.cooling import Place, add_cooling, coldest_sink
@@ -34,7 +34,7 @@ def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_pl
     package = b.add("working_fluid", Fluid(substance=name))
     fluid, levels = package.substance, 2 if plant.cycle == "two_pressure" else 1
     prefix = "binary_" if plant.kind == "flash_binary" else ""
-    advice = b.advise(start=start_cycle)
+    start = b.add("cycle_start", CycleStart())
     liquid = {"hot_in": "liquid", "hot_out": "liquid"} if is_liquid else {}
 
     def add_heater(name: str, unit: Any, level: int, hot: Any, **phases: str) -> Any:
@@ -80,7 +80,7 @@ def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_pl
         exhaust = expand("low_turbine", admission.outlet).outlet
 
     condenser = _close_loop(b, exhaust, last.cold_in, package, prefix, cooling_place)
-    advice.concerns(Cycle(heater, last, drum, condenser, b.air))
+    start.concerns(heater, last, drum, condenser)
     b.checks.append(lambda spec: _check_fluid(b, spec, fluid))
     b.checks.append(lambda spec: _check_reach(b, spec, fluid))
     return last.hot_out

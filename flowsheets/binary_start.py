@@ -1,171 +1,120 @@
-"""Where to start an organic Rankine cycle: a coarse scan for the most power, by direct property calls.
-
-The power has more than one peak for some fluids, so the solver needs to begin on the right one.
-"""
+"""Where to start an organic Rankine cycle, and when its last solution is no longer a safe start."""
 
 from contextlib import suppress
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+from pyomo.core.base.block import ScalarBlock
 
+from fumarole.flowsheets.cycle_scan import Design, Scan, peaks, region
 from fumarole.flowsheets.keys import Span
 from fumarole.properties.substance import Dome, Point, PropertyError, Substance
 from fumarole.quantities import TEMPERATURE, TEMPERATURE_DIFFERENCE, ZERO_CELSIUS
-from fumarole.solver import Guesses
+from fumarole.solver import Checks, Guesses
+from fumarole.solver.participant import Participant
 from fumarole.solver.structure import label
 from fumarole.units.evaporator import NEARLY_CRITICAL
-from fumarole.units.exchange.curves import Curve
 from fumarole.units.heat_exchanger import USUAL_PINCH, reach
 
-_RIVAL = 0.92
 
+class CycleStart(Participant, ScalarBlock):
+    """Scans a cycle for the most power, and offers a start on each peak that may hold the optimum."""
 
-class Cycle(NamedTuple):
-    """The units of a cycle. With one pressure, ``low_heater`` is the heater and there is no drum."""
+    def __init__(self) -> None:
+        super().__init__(concrete=True)
+        self._scanned_at: dict[float, np.ndarray] = {}
+        self._trust = [1.0]
 
-    heater: Any
-    low_heater: Any
-    drum: Any
-    condenser: Any
-    air: Any
+    def concerns(self, heater: Any, low_heater: Any, drum: Any, condenser: Any) -> None:
+        """With one pressure, ``low_heater`` is the heater and there is no drum."""
+        self._units = heater, low_heater, drum, condenser
+        self.fluid: Substance = condenser.config.property_package.substance
 
+    def trust(self, kelvin: float) -> None:
+        """How far the temperatures may move before a solve from the last solution looks for a better peak."""
+        self._trust[0] = kelvin
 
-class _Design(NamedTuple):
-    work: float  # net; this and the flows are for each kilogram of geofluid
-    vapour: Point
-    low_liquid: Point | None = None
-    high_flow: float = 0.0
-    low_flow: float = 0.0
+    def start(self, guesses: Guesses) -> None:
+        for t in self.parent_block().time:
+            with guesses.as_far_as_known():
+                self._start_at(guesses, t)
 
+    def verify(self, checks: Checks) -> None:
+        for t in self.parent_block().time if checks.is_warm else []:
+            guesses = Guesses(checks.structure)
+            conditions = self._conditions(guesses, t)
+            if np.abs(conditions - self._scanned_at[t]).max() > self._trust[0]:
+                found, here = self._peaks(guesses, t), region(self.fluid, self._units[0].cold_out_state[t].point())
+                if set(found) - {here}:
+                    checks.ask_for_cold_start()
+                self._scanned_at[t] = conditions
 
-class _Scan:
-    """Rough cycles between a geofluid and a condensing temperature."""
+    def _conditions(self, guesses: Guesses, t: float) -> np.ndarray:
+        """The temperatures that decide which peak is the best: the geofluid's, the sink's, the pinch, the least
+        outlet, and the bounds on boiling and superheat."""
+        heater, _, _, condenser = self._units
+        flowsheet, hot = self.parent_block(), heater.hot_in_state[t].guessed(guesses).temperature
+        usual = max(guesses[flowsheet.air.temperature[t]], ZERO_CELSIUS) + 22
+        sink = _clip(usual, guesses.bounds(condenser.condensing_temperature[t]))
+        pinch = _clip(min(USUAL_PINCH, (hot - sink) / 6), guesses.bounds(heater.pinch[t]))
+        outlet = guesses.bounds(flowsheet.injection.temperature[t])[0]
+        if (offtake := flowsheet.component("offtake")) is not None:
+            outlet = max(outlet, guesses[offtake.cold_outlet_temperature[t]] + 2 * USUAL_PINCH)
+        shares = np.array(guesses.bounds(heater.evaporation_pressure[t])) / self.fluid.critical_pressure
+        names = ("evaporation_temperature", "superheat", "cold_outlet_temperature")
+        bounds = [guesses.bounds(var[t]) for name in names if (var := heater.component(name)) is not None]
+        return np.clip([hot, sink, pinch, outlet, *(100 * shares), *np.ravel(bounds)], -1e3, 1e3)
 
-    def __init__(self, geofluid: tuple[float, Curve], fluid: Substance, sink: Point, pinch: float) -> None:
-        drop, curve = geofluid
-        self._temperature = np.maximum.accumulate(curve.temperature) + 1e-9 * curve.position
-        self._heat = (1 - curve.position) * drop  # what the geofluid has above each temperature
-        self._corners = [float(curve.at(position)) - pinch + 0.1 for position in curve.boundaries]
-        self.fluid, self.sink, self.pinch = fluid, sink, pinch
-        self.least_outlet = 0.0  # of the geofluid
-        self.least_exhaust = -np.inf  # the enthalpy that a recuperator needs
+    def _peaks(self, guesses: Guesses, t: float) -> dict[str, Design]:
+        heater, _, drum, _ = self._units
+        _, coldest, pinch, least_outlet, *_ = self._conditions(guesses, t).tolist()
+        fluid, inlet = self.fluid, heater.hot_in_state[t]
+        hot, sink = inlet.guessed(guesses), fluid.saturated_at(coldest).liquid
+        leaving = max(hot.pressure - guesses.bounds(heater.hot_pressure_drop[t])[0], 0.1 * hot.pressure)
+        scan = Scan(reach(inlet.substance, hot, leaving, coldest), fluid, sink, pinch)
+        scan.least_outlet = least_outlet
+        if (recuperator := self.parent_block().component("recuperator")) is not None:
+            approach = _clip(USUAL_PINCH, guesses.bounds(recuperator.cold_end_difference[t]))
+            scan.least_exhaust = fluid.at_temperature(sink.pressure, coldest + approach + 4).enthalpy
+        designs, span = [], (coldest, hot.temperature - pinch)
+        for vapour, low in product(_turbine_inlets(guesses, t, heater, fluid, *span), _drums(guesses, t, drum, *span)):
+            with suppress(PropertyError):
+                designs.append(scan.design(vapour, low))
+        return peaks(designs, fluid)
 
-    def design(self, vapour: Point, low: Point | None) -> _Design:
-        work, exhaust = self._expand(vapour)
-        shortfall = min(exhaust - self.least_exhaust, 0.0)
-        if low is None:
-            return _Design(shortfall or work * self._flow(self.sink, vapour), vapour)
-        dew = self.fluid.saturated(low.pressure).vapour
-        high_rise, latent, preheat = (
-            vapour.enthalpy - low.enthalpy,
-            dew.enthalpy - low.enthalpy,
-            low.enthalpy - self.sink.enthalpy,
-        )
-        most, designs = self._flow(low, vapour), []
-        for ratio in (0.1, 0.25, 0.5, 1.0, 2.0):
-            upper = high_rise + ratio * latent
-            flow = min(
-                most,
-                self._heat_above(low.temperature, False) / upper,
-                self._heat_above(self.sink.temperature, True) / (upper + (1 + ratio) * preheat),
+    def _start_at(self, guesses: Guesses, t: float) -> None:
+        heater, low_heater, drum, _ = self._units
+        self._scanned_at[t] = self._conditions(guesses, t)
+        hot, coldest, pinch, *_ = self._scanned_at[t].tolist()
+        recuperator = self.parent_block().component("recuperator")
+        if recuperator is not None:
+            guesses.decide(recuperator.cold_end_difference[t], USUAL_PINCH)
+        if not (found := self._peaks(guesses, t)):
+            return
+        best = guesses.one_of(list(found.values()))
+        if recuperator is not None and best.work < 0:
+            guesses.doubt(
+                "The turbine's exhaust is too cold or too wet for a recuperator. Add superheat, or lower or "
+                "remove plant.recuperator_approach."
             )
-            total = flow * (work + ratio * self._expand(dew)[0]) if low.pressure < 0.85 * vapour.pressure else -np.inf
-            designs.append(_Design(shortfall or total, vapour, low, flow, ratio * flow))
-        return max(designs, key=lambda design: design.work)
-
-    def _expand(self, inlet: Point) -> tuple[float, float]:
-        """The net work of a kilogram, and the enthalpy of its exhaust."""
-        dew = self.fluid.saturated(self.sink.pressure).vapour
-        excess = inlet.entropy - dew.entropy
-        drop = 0.85 * (inlet.enthalpy - dew.enthalpy - excess * (dew.temperature + max(excess, 0) / 10))
-        return drop - (inlet.pressure - self.sink.pressure) / self.sink.density / 0.7, inlet.enthalpy - drop
-
-    def _heat_above(self, temperature: float, is_outlet: bool) -> float:
-        needed = max(temperature + self.pinch, self.least_outlet * is_outlet)
-        return float(np.interp(needed, self._temperature, self._heat))
-
-    def _flow(self, feed: Point, vapour: Point) -> float:
-        """The working fluid that can go from ``feed`` to ``vapour``."""
-        fluid, pressure = self.fluid, vapour.pressure
-        top = fluid.saturated(pressure).temperature if fluid.has_dome(pressure) else vapour.temperature
-        steps = [*np.linspace(feed.temperature, top, 6).tolist(), *self._corners]
-        points = [fluid.at_temperature(pressure, s) for s in steps if feed.temperature < s <= vapour.temperature]
-        flows = [
-            self._heat_above(point.temperature, point is feed) / (vapour.enthalpy - point.enthalpy)
-            for point in (feed, *points)
-            if vapour.enthalpy > point.enthalpy + 1
-        ]
-        return min(flows, default=0.0)
-
-
-def start_cycle(guesses: Guesses, t: float, cycle: Cycle) -> None:
-    heater, fluid = cycle.heater, cycle.condenser.config.property_package.substance
-    hot = heater.hot_in_state[t].guessed(guesses)
-    usual = max(guesses[cycle.air.temperature[t]], ZERO_CELSIUS) + 22
-    sink = fluid.saturated_at(_clip(usual, guesses.bounds(cycle.condenser.condensing_temperature[t]))).liquid
-    pinch = _clip(min(USUAL_PINCH, (hot.temperature - sink.temperature) / 6), guesses.bounds(heater.pinch[t]))
-    leaving = max(hot.pressure - guesses.bounds(heater.hot_pressure_drop[t])[0], 0.1 * hot.pressure)
-    scan = _Scan(reach(heater.hot_in_state[t].substance, hot, leaving, sink.temperature), fluid, sink, pinch)
-    hottest = hot.temperature - pinch
-    _heed_neighbours(guesses, t, heater.flowsheet(), scan)
-
-    designs = []
-    inlets = _turbine_inlets(guesses, t, heater, fluid, sink.temperature, hottest)
-    for vapour, low in product(inlets, _drums(guesses, t, cycle.drum, sink.temperature, hottest)):
-        with suppress(PropertyError):
-            designs.append(scan.design(vapour, low))
-    if not designs:
-        return
-    best = guesses.one_of(_peaks(designs, fluid))
-    work, vapour, low = best[:3]
-    if np.isfinite(scan.least_exhaust) and work < 0:
-        guesses.doubt(
-            "The turbine's exhaust is too cold or too wet for a recuperator. Add superheat, or lower or "
-            "remove plant.recuperator_approach."
-        )
-    elif work <= 0 or vapour.temperature > hottest + 1e-3:
-        guesses.doubt(
-            f"Geofluid at {TEMPERATURE.show(hot.temperature)} cannot drive this cycle. {fluid.name} would have to "
-            f"reach about {TEMPERATURE.show(vapour.temperature)} and condense at {TEMPERATURE.show(sink.temperature)}, "
-            f"with {label(heater.pinch)} at {TEMPERATURE_DIFFERENCE.show(pinch)}. Lower one, or change the fluid."
-        )
-    guesses.decide(heater.evaporation_pressure[t], vapour.pressure)
-    guesses.decide(heater.cold_out_state[t].enth_mass, vapour.enthalpy)
-    guesses.set(heater.pinch[t], pinch)
-    guesses.choose(cycle.low_heater.cold_in_state[t].enth_mass, sink.enthalpy)  # which breaks into the loop
-    if low is not None:
-        geofluid, total = guesses[heater.hot_in_state[t].flow_mass], best.high_flow + best.low_flow + 1e-9
-        dome = fluid.saturated(guesses.decide(cycle.drum.pressure[t], low.pressure))
-        feed = cycle.drum.inlet_state[t]
-        guesses.decide(feed.enth_mass, low.enthalpy + best.low_flow / total * (dome.vapour.enthalpy - low.enthalpy))
-        high_flow = guesses.decide(heater.cold_in_state[t].flow_mass, best.high_flow * geofluid)
-        guesses.decide(feed.flow_mass, high_flow * total / (best.high_flow + 1e-9))
-
-
-def _peaks(designs: list[_Design], fluid: Substance) -> list[_Design]:
-    """The best design; and the best on the other side of the trough, if that is nearly as good.
-
-    Towards the critical point the latent heat shrinks and the pinch leaves the bubble point, so the power
-    can rise a second time.
-    """
-    best = max(designs, key=lambda design: design.work)
-    shares = [design.vapour.pressure / fluid.critical_pressure for design in designs]
-    is_high = best.vapour.pressure > 0.75 * fluid.critical_pressure
-    others = [d for d, share in zip(designs, shares, strict=True) if (share < 0.7 if is_high else 0.9 < share < 1)]
-    rival = max(others, key=lambda design: design.work, default=None)
-    return [best, rival] if rival and best.work > 0 and rival.work > _RIVAL * best.work else [best]
-
-
-def _heed_neighbours(guesses: Guesses, t: float, flowsheet: Any, scan: _Scan) -> None:
-    """A reinjection limit or a heat network needs warm geofluid, and a recuperator a warm exhaust."""
-    if (offtake := flowsheet.component("offtake")) is not None:
-        scan.least_outlet = guesses[offtake.cold_outlet_temperature[t]] + 2 * USUAL_PINCH
-    scan.least_outlet = max(scan.least_outlet, guesses.bounds(flowsheet.injection.temperature[t])[0])
-    if (recuperator := flowsheet.component("recuperator")) is not None:
-        approach = guesses.decide(recuperator.cold_end_difference[t], USUAL_PINCH)
-        warm = scan.fluid.at_temperature(scan.sink.pressure, scan.sink.temperature + approach + 4)
-        scan.least_exhaust = warm.enthalpy
+        elif best.work <= 0 or best.vapour.temperature > hot - pinch + 1e-3:
+            guesses.doubt(
+                f"Geofluid at {TEMPERATURE.show(hot)} cannot drive this cycle. {self.fluid.name} would have to reach "
+                f"about {TEMPERATURE.show(best.vapour.temperature)} and condense at {TEMPERATURE.show(coldest)}, with "
+                f"{label(heater.pinch)} at {TEMPERATURE_DIFFERENCE.show(pinch)}. Lower one, or change the fluid."
+            )
+        guesses.decide(heater.evaporation_pressure[t], best.vapour.pressure)
+        guesses.decide(heater.cold_out_state[t].enth_mass, best.vapour.enthalpy)
+        guesses.set(heater.pinch[t], pinch)
+        feed = self.fluid.saturated_at(coldest).liquid.enthalpy
+        guesses.choose(low_heater.cold_in_state[t].enth_mass, feed)  # which breaks into the loop
+        if best.low_liquid is not None:
+            dome = self.fluid.saturated(guesses.decide(drum.pressure[t], best.low_liquid.pressure))
+            share, mixture = best.low_flow / (best.high_flow + best.low_flow + 1e-9), drum.inlet_state[t]
+            guesses.decide(mixture.enth_mass, (1 - share) * dome.liquid.enthalpy + share * dome.vapour.enthalpy)
+            flow = best.high_flow * guesses[heater.hot_in_state[t].flow_mass]
+            guesses.decide(mixture.flow_mass, guesses.decide(heater.cold_in_state[t].flow_mass, flow) / (1 - share))
 
 
 def _turbine_inlets(

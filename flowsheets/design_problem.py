@@ -44,6 +44,7 @@ class DesignProblem:
         self._shape = self._shape_of(spec)
         self._own = self._constraints()
         self._limits: dict[str, Range] = {}
+        self._goal = spec.objective
 
     def _shape_of(self, spec: Spec) -> Any:
         """All of a case that cannot change without a new model."""
@@ -117,8 +118,12 @@ class DesignProblem:
         return Session.of(self.model).solve(key, 1 if sense == "minimize" else -1, defer=objective is None, **options)
 
     def solve(self, **options: Any) -> Result:
+        # Another objective may have its optimum on another peak. A cost has one broad trough, as power has not.
+        is_new_goal, self._goal = self.spec.objective != self._goal, self.spec.objective
+        if (start := self.model.fs.component("cycle_start")) is not None:
+            start.trust(1.0 if self._goal[1].endswith("power") else 10.0)
         try:
-            result = self.optimize(**options)
+            result = self.optimize(**{**options, "cold": options["cold"] or is_new_goal})
         except SolveError as failure:
             result = explain_or_recover(self, failure, **{**options, "cold": False})
         return replace(

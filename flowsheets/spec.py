@@ -119,7 +119,7 @@ def read(case: Mapping[str, Any], folder: Path) -> Spec:
         if name in TABLES and not isinstance(case[name], Mapping):
             raise InputError(f"{name} = {shown(case[name])}: expected a table, [{name}].")
     if (version := case.get("format", FORMAT)) != FORMAT or isinstance(version, bool):
-        raise InputError(f"format = {shown(version)}: this version of fumarole reads case format {FORMAT}.")
+        raise InputError(f"format = {shown(version)}: this version of fumarole reads only format = {FORMAT}.")
     tables = _tables(case, folder)
     limits = {key: _limit(key, given) for key, given in case.get("limits", {}).items()}
     objective = _objective(case.get("optimize", {}), tables["plant"])

@@ -19,6 +19,7 @@ COEFFICIENTS = {"a": FLOW_CURVATURE, "b": INJECTIVITY, "c": MASS_FLOW, "enthalpy
 MEASUREMENTS = {"pressure": PRESSURE, "flow": MASS_FLOW, "enthalpy": ENTHALPY}
 _RANGES = {"pressure": (1e3, 220e5), "flow": (0, 1e4), "enthalpy": (80e3, 4e6)}
 _HEADING = re.compile(r"(?P<name>[^\[(]*?)\s*(?:[\[(](?P<unit>.*)[\])])?")
+_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -110,27 +111,33 @@ def _rows(path: Path, headings: list[tuple[str, str]], lines: list[tuple[int, li
             raise InputError(f"{path} has two columns named '{name}'. Keep one.")
     if missing := [name for name in MEASUREMENTS if name not in names and not {"a", "b", "c"} & set(names)]:
         raise InputError(f"{path} has no column '{missing[0]}'. {suggestion(missing[0], names)} {_expected()}")
+    if lines and not any(re.match(r"[-+.,]?\d", cell) for cell in lines[0][1]):  # a second row, of units
+        units = [*lines[0][1], *[""] * len(headings)]
+        headings = [(name, unit or below.strip("[]()")) for (name, unit), below in zip(headings, units, strict=False)]
+        lines = lines[1:]
+    numbers = [cell for _, cells in lines for name, cell in zip(names, cells, strict=False) if name in known - {"well"}]
+    has_decimal_comma = any(_COMMA.fullmatch(cell) and not _THOUSANDS.fullmatch(cell) for cell in numbers)
     rows = {}
     for number, cells in lines:
         place = f"{path}, line {number}"
         if any(cells[len(headings) :]):
             raise InputError(f"{place} has more cells than the header. Quote any cell that holds the separator.")
         rows[place] = {
-            name: cell if name == "well" or not cell else _with_unit(place, name, cell, unit)
+            name: cell if name == "well" or not cell else _with_unit(place, name, cell, unit, has_decimal_comma)
             for (name, unit), cell in zip(headings, cells, strict=False)
             if name in known
         }
     return rows
 
 
-def _with_unit(place: str, name: str, cell: str, unit: str) -> str:
+def _with_unit(place: str, name: str, cell: str, unit: str, has_decimal_comma: bool) -> str:
     cell = cell.replace("\N{MINUS SIGN}", "-")
-    if _THOUSANDS.fullmatch(cell):
+    if _THOUSANDS.fullmatch(cell) and not has_decimal_comma:
         raise InputError(
             f"{place}, {name} = {shown(cell)}: the comma could mark thousands or decimals. "
             f"Write {cell.replace(',', '')} or {cell.replace(',', '.')}."
         )
-    if re.fullmatch(r"[-+]?\d*,\d+([eE][-+]?\d+)?", cell):
+    if _COMMA.fullmatch(cell):
         cell = cell.replace(",", ".")
     if unit and not re.fullmatch(r"[-+]?[\d.]+([eE][-+]?\d+)?", cell):
         raise InputError(f"{place}, {name} = {shown(cell)}: expected a plain number in {unit}.")

@@ -31,13 +31,15 @@ class Attempts:
         self.session, self.solver, self.tee, self.has_objective = session, solver, tee, has_objective
         self.visited: set[Hashable] = set()
         self.reasons: list[str] = []
-        self._variants, self._has_doubts = 1, False
+        self._variants, self._has_doubts, self._is_warm = 1, False, False
 
     def run(self, warm: bool) -> Checks:
         if warm:
+            self._is_warm = True
             with suppress(SolveError):
-                if checks := self._converge(warm=True):
+                if (checks := self._converge(warm=True)) and not checks.wants_cold_start:
                     return checks
+            self._is_warm = False
             self.reasons.clear()
         for options in ({}, _PATIENT):
             if checks := self._best_start(options):
@@ -91,6 +93,8 @@ class Attempts:
                 self.reasons.append(why_unsolved(program, outcome.message))
                 return None
             checks = self._verify(program, outcome)
+            if checks.wants_cold_start:
+                return checks
             if checks.failures:
                 moves = checks.repairs
             elif checks.crossings:
@@ -110,7 +114,7 @@ class Attempts:
 
     def _verify(self, program: Program, outcome: Outcome) -> Checks:
         multipliers = {id(row.constraint): m for row, m in zip(program.rows, outcome.multipliers, strict=False)}
-        checks, violations = Checks(self.visited, multipliers), program.violations()
+        checks, violations = Checks(program.structure, self.visited, multipliers, self._is_warm), program.violations()
         if len(violations):
             worst = int(violations.argmax())
             checks.hold(

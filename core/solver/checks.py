@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 
 from fumarole.result import Check
+from fumarole.solver.structure import Structure
 
 Repair = Callable[[], None]
 
@@ -14,8 +15,12 @@ class Checks:
     its piece is valid, but the next piece may hold a better one, so blocks may also ask to cross over.
     """
 
-    def __init__(self, visited: set[Hashable], multipliers: dict[int, float]) -> None:
-        self._multipliers = multipliers
+    def __init__(
+        self, structure: Structure, visited: set[Hashable], multipliers: dict[int, float], is_warm: bool
+    ) -> None:
+        self.structure, self._multipliers = structure, multipliers
+        self.is_warm = is_warm  # whether the solve began at an earlier solution
+        self.wants_cold_start = False
         self.made: dict[str, Check] = {}
         self.failures: list[str] = []
         self.repairs: list[Repair] = []
@@ -45,6 +50,10 @@ class Checks:
         """Ask to try a neighbouring piece, unless it has been tried."""
         if piece not in self.visited:
             self.crossings.append((piece, move))
+
+    def ask_for_cold_start(self) -> None:
+        """The solution is valid, but the inputs have moved so far that a better one may lie elsewhere."""
+        self.wants_cold_start = True
 
     def multiplier(self, constraint: object, unknown: float) -> float:
         """An equation's multiplier, if the solver gave it: negative where raising its left side costs more."""

@@ -11,6 +11,8 @@ from fumarole import quantities as q
     [
         ("160 degC", q.TEMPERATURE, 433.15),
         ("320 °F", q.TEMPERATURE, 433.15),
+        ("160\N{NO-BREAK SPACE}℃", q.TEMPERATURE, 433.15),
+        ("5 BARG", q.PRESSURE, 601325),
         ("160C", q.TEMPERATURE, 433.15),
         ("433.15 K", q.TEMPERATURE, 433.15),
         ("9 degF", q.TEMPERATURE_DIFFERENCE, 5),

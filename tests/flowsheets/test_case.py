@@ -58,6 +58,15 @@ def test_a_new_number_rebuilds_nothing_and_equals_a_cold_run():
     assert loaded["resource.temperature"] == "155 degC"
 
 
+@pytest.mark.parametrize(("fluid", "hot", "cooler"), [("Isobutane", 165, 150), ("R134a", 150, 130)])
+def test_a_solve_from_the_last_solution_does_not_stay_on_a_peak_that_has_sunk(fluid, hot, cooler):
+    source = textbook(brine(hot), "binary", working_fluid=fluid, pinch="5 K", condensing_temperature="30 degC")
+    loaded = fumarole.load(source)
+    assert loaded.solve().design["plant.evaporation_pressure"].bound == "max"
+    loaded["resource.temperature"] = f"{cooler} degC"
+    assert loaded.solve()["net_power"] == pytest.approx(loaded.solve(cold=True)["net_power"], rel=2e-4)
+
+
 def test_a_constraint_added_to_the_model_holds_until_a_rebuild_warns():
     loaded = fumarole.load(FLASH)
     fs = loaded.model.fs
@@ -137,7 +146,7 @@ def test_what_nothing_prices_warns_when_it_is_freed():
         ({"limits.heat": {"min": "5 MW"}}, "This plant has no heat"),
         ({"optimize.maximize": "npv"}, "finance.electricity_price"),
         ({"optimize.minimize": "cost"}, "is not a summary key"),
-        ({"format": 2}, "reads case format 1"),
+        ({"format": 2}, "reads only format = 1"),
         ({"points": [{"plant.stages": 2}, {}]}, "plant.stages, which is the same at every point"),
     ],
 )

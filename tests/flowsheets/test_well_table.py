@@ -23,8 +23,10 @@ def plant(tmp_path, content):
         TABLE.replace(",", ";").replace(".", ","),
         "Output curves, 2024\n\n" + TABLE.replace("well", "WELL").replace("\n", ",notes\n", 1) + ",,,,\n",
         "well,a (t/h/bar^2),b (t/h/bar),c (t/h),enthalpy (MJ/kg)\nÞ-2,-0.0288,0.9432,135,2.5\n",
+        TABLE.upper(),
+        "well;a;b;c;enthalpy\n;kg/s/bar2;kg/s/bar;kg/s;MJ/kg\nÞ-2;-0,008;0,262;37,5;2,500\n",
     ],
-    ids=["plain", "bom", "utf16_tabs", "decimal_comma", "title_and_notes", "other_units"],
+    ids=["plain", "bom", "utf16_tabs", "decimal_comma", "title_and_notes", "other_units", "capitals", "units_row"],
 )
 def test_a_table_reads_the_same_however_it_was_saved(tmp_path, content):
     assert fumarole.load(plant(tmp_path, content))["resource.wells"] == [
