@@ -97,8 +97,10 @@ _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*
 _UNIT = re.compile(r"(?:[A-Za-z_%]|[ /*()](?!\*)|\^-?[1-4](?![\^\d]))*")
 _GAUGE = {"barg": "bar", "psig": "psi", "kPag": "kPa", "MPag": "MPa"}
 _CAPITALS = {
-    word.upper(): word for word in ["kg", "s", "t", "h", "lb", "bar", "bara", "barg", "psi", "psia", "psig", "kPa", "MPa", "kJ", "Btu", "kW", "degC", "degF"]
-}
+    word.upper(): word
+    for words in (("kg", "s", "t", "h", "lb", "kJ", "Btu", "kW", "degC", "degF"), ("bar", "psi", "kPa", "MPa"), _GAUGE)
+    for word in words
+} | {"BARA": "bar", "PSIA": "psi"}
 _SPELLINGS = {
     **dict.fromkeys(("C", "degc", "DegC"), "degC"),
     **dict.fromkeys(("F", "degf", "DegF"), "degF"),

@@ -111,7 +111,7 @@ class HeatExchangerData(Zoned):
         """Find how far the hot side cools. The duty follows, and so does the cold side's flow or outlet."""
         hot_out, cold_out = self.hot_out_state[t], self.cold_out_state[t]
         most_drop, hot_curve = reach(hot_out.substance, hot, guesses[hot_out.pressure], cold.temperature)
-        rise = max(guesses[cold_out.enth_mass] - cold.enthalpy, 1.0) if guesses.firm(cold_out.enth_mass) else None
+        rise = max(guesses[cold_out.enth_mass] - cold.enthalpy, 1.0) if guesses.decided(cold_out.enth_mass) else None
         duty = guesses[self.duty[t]] if guesses.firm(self.duty[t]) else None
         if rise and guesses.firm(cold_out.flow_mass):
             duty = rise * guesses[cold_out.flow_mass]
@@ -127,7 +127,7 @@ class HeatExchangerData(Zoned):
         def compare(share: float) -> Comparison:
             return Comparison(hot_curve.part(1 - share, 1), cold_curve if rise else cold_curve.part(0, share / most))
 
-        if guesses.firm(hot_out.enth_mass):
+        if guesses.decided(hot_out.enth_mass):
             share = max(hot.enthalpy - guesses[hot_out.enth_mass], 1e-3) / most_drop
         elif duty is not None and (guesses.firm(hot_out.flow_mass) or not rise):
             share = min(duty / most_duty, 1.0)

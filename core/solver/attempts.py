@@ -1,5 +1,6 @@
 """The course of one solve: starts, repairs, and second tries."""
 
+from collections import Counter
 from collections.abc import Hashable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -15,7 +16,7 @@ from fumarole.solver.translate import evaluate
 if TYPE_CHECKING:
     from fumarole.solver.session import Session
 
-MAX_REPAIRS = 15
+MAX_REPAIRS, _MAX_SAME_FAILURE = 15, 5
 EQUATION_TOLERANCE = 1e-6
 
 # A second cold start follows the barrier path more patiently.
@@ -84,6 +85,7 @@ class Attempts:
 
     def _converge(self, warm: bool, options: dict[str, Any] | None = None) -> Checks | None:
         """Solve, verify and repair until nothing is left to mend."""
+        failures = Counter[str]()
         for _ in range(MAX_REPAIRS):
             program = self.session.program()
             program.check()
@@ -96,7 +98,8 @@ class Attempts:
             if checks.wants_cold_start:
                 return checks
             if checks.failures:
-                moves = checks.repairs
+                failures[checks.failures[0]] += 1
+                moves = checks.repairs if failures[checks.failures[0]] <= _MAX_SAME_FAILURE else []
             elif checks.crossings:
                 piece, move = checks.crossings[0]
                 self.visited.add(piece)

@@ -98,6 +98,10 @@ class Guesses:
         group = self._group(var)
         return group.fixed or self._decided.get(group, self._turn.block) is not self._turn.block
 
+    def decided(self, var: Any) -> bool:
+        """Whether a value is firm, or was decided by the block that asks."""
+        return self.fixed(var) or self._group(var) in self._decided
+
     def bounds(self, var: Any) -> tuple[float, float]:
         group = self._group(var)
         return (self[var], self[var]) if group.fixed else group.bounds()

@@ -50,6 +50,12 @@ def test_direct_use_gives_the_heat_down_to_the_return_plus_the_pinch():
     assert "lcoe" not in result.summary
 
 
+def test_superheated_steam_is_condensed_and_cooled_for_heat():
+    steam = {"kind": "steam", "flow": "50 kg/s", "pressure": "6.5 bar", "temperature": "355 degC"}
+    drop = PropsSI("H", "P", 6.5e5, "T", 355 + C, "Water") - PropsSI("H", "P", 6.5e5, "T", 43 + C, "Water")
+    assert fumarole.run(case(steam, "heat", pinch="3 K"))["heat"] == pytest.approx(50 * drop / 1e3, rel=1e-6)
+
+
 def test_the_least_cost_of_heat_buys_more_exchanger_for_dearer_wells():
     cheap, dear = (fumarole.run(case(brine(100, 50, cost=cost), "heat")) for cost in ("1e6 USD", "4e6 USD"))
     assert cheap.objective == {"minimize": "lcoh"}
