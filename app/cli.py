@@ -46,6 +46,10 @@ def run(case: str, as_json: bool, settings: Sequence[str], solver: str | None) -
     from fumarole.flowsheets.case import load
 
     is_example = not Path(case).is_file() and case in examples.names()
+    if is_example and examples.path(case).suffix == ".py":
+        raise InputError(
+            f"The example {case} is a script. Copy it with 'fumarole example {case}' and run it in Python."
+        )
     loaded = load(examples.path(case) if is_example else case, dict(map(_setting, settings)))
     with redirect_stdout(sys.stderr):  # libraries log to standard output
         result = loaded.solve(solver=solver)
@@ -59,7 +63,7 @@ def example(name: str | None) -> None:
     if name is None:
         for each in examples.names():
             click.echo(f"{each:<22}{examples.title(each)}")
-        click.echo("\nRun one with 'fumarole run NAME', or copy it here with 'fumarole example NAME'.")
+        click.echo("\nRun a case with 'fumarole run NAME'. Copy a case or a script here with 'fumarole example NAME'.")
         return
     copied = examples.copy(name, Path())
     command = "python" if copied[0].suffix == ".py" else "fumarole run"

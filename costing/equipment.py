@@ -106,5 +106,6 @@ class EquipmentCostingData(Finance):
                 checks.warn(f"{label(unit)} has no cost correlation, so it is not in the capital cost.")
 
     def describe(self, report: "Report") -> None:
+        super().describe(report)
         report.costs = {item: figure_of(self.cost[item]) for item in self.pricing}
         report.assumed += ["wells"] * self.field_is_assumed

@@ -1,6 +1,6 @@
 """From capital cost and output to the cost of energy."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
 from idaes.core import ProcessBlockData
@@ -16,12 +16,18 @@ from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import unit_of, variable
 from fumarole.units.plant_totals import totals
 
+if TYPE_CHECKING:
+    from fumarole.solver.report import Report
+
 _KILOWATT = 1e3 * pyo.units.W / pyo.units.kW
 _MEGAWATT_HOURS = HOURS_PER_YEAR / 1e6 * pyo.units.MWh / pyo.units.W  # in a year, of one watt
 
-HEAT_PAYS_FOR_ALL = (
-    "At this heat price the heat alone pays for the plant, so its electricity has no meaningful cost. "
-    "Lower the price or limit the heat, or maximise npv."
+HEAT_PAYS_FOR_ALL = "At this heat price the heat alone pays for the plant, so its electricity has no meaningful cost."
+_WHAT_THEN = " Lower the price or limit the heat, or maximise npv."
+_NO_OUTPUT = 10.0  # W
+_NO_PLANT = (
+    "By this objective the best design has next to no {0}. Require an output with a min in limits.{0}; "
+    "or, for npv, raise its price until it pays."
 )
 
 
@@ -49,7 +55,7 @@ class Finance(Participant, ProcessBlockData):
         # The bound keeps the solver from passing through zero output to a negative cost of energy.
         self.output = variable(POWER, bounds=(1.0, None), doc="Mean net power, or mean heat")
         self.specific_cost = variable(COST_PER_POWER, doc="Capital cost per unit of output")
-        self.lcoe = variable(COST_PER_ENERGY, bounds=(-1, None), doc="Levelised cost of electricity")
+        self.lcoe = variable(COST_PER_ENERGY, doc="Levelised cost of electricity")
         self.lcoh = variable(COST_PER_ENERGY, doc="Levelised cost of heat")
         self.npv = variable(MONEY, doc="Net present value")
         self._results: list[str] = []
@@ -95,9 +101,20 @@ class Finance(Participant, ProcessBlockData):
             gross = evaluate(mean(self.flowsheet(), totals(self.flowsheet()).gross_power))
             self.output.value = max(evaluate(self._product[0]), gross / 5, POWER.typical / 10)
 
+    @property
+    def _is_paid_by_heat(self) -> bool:
+        return "lcoe" in self._results and self.lcoe.value < 0
+
+    def describe(self, report: "Report") -> None:
+        report.omitted += ["lcoe"] * self._is_paid_by_heat
+
     def verify(self, checks: Checks) -> None:
-        if "lcoe" in self._results and self.heat_price.value:
-            checks.hold("positive_cost", min(self.lcoe.value, 0.0), 0.0, lambda: HEAT_PAYS_FOR_ALL)
+        if self._is_paid_by_heat and checks.objective is self.lcoe:
+            checks.hold("positive_cost", self.lcoe.value, 0.0, lambda: HEAT_PAYS_FOR_ALL + _WHAT_THEN)
+        elif self._is_paid_by_heat:
+            checks.warn(HEAT_PAYS_FOR_ALL)
+        product = "net_power" if "lcoe" in self._results else "heat"
+        checks.hold("some_output", max(1 - self.output.value / _NO_OUTPUT, 0.0), 0.0, lambda: _NO_PLANT.format(product))
         buys_power = any(power.value < -1 for power in totals(self.flowsheet()).net_power.values())
         if "lcoh" in self._results and self.config.electricity_price is None and buys_power:
             checks.warn("Power for the pumps is not in the cost of heat. Give an electricity price.")

@@ -154,6 +154,11 @@ def _check_fluid(b: Builder, spec: Spec, fluid: Substance) -> None:
     point = f"{PRESSURE.show(fluid.critical_pressure)} and {TEMPERATURE.show(fluid.critical_temperature)}"
     critical = f"{fluid.name} is critical at {point}"
     top = fluid.saturated(NEARLY_CRITICAL * fluid.critical_pressure)
+    coolant = {"air": "site.air_temperature", "water": "cooling.water_temperature"}.get(spec.cooling.kind)
+    if coolant and (entering := lowest(spec.values[coolant]) or 0.0) + 1 > top.temperature:
+        raise SolveError(
+            f"{critical}, so it cannot condense at {coolant} = {TEMPERATURE.show(entering)}. Change the fluid."
+        )
     ladder: list[tuple[str, float]] = []  # what is fixed, from hot to cold, as boiling points
     for name, binding in b.bindings.items():
         value = binding.value(spec)

@@ -17,6 +17,8 @@ from fumarole.solver.structure import label
 from fumarole.units.evaporator import NEARLY_CRITICAL
 from fumarole.units.heat_exchanger import USUAL_PINCH, reach
 
+_USUAL_APPROACH = 22.0
+
 
 class CycleStart(Participant, ScalarBlock):
     """Scans a cycle for the most power, and offers a start on each peak that may hold the optimum."""
@@ -55,7 +57,8 @@ class CycleStart(Participant, ScalarBlock):
         outlet, and the bounds on boiling and superheat."""
         heater, _, _, condenser = self._units
         flowsheet, hot = self.parent_block(), heater.hot_in_state[t].guessed(guesses).temperature
-        usual = max(guesses[flowsheet.air.temperature[t]], ZERO_CELSIUS) + 22
+        air = max(guesses[flowsheet.air.temperature[t]], ZERO_CELSIUS)
+        usual = air + min(_USUAL_APPROACH, 0.4 * (self.fluid.critical_temperature - air))
         sink = _clip(usual, guesses.bounds(condenser.condensing_temperature[t]))
         pinch = _clip(min(USUAL_PINCH, (hot - sink) / 6), guesses.bounds(heater.pinch[t]))
         outlet = guesses.bounds(flowsheet.injection.temperature[t])[0]
@@ -84,7 +87,7 @@ class CycleStart(Participant, ScalarBlock):
         return peaks(designs, fluid)
 
     def _start_at(self, guesses: Guesses, t: float) -> None:
-        heater, low_heater, drum, _ = self._units
+        heater, low_heater, drum, condenser = self._units
         self._scanned_at[t] = self._conditions(guesses, t)
         hot, coldest, pinch, *_ = self._scanned_at[t].tolist()
         recuperator = self.parent_block().component("recuperator")
@@ -107,6 +110,8 @@ class CycleStart(Participant, ScalarBlock):
         guesses.decide(heater.evaporation_pressure[t], best.vapour.pressure)
         guesses.decide(heater.cold_out_state[t].enth_mass, best.vapour.enthalpy)
         guesses.set(heater.pinch[t], pinch)
+        if self.fluid.critical_temperature < coldest + _USUAL_APPROACH:  # the condenser's own guess is too warm
+            guesses.decide(condenser.pressure[t], self.fluid.saturated_at(coldest).pressure)
         feed = self.fluid.saturated_at(coldest).liquid.enthalpy
         guesses.choose(low_heater.cold_in_state[t].enth_mass, feed)  # which breaks into the loop
         if best.low_liquid is not None:

@@ -106,6 +106,8 @@ class DesignProblem:
         return any(isinstance(self.bindings[name].value(point), Range) for point in self.spec.points or [self.spec])
 
     def set_limits(self, limits: dict[str, Range]) -> None:
+        if self.spec.objective[1] == "lcoe" and self.spec.finance.heat_price and "lcoe" not in limits:
+            limits = {**limits, "lcoe": Range(min=-1.0)}  # or sales of heat could drive it to minus infinity
         for key in {*self._limits, *limits}:
             if (limit := limits.get(key, FREE)) != self._limits.get(key):
                 for var in self.summary[key].values():
@@ -164,6 +166,14 @@ class DesignProblem:
             warnings.append(
                 f"The resource is dry and leaves no brine to flash, so the plant has 1 stage, not {spec.plant.stages}."
             )
+        is_heat_free = "heat.duty" in result.design and result.design["heat.duty"].free
+        if (
+            is_heat_free
+            and spec.objective[1] == "lcoe"
+            and spec.finance.heat_price
+            and "heat" not in self._active_limits()
+        ):
+            warnings.append("The least lcoe gives up power to sell more heat. Fix heat.duty, or maximise npv.")
         if spec.resource.cost is not None:
             unused = [name for name in spec.costing.model_fields_set if name not in ("method", "year", "multipliers")]
             unused = [

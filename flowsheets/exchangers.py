@@ -3,10 +3,13 @@
 from typing import Any
 
 from fumarole import defaults
-from fumarole.errors import InputError
+from fumarole.errors import InputError, SolveError
 from fumarole.flowsheets.builder import Builder
 from fumarole.flowsheets.cooling import Place
+from fumarole.flowsheets.keys import lowest
+from fumarole.flowsheets.resources import stated_state
 from fumarole.flowsheets.spec import Spec
+from fumarole.properties.substance import substance
 from fumarole.quantities import PRESSURE, TEMPERATURE
 from fumarole.solver import Checks, Guesses, connect
 from fumarole.solver.structure import label
@@ -19,8 +22,21 @@ def bind_brine_side(b: Builder, table: str, exchanger: Any, is_liquid: bool, pla
     b.bind(f"{table}.pinch", exchanger.pinch, place, design=True)
     b.bind(f"{table}.brine_pressure_drop", exchanger.hot_pressure_drop)
     b.bind_table(f"{table}.heat_transfer", exchanger.coefficient, defaults.ZONES)
+    b.checks.append(lambda spec: _check_drop(spec, f"{table}.brine_pressure_drop"))
     if is_liquid:
         b.advise(exchanger, start=_doubt_liquid, verify=_verify_liquid)
+
+
+def _check_drop(spec: Spec, key: str) -> None:
+    drop = (lowest(spec.values[key]) or 0.0) * (
+        2 if getattr(spec.plant, "cycle", "") == "two_pressure" and "plant" in key else 1
+    )
+    if (state := stated_state(spec)) and drop > state.pressure - 1e3:
+        needed = drop + substance("Water").saturated_at(min(state.temperature, 640.0)).pressure
+        raise SolveError(
+            f"{key} takes {PRESSURE.show(drop)}, but the resource has only {PRESSURE.show(state.pressure)}. "
+            f"A resource.pressure of {PRESSURE.show(needed * 1.001)} or more keeps brine liquid throughout."
+        )
 
 
 def _boiling(exchanger: Any, t: float) -> str | None:

@@ -18,6 +18,8 @@ from fumarole.solver import Checks, Guesses, connect
 from fumarole.solver.structure import label
 from fumarole.units import Mixer, OutputCurve, Separator, Throttle
 
+_HOTTEST_LIQUID = 2e6  # J/kg, just short of water's critical point
+
 
 def add_flash(b: Builder, feed: Feed, advice: Any) -> tuple[Any, Any]:
     """Returns the last turbine's exhaust and the last separator's brine."""
@@ -73,7 +75,7 @@ def _flashing_pressures(spec: Spec) -> Span:
     if (state := stated_state(spec)) is None:
         return UNBOUNDED
     water = substance("Water")
-    if spec.resource.kind == "brine" and state.enthalpy < 2e6:
+    if spec.resource.kind == "brine" and state.enthalpy < _HOTTEST_LIQUID:
         return 0.0, min(state.pressure, water.boiling_with(state.enthalpy).pressure * (1 + 1e-12))
     return 0.0, state.pressure
 
@@ -96,17 +98,29 @@ def _check_pressures(b: Builder, spec: Spec, feed: Feed) -> None:
                 raise (InputError if lower in names else SolveError)(
                     f"{lower} ({PRESSURE.show(floor)}) must be below {upper} ({PRESSURE.show(ceiling)})."
                 )
+    inlet = most[names[0]] or (feed.pressures(spec) if feed.curves else _flashing_pressures(spec))[1]
+    if (drop := lowest(spec.plant.steam_pressure_drop)) and drop >= inlet - (least["plant.exhaust_pressure"] or 0.0):
+        raise SolveError(
+            f"plant.steam_pressure_drop = {PRESSURE.show(drop)} leaves the turbine nothing, as the first separator "
+            f"has at most {PRESSURE.show(inlet)}. Lower it."
+        )
     for name, pressure in least.items():
         if feed.curves:
             feed.check_flows(spec, name, values[name])
-        elif pressure is not None and (state := stated_state(spec)):
-            top, is_steam = _flashing_pressures(spec)[1], state.quality != 0 and state.enthalpy > 2e6
-            if pressure > top * (1 + 1e-9) or (pressure > top * (1 - 1e-6) and not state.quality and not is_steam):
-                cause = "The resource arrives at only" if is_steam or state.quality else "The brine boils only below"
-                raise SolveError(
-                    f"{'No steam reaches' if is_steam or state.quality else 'Nothing flashes at'} {name} = "
-                    f"{PRESSURE.show(pressure)}. {cause} {PRESSURE.show(top)}, so choose less than that."
-                )
+        elif pressure is not None:
+            _check_steam(spec, name, pressure)
+
+
+def _check_steam(spec: Spec, name: str, pressure: float) -> None:
+    """A brine or steam resource must give steam at this pressure."""
+    if (state := stated_state(spec)) is None:
+        return
+    top, stated = _flashing_pressures(spec)[1], f"{name} = {PRESSURE.show(pressure)}"
+    advice = f"{PRESSURE.show(top)}, so choose less than that."
+    if not state.quality and state.enthalpy < _HOTTEST_LIQUID and pressure > top * (1 - 1e-6):
+        raise SolveError(f"Nothing flashes at {stated}. The brine boils only below {advice}")
+    if pressure > top * (1 + 1e-9):
+        raise SolveError(f"No steam reaches {stated}. The resource arrives at only {advice}")
 
 
 def start_flash(

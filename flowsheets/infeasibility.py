@@ -7,6 +7,7 @@ from fumarole.errors import SolveError
 from fumarole.flowsheets.keys import Range
 from fumarole.quantities import SUMMARY
 from fumarole.result import Result
+from fumarole.solver.session import Session
 
 if TYPE_CHECKING:
     from fumarole.flowsheets.design_problem import DesignProblem
@@ -22,11 +23,14 @@ def explain_or_recover(problem: "DesignProblem", failure: SolveError, **options:
         try:
             best = problem.optimize(("maximize", product), **options)
         except SolveError as error:
+            _check_sizes(problem, **options)
             raise (error if limits else failure) from None
         finally:
             costing.activate()
-        if best[product] <= 1e-3:
-            raise SolveError(_no_output(best, product))
+        if best[product] <= 1e-2:
+            is_limited = getattr(problem.spec.plant, "max_exhaust_wetness", None) is not None
+            wetness = " Or raise plant.max_exhaust_wetness, which may leave the turbine no room." * is_limited
+            raise SolveError(_no_output(best, product) + wetness)
         met: dict[str, Range] = {}
         for key, limit in limits.items():
             _approach(problem, key, limit, met, **options)
@@ -37,6 +41,26 @@ def explain_or_recover(problem: "DesignProblem", failure: SolveError, **options:
         raise failure from None
     finally:
         problem.set_limits(limits)
+
+
+def _check_sizes(problem: "DesignProblem", **options: Any) -> None:
+    """Raise an error if a fixed flow, area or duty is more than the resource can serve."""
+    for key in ("plant.working_fluid_flow", "plant.heater_area", "heat.duty"):
+        owner = problem.bindings[key].variables[0] if key in problem.bindings else {}
+        if not (fixed := [(var, var.value) for var in owner.values() if var.fixed]):
+            continue
+        try:
+            owner.unfix()
+            Session.of(problem.model).solve(owner, -1, **options)
+            most, wanted = (max(values) for values in zip(*((var.value, value) for var, value in fixed), strict=True))
+        except SolveError:
+            continue
+        finally:
+            for var, value in fixed:
+                var.fix(value)
+        if most < wanted:
+            show = owner.kind.show
+            raise SolveError(f"{key} = {show(wanted)} cannot be met: this plant takes at most {show(most)}. Lower it.")
 
 
 def _no_output(best: Result, product: str) -> str:

@@ -12,7 +12,9 @@ from fumarole.flowsheets.spec import Spec
 from fumarole.flowsheets.well_table import COEFFICIENTS, DRY, MEASUREMENTS
 from fumarole.properties.substance import Point, substance
 from fumarole.quantities import ENTHALPY, PRESSURE, TEMPERATURE, parse
-from fumarole.solver import connect
+from fumarole.solver import Guesses, connect, variable
+from fumarole.solver.algebra import positive_part
+from fumarole.solver.variables import unit_of
 from fumarole.units import BrineSource, InjectionWell, Mixer, OutputCurve, SteamSource, Throttle, Well
 
 
@@ -134,11 +136,19 @@ def _curves(rows: list[dict[str, Any]]) -> dict[str, OutputCurve]:
 
 def add_injection(b: Builder, brine: Any, is_liquid: bool) -> None:
     if b.spec.resource.injection_pressure is not None:
-        brine = b.add_pump("injection_pump", brine).outlet
-    well = b.add(
-        "injection",
-        InjectionWell(property_package=b.water, phases={"inlet": "liquid"} if is_liquid else {}),
-        brine,
-    )
-    if b.spec.resource.injection_pressure is not None:
-        b.bind("resource.injection_pressure", well.pressure)
+        pump = b.add_pump("injection_pump", brine)
+        pump.least_delivery = variable(PRESSURE, b.fs.time, doc="The pump idles if the brine has this already")
+        b.bind("resource.injection_pressure", pump.least_delivery)
+
+        @pump.equation
+        def delivery(t: float) -> Any:
+            shortfall = pump.least_delivery[t] - pump.inlet.pressure[t]
+            return pump.pressure_rise[t] == positive_part(shortfall, 500 * unit_of(PRESSURE))
+
+        b.advise(pump, start=_start_injection_pump)
+        brine = pump.outlet
+    b.add("injection", InjectionWell(property_package=b.water, phases={"inlet": "liquid"} if is_liquid else {}), brine)
+
+
+def _start_injection_pump(guesses: Guesses, t: float, pump: Any) -> None:
+    guesses.decide(pump.outlet.pressure[t], max(guesses[pump.least_delivery[t]], guesses[pump.inlet.pressure[t]] + 1))

@@ -39,7 +39,7 @@ class Resource(Table):
         Cost,
     )
     injection_pressure: Value | None = key(
-        q.PRESSURE, None, "A pump raises the spent brine to this. No pump if absent", (1e4, 500e5)
+        q.PRESSURE, None, "A pump raises the spent brine to this, if it has less. No pump if absent", (1e4, 500e5)
     )
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from fumarole.errors import InputError, suggestion
 from fumarole.files import read_text
 from fumarole.flowsheets import schema
-from fumarole.flowsheets.keys import FREE, Quantity, Range, Table, quantity_of, shown
+from fumarole.flowsheets.keys import FREE, Quantity, Range, Table, highest, lowest, quantity_of, shown
 from fumarole.flowsheets.well_table import read_wells
 from fumarole.quantities import NUMBER, SUMMARY
 
@@ -102,11 +102,13 @@ def with_key(case: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
         if index >= len(items):
             raise InputError(f"Cannot set {key}, as {match['path']} has {len(items)} value(s), counted from 0.")
         items[index] = {} if value is None else value
-        value = items
+        value = items if any(item != {} for item in items) else None
     if parents == ["optimize"]:
         table.clear()  # there is one objective, so setting it replaces the other sense too
     if value is None:
         table.pop(last, None)
+        if parents and not changed[parents[0]]:
+            del changed[parents[0]]
     else:
         table[last] = copy.deepcopy(value)
     return changed
@@ -123,7 +125,18 @@ def read(case: Mapping[str, Any], folder: Path) -> Spec:
     tables = _tables(case, folder)
     limits = {key: _limit(key, given) for key, given in case.get("limits", {}).items()}
     objective = _objective(case.get("optimize", {}), tables["plant"])
-    return Spec(tables, limits, objective, points=_points(case, folder, limits, objective))
+    spec = Spec(tables, limits, objective, points=_points(case, folder, limits, objective))
+    if spec.heat is not None and not any(map(_asks_for_heat, spec.points or [spec])):
+        raise InputError(
+            "[heat] does not say how much heat to sell. Give heat.duty or a min in limits.heat; "
+            "or give finance.heat_price and maximise npv."
+        )
+    return spec
+
+
+def _asks_for_heat(spec: Spec) -> bool:
+    is_stated = lowest(spec.heat.duty) or highest(spec.heat.pinch) or lowest(spec.limits.get("heat"))
+    return bool(is_stated or spec.objective[1] == "heat" or (spec.objective[1] == "npv" and spec.finance.heat_price))
 
 
 def with_wells(case: Mapping[str, Any], folder: Path) -> dict[str, Any]:

@@ -113,9 +113,6 @@ class Substance:
     def at_entropy(self, pressure: float, entropy: float) -> Point:
         return self._point(coolprop.PSmass_INPUTS, pressure, entropy, PRESSURE, ENTROPY)
 
-    def at_density(self, temperature: float, density: float) -> Point:
-        return self._point(coolprop.DmassT_INPUTS, density, temperature, None, TEMPERATURE)
-
     @lru_cache(maxsize=2048)  # noqa: B019
     def at_temperature(self, pressure: float, temperature: float, vapour: bool = False) -> Point:
         """The single phase at a pressure and temperature; ``vapour`` settles which one at saturation."""

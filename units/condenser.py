@@ -67,9 +67,11 @@ class Condenser(Unit):
         approach = guesses[self.approach[t]] if guesses.firm(self.approach[t]) else (rise or USUAL_RANGE) + pinch
         gap = self.start_pressure(guesses, t, entering + approach) - entering
         if gap <= 0:
+            is_named = hasattr(self.condensing_temperature, "case_key") or self.condensing_temperature[t].fixed
+            stated = self.condensing_temperature if is_named else self.pressure
             guesses.doubt(
                 f"{label(self)} would condense at {TEMPERATURE.show(entering + gap)}, but its coolant enters at "
-                f"{TEMPERATURE.show(entering)}. Raise the condensing pressure."
+                f"{TEMPERATURE.show(entering)}. Raise {label(stated)}."
             )
         pinch = pinch if guesses.firm(self.pinch[t]) else gap * USUAL_PINCH / (USUAL_RANGE + USUAL_PINCH)
         return rise or min(max(gap - pinch, 0.5), 40.0)

@@ -117,7 +117,7 @@ class Attempts:
 
     def _verify(self, program: Program, outcome: Outcome) -> Checks:
         multipliers = {id(row.constraint): m for row, m in zip(program.rows, outcome.multipliers, strict=False)}
-        checks, violations = Checks(program.structure, self.visited, multipliers, self._is_warm), program.violations()
+        checks, violations = Checks(program, self.visited, multipliers, self._is_warm), program.violations()
         if len(violations):
             worst = int(violations.argmax())
             checks.hold(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 
 from fumarole.result import Check
-from fumarole.solver.structure import Structure
+from fumarole.solver.program import Program
 
 Repair = Callable[[], None]
 
@@ -15,10 +15,8 @@ class Checks:
     its piece is valid, but the next piece may hold a better one, so blocks may also ask to cross over.
     """
 
-    def __init__(
-        self, structure: Structure, visited: set[Hashable], multipliers: dict[int, float], is_warm: bool
-    ) -> None:
-        self.structure, self._multipliers = structure, multipliers
+    def __init__(self, program: Program, visited: set[Hashable], multipliers: dict[int, float], is_warm: bool) -> None:
+        self.structure, self.objective, self._multipliers = program.structure, program.objective, multipliers
         self.is_warm = is_warm  # whether the solve began at an earlier solution
         self.wants_cold_start = False
         self.made: dict[str, Check] = {}

@@ -35,6 +35,7 @@ class Report:
         self.named_design: dict[str, Any] | None = None  # a case's keys, which replace the above
         self.costs: dict[str, Figure] = {}
         self.assumed: list[str] = []
+        self.omitted: list[str] = []  # summary keys that mean nothing for this design
         self.equipment: dict[Any, Table] = {t: defaultdict(dict) for t in self.times}
 
     def add_variables(self, block: Any) -> None:
@@ -58,7 +59,7 @@ class Report:
             Point(
                 name=self.names[t],
                 weight=share / sum(shares),
-                summary={key: figure_of(_at(var, t)) for key, var in summary.items()},
+                summary={key: figure_of(_at(var, t)) for key, var in summary.items() if key not in self.omitted},
                 design={key: self._setting(entry, t) for key, entry in design.items()},
                 streams=_streams(blocks, t),
                 equipment=dict(self.equipment[t]),

@@ -60,6 +60,7 @@ def test_set_takes_text_numbers_ranges_and_list_entries(run):
     ("arguments", "status", "message"),
     [
         (["missing.toml"], 2, "Cannot read the case file missing.toml: no such file"),
+        (["by_hand"], 2, "is a script"),
         (["."], 2, "Cannot read the case file"),
         (["plant.toml", "--set", "plant.stagse=2"], 2, "Did you mean 'stages'?"),
         (["plant.toml", "--set", "resource.flow=5 bar"], 2, "not a unit of mass flow"),

@@ -188,6 +188,12 @@ def test_the_cost_optimum_is_near_an_independent_trial():
     assert result["net_power"] == pytest.approx(7700, rel=0.07)
 
 
+def test_carbon_dioxide_boils_in_the_little_room_below_its_critical_point():
+    source = case(brine(110), "binary", working_fluid="CO2")
+    assert 15 < fumarole.run(source)["plant.condensing_temperature"] < 28
+    assert "cannot condense at site.air_temperature" in refusal(SolveError, source, {"site.air_temperature": "32 degC"})
+
+
 def test_a_design_on_a_bound_says_so():
     result = fumarole.run(case(brine(175), "binary", working_fluid="R134a"))
     setting = result.design["plant.evaporation_pressure"]
@@ -222,6 +228,7 @@ def test_a_list_of_fluids_is_ranked_with_the_reason_for_each_failure():
             SolveError,
             "cannot be met together with limits.reinjection_temperature",
         ),
+        ({"plant.pinch": {}, "plant.working_fluid_flow": "900 kg/s"}, SolveError, "900 kg/s cannot be met"),
         ({"resource.pressure": "3 bar"}, InputError, "It needs at least 4.76"),
         (
             {"resource.pressure": "5 bar", "plant.brine_pressure_drop": "4.9 bar"},

@@ -99,6 +99,12 @@ def test_a_refused_change_leaves_the_case_as_it_was_and_a_failed_solve_harms_no_
     assert loaded.solve()["lcoe"] == pytest.approx(first["lcoe"], rel=1e-7)
 
 
+def test_a_deleted_key_leaves_nothing_behind():
+    loaded = fumarole.load(FLASH, {"plant.stages": 2, "plant.separator_pressure[1]": "1.2 bar"})
+    del loaded["plant.separator_pressure[1]"]
+    assert loaded.to_dict() == fumarole.load(FLASH, {"plant.stages": 2}).to_dict()
+
+
 def test_operating_points_share_sizes_and_give_weighted_means():
     seasons = [("winter", 1, -2), ("spring", 2, 12), ("summer", 1, 30)]
     points = [{"name": name, "weight": w, "site": {"air_temperature": f"{t} degC"}} for name, w, t in seasons]

@@ -80,14 +80,31 @@ def test_heat_sold_beside_power_is_credited_and_holds_the_brine_warm():
 
 
 def test_heat_that_pays_for_everything_is_no_cost_of_electricity():
-    source = case(brine(200), "flash") | {"heat": {}, "finance": {"heat_price": "200 USD/MWh"}}
+    prices = {"heat_price": "200 USD/MWh", "electricity_price": "90 USD/MWh"}
+    source = case(brine(200), "flash") | {"heat": {"duty": "10 MW"}, "finance": prices}
     assert "maximise npv" in refusal(SolveError, source)
-    best = fumarole.run(
-        source, {"optimize.maximize": "npv", "finance.electricity_price": "90 USD/MWh", "heat.duty": "2 MW"}
-    )
+    best = fumarole.run(source, {"optimize.maximize": "npv"})
     assert best["npv"] > 0
+    assert "lcoe" not in best.summary
+    assert any("heat alone pays" in warning for warning in best.warnings)
+
+
+def test_npv_sells_more_heat_at_a_better_price():
+    source = case(brine(165), "binary") | {"heat": {}, "optimize": {"maximize": "npv"}}
+    cheap, dear = (
+        fumarole.run(source, {"finance.heat_price": f"{price} USD/MWh", "finance.electricity_price": "150 USD/MWh"})
+        for price in (2, 6)
+    )
+    assert dear["heat"] > cheap["heat"] > 1000
+
+
+def test_heat_that_nothing_asks_for_or_that_the_brine_lacks_is_refused():
+    assert "how much heat" in refusal(InputError, case(brine(165), "binary") | {"heat": {}})
+    message = refusal(SolveError, case(brine(200), "flash") | {"heat": {"duty": "200 MW"}})
+    assert "heat.duty = 200,000 kW cannot be met" in message
 
 
 def test_an_impossible_network_names_the_cause():
     assert "plant.supply_temperature = 80 degC is out of reach" in refusal(SolveError, case(brine(70), "heat"))
+    assert "resource.pressure of 1.70" in refusal(SolveError, case(brine(90), "heat", brine_pressure_drop="1 bar"))
     assert "must be above" in refusal(InputError, case(brine(90), "heat", return_temperature="85 degC"))

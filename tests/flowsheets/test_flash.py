@@ -185,6 +185,16 @@ def test_limits_on_wetness_and_reinjection_hold():
     assert result["plant.separator_pressure[1]"] >= 4.7616 * (1 - 1e-5)
 
 
+def test_an_injection_pump_idles_when_the_brine_has_pressure_to_spare():
+    source = case(brine(240), "flash", "air")
+    without, idle, working = (
+        fumarole.run(source, {"resource.injection_pressure": p}) for p in (None, "1 bar", "30 bar")
+    )
+    assert idle["plant.separator_pressure"] == pytest.approx(without["plant.separator_pressure"], rel=1e-3)
+    assert idle["lcoe"] == pytest.approx(without["lcoe"], rel=1e-4)
+    assert working.equipment["injection"]["pressure"].value == pytest.approx(30)
+
+
 def test_a_well_that_cannot_flow_is_shut_in_with_a_warning():
     result = fumarole.run(thesis(separator_pressure="25 bar"))
     assert "well_8 does not flow at 25 bar and is shut in." in result.warnings
@@ -233,6 +243,8 @@ def test_pressure_drops_lie_where_the_case_puts_them():
             SolveError,
             "limits.net_power min = 90,000 kW cannot be met",
         ),
+        (case(brine(230), "flash"), {"optimize.minimize": "capital_cost"}, SolveError, "Require an output"),
+        (case(brine(230), "flash", steam_pressure_drop="40 bar"), {}, SolveError, "plant.steam_pressure_drop = 40 bar"),
         (case(brine(230, pressure="10 bar"), "flash"), {}, InputError, "needs at least 27.9"),
         (
             case(brine(230), "flash", "air", exhaust_pressure="0.1 bar"),

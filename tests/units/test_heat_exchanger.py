@@ -82,6 +82,15 @@ def test_any_one_specification_gives_the_same_exchanger(name):
     assert same.pinch[0].value == pytest.approx(6, abs=1e-3)
 
 
+@pytest.mark.parametrize("kelvin", [340, 400])
+def test_a_cold_outlet_temperature_settles_whether_it_boils(kelvin):
+    model, unit = exchanger(BRINE, ("n-Pentane", 40, 7, {"celsius": 30}))
+    unit.cold_outlet_temperature.fix(kelvin)
+    simulate(model)
+    rise = PropsSI("H", "P", 7e5, "T", kelvin, "n-Pentane") - PropsSI("H", "P", 7e5, "T", 30 + C, "n-Pentane")
+    assert unit.duty[0].value == pytest.approx(40 * rise, rel=1e-6)
+
+
 def test_each_zone_has_its_own_coefficient():
     model, unit = exchanger(*PAIRS["boiling"])
     unit.pinch.fix(6)
