@@ -46,7 +46,7 @@ def explain_or_recover(problem: "DesignProblem", failure: SolveError, **options:
 def _check_sizes(problem: "DesignProblem", **options: Any) -> None:
     """Raise an error if a fixed flow, area or duty is more than the resource can serve."""
     for key in ("plant.working_fluid_flow", "plant.heater_area", "heat.duty"):
-        owner = problem.bindings[key].variables[0] if key in problem.bindings else {}
+        owner: Any = problem.bindings[key].variables[0] if key in problem.bindings else {}
         if not (fixed := [(var, var.value) for var in owner.values() if var.fixed]):
             continue
         try:
