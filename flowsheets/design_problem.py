@@ -174,6 +174,10 @@ class DesignProblem:
             and "heat" not in self._active_limits()
         ):
             warnings.append("The least lcoe gives up power to sell more heat. Fix heat.duty, or maximise npv.")
+        if spec.resource.kind == "steamfield" and spec.resource.cost is not None and spec.resource.cost.per_flow:
+            warnings.append(
+                "resource.cost is by flow, so throttling the wells seems to save it. For drilled wells, give a sum."
+            )
         if spec.resource.cost is not None:
             unused = [name for name in spec.costing.model_fields_set if name not in ("method", "year", "multipliers")]
             unused = [

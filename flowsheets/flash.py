@@ -29,7 +29,7 @@ def add_flash(b: Builder, feed: Feed, advice: Any) -> tuple[Any, Any]:
             brine = b.add(f"flash_valve_{k + 1}", Throttle(property_package=b.water), brine).outlet
         separators.append(separator := b.add(f"separator_{k + 1}", Separator(property_package=b.water), brine))
         brine = separator.brine
-        search = feed.pressures if feed.curves else _flashing_pressures
+        search = feed.useful_pressures if feed.curves else _flashing_pressures
         b.bind("plant.separator_pressure", separator.pressure, (k, plant.stages), search, design=True)
     exhaust = _add_turbines(b, separators)
     b.checks.append(lambda spec: _check_pressures(b, spec, feed))

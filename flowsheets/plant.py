@@ -81,7 +81,7 @@ def _bind_wellheads(b: Builder, feed: Feed, advice: Any) -> None:
     wellheads = b.fs.case.pressure
     manifold = feed.produced.parent_block()
     manifold.define("pressure", PRESSURE, lambda t: wellheads[t], "Of the wellheads")
-    b.bind("plant.wellhead_pressure", manifold.pressure, search=feed.pressures, design=True)
+    b.bind("plant.wellhead_pressure", manifold.pressure, search=feed.useful_pressures, design=True)
     b.checks.append(lambda spec: feed.check_flows(spec, "plant.wellhead_pressure", spec.plant.wellhead_pressure))
     advice.concerns(manifold.pressure, feed.curves)
 

@@ -5,6 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from fumarole.errors import InputError, SolveError
 from fumarole.flowsheets.builder import Builder
 from fumarole.flowsheets.keys import Range, Span, lowest
@@ -31,6 +33,13 @@ class Feed:
         """The plant's inlet pressures at which some well flows."""
         drop = spec.resource.pressure_drop
         return 0.0, 0.999 * max(c.shut_in_pressure for c in self.curves) - (0 if isinstance(drop, Range) else drop)
+
+    def useful_pressures(self, spec: Spec) -> Span:
+        """Those at which the wells give at least a fifth of their greatest flow. Beyond, costs tend to 0 / 0."""
+        top = min(self.pressures(spec)[1], 200e5)
+        grid = np.linspace(0, top, 41).tolist()
+        flows = [sum(curve.flow_at(pressure) for curve in self.curves) for pressure in grid]
+        return 0.0, max(pressure for pressure, flow in zip(grid, flows, strict=True) if flow >= max(flows) / 5)
 
     def check_flows(self, spec: Spec, key: str, value: Any) -> None:
         pressure = value.min if isinstance(value, Range) else value

@@ -185,6 +185,13 @@ def test_limits_on_wetness_and_reinjection_hold():
     assert result["plant.separator_pressure[1]"] >= 4.7616 * (1 - 1e-5)
 
 
+def test_a_field_priced_by_flow_warns_that_throttling_saves_nothing_real():
+    field = {"kind": "steamfield", "wells": ten_wells([4, 5]), "cost": "150e3 USD/(kg/s)"}
+    result = fumarole.run(case(field, "flash"))
+    assert result.costs["wells"].value == pytest.approx(150e3 * result.streams["manifold.outlet"]["flow"].value)
+    assert any("For drilled wells, give a sum" in warning for warning in result.warnings)
+
+
 def test_an_injection_pump_idles_when_the_brine_has_pressure_to_spare():
     source = case(brine(240), "flash", "air")
     without, idle, working = (
