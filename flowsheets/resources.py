@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -36,10 +37,7 @@ class Feed:
 
     def useful_pressures(self, spec: Spec) -> Span:
         """Those at which the wells give at least a fifth of their greatest flow. Beyond, costs tend to 0 / 0."""
-        top = min(self.pressures(spec)[1], 200e5)
-        grid = np.linspace(0, top, 41).tolist()
-        flows = [sum(curve.flow_at(pressure) for curve in self.curves) for pressure in grid]
-        return 0.0, max(pressure for pressure, flow in zip(grid, flows, strict=True) if flow >= max(flows) / 5)
+        return 0.0, _last_useful(tuple(self.curves), min(self.pressures(spec)[1], 200e5))
 
     def check_flows(self, spec: Spec, key: str, value: Any) -> None:
         pressure = value.min if isinstance(value, Range) else value
@@ -50,6 +48,13 @@ class Feed:
                 f"No well flows at {key} = {PRESSURE.show(pressure)}. "
                 f"The strongest well stops at {PRESSURE.show(highest / 0.999)}, so choose less than that."
             )
+
+
+@lru_cache(maxsize=16)
+def _last_useful(curves: tuple[OutputCurve, ...], top: float) -> float:
+    flows = {at: sum(curve.flow_at(at) for curve in curves) for at in np.linspace(0, top, 41).tolist()}
+    least = max(flows.values()) / 5
+    return max(pressure for pressure, flow in flows.items() if flow >= least)
 
 
 def add_resource(b: Builder) -> Feed:
