@@ -11,7 +11,7 @@ import click
 from fumarole import examples
 from fumarole.app.database_cli import database
 from fumarole.app.operate_cli import operate
-from fumarole.app.options import case_path, json_option, key_option, setting, solver_option
+from fumarole.app.options import case_path, json_option, key_option, setting, solver_option, units_option
 from fumarole.app.plan_cli import plan
 from fumarole.app.study_cli import COMMANDS
 from fumarole.errors import FumaroleError
@@ -47,7 +47,8 @@ for study in COMMANDS:
 @key_option("--set", "settings", "VALUE", "Change a key, as in 'resource.flow=120 kg/s'.")
 @click.option("--cash-flow", is_flag=True, help="Print the cash flow too, period by period.")
 @solver_option
-def run(case: str, as_json: bool, settings: Sequence[str], cash_flow: bool, solver: str | None) -> None:
+@units_option
+def run(case: str, as_json: bool, settings: Sequence[str], cash_flow: bool, solver: str | None, units: str) -> None:
     """Optimise CASE, a TOML file or the name of an example."""
     from fumarole.flowsheets.case import load
     from fumarole.printing import printed_cash_flow
@@ -55,7 +56,7 @@ def run(case: str, as_json: bool, settings: Sequence[str], cash_flow: bool, solv
     loaded = load(case_path(case), dict(map(setting, settings)))
     with redirect_stdout(sys.stderr):  # libraries log to standard output
         result = loaded.solve(solver=solver)
-    click.echo(result.to_json() if as_json else str(result))
+    click.echo(result.to_json() if as_json else result.printed(units))
     if cash_flow and not result.cash_flow:
         click.echo('A cash flow needs a price, or finance.method = "cash_flow".', err=True)
     elif cash_flow and not as_json:
@@ -69,6 +70,7 @@ def run(case: str, as_json: bool, settings: Sequence[str], cash_flow: bool, solv
 @key_option("--scale", "factors", "FACTOR", "Multiply a key in the improved case, as in resource.flow=1.2.")
 @key_option("--set", "settings", "VALUE", "Change a key in the improved case.")
 @solver_option
+@units_option
 def compare(
     baseline: str,
     improved: str | None,
@@ -76,6 +78,7 @@ def compare(
     factors: Sequence[str],
     settings: Sequence[str],
     solver: str | None,
+    units: str,
 ) -> None:
     """Set BASELINE beside an improved case, with each change's share of the fall in the cost of energy.
 
@@ -88,7 +91,7 @@ def compare(
         found = studies.compare(
             case_path(baseline), case_path(improved) if improved else None, scale=scale, changes=changes, solver=solver
         )
-    click.echo(found.to_json() if as_json else str(found))
+    click.echo(found.to_json() if as_json else found.printed(units))
 
 
 @main.command()

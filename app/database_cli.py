@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from fumarole.app.options import json_option, key_option, setting
+from fumarole.app.options import json_option, key_option, setting, units_option
 from fumarole.errors import InputError, suggestion
 from fumarole.studies.database.keys import AXES, FLUIDS, SHAPES
 
@@ -74,12 +74,13 @@ def info(file: str) -> None:
 @_design
 @click.option("--time", help="An age at which to give the outlet, in years.")
 @click.option("--json", "as_json", is_flag=True, help="Print the whole history as one JSON object.")
-def query(file: str, time: str | None, as_json: bool, **design: str | None) -> None:
+@units_option
+def query(file: str, time: str | None, as_json: bool, units: str, **design: str | None) -> None:
     """Interpolate one design's history in FILE. What FILE has only one of may be left out."""
     from fumarole.studies import Database
 
     history = Database(file).history(**_given(design))
-    click.echo(history.to_json(time) if as_json else history.printed(time))
+    click.echo(history.to_json(time) if as_json else history.printed(time, units=units))
 
 
 @database.command()
@@ -88,14 +89,15 @@ def query(file: str, time: str | None, as_json: bool, **design: str | None) -> N
 @_design
 @key_option("--set", "settings", "VALUE", "Change a case key, as in 'costing.drilling_cost=500 USD/m'.")
 @json_option
-def cost(file: str, product: str, settings: Sequence[str], as_json: bool, **design: str | None) -> None:
+@units_option
+def cost(file: str, product: str, settings: Sequence[str], as_json: bool, units: str, **design: str | None) -> None:
     """Give the cost of heat or power from one design in FILE."""
     from fumarole.studies import Database
 
     history = Database(file).history(**_given(design))
     with redirect_stdout(sys.stderr):
         result = history.cost(product, dict(map(setting, settings)))
-    click.echo(result.to_json() if as_json else str(result))
+    click.echo(result.to_json() if as_json else result.printed(units))
 
 
 @database.command()

@@ -8,9 +8,16 @@ import click
 
 from fumarole import examples
 from fumarole.errors import InputError
+from fumarole.unit_systems import SYSTEMS
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the whole result as one JSON object.")
 solver_option = click.option("--solver", metavar="NAME", help="A Pyomo solver to use in place of the built-in Ipopt.")
+units_option = click.option(
+    "--units",
+    type=click.Choice(SYSTEMS, case_sensitive=False),
+    default=SYSTEMS[0],
+    help="Print in SI units, the default, or in US units. JSON and CSV keep their fixed units.",
+)
 
 
 def key_option(flag: str, name: str, value: str, meaning: str) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from fumarole.app.options import case_path, json_option, key_option, setting
+from fumarole.app.options import case_path, json_option, key_option, setting, units_option
 
 _changes = key_option("--set", "settings", "VALUE", "Change a key, as in 'schedule.delay=18 months'.")
 
@@ -56,7 +56,8 @@ def compare(cases: Sequence[str], settings: Sequence[str], out: str | None, plot
 @click.option("--workers", type=int, metavar="N", help="Solve on so many local Dask workers.")
 @click.option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster.")
 @json_option
-def search(case: str, settings: Sequence[str], out: str | None, as_json: bool, **how: Any) -> None:
+@units_option
+def search(case: str, settings: Sequence[str], out: str | None, as_json: bool, units: str, **how: Any) -> None:
     """Find the plan of the greatest npv among the [options] of CASE."""
     from fumarole.studies import search_plans
 
@@ -64,6 +65,6 @@ def search(case: str, settings: Sequence[str], out: str | None, as_json: bool, *
         found = search_plans(
             case_path(case), dict(map(setting, settings)), **{name: v for name, v in how.items() if v is not None}
         )
-    click.echo(found.to_json() if as_json else str(found))
+    click.echo(found.to_json() if as_json else found.printed(units))
     if out:
         found.save_plan(out)

@@ -9,9 +9,10 @@ from typing import Any
 import click
 
 from fumarole import studies
-from fumarole.app.options import case_path, json_option, key_option, setting, solver_option
+from fumarole.app.options import case_path, json_option, key_option, setting, solver_option, units_option
 from fumarole.errors import InputError, SolveError
 from fumarole.files import check_writable
+from fumarole.unit_systems import in_units
 
 _changes = key_option("--set", "settings", "VALUE", "Change a key at every point, as in 'resource.flow=120 kg/s'.")
 _plot = click.option("--plot", metavar="IMAGE", help="Draw it in this PNG, SVG or PDF file.")
@@ -24,6 +25,7 @@ def _study(command: Callable[..., None]) -> Callable[..., None]:
     for decorate in (
         json_option,
         solver_option,
+        units_option,
         click.option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster."),
         click.option("--workers", type=int, metavar="N", help="Solve on so many local Dask workers."),
         _plot,
@@ -44,7 +46,9 @@ def _check_plot(plot: str | None) -> None:
         check_writable(Path(plot))
 
 
-def _run(name: str, case: str, settings: Sequence[str], as_json: bool, plot: str | None, **options: Any) -> None:
+def _run(
+    name: str, case: str, settings: Sequence[str], as_json: bool, plot: str | None, units: str, **options: Any
+) -> None:
     _check_plot(plot)
     show, given = options.pop("show", ()), {key: value for key, value in options.items() if value not in (None, ())}
     try:
@@ -53,7 +57,7 @@ def _run(name: str, case: str, settings: Sequence[str], as_json: bool, plot: str
     except KeyboardInterrupt:
         click.echo("Interrupted." + " Repeat the command to resume." * ("out" in given), err=True)
         raise SystemExit(130) from None
-    click.echo(study.to_json() if as_json else str(study))
+    click.echo(study.to_json() if as_json else study.printed(units))
     if "out" in given:
         click.echo(f"Wrote {given['out']}.", err=as_json)
     if study.solved.empty:
@@ -144,7 +148,10 @@ def multistart(**options: Any) -> None:
 @click.option("--out", metavar="CSV", help="Write the table to this file.")
 @_plot
 @solver_option
-def sensitivity(case: str, settings: Sequence[str], out: str | None, plot: str | None, solver: str | None) -> None:
+@units_option
+def sensitivity(
+    case: str, settings: Sequence[str], out: str | None, plot: str | None, solver: str | None, units: str
+) -> None:
     """Show how the optimum of CASE responds to every input, and what each limit costs."""
     from fumarole.flowsheets.case import load
     from fumarole.flowsheets.plans.field import is_plan
@@ -156,7 +163,7 @@ def sensitivity(case: str, settings: Sequence[str], out: str | None, plot: str |
         raise InputError("A plan has a model for each plant, and no sensitivities of its own. Sweep its keys instead.")
     with redirect_stdout(sys.stderr):
         result = loaded.solve(solver=solver)
-    click.echo(printed_sensitivities(result))
+    click.echo(printed_sensitivities(in_units(result, units)))
     if out is not None:
         write_frame(Path(out), result.sensitivity_table())
     if plot is not None:

@@ -144,6 +144,7 @@ _SPELLINGS = {
     "kph": "(klb/hour)",
     "tph": "(t/hour)",
     "lbm": "lb",
+    "gpm": "(gallon/minute)",
 }
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from fumarole.files import write_atomically
 from fumarole.quantities import Figure
+from fumarole.unit_systems import in_units
 
 if TYPE_CHECKING:
     import pandas
@@ -147,10 +148,14 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result {self.status}: {', '.join(f'{key} {value}' for key, value in self.summary.items())}>"
 
-    def __str__(self) -> str:
+    def printed(self, units: str = "si") -> str:
+        """What ``fumarole run`` prints, in ``"si"`` or ``"us"`` units."""
         from fumarole.printing import printed
 
-        return printed(self)
+        return printed(in_units(self, units))
+
+    def __str__(self) -> str:
+        return self.printed()
 
 
 def headed(figures: dict[str, Figure]) -> dict[str, float]:

@@ -16,6 +16,7 @@ from fumarole.printing import columns, lines
 from fumarole.quantities import Figure, readable
 from fumarole.result import Result, plain
 from fumarole.studies.changes import Change, between, listed
+from fumarole.unit_systems import in_units
 
 if TYPE_CHECKING:
     import pandas
@@ -85,7 +86,11 @@ class Comparison:
         return f"<Comparison: {self.measure} {old} to {new}>"
 
     def __str__(self) -> str:
-        sections = []
+        return self.printed()
+
+    def printed(self, units: str = "si") -> str:
+        """What ``fumarole compare`` prints, in ``"si"`` or ``"us"`` units."""
+        sections, shown = [], in_units(self, units)
         for title, part in (
             ("Summary", "summary"),
             ("Design", "design"),
@@ -94,7 +99,7 @@ class Comparison:
         ):
             rows = [
                 [key, unit, _cell(old), _cell(new), _step(old, new)]
-                for key, (unit, old, new) in self._pairs(part).items()
+                for key, (unit, old, new) in shown._pairs(part).items()
             ]
             sections.append(
                 lines(title, columns([["", "", "baseline", "improved", "change"], *rows], left=2) if rows else [])

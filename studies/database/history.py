@@ -14,6 +14,7 @@ from fumarole.printing import columns, lines
 from fumarole.quantities import POWER, PRESSURE, TEMPERATURE, YEARS, Figure, readable
 from fumarole.result import Result, plain
 from fumarole.studies.database.keys import AXES, FIXED, FORMAT, quantity
+from fumarole.unit_systems import in_units
 
 OUTPUTS = {"production_temperature": TEMPERATURE, "production_pressure": PRESSURE, "heat": POWER, "exergy_gain": POWER}
 
@@ -124,14 +125,17 @@ class History:
     def to_json(self, time: str | float | None = None) -> str:
         return json.dumps(self.to_dict(time), indent=2, allow_nan=False)
 
-    def printed(self, time: str | float | None = None) -> str:
+    def printed(self, time: str | float | None = None, *, units: str = "si") -> str:
         """The design, the means, and the outlet at ``time`` or else at a few ages."""
         last = self.times[-1]
         ages = [*(each for each in _PRINTED_YEARS if each < last), float(last)] if time is None else [time]
         rows = {f"{quantity('time', age, YEARS):g}": self.at(age) for age in ages} | {"mean": self.summary}
-        cells = [["time", *OUTPUTS], [YEARS.unit, *(kind.unit for kind in OUTPUTS.values())]]
+        rows = in_units(rows, units)
+        cells = [["time", *OUTPUTS], [YEARS.unit, *(figure.unit for figure in rows["mean"].values())]]
         cells += [[label, *(readable(figure.value) for figure in row.values())] for label, row in rows.items()]
-        design = columns([[name, str(value)] for name, value in self.design.items()], left=2)
+        figures = in_units({name: (AXES | FIXED)[name].kind.figure(v) for name, v in self.values.items()}, units)
+        stated = self.design | {name: f"{f.value:.6g} {f.unit}".strip() for name, f in figures.items()}
+        design = columns([[name, str(value)] for name, value in stated.items()], left=2)
         return f"{lines('Design', design)}\n\n{lines('Outlet', columns(cells, left=0))}"
 
     def __str__(self) -> str:

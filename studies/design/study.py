@@ -1,7 +1,7 @@
 """What a study gives: a table with a row for each point, and what was drawn from it."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +11,7 @@ from fumarole.errors import InputError, suggestion
 from fumarole.files import draft, inert
 from fumarole.printing import columns, lines
 from fumarole.quantities import readable
+from fumarole.unit_systems import column_in_units
 
 if TYPE_CHECKING:
     import pandas
@@ -72,6 +73,20 @@ class Study:
     def __repr__(self) -> str:
         return f"<Study {self.kind}: {len(self.solved):,} of {len(self.table):,} points solved>"
 
+    def printed(self, units: str = "si") -> str:
+        """What the study's command prints, in ``"si"`` or ``"us"`` units."""
+        import pandas
+
+        def shown(name: str, values: "pandas.Series") -> tuple[str, "pandas.Series"]:
+            return column_in_units(name, values, units) if values.dtype.kind in "fi" else (name, values)
+
+        found, percentiles = {name: shown(name, column) for name, column in self.table.items()}, self.percentiles
+        if percentiles is not None:
+            rows = dict(shown(*row) for row in percentiles.iterrows())
+            percentiles = pandas.DataFrame(rows).T.rename_axis(percentiles.index.name)
+        table, inputs = pandas.DataFrame(dict(found.values())), [found[name][0] for name in self.inputs]
+        return str(replace(self, table=table, inputs=inputs, percentiles=percentiles))
+
     def __str__(self) -> str:
         keys = dict.fromkeys([*self.results, "net_power", "heat", "capital_cost"])
         shown = [*self.inputs, "status", *filter(None, (header_of(self.table, key) for key in keys))]
@@ -82,7 +97,9 @@ class Study:
             sections.append("\n".join(map(str.rstrip, _text(self.table[list(dict.fromkeys(shown))]))))
         if self.indices is not None:
             chosen = self.indices.reset_index()
-            chosen = chosen[chosen["result"].isin(shown)].round(2)
+            chosen = chosen[
+                chosen["result"].map(lambda name: header_of(self.table, heading(name)[0])).isin(shown)
+            ].round(2)
             sections.append(lines("Sobol indices", _text(chosen)))
         lacking = self.table[~self.table["status"].isin(SOLVED)]
         reasons = [f"- {self.name(row)}: {row['reason']}" for _, row in lacking.head(_MOST_REASONS).iterrows()]

@@ -67,6 +67,10 @@ class PlanSearch:
         return f"<PlanSearch: npv {self.result.summary['npv']}, {'proven best' if self.is_proven else 'best found'}>"
 
     def __str__(self) -> str:
+        return self.printed()
+
+    def printed(self, units: str = "si") -> str:
+        """What ``fumarole plan search`` prints, in ``"si"`` or ``"us"`` units."""
         choices = [f"order of drilling: {', '.join(self.plan['schedule']['order'])}"]
         for name, plant in self.plan["plants"].items():
             topping = f"; of these, to a topping turbine: {', '.join(plant.get('topping_wells', []))}"
@@ -77,7 +81,9 @@ class PlanSearch:
             gain = MONEY.show(self.result["npv"] - self.baseline["npv"])
             choices.append(f"gain over the case's [plants], whose npv is {self.baseline.summary['npv']}: {gain}")
         failures = lines("No design", [f"- {reason}" for reason in self.failures[:5]])
-        return "\n\n".join(filter(None, [str(self.result), lines("Choices", choices), failures, self.verdict]))
+        return "\n\n".join(
+            filter(None, [self.result.printed(units), lines("Choices", choices), failures, self.verdict])
+        )
 
 
 def search_plans(
