@@ -20,6 +20,10 @@ class SolveError(FumaroleError):
     """The input is well formed, but no valid design was found for it."""
 
 
+class PropertyError(SolveError):
+    """A state lies outside the range of a fluid's equation of state."""
+
+
 class NoFlowError(SolveError):
     """None of a plant's wells flows at its pressure."""
 

@@ -8,13 +8,9 @@ from typing import Any, NamedTuple
 import CoolProp.CoolProp as coolprop
 from scipy.optimize import brentq
 
-from fumarole.errors import InputError, SolveError, suggestion
+from fumarole.errors import InputError, PropertyError, suggestion
 from fumarole.properties.helmholtz import EquationOfState
 from fumarole.quantities import ENTHALPY, ENTROPY, PRESSURE, TEMPERATURE, Kind
-
-
-class PropertyError(SolveError):
-    """A state lies outside the range of a fluid's equation of state."""
 
 
 class Point(NamedTuple):

@@ -14,8 +14,9 @@ from idaes.core.util.model_statistics import degrees_of_freedom
 from pyomo.util.check_units import assert_units_consistent
 
 import fumarole
-from fumarole import examples
+from fumarole import connect, examples
 from fumarole.properties import Fluid
+from fumarole.units import OutputCurve, Separator, Turbine, Well
 
 DATA = Path(__file__).parent / "data"
 C = 273.15
@@ -139,3 +140,17 @@ def heater_differences(result, fluid, geofluid="source.outlet", liquid="feed_pum
     streams = result.streams
     hot = ("Water", streams["heater.hot_out"], streams[geofluid])
     return differences(hot, (fluid, streams[liquid], streams["heater.cold_out"]))
+
+
+def wellhead_unit(points=1):
+    """Cordova Geirdal's back-pressure unit on well 2, whose optimum is 14,696.6 kW at 32.47 bar."""
+    model, fs = flowsheet(points)
+    fs.well = Well(property_package=fs.water, curve=OutputCurve.from_coefficients(-0.008, 0.262, 37.5, 2500))
+    fs.separator = Separator(property_package=fs.water)
+    fs.turbine = Turbine(property_package=fs.water, baumann=False)
+    connect(fs.well.outlet, fs.separator.inlet)
+    connect(fs.separator.steam, fs.turbine.inlet)
+    fs.turbine.outlet.pressure.fix(1.01325 * pyo.units.bar)
+    fs.turbine.isentropic_efficiency.fix(0.82)
+    fs.turbine.generator_efficiency.fix(1)
+    return model, fs

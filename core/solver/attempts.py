@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from fumarole.errors import LimitError, SolveError
 from fumarole.solver.checks import Checks
-from fumarole.solver.diagnosis import check_specification, why_unsolved
+from fumarole.solver.diagnosis import check_specification, why_unsolved, why_violated
 from fumarole.solver.ipopt import Outcome
 from fumarole.solver.program import Program
-from fumarole.solver.structure import label
 from fumarole.solver.translate import evaluate
 
 if TYPE_CHECKING:
@@ -145,7 +144,7 @@ class Attempts:
                 "equations",
                 violations[worst],
                 EQUATION_TOLERANCE,
-                lambda: f"{label(program.rows[worst].constraint)} cannot hold with the values that are fixed.",
+                lambda: why_violated(program, worst),
             )
         for block in self.session.participants:
             block.verify(checks)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -162,10 +162,20 @@ class Program:
                 group.check()
                 group.set(group.value)  # type: ignore[arg-type]
 
-    def surplus_equations(self) -> list[Row]:
-        """Equations that have no unknown left to determine."""
-        rows, _, matched = self._matching
-        return [self.rows[row] for row in rows[matched < 0]]
+    @property
+    def is_overdetermined(self) -> bool:
+        """Whether some equation has no unknown left to determine."""
+        return bool((self._matching[2] < 0).any())
+
+    def incidence(self) -> tuple[np.ndarray, Any]:
+        """The rows that are equations in some unknown, and which unknowns each has, as a sparse matrix."""
+        return self._matching[:2]
+
+    def fixed_in(self, rows: Iterable[int]) -> list[Group]:
+        """The fixed groups that some rows depend on."""
+        wanted, pattern = set(rows), self.residuals.jac_sparsity(0, 1)
+        columns = {column for row, column in zip(*pattern.get_triplet(), strict=True) if row in wanted}
+        return [source for k, source in enumerate(self.inputs) if k in columns and isinstance(source, Group)]
 
     @cached_property
     def undetermined(self) -> set[Group]:

@@ -9,17 +9,19 @@ from idaes.core import FlowsheetBlockData, UnitModelBlockData
 from pyomo.common.gc_manager import PauseGC
 from pyomo.network import Arc
 
-from fumarole.errors import FumaroleError, InputError, suggestion
+from fumarole.errors import FumaroleError, InputError, SolveError, suggestion
 from fumarole.quantities import NUMBER, SUMMARY
 from fumarole.result import Result
 from fumarole.solver import start
 from fumarole.solver.attempts import Attempts
+from fumarole.solver.conflict import find_conflict
 from fumarole.solver.external import find_solver
 from fumarole.solver.ipopt import active_objective
 from fumarole.solver.participant import Participant, mean
 from fumarole.solver.program import Program
 from fumarole.solver.report import Report
 from fumarole.solver.sensitivity import Marginals, of_flowsheet
+from fumarole.solver.stated import check_units
 from fumarole.solver.structure import Structure, label
 from fumarole.solver.variables import kind_of
 
@@ -46,13 +48,17 @@ def optimize(
 
     Raises:
         InputError: The flowsheet is incomplete, or too much of it is fixed.
-        SolveError: No design was found that passes verification.
+        SolveError: No design was found that passes verification. Any limits in conflict are named.
     """
     if minimize is not None and maximize is not None:
         raise InputError("Give either minimize or maximize, not both.")
     goal, sense = (minimize, 1) if maximize is None else (maximize, -1)
     session = Session.of(model)
-    result = session.solve(goal, sense, solver, cold, tee)
+    try:
+        result = session.solve(goal, sense, solver, cold, tee)
+    except SolveError as failure:
+        find_conflict(session, failure, solver)
+        result = session.solve(goal, sense, solver, tee=tee, local=True)
     return of_flowsheet(session.marginals(), result, session.flowsheet) if session.has_goal else result
 
 
@@ -137,16 +143,23 @@ class Session:
             pyo.TransformationFactory("network.expand_arcs").apply_to(self.model)
         elif is_current and self._is_assembled and not any(block.is_stale() for block in self.participants):
             return
+        self._is_assembled = False
         self._read_blocks()
         for block in self.participants:
             block.assemble()
         self._refresh()
+        check_units(self.structure)
         self._is_assembled = True
         try:
             if self.is_solved:
                 self.align()
         except FumaroleError:  # a new unit, which only a cold start can give values
             self.is_solved = False
+
+    @property
+    def has_program(self) -> bool:
+        """Whether the last solve got as far as calling the solver."""
+        return self._program is not None
 
     def program(self) -> Program:
         if self._program is None or not self._program.is_current(*self._goal):

@@ -10,8 +10,9 @@ from idaes.core import StateBlockData
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import EqualityExpression
 
-from fumarole.errors import InputError
+from fumarole.errors import InputError, PropertyError
 from fumarole.solver.algebra import FLOATS
+from fumarole.solver.diagnosis import why_unstarted
 from fumarole.solver.guesses import Guesses, Pending
 from fumarole.solver.participant import Participant
 from fumarole.solver.structure import Structure, label
@@ -37,13 +38,16 @@ def guess(structure: Structure, blocks: Sequence[Any], variant: int) -> tuple[li
     for _ in range(len(blocks) + MAX_ROUNDS):  # at worst, a value moves on by one block in each round
         before = guesses.changes
         for block in blocks:
-            guesses.ask(block, block.start if isinstance(block, Participant) else partial(_start_foreign, block))
+            try:
+                guesses.ask(block, block.start if isinstance(block, Participant) else partial(_start_foreign, block))
+            except PropertyError as error:
+                raise error if label(block) in str(error) else PropertyError(f"{label(block)}: {error}") from None
         missing = [var for turn in guesses.turns.values() for var in turn.missing]
         full_rounds += not missing
         if guesses.changes == before or full_rounds == MAX_ROUNDS:
             break
     if missing:
-        raise InputError(f"Nothing determines {label(missing[0])}. Connect its port, or fix its value.")
+        raise InputError(why_unstarted(structure, missing[0]))
     return [doubt for turn in guesses.turns.values() for doubt in turn.doubts], guesses.variants
 
 

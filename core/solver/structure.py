@@ -8,6 +8,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import EqualityExpression
+from pyomo.network import Port
 
 from fumarole.errors import InputError, SolveError
 from fumarole.solver.variables import kind_of
@@ -26,6 +27,19 @@ def label(component: Any) -> str:
             parts.append(component.local_name if len(owner) > 1 else owner.local_name)
         component = component.parent_block()
     return ".".join(reversed(parts))
+
+
+def port_of(var: Any) -> Any:
+    """The port that offers a state's variable, if there is one: ``inlet`` for those of ``inlet_state``."""
+    states = var.parent_block().parent_component()
+    unit = states.parent_block()
+    port = None if unit is None else unit.component(states.local_name.removesuffix("_state"))
+    return port if isinstance(port, Port) and var.local_name in port.vars else None
+
+
+def _is_in_state(component: Any) -> bool:
+    block = component.parent_block()
+    return block is not None and (hasattr(type(block), "define_state_vars") or _is_in_state(block))
 
 
 class Group:
@@ -68,9 +82,11 @@ class Group:
     def spokesman(self) -> VarData:
         """The member by which a user would know the group."""
 
-        def renown(var: VarData) -> tuple[bool, bool, bool]:
+        def renown(var: VarData) -> tuple[bool, ...]:
             owner = var.parent_component()
-            return var.fixed, hasattr(owner, "case_key"), getattr(owner, "is_design", False)
+            is_state = _is_in_state(var)
+            is_known = port_of(var) is not None if is_state else True
+            return var.fixed, hasattr(owner, "case_key"), getattr(owner, "is_design", False), is_known, not is_state
 
         return max(self.members, key=renown)
 
@@ -83,7 +99,9 @@ class Group:
         first = fixed[0] if fixed else self.spokesman()
         if not fixed:
             show = kind_of(first).show
-            raise SolveError(f"{label(first)} must be at least {show(low)} but at most {show(high)}.")
+            floor, ceiling = (next(v for v in [first, *self.members] if b in v.bounds) for b in (low, high))
+            other = "" if floor is ceiling else f"{label(ceiling)}, which equals it, "
+            raise SolveError(f"{label(floor)} must be at least {show(low)} but {other}at most {show(high)}.")
         if any(var.value is None for var in fixed):
             raise InputError(f"{label(first)} is fixed without a value. Give it one.")
         for other in fixed[1:]:

@@ -34,7 +34,7 @@ def variable(
 ) -> pyo.Var:
     """A ``Var`` of a given kind, fixed if a value is given. Results list a ``design`` variable as such."""
     var = pyo.Var(*index, units=unit_of(kind), bounds=bounds, doc=doc)
-    var.kind, var.has_default = kind, fixed is not None
+    var.kind, var.has_default, var.own_bounds = kind, fixed is not None, bounds
     var.is_design = design or var.has_default
     if fixed is not None:
         var.construct()
@@ -49,7 +49,7 @@ def number(var: Any) -> Any:
 
 def kind_of(var: Any) -> Kind:
     """The kind of any variable: as declared, or else the first with the same unit."""
-    return getattr(var.parent_component(), "kind", None) or _kind_by_unit(str(var.get_units()))
+    return getattr(var.parent_component(), "kind", None) or kind_by_unit(str(var.get_units()))
 
 
 def figure_of(var: Any) -> Figure:
@@ -58,7 +58,7 @@ def figure_of(var: Any) -> Figure:
 
 
 @cache
-def _kind_by_unit(unit: str) -> Kind:
+def kind_by_unit(unit: str) -> Kind:
     if unit in ("None", "dimensionless"):
         return NUMBER
     for kind in _KINDS:

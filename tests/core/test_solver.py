@@ -13,24 +13,8 @@ import fumarole
 from fumarole import InputError, SolveError, connect, optimize
 from fumarole.costing import EquipmentCosting
 from fumarole.solver.session import Session
-from fumarole.units import OutputCurve, Separator, SteamSource, Turbine, Well
-from support import BAR, brine, case, feed, flowsheet
-
-WELL_2 = OutputCurve.from_coefficients(-0.008, 0.262, 37.5, 2500)
-
-
-def wellhead_unit(points=1):
-    """Cordova Geirdal's back-pressure unit on well 2, whose optimum is 14,696.6 kW at 32.47 bar."""
-    model, fs = flowsheet(points)
-    fs.well = Well(property_package=fs.water, curve=WELL_2)
-    fs.separator = Separator(property_package=fs.water)
-    fs.turbine = Turbine(property_package=fs.water, baumann=False)
-    connect(fs.well.outlet, fs.separator.inlet)
-    connect(fs.separator.steam, fs.turbine.inlet)
-    fs.turbine.outlet.pressure.fix(1.01325 * pyo.units.bar)
-    fs.turbine.isentropic_efficiency.fix(0.82)
-    fs.turbine.generator_efficiency.fix(1)
-    return model, fs
+from fumarole.units import SteamSource, Turbine
+from support import BAR, brine, case, feed, flowsheet, wellhead_unit
 
 
 def test_get_solver_gives_an_ipopt_that_solves_any_pyomo_model():
@@ -185,32 +169,12 @@ def test_a_state_that_is_not_in_its_declared_phase_is_an_error():
         optimize(model)
 
 
-def test_freedom_without_an_objective_is_named():
-    with pytest.raises(InputError, match=r"1 degree.* no objective.*pressure"):
-        optimize(wellhead_unit()[0])
-
-
-def test_fixing_too_much_is_named():
-    model, fs = wellhead_unit()
-    fs.separator.pressure.fix(20 * BAR)
-    fs.turbine.power.fix(1e7)
-    with pytest.raises(InputError, match=r"Too much is fixed.*turbine.power"):
-        optimize(model)
-
-
 def test_two_values_for_one_pressure_are_named():
     model, fs = wellhead_unit()
     fs.separator.pressure.fix(20 * BAR)
     fs.well.pressure.fix(21 * BAR)
     with pytest.raises(InputError, match=r"20 bar and .* 21 bar must be equal|21 bar and .* 20 bar must be equal"):
         optimize(model)
-
-
-def test_an_unconnected_inlet_is_named():
-    model, fs = flowsheet()
-    fs.turbine = Turbine(property_package=fs.water)
-    with pytest.raises(InputError, match=r"Nothing determines turbine.inlet"):
-        optimize(model, maximize="net_power")
 
 
 def test_ports_are_joined_only_once_from_outlet_to_inlet_with_one_fluid():
