@@ -11,6 +11,24 @@ from fumarole.errors import InputError
 if TYPE_CHECKING:
     import pint
 
+# The kinds that a user's own unit may declare its variables with
+__all__ = [
+    "AREA",
+    "CONDUCTANCE",
+    "DENSITY",
+    "ENTHALPY",
+    "HEAT_TRANSFER",
+    "LENGTH",
+    "MASS_FLOW",
+    "NUMBER",
+    "POWER",
+    "PRESSURE",
+    "PRESSURE_DIFFERENCE",
+    "TEMPERATURE",
+    "TEMPERATURE_DIFFERENCE",
+    "VOLUME_FLOW",
+]
+
 ZERO_CELSIUS = 273.15
 STANDARD_ATMOSPHERE = 101325.0
 GRAVITY = 9.81

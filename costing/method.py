@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, get_args
 
 import pyomo.environ as pyo
 from pyomo.common.config import ConfigValue, In
+from pyomo.core.base.units_container import UnitsError
+from pyomo.core.expr import SumExpression
 
 from fumarole import defaults
 from fumarole import quantities as q
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
     from fumarole.solver.report import Report
 
 Costs = dict[str, Term]  # in dollars of the study's year, without units
+_MONEY: list[dict[str, float]] = [{}, dict(pyo.units.pint_registry.USD.dimensionality)]  # a plain number is dollars
 
 
 class CostMethod(Finance):
@@ -162,7 +165,7 @@ class CostMethod(Finance):
         elif isinstance(cost, str | bool) or (isinstance(cost, int | float) and not 0 <= cost < float("inf")):
             raise InputError(f"The cost of {item} must be a sum in USD or a Pyomo expression, not {cost!r}.")
         else:
-            self._given[item] = cost
+            self._given[item] = _in_dollars(item, cost)
         self._is_changed = True
 
     def is_stale(self) -> bool:
@@ -294,8 +297,11 @@ class CostMethod(Finance):
             if purchase.item not in self._given:
                 purchase.verify(checks)
         for unit in self.survey.units:
-            if not isinstance(unit, Unit) and "plant" not in self._given and "other_equipment" not in self._given:
-                checks.warn(f"{label(unit)} has no cost correlation, so it is not in the capital cost.")
+            if _is_foreign(unit) and "plant" not in self._given and "other_equipment" not in self._given:
+                checks.warn(
+                    f"{label(unit)} has no cost correlation, so it is not in the capital cost. "
+                    "Price it as other_equipment, with set_cost."
+                )
         for item in self._added:
             checks.warn(f"This project has no {item} of its own, so the given cost is added and replaces nothing.")
         for item in self._given:
@@ -325,6 +331,27 @@ class CostMethod(Finance):
             )
         for table in report.equipment.values() if self._figures else []:
             table["project"] = {name: figure_of(self.component(name)) for name in self._figures}
+
+
+def _in_dollars(item: str, cost: Any) -> Term:
+    """Pyomo converts no unit unasked, and its ``convert`` fails on rounding where a size has a fractional power."""
+    if isinstance(cost, SumExpression):
+        return sum(_in_dollars(item, term) for term in cost.args)
+    with suppress(UnitsError):
+        unit, registry = pyo.units.get_units(cost), pyo.units.pint_registry
+        factor, base = registry.get_base_units(registry.parse_units(str(unit)))
+        if {name: round(power, 9) for name, power in base.dimensionality.items() if round(power, 9)} in _MONEY:
+            return cost * (factor * USD / unit)
+    raise InputError(
+        f"The cost of {item} does not come out in USD. Give each price and reference size its unit, as in "
+        "900 * units.USD / units.kW * rating."
+    )
+
+
+def _is_foreign(unit: Any) -> bool:
+    """Whether a unit derives from none of the equipment that the cost methods know."""
+    ours = (base for base in type(unit).__mro__ if base.__module__.startswith("fumarole.units."))
+    return all(base is Unit for base in ours)
 
 
 def _each(life: Life, rule: Callable[..., Term], *given: Series) -> Series:

@@ -1,4 +1,4 @@
-"""Refresh the manual's generated parts: ``python docs/generate.py``. A test checks that they are current.
+"""Refresh the manual's generated parts: ``python docs/generate.py [PAGE]...``. A test checks that they are current.
 
 A part runs from ``<!-- generated: NAME ARGUMENTS -->`` to ``<!-- end -->``. The part named ``output`` is
 what the page's Python blocks print, since the part before it.
@@ -7,9 +7,11 @@ what the page's Python blocks print, since the part before it.
 import io
 import math
 import re
+import sys
 from collections.abc import Iterable
 from contextlib import redirect_stdout
 from pathlib import Path
+from types import ModuleType
 from typing import Any, Literal, get_args, get_origin
 
 import pyomo.environ as pyo
@@ -115,14 +117,14 @@ def prices() -> str:
 
 
 def refreshed(text: str) -> str:
-    namespace: dict[str, Any] = {}
+    sys.modules["page"] = module = ModuleType("page")  # IDAES puts a declared unit in its class's module
     printed = io.StringIO()
 
     def piece(match: re.Match[str]) -> str:
         nonlocal printed
         if match["code"]:
             with redirect_stdout(printed):
-                exec(match["code"], namespace)
+                exec(match["code"], vars(module))
             return match[0]
         name, *arguments = match["name"].split()
         if name == "output":
@@ -135,5 +137,5 @@ def refreshed(text: str) -> str:
 
 
 if __name__ == "__main__":
-    for page in sorted(FOLDER.rglob("*.md")):
+    for page in map(Path, sys.argv[1:]) if sys.argv[1:] else sorted(FOLDER.rglob("*.md")):
         page.write_text(refreshed(page.read_text(encoding="utf-8")), encoding="utf-8")

@@ -38,14 +38,16 @@ def add_resource(b: Builder) -> Feed:
         return Feed(wells.port, wells.produced, wells=wells)
     if resource.kind == "steam":
         source, is_liquid = (
-            SteamSource(property_package=b.geofluid, saturated=resource.temperature is None),
+            SteamSource(property_package=b.geofluid, saturated=resource.temperature is None, curtailable=True),
             False,
         )
     else:
         is_liquid = resource.is_liquid and not _has_bubbles(b.spec)
         b.layouts.append(_has_bubbles)
         phases = {} if is_liquid else {"outlet": None}
-        source = BrineSource(property_package=b.geofluid, saturated=resource.pressure is None, phases=phases)
+        source = BrineSource(
+            property_package=b.geofluid, saturated=resource.pressure is None, phases=phases, curtailable=True
+        )
     b.add("source", source)
     b.bind("resource.flow", source.offered, design=True)
     for name in ("pressure", "temperature", "enthalpy"):

@@ -37,7 +37,6 @@ class Unit(Participant, UnitModelBlockData):
     CONFIG.declare("property_package", ConfigValue(domain=is_physical_parameter_block, description="The fluid"))
     CONFIG.declare("phases", ConfigValue(default={}, domain=dict, description="Known phases, by port name"))
 
-    makes_power = False
     field_duty: str | None = None  # "production" or "injection", for a pump that moves the geofluid
 
     def build(self) -> None:
@@ -47,6 +46,7 @@ class Unit(Participant, UnitModelBlockData):
         self.points = list(self.flowsheet().time)
         self.inlet_states: list[Any] = []
         self.outlet_states: list[Any] = []
+        self._states: list[Any] = []
         self.has_part_load, self.is_frozen = bool(mode := mode_of(self.flowsheet())), mode == FROZEN
         self.is_off_design = self.is_frozen or (self.has_part_load and len(self.points) > 1)
         self.limits: dict[str, list[Limit]] = {}  # of a frozen unit, by the size
@@ -56,11 +56,16 @@ class Unit(Participant, UnitModelBlockData):
         """The set of operating points."""
         return self.flowsheet().time
 
+    @property
+    def makes_power(self) -> bool:
+        return type(self).generation is not Unit.generation
+
     def add_state(self, name: str, phase: str | None = None, package: Any = None, is_inlet: bool = False) -> Any:
         package = self.config.property_package if package is None else package
         phase = self.config.phases.get(name, phase)
         states = package.build_state_block(self.time, defined_state=is_inlet, phase=phase)
         self.add_component(f"{name}_state", states)
+        self._states.append(states)
         return states
 
     def add_inlet(self, name: str = "inlet", phase: str | None = None, package: Any = None) -> Any:
@@ -153,9 +158,20 @@ class Unit(Participant, UnitModelBlockData):
         return 0.0
 
     def start_at(self, guesses: Guesses, t: float) -> None:
-        """Guess the outlets from the inlets. Variables made with :meth:`define` need no guess."""
+        """Guess the outlets from the inlets. Variables made with :meth:`define` need no guess.
+
+        Unless a unit knows better, its other states start as the first inlet of their fluid.
+        """
+        inlets = [states[t] for states in self.inlet_states]
+        for state in (states[t] for states in self._states if not states[t].config.defined_state):
+            if (inlet := next((each for each in inlets if each.params is state.params), None)) is not None:
+                guesses.choose(state.pressure, guesses[inlet.pressure])
+                guesses.set(state.flow_mass, guesses[inlet.flow_mass])
+                guesses.set(state.enth_mass, guesses[inlet.enth_mass])
 
     def assemble(self) -> None:
+        if self.is_frozen and not self.flowsheet().has_sizes:
+            raise InputError(f"{label(self)} is frozen but has no sizes yet. Call freeze(flowsheet, design).")
         totals(self.flowsheet())
 
     def start(self, guesses: Guesses) -> None:
@@ -176,12 +192,15 @@ class Unit(Participant, UnitModelBlockData):
             self._closes(checks, "energy", [*energy, evaluate(self.energy_gain(t))], 1e5)
 
     def _closes(self, checks: Checks, name: str, flows: list[float], least: float) -> None:
-        error = sum(flows) / max(least, *map(abs, flows))
+        error, kind = sum(flows) / max(least, *map(abs, flows)), MASS_FLOW if name == "mass" else POWER
         checks.hold(
             f"{name}_balance",
             error,
             BALANCE_TOLERANCE,
-            lambda: f"The {name} balance of {label(self)} is open.",
+            lambda: (
+                f"The {name} balance of {label(self)} is open by {kind.show(abs(sum(flows)))}. "
+                f"Its {name}_gain must give what enters other than through its ports."
+            ),
         )
 
     def describe(self, report: "Report") -> None:

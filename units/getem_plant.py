@@ -23,8 +23,6 @@ class FittedPlant(Unit):
     CONFIG = Unit.CONFIG()
     CONFIG.declare("cycle", ConfigValue(default="binary", domain=In(("binary", "flash")), description="Its kind"))
 
-    makes_power = True
-
     def build(self) -> None:
         super().build()
         inlet = self.add_inlet(phase="liquid")

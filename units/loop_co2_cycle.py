@@ -36,8 +36,6 @@ class LoopCo2CycleData(LoopPlant):
     declare_air(CONFIG)
     CONFIG.declare("has_precooling", ConfigValue(False, Bool, "Whether the pre-cooler's drop is specified"))
 
-    makes_power = True
-
     def build(self) -> None:
         super().build()
         air, inlet, outlet = require_air(self), self.inlet_state, self.outlet_state

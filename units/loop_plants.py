@@ -80,6 +80,9 @@ class LoopPlant(Unit):
     def energy_gain(self, t: float) -> Term:
         return -self.duty[t]
 
+    def start_at(self, guesses: Guesses, t: float) -> None:
+        """The loop starts both ends."""
+
 
 @declare_process_block_class("LoopHeat")
 class LoopHeatData(LoopPlant):
@@ -98,8 +101,6 @@ class LoopOrcData(LoopPlant):
 
     CONFIG = LoopPlant.CONFIG()
     declare_air(CONFIG)
-
-    makes_power = True
 
     def build(self) -> None:
         super().build()

@@ -29,8 +29,10 @@ ByPoint = Callable[[float], Term]
 
 
 def follow_load(flowsheet: Any, frozen: bool = False) -> None:
-    """Give part-load laws to the units that are added from now on. If ``frozen``, their sizes are to be given."""
-    flowsheet.part_load = FROZEN if frozen else SIZING
+    """Give part-load laws to a flowsheet that has no units yet. If ``frozen``, their sizes are to be given."""
+    if units := units_of(flowsheet):
+        raise InputError(f"Call follow_load before adding any unit. {label(units[0])} is there already.")
+    flowsheet.part_load, flowsheet.has_sizes = FROZEN if frozen else SIZING, False
 
 
 def mode_of(flowsheet: Any) -> str | None:
@@ -46,11 +48,14 @@ def sizes_of(flowsheet: Any) -> dict[str, Any]:
 
 def freeze(flowsheet: Any, design: Any) -> None:
     """Fix a frozen flowsheet's sizes at those of a solved one that has the same units and follows its load."""
+    if mode_of(flowsheet) != FROZEN:
+        raise InputError("Only a flowsheet that began with follow_load(flowsheet, frozen=True) can be frozen.")
     sizes = design if isinstance(design, Mapping) else {name: var.value for name, var in sizes_of(design).items()}
     for name, var in sizes_of(flowsheet).items():
         if sizes.get(name) is None:
             raise InputError(f"The design has no value for {label(var)}. Solve it first, with follow_load.")
         var.fix(sizes[name], skip_validation=True)
+    flowsheet.has_sizes = True
 
 
 def stodola_flux(inlet: Term, outlet: Term, density: Term, opening: Term) -> Term:

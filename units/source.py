@@ -60,9 +60,13 @@ class SourceData(Unit):
 class GeofluidSource(SourceData):
     """A source that stands for production wells, so that costing prices them."""
 
+    CONFIG = SourceData.CONFIG()
+    CONFIG.declare("curtailable", ConfigValue(False, Bool, "At part load, the plant may draw less than is available"))
+
     def build(self) -> None:
         super().build()
-        if self.is_off_design:
+        self.is_curtailed = self.is_off_design and self.config.curtailable
+        if self.is_curtailed:
             self.available = variable(MASS_FLOW, self.time, bounds=(0, None), design=True, doc="What the wells offer")
             self.drawn = variable(NUMBER, self.time, bounds=(0.02, 1), doc="The share of that which the plant takes")
             self.equate("curtailment", lambda t: self.flow[t] == self.drawn[t] * self.available[t])
@@ -73,10 +77,10 @@ class GeofluidSource(SourceData):
 
     @property
     def offered(self) -> Any:
-        return self.available if self.is_off_design else self.flow
+        return self.available if self.is_curtailed else self.flow
 
     def start_at(self, guesses: Guesses, t: float) -> None:
-        if self.is_off_design:
+        if self.is_curtailed:
             guesses.decide(self.flow[t], guesses.set(self.drawn[t], 1.0) * guesses.choose(self.available[t], 100.0))
         super().start_at(guesses, t)
 

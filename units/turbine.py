@@ -39,8 +39,6 @@ class TurbineData(Unit):
     CONFIG.declare("baumann", ConfigValue(domain=Bool, description="Wetness costs efficiency; default for steam"))
     CONFIG.declare("shaft", ConfigValue(domain=str, description="Turbines that name one shaft are priced as one"))
 
-    makes_power = True
-
     def build(self) -> None:
         super().build()
         inlet, outlet, ideal = self.add_inlet(), self.add_outlet(), self.add_state("isentropic")
