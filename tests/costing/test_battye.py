@@ -3,29 +3,15 @@ from CoolProp.CoolProp import PropsSI
 
 import fumarole
 from fumarole import InputError, SolveError
-from support import C, assert_matches, fitted, published, refusal, values
+from references import FIGURE_15, figure_15
+from support import C, assert_matches, published, refusal
 
-FIGURE_15 = fitted(220, "by_temperature", "battye", "70 MW", cost="0 USD") | {
-    "site": {"air_temperature": "25 degC"},
-    "costing": {"currency": "AUD", "exchange_rate": 0.9},
-}
 BY_ITEM = {"turbine": "200 USD/kW", "air_cooler": "150 USD/kW", "heat_exchanger": "100 USD/kW"}
 
 
 def test_figure_15_from_its_own_purchased_cost():
-    points = {"cost_points": [{"exergy": "176 kJ/kg", "plant": "459 USD/kW"}], "cost_points_size": "70 MW"}
-    costing = points | {"inflation_factor": 1.4, "recuperation": False}  # the figure's cost includes it
-    result = fumarole.run(FIGURE_15, {f"costing.{key}": value for key, value in costing.items()})
-    plant, money = values(result.equipment["plant"]), result.converted["summary"]
-    found = {
-        "exergy_kJ_kg": plant["exergy"],
-        "equal_exergy_resource_C": plant["equal_temperature"],
-        "effectiveness_kJ_kg": plant["effectiveness"],
-        "utilisation": plant["utilisation"],
-        "flow_kg_s": result["resource.flow"],
-        "aud_per_kW": money["specific_cost"].value,
-        "total_Maud": money["capital_cost"].value / 1e6,
-    }
+    result, found = figure_15()
+    money = result.converted["summary"]
     assert_matches(found, published("getem.json")["battye_2009_figure_15"]["expected"])
     assert (money["specific_cost"].unit, result.summary["specific_cost"].unit) == ("AUD/kW", "USD/kW")
     assert "The cost points are the user's." in result.notes

@@ -7,15 +7,11 @@ from fumarole.costing import GetemCosting, getem, whole_plants
 from fumarole.costing.decline import greatest_cooling
 from fumarole.solver import connect
 from fumarole.units import BrineSource, GetemPlant, effectiveness
+from references import PROJECT, getem_project
 from support import C, assert_matches, brine, case, fitted, flowsheet, published, refusal, simulate, values
 
 CASES = published("getem.json")
 WH_PER_LB = 7.936641  # kJ/kg
-PROJECT = fitted(
-    150, depth="5000 ft", flow_per_well="110 kg/s", pump_depth="1000 ft", injection_pressure_rise="100 psi"
-) | {"finance": {"fixed_charge_rate": 0.1}}
-
-
 LOSING = fitted(125, pump_depth="1000 m", injection_pressure_rise="7 bar")
 
 
@@ -60,17 +56,7 @@ def test_the_well_curves():
 
 
 def test_a_whole_binary_project():
-    result = fumarole.run(PROJECT)
-    costs, project = values(result.costs), values(result.equipment["project"])
-    found = {f"{item}_usd": cost for item, cost in costs.items()} | project
-    found |= {
-        "flow_kg_s": result["resource.flow"],
-        "well_usd": project["well_cost"],
-        "development_wells_usd": costs["wells"],
-        "total_with_contingency_usd": result["capital_cost"],
-        "sales_kW": result["net_power"],
-        "capital_part_of_lcoe_cents_per_kWh": sum(result.levelised_costs[item].value for item in costs) / 10,
-    }
+    result, found = getem_project()
     assert_matches(found, CASES["binary_project_capital"]["expected"])
     operators = 1.8 * 0.25 * 30**0.525 * 8760 * 20 * 1.05564
     others = 1.8 * 30**0.65 * 2000 * (0.15 * 65.5 + 0.075 * 82) * 1.05564

@@ -3,37 +3,26 @@ from CoolProp.CoolProp import PropsSI
 
 import fumarole
 from fumarole import InputError, SolveError
+from references import checked_optimum, chena, cycle, methanol_unit
 from support import (
     FOR_POWER,
     C,
     assert_is_optimum,
+    assert_matches,
     brine,
     case,
     differences,
     heater_differences,
     published,
     refusal,
-    ten_wells,
-    textbook,
 )
 
 METHANOL = [entry for entry in published("cordova_geirdal_2013.json") if entry["kind"] == "binary"]
 
 
-def cycle(celsius, fluid, **plant):
-    plant = {"pinch": "5 K", "superheat": "0 K", "condensing_temperature": "30 degC", **plant}
-    plant = {key: value for key, value in plant.items() if value is not None}
-    return textbook(brine(celsius, 100, pressure="20 bar"), "binary", working_fluid=fluid, **plant)
-
-
 @pytest.mark.parametrize("entry", published("orc_optima.json"), ids=lambda entry: entry["name"])
 def test_the_checked_optima(entry):
-    inputs, expected = entry["inputs"], entry["expected"]
-    low, high = inputs["evaporation_pressure_bounds_bar"]
-    changes = {"plant.evaporation_pressure": {"min": f"{low} bar", "max": f"{high} bar"}}
-    if inputs["recuperator_cold_end_difference_K"]:
-        changes |= {"plant.recuperator_approach": "5 K", "limits.reinjection_temperature": {"min": "75 degC"}}
-    result = fumarole.run(cycle(inputs["brine_temperature_C"], inputs["working_fluid"]), changes)
+    result, expected = checked_optimum(entry["inputs"]), entry["expected"]
     assert result["net_power"] == pytest.approx(expected["net_power_kW"], rel=1e-5)
     assert result["plant.evaporation_pressure"] == pytest.approx(expected["evaporation_pressure_bar"], abs=0.01)
     assert result["reinjection_temperature"] == pytest.approx(expected["reinjection_temperature_C"], abs=0.02)
@@ -41,38 +30,13 @@ def test_the_checked_optima(entry):
 
 
 def test_the_chena_plant():
-    """Aneke, Agnew and Underwood (2011). The plant's own brine figures and duty differ by 2.4 %."""
-    plant = {"working_fluid": "R134a", "evaporation_pressure": "16 bar", "superheat": "4.3 K"}
-    plant |= {"working_fluid_flow": "12.17 kg/s", "turbine_efficiency": 0.8, "generator_efficiency": 0.96}
-    condensing = PropsSI("T", "P", 4.39e5, "Q", 0, "R134a")
-    source = case(brine(73.33, 33.39, pressure="3 bar"), "binary", condensing_temperature=f"{condensing} K", **plant)
-    result = fumarole.run(source | {"cooling": {"kind": "water", "water_temperature": "4.44 degC", "range": "5.56 K"}})
-    assert result.equipment["heater"]["duty"].value == pytest.approx(2580, rel=0.03)
-    assert result.equipment["condenser"]["duty"].value == pytest.approx(2360, rel=0.03)
-    assert result["gross_power"] == pytest.approx(250, rel=0.03)
+    assert_matches(chena(), published("chena.json")["chena"]["expected"])
 
 
 @pytest.mark.parametrize("entry", METHANOL, ids=lambda entry: entry["id"])
 def test_the_thesis_methanol_units(entry):
-    """It boils 10 K below the wellhead, and its fans take 0.043 of the condenser's duty.
-
-    Its flow is set by a 10 K pinch at the bubble point, or else by a 35 degC outlet. The second leaves less than
-    10 K inside the preheater, so there the pinch is free.
-    """
-    inputs, results = entry["inputs"], entry["results"]
-    boiling = PropsSI("T", "P", inputs["wellhead_bar"] * 1e5, "Q", 0, "Water") - 10
-    plant = {
-        "working_fluid": "Methanol",
-        "pinch": "10 K",
-        "superheat": "0 K",
-        "condensing_temperature": "25 degC",
-    }
-    plant |= {"wellhead_pressure": f"{inputs['wellhead_bar']} bar", "evaporation_temperature": f"{boiling} K"}
-    source = textbook({"kind": "steamfield", "wells": ten_wells(inputs["wells"])}, "binary", **plant)
-    by_outlet = {"plant.pinch": {}, "limits.reinjection_temperature": {"min": "35 degC"}}
-    result = fumarole.run(source, by_outlet if entry["binding_limit"] == "cold end" else {})
-    net = result["net_power"] - 0.043 * result.equipment["condenser"]["duty"].value
-    assert result["gross_power"] == pytest.approx(results["gross_kW"]["published"], rel=0.005)
+    (gross, net), results = methanol_unit(entry), entry["results"]
+    assert gross == pytest.approx(results["gross_kW"]["published"], rel=0.005)
     assert net == pytest.approx(results["net_kW"]["published"], rel=0.02)
 
 

@@ -7,52 +7,19 @@ import fumarole
 from fumarole import InputError, SolveError, examples
 from fumarole.units import ClosedLoop, Rock
 from fumarole.units.subsurface.loop_legs import exponential_integral
+from references import loop_keys, published_loop
 from support import BAR, C, assert_matches, feed, flowsheet, published, simulate, values
 
 CASES = published("closed_loops.json")
 HEAT, CO2 = (examples.path(f"closed_loop_{name}") for name in ("heat", "co2"))
 ORC = {"plant.kind": "binary"}
-KEYS = {
-    "mass_flow_kg_s": ("resource.flow", "kg/s"),
-    "injection_temperature_C": ("resource.injection_temperature", "degC"),
-    "vertical_depth_m": ("resource.depth", "m"),
-    "lateral_length_m": ("resource.lateral_length", "m"),
-    "borehole_diameter_m": ("resource.diameter", "m"),
-    "lateral_diameter_m": ("resource.lateral_diameter", "m"),
-    "lateral_spacing_m": ("resource.lateral_spacing", "m"),
-    "lateral_fan_out_length_m": ("resource.fan_out", "m"),
-    "gradient_K_m": ("rock.gradient", "K/m"),
-    "rock_conductivity_W_mK": ("rock.conductivity", "W/m/K"),
-    "turbine_outlet_pressure_bar": ("plant.exhaust_pressure", "bar"),
-    "precooling_drop_K": ("plant.precooling", "K"),
-}
-
-
-def stated(inputs):
-    changes = {key: f"{inputs[name]} {unit}" for name, (key, unit) in KEYS.items() if name in inputs}
-    names = {"configuration": "shape", "fluid": "fluid", "number_of_laterals": "laterals"}
-    return changes | {f"resource.{key}": inputs[name] for name, key in names.items() if name in inputs}
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if name != "sweep"])
 def test_published_loops_and_their_costs(name):
     known = CASES[name]
     for economics in known["economics"]:
-        is_heat, is_water = economics["use"] == "heat", known["inputs"]["fluid"] == "Water"
-        kind = "heat" if is_heat else "binary" if is_water else "co2_turbine"
-        result = fumarole.run(HEAT, stated(known["inputs"] | economics["cycle"]) | {"plant.kind": kind})
-        summary = values(result.summary)
-        found = {
-            "mean_outlet_temperature_C": summary["production_temperature"],
-            "mean_outlet_pressure_bar": summary["production_pressure"],
-            "mean_heat_kW": sum(point.weight * point.equipment["loop"]["heat"].value for point in result.points),
-            "drilling_cost_MUSD": result.costs["wells"].value / 1e6,
-            "plant_cost_MUSD": result.costs["plant"].value / 1e6,
-            "mean_om_kUSD_yr": sum(values(result.yearly_costs).values()) / 1e3,
-            "lcoh_USD_MWh": summary.get("lcoh"),
-            "lcoe_USD_MWh": summary.get("lcoe"),
-            "mean_net_power_kW": summary.get("net_power"),
-        }
+        result, found = published_loop(known["inputs"], economics)
         assert_matches(found, known["expected"] | economics["expected"])
         assert not result.warnings
     loops = [values(point.equipment["loop"]) for point in result.points]
@@ -67,7 +34,7 @@ def test_published_loops_and_their_costs(name):
 @pytest.mark.parametrize("fluid", ["Water", "CO2"])
 def test_the_databases_sweep_of_flow(fluid):
     known, heats, exergies = CASES["sweep"], [], []
-    loaded = fumarole.load(HEAT, stated(known["inputs"] | {"fluid": fluid}))
+    loaded = fumarole.load(HEAT, loop_keys(known["inputs"] | {"fluid": fluid}))
     for flow in known["flows"]:
         loaded["resource.flow"] = f"{flow} kg/s"
         result, gain = loaded.solve(), 0.0

@@ -1,12 +1,10 @@
-import csv
-
 import pytest
 from CoolProp.CoolProp import PropsSI
 
 import fumarole
 from fumarole import InputError, SolveError, examples
+from references import dipippo, sam_flash, thesis
 from support import (
-    DATA,
     FOR_POWER,
     C,
     assert_is_optimum,
@@ -21,11 +19,6 @@ from support import (
 THESIS = {entry["id"]: entry for entry in published("cordova_geirdal_2013.json")}
 SINGLE = [name for name, entry in THESIS.items() if entry["kind"] in ("single_flash", "back_pressure")]
 EXAMPLE = examples.path("double_flash")
-
-
-def thesis(wells=range(1, 11), exhaust=0.1, **plant):
-    field = {"kind": "steamfield", "wells": ten_wells(wells)}
-    return textbook(field, "flash", turbine_efficiency=0.82, exhaust_pressure=f"{exhaust} bar", **plant)
 
 
 @pytest.mark.parametrize("name", SINGLE)
@@ -60,12 +53,8 @@ def test_the_ten_wells_optimum(stages, turbines, baumann, power, pressures):
 
 
 def test_dipippos_table():
-    loaded = fumarole.load(textbook(brine(240), "flash", exhaust_pressure="0.12352 bar"))
-    lines = (DATA / "dipippo_single_flash.csv").read_text().splitlines()[1:]
-    for row in csv.DictReader(lines):
-        pressure = PropsSI("P", "T", float(row["separator_degC"]) + C, "Q", 0, "Water")
-        loaded.update({"plant.separator_pressure": f"{pressure} Pa", "resource.flow": f"{row['flow_kg_s']} kg/s"})
-        assert loaded.solve()["gross_power"] == pytest.approx(1000 * float(row["gross_MW"]), rel=1e-3)
+    for _, theirs, ours in dipippo():
+        assert ours == pytest.approx(theirs, rel=1e-3)
 
 
 def test_a_double_flash_agrees_with_tespy():
@@ -87,23 +76,12 @@ def test_a_dearer_tower_raises_the_condenser_pressure():
     assert dear["cooling.approach"] > cheap["cooling.approach"]
 
 
-@pytest.mark.parametrize(
-    ("celsius", "stages", "flow", "effectiveness", "dollars"),
-    [
-        (200, 1, 632, 53.0, 1839),
-        (200, 2, 460, 70.8, 1568),
-        (250, 1, 327, 97.9, 1310),
-        (250, 2, 276, 114.2, 1234),
-    ],
-)
-def test_power_and_price_are_believable_beside_sam(celsius, stages, flow, effectiveness, dollars):
+@pytest.mark.parametrize("run", published("sam_flash.json"), ids=lambda run: f"{run['celsius']}-{run['stages']}")
+def test_power_and_price_are_believable_beside_sam(run):
     """SAM's plants also remove gas and abate H2S, while ours pay more for a large exhaust."""
-    source = case(brine(celsius, flow, cost="0 USD"), "flash", stages=stages, exhaust_pressure="0.08 bar")
-    result = fumarole.run(
-        source, FOR_POWER | {"costing.year": 2004, "cooling.pinch": "7.5 degF", "cooling.range": "25 degF"}
-    )
-    assert 0.9 < result["net_power"] / flow / effectiveness < 1.25
-    assert 0.65 < result["specific_cost"] / dollars < 1.15
+    result = sam_flash(run)
+    assert 0.9 < result["net_power"] / run["flow_kg_s"] / run["kJ_per_kg"] < 1.25
+    assert 0.65 < result["specific_cost"] / run["usd_per_kW"] < 1.15
     assert 0.02 < 1 - result["net_power"] / result["gross_power"] < 0.10
 
 

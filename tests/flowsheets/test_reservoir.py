@@ -4,59 +4,11 @@ from CoolProp.CoolProp import PropsSI
 
 import fumarole
 from fumarole import InputError, SolveError, examples
+from references import TABLED_ORC, as_gengeo, gengeo
 from support import assert_matches, published, refusal, values
 
 CASES = published("gengeo.json")
 WATER, CO2 = (examples.path(f"gengeo_{fluid}") for fluid in ("water", "co2"))
-# genGEO's least-cost boiling temperature and pinch, by the brine's temperature
-TABLE = {
-    "R245fa": [(80, 54.4, 5.2), (100, 66.2, 6.1), (120, 78.4, 7.0)],
-    "R600a": [(140, 93.7, 8.4), (150, 102.5, 9.0), (155, 107.7, 9.6)],
-}
-
-
-def gengeo(name):
-    inputs, expected = CASES[name]["inputs"], CASES[name]["expected"]
-    changes = {
-        "resource.pattern": inputs["well_pattern"],
-        "resource.depth": f"{inputs['depth_m']} m",
-        "resource.transmissivity": f"{inputs['transmissivity_mD_m']} mD*m",
-        "resource.age": inputs["time_years"],
-        "rock.gradient": f"{inputs['gradient_K_per_m']} K/m",
-        "cooling.kind": f"fitted_{inputs['tower']}",
-        "cooling.approach": f"{inputs['approach_K']} K",
-        "finance.capacity_factor": inputs["capacity_factor_fraction"],
-    }
-    if "pair_flow_kg_per_s" in inputs:
-        changes["resource.flow"] = f"{inputs['pair_flow_kg_per_s']} kg/s"
-    if "boil_C" in expected:
-        brine, _, pinches = zip(*TABLE[inputs["orc_fluid"]], strict=True)
-        changes["plant.working_fluid"] = inputs["orc_fluid"]
-        changes["plant.evaporation_temperature"] = f"{expected['boil_C']['value']} degC"
-        changes["plant.pinch"] = f"{np.interp(expected['wellhead_C']['value'], brine, pinches)} K"
-    return fumarole.load(WATER if inputs["geofluid"] == "water" else CO2, changes), expected
-
-
-def as_gengeo(result):
-    unit = {name: values(figures) for name, figures in result.equipment.items()}
-    costs, pump = values(result.costs), unit.get("production_pump") or unit["injection_pump"]
-    return {
-        "pair_flow_kg_per_s": result["resource.flow"],
-        "wellhead_C": result["production_temperature"],
-        "wellhead_MPa": result["production_pressure"] / 10,
-        "reservoir_pressure_drop_MPa": unit["reservoir"]["pressure_drop"] / 10,
-        "turbine_kW": result["gross_power"],
-        "net_power_kW": result["net_power"],
-        "reinjection_C": result["reinjection_temperature"],
-        "boil_C": unit.get("heater", {}).get("evaporation_temperature"),
-        "production_pump_kW": pump["power"],
-        "co2_pump_kW": pump["power"],
-        "pump_rise_MPa": (pump["pressure_rise"] - unit.get("bottom_valve", {}).get("pressure_drop", 0)) / 10,
-        "tower_usd": costs["cooling_tower"] / 3.09725,
-        "plant_usd": result["capital_cost"] - costs["wells"] - costs["piping"],
-        "capital_brownfield_usd": result["capital_cost"],
-        "lcoe_brownfield_usd_per_MWh": result["lcoe"],
-    }
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if name.startswith("system") and "limit" not in name])
@@ -81,7 +33,7 @@ def test_gengeos_optima_for_co2():
 def test_gengeos_optimum_for_water_is_matched_with_its_orc_and_beaten_without():
     loaded, expected = gengeo("optimum_water")
     free = loaded.solve()
-    loaded.update({"plant.evaporation_temperature": "66.2 degC", "plant.pinch": "6.1 K"})
+    loaded.update(TABLED_ORC)
     assert_matches(as_gengeo(tabled := loaded.solve()), expected)
     assert free["lcoe"] < 0.95 * tabled["lcoe"]
 
