@@ -14,9 +14,7 @@ from fumarole.files import check_writable
 
 @click.command()
 @click.argument("case")
-@click.option(
-    "--conditions", required=True, metavar="FILE", help="A CSV table whose columns are case keys, or EPW weather."
-)
+@click.option("--conditions", required=True, metavar="FILE", help="A CSV or xlsx table of case keys, or EPW weather.")
 @click.option("--out", metavar="CSV", help="Write a row for each of the conditions to this file.")
 @key_option("--set", "settings", "VALUE", "Change a key of the design, as in 'resource.flow=120 kg/s'.")
 @json_option

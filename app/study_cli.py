@@ -88,7 +88,7 @@ def _listed(key: str, text: str) -> list[Any]:
 @click.command()
 @click.option("--vary", type=(str, str, str, int), multiple=True, metavar="KEY FIRST LAST COUNT", help="Evenly spaced.")
 @click.option("--each", type=(str, str), multiple=True, metavar="KEY A,B,...", help="Listed values, such as fluids.")
-@click.option("--sites", metavar="CSV", help="A row for each site, with headers like 'resource.temperature [degC]'.")
+@click.option("--sites", metavar="FILE", help="A row for each site, with headers like 'resource.temperature [degC]'.")
 @_study
 @_show
 def sweep(vary: Sequence[tuple[str, str, str, int]], each: Sequence[tuple[str, str]], **options: Any) -> None:

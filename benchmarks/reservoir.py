@@ -12,7 +12,7 @@ from scipy.optimize import minimize_scalar
 
 import fumarole
 import fumarole.flowsheets.design_problem  # the modelling libraries
-from fumarole import examples, quantities
+from fumarole import examples
 
 
 def timed(work, *arguments):
@@ -35,7 +35,6 @@ def again(case, step):
     return case.solve()
 
 
-quantities.registry()
 print("| Example | From cold | Again | Of a search over flow | USD/MWh |\n" + "|---" * 5 + "|")
 for name in ("gengeo_water", "gengeo_co2", "reservoir", "closed_loop_co2", "closed_loop_orc"):
     case = fumarole.load(examples.path(name))

@@ -34,9 +34,8 @@ TEXTBOOK_ORC = {
 def ours(case, key, celsius):
     import fumarole
     import fumarole.flowsheets.design_problem  # the modelling libraries
-    from fumarole import examples, quantities
+    from fumarole import examples
 
-    quantities.registry()  # Pint's table of units, which is part of importing it
     began = time.process_time()
     loaded = fumarole.load(examples.path(case) if isinstance(case, str) else case)
     power = loaded.solve()["net_power"]

@@ -1,9 +1,9 @@
 """Reading users' text files, and writing files so that a failure loses nothing."""
 
-import codecs
 import csv
 import io
 import os
+import re
 import tempfile
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,19 +11,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from fumarole.decoding import decode, is_in_doubt
 from fumarole.errors import InputError
 
 MAX_BYTES = 10_000_000
 
-# UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
-_MARKS = [
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-]
+_FORMULA = re.compile(r"'*\s*[-=+@]")
+_NUMBER = re.compile(r"[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_TOML_COMMENT = re.compile(r"""("[^"\n]*"|'[^'\n]*')|#.*""")
 
 
-def read_text(path: Path, what: str, legacy: bool = False) -> str:
-    """A file's text with plain line ends: UTF-8, what its byte-order mark says, or if ``legacy`` Windows-1252."""
+def read_bytes(path: Path, what: str) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -31,17 +29,27 @@ def read_text(path: Path, what: str, legacy: bool = False) -> str:
         raise InputError(f"Cannot read the {what} {path}: {_reason(error)}.") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"The {what} {path} is larger than {MAX_BYTES // 10**6} MB, the most that is read.")
-    encoding = next((name for marks, name in _MARKS if data.startswith(marks)), "utf-8-sig")
+    return data
+
+
+def text_of(data: bytes, path: Path, what: str) -> tuple[str, str | None]:
+    """A file's text with plain line ends, and its code page if that had to be guessed."""
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        if not legacy or encoding != "utf-8-sig":
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"The {what} {path} is not UTF-8 text (see line {line}). Save it as UTF-8.") from None
-        text = data.decode("cp1252", errors="replace")
+        text, code_page = decode(data)
+    except UnicodeError:
+        raise InputError(f"The {what} {path} is cut short, or mixes encodings. Save it again as UTF-8.") from None
     if "\0" in text:
         raise InputError(f"The {what} {path} is not plain text. Save it as UTF-8 text.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text, code_page
+
+
+def read_text(path: Path, what: str) -> str:
+    """The text of TOML or JSON. A guessed code page may bear only on comments and on units' symbols."""
+    text, code_page = text_of(read_bytes(path, what), path, what)
+    for number, line in enumerate(text.split("\n") if code_page else [], 1):
+        if is_in_doubt(_TOML_COMMENT.sub(lambda match: match[1] or "", line)):
+            raise InputError(f"The {what} {path} is not UTF-8 text (see line {number}). Save it as UTF-8.")
+    return text
 
 
 @contextmanager
@@ -82,7 +90,12 @@ def write_atomically(path: Path, text: str) -> None:
 
 def inert(cell: object) -> object:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
+
+
+def revived(cell: str) -> str:
+    """The text that :func:`inert` was given."""
+    return cell.removeprefix("'") if _FORMULA.match(cell) else cell
 
 
 def write_table(path: Path, rows: Sequence[Mapping[str, object]]) -> None:

@@ -3,13 +3,10 @@
 import math
 import re
 from dataclasses import dataclass
-from functools import cache
-from typing import TYPE_CHECKING
+from functools import lru_cache
 
 from fumarole.errors import InputError
-
-if TYPE_CHECKING:
-    import pint
+from fumarole.unit_names import spelled, unit_named
 
 # The kinds that a user's own unit may declare its variables with
 __all__ = [
@@ -138,32 +135,8 @@ SUMMARY = {
 ECONOMIC = ("capital_cost", "specific_cost", "lcoe", "lcoh", "npv", "irr", "payback")
 
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL | re.ASCII)
-# Pint evaluates what it is given, so it gets only names, brackets, products and small powers.
-_UNIT = re.compile(r"(?:[A-Za-z_%]|[ /*()](?!\*)|\^-?[1-4](?![\^\d]))*")
-_GAUGE = {"barg": "bar", "psig": "psi", "kPag": "kPa", "MPag": "MPa"}
-_CAPITALS = {
-    word.upper(): word
-    for words in (("kg", "s", "t", "h", "lb", "kJ", "Btu", "kW", "degC", "degF"), ("bar", "psi", "kPa", "MPa"), _GAUGE)
-    for word in words
-} | {"BARA": "bar", "PSIA": "psi"}
-_SPELLINGS = {
-    **dict.fromkeys(("C", "degc", "DegC"), "degC"),
-    **dict.fromkeys(("F", "degf", "DegF"), "degF"),
-    "bara": "bar",
-    "psia": "psi",
-    "kPaa": "kPa",
-    "MPaa": "MPa",
-    "yr": "year",
-    **dict.fromkeys(("cent", "cents"), "centiUSD"),
-    **dict.fromkeys(("mD", "md", "millidarcy"), "milliround_darcy"),
-    **dict.fromkeys(("D", "darcy"), "round_darcy"),
-    "mDm": "(milliround_darcy*m)",
-    **{f"{watt}{role}": watt for watt in ("W", "kW", "MW", "GW") for role in ("e", "t", "th")},
-    "kph": "(klb/hour)",
-    "tph": "(t/hour)",
-    "lbm": "lb",
-    "gpm": "(gallon/minute)",
-}
+_FRACTION = re.compile(r"(\d{1,3})[- ](\d{1,2})/([1-9]\d?)(?!\d)", re.ASCII)
+_DOLLARS = re.compile(r"(?:US)?\$ ?([\d.]+(?:[eE][-+]?\d+)?) ?(million|[Mk]\b)?", re.ASCII)
 
 
 def readable(value: float) -> str:
@@ -173,28 +146,21 @@ def readable(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
-@cache
-def registry() -> "pint.UnitRegistry":
-    """Pint's units, with money."""
-    import pint
-
-    units: pint.UnitRegistry = pint.UnitRegistry()
-    units.define("USD = [money]")
-    units.define("round_darcy = 1e-12 * meter ** 2")  # as reservoir engineers take it; it is 1.3 % less by definition
-    return units
-
-
 def parse(text: object, kind: Kind) -> float:
     """The model's value of a quantity such as ``"160 degC"``. Pure numbers and years need no unit."""
     if isinstance(text, bool) or not isinstance(text, int | float | str):
         raise InputError(f"expected a {kind.name}, such as {_example(kind)}")
     if not isinstance(text, str):
         number, unit = float(str(text)), ""
-    elif match := _NUMBER.fullmatch(" ".join(text.replace("\N{MINUS SIGN}", "-").split())):
+    elif match := _NUMBER.fullmatch(_plain(text)):
         number, unit = float(match[1]), match[2]
+    elif re.match(r"\s*[-+]?(nan|inf|infinity)\b", text, re.IGNORECASE):
+        number, unit = math.nan, ""
     else:
         raise InputError(f"expected a number and then its unit, such as {_example(kind)}")
-    if re.match(r"[,_' ]?\d", unit):
+    if not math.isfinite(number):
+        raise InputError("the number must be finite")
+    if re.match(r"(USD)?[,._' ]?\d", unit):
         raise InputError("write the number with a decimal point and no thousands separator")
     if kind == RATE:
         unit, kind = re.sub(r"(/|per) ?(yr|year|a|y)$", "", unit).strip(), NUMBER
@@ -206,52 +172,36 @@ def parse(text: object, kind: Kind) -> float:
     return value
 
 
-@cache
+@lru_cache(maxsize=1024)
 def conversion(unit: str, kind: Kind) -> tuple[float, float]:
     """The factor and offset that turn a number in ``unit`` into a model's value."""
-    if unit.isupper():
-        unit = re.sub(r"[A-Z]+", lambda word: _CAPITALS.get(word[0], word[0]), unit)
-    if (gauge := _GAUGE.get(re.sub(r"[ ()]", "", unit))) and kind in (PRESSURE, PRESSURE_DIFFERENCE):
-        if kind == PRESSURE_DIFFERENCE:
-            raise InputError(f"a pressure difference is not a gauge pressure; write '{gauge}'")
-        return conversion(gauge, kind)[0], STANDARD_ATMOSPHERE
-    spelled = _respell(unit)
-    try:
-        if len(spelled) > 80 or not _UNIT.fullmatch(spelled):
-            raise ValueError(spelled)
-        parsed = registry().parse_units(spelled)
-    except Exception:  # Pint's parser raises errors of many unrelated types
-        raise InputError(f"'{unit}' is not a known unit; write it like {_example(kind)}") from None
-    if kind == NUMBER and spelled not in ("%", "percent", "ppm"):
+    if unit == kind.model_unit:
+        return 1.0, 0.0
+    if kind == NUMBER and spelled(unit).lower() not in ("%", "percent", "ppm"):
         raise InputError(f"expected a pure number or a percentage, not '{unit}'")
-    if kind in (MASS_FRACTION, CONCENTRATION) and not re.fullmatch(r"%|percent|ppm|[mk]?g/kg", spelled):
+    is_share = re.fullmatch(r"%|percent|ppmw?|[mk]?g ?/ ?kg", spelled(unit).lower())
+    if kind in (MASS_FRACTION, CONCENTRATION) and not is_share:
         raise InputError(f"expected a share by mass, in %, ppm, g/kg or mg/kg, not '{unit}'")
-    if parsed.dimensionality != registry().parse_units(kind.model_unit).dimensionality:
+    if (given := unit_named(unit)) is None:
+        tons = "; a ton may be metric or short, so write t or lb" * bool(re.match(r"tons?\b", unit.lower()))
+        raise InputError(f"'{unit[:40]}' is not a known unit{tons or f'; write it like {_example(kind)}'}")
+    wanted = unit_named(kind.model_unit)
+    if wanted is None or given.powers != wanted.powers or (kind == TEMPERATURE and given.zero is None):
         raise InputError(f"'{unit}' is not a unit of {kind.name}; write it like {_example(kind)}")
-    zero, one = (registry().Quantity(number, parsed) for number in (0.0, 1.0))
-    factor = float((one - zero).to(kind.model_unit).magnitude)
-    return factor, float(zero.to("K").magnitude) if kind == TEMPERATURE else 0.0
+    if given.is_gauge and kind != PRESSURE:
+        raise InputError(f"a {kind.name} is not a gauge pressure; write it like {_example(kind)}")
+    offset = (given.zero or 0.0) if kind == TEMPERATURE else STANDARD_ATMOSPHERE * given.is_gauge
+    return given.size / wanted.size, offset
 
 
-def _respell(unit: str) -> str:
-    """Engineers' spellings in the words that Pint knows."""
-    for written, meant in {
-        "²": "^2",
-        "³": "^3",
-        "**": "^",
-        "·": "*",
-        "℃": "degC",
-        "¢": "cent",
-        "wt%": "%",
-        "wt %": "%",
-        "US$": "USD",
-        "$": "USD",
-    }.items():
-        unit = unit.replace(written, meant)
-    unit = re.sub(r"(?:[°º]|\bdeg\s)\s*([CF])\b", r"deg\1", unit)
-    unit = re.sub(r"(?<=[a-z])([23])\b", r"^\1", unit)
-    unit = re.sub(r"\b(bar|psi|kPa|MPa) ?\(a\)", r"\1", unit)
-    return re.sub(r"[A-Za-z_]+", lambda word: _SPELLINGS.get(word[0], word[0]), unit)
+def _plain(text: str) -> str:
+    """With ``$25M`` as ``25 MUSD``, and ``9 5/8 in`` as ``9.625 in``."""
+    text = " ".join(text.replace("\N{MINUS SIGN}", "-").split())
+    if money := _DOLLARS.match(text):
+        return f"{money[1]} {(money[2] or '').replace('million', 'M')}USD{text[money.end() :]}"
+    if mixed := _FRACTION.match(text):
+        return f"{int(mixed[1]) + int(mixed[2]) / int(mixed[3])} {text[mixed.end() :]}"
+    return text
 
 
 def _example(kind: Kind, number: float = 10) -> str:

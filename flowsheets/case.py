@@ -107,10 +107,13 @@ class Case:
         """Optimise the case, or simulate it if nothing is free. The options are those of :func:`optimize`."""
         options = {"solver": solver, "cold": cold, "tee": tee}
         if not isinstance(self._spec, Plan):
-            return self._designer.solve(self._spec, **options)
-        from fumarole.flowsheets.plans.merging import merged
+            result = self._designer.solve(self._spec, **options)
+        else:
+            from fumarole.flowsheets.plans.merging import merged
 
-        return merged(self._spec, self._planner.solve(self._spec, **options))
+            result = merged(self._spec, self._planner.solve(self._spec, **options))
+        result.warnings.extend(getattr(self._given["resource"].get("wells"), "warnings", ()))
+        return result
 
     @property
     def spec(self) -> specs.Spec | Plan:

@@ -87,8 +87,12 @@ def _last_useful(curves: tuple[OutputCurve, ...], top: float) -> float:
 
 
 def add_wells(b: Builder) -> Gathering:
+    is_shared = b.spec.plant.placement == "wellhead"  # one model then serves each well in turn
     wells = {
-        name: b.add(_unit_name(b, name), Well(property_package=b.geofluid, curve=curve))
+        name: b.add(
+            "well" if is_shared else _unit_name(b, name),
+            Well(property_package=b.geofluid, curve=curve, title=None if is_shared else f"well {name}"),
+        )
         for name, curve in output_curves(b.spec.resource.wells).items()
     }
     for well in wells.values():
@@ -124,7 +128,7 @@ def _gather(b: Builder, prefix: str, wells: dict[str, Any]) -> Gathering:
 
 
 def _unit_name(b: Builder, name: str) -> str:
-    safe = "well" if b.spec.plant.placement == "wellhead" else "well_" + re.sub(r"\W", "_", name)
+    safe = "well_" + re.sub(r"\W", "_", name)
     while b.fs.component(safe) is not None:
         safe += "_"
     return safe

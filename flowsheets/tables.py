@@ -11,6 +11,7 @@ from fumarole.flowsheets import schema
 from fumarole.flowsheets.keys import FREE, Range, Table, shown
 from fumarole.flowsheets.schema.closed_loop import ClosedLoop, LoopRock, LoopSite
 from fumarole.flowsheets.schema.reservoir import Reservoir, fluid_named
+from fumarole.flowsheets.volume_flow import by_mass
 from fumarole.flowsheets.well_table import check_known, read_wells, well_names
 from fumarole.quantities import COST_PER_ENERGY
 
@@ -36,9 +37,8 @@ def read_tables(case: Mapping[str, Any], folder: Path) -> tuple[dict[str, Table]
     if "silica_saturation" in case.get("limits", {}) and resource.get("kind") in ("brine", "steamfield"):
         resource = {"silica": "quartz", **resource}
     ground: Any = _IN_ROCK.get(str(resource.get("kind")))
-    tables: dict[str, Any] = {
-        "resource": _of_kind("resource", ground.completed(dict(resource), kind, model) if ground else resource)
-    }
+    resource = ground.completed(dict(resource), kind, model) if ground else resource
+    tables: dict[str, Any] = {"resource": _of_kind("resource", by_mass(resource))}
     ignored: Ignored = {} if ground else {f"rock.{key}": "this resource has no rock" for key in case.get("rock", {})}
     tables |= _flowsheet(case) if model == "flowsheet" else _fitted(case, model, tables["resource"], ignored)
     plain = schema.PLAIN | ({"rock": LoopRock, "site": LoopSite} if ground is ClosedLoop else {})

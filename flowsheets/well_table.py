@@ -1,25 +1,37 @@
 """A steamfield's wells, from a table of coefficients or of measurements."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from fumarole.errors import InputError, suggestion
 from fumarole.flowsheets.keys import shown
+from fumarole.flowsheets.volume_flow import is_volume
 from fumarole.quantities import ENTHALPY, FLOW_CURVATURE, INJECTIVITY, MASS_FLOW, PRESSURE, Kind, parse
-from fumarole.tables import heading, read_table, with_unit
+from fumarole.tables import Form, heading, read_table, with_unit
 
-MOST_WELLS = 1000
+MOST_WELLS, MOST_ROWS = 1000, 20_000
 DRY = 2.78e6  # J/kg, about that of saturated steam from 10 to 60 bar
 
 COEFFICIENTS = {"a": FLOW_CURVATURE, "b": INJECTIVITY, "c": MASS_FLOW, "enthalpy": ENTHALPY}
 MEASUREMENTS = {"pressure": PRESSURE, "flow": MASS_FLOW, "enthalpy": ENTHALPY}
 _RANGES = {"pressure": (1e3, 220e5), "flow": (0, 1e4), "enthalpy": (80e3, 4e6)}
+_RANGES |= {"a": (-1e-7, 1e-7), "b": (-0.1, 0.1), "c": (-1e4, 1e4)}
+_EXPECTED = f"The columns are well, {', '.join(COEFFICIENTS)}; or well, {', '.join(MEASUREMENTS)}."
+_OTHER_NAMES = {
+    **dict.fromkeys(("name", "well name", "well id", "well no", "well number"), "well"),
+    **dict.fromkeys(("whp", "wellhead pressure"), "pressure"),
+    **dict.fromkeys(("flow rate", "mass flow", "mass flow rate", "total flow", "total mass flow"), "flow"),
+}
 
 
 class CheckedWells(list[dict[str, Any]]):
     """Rows that need no second reading. They are never changed, so copies of a case share them."""
+
+    warnings: Sequence[str] = ()  # on how their table was read
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "CheckedWells":
         return self
@@ -30,18 +42,23 @@ def read_wells(given: Any, folder: Path) -> CheckedWells:
     if isinstance(given, CheckedWells):
         return given
     if isinstance(given, str | Path):
-        path = folder / given
-        rows = _read_table(path)
+        rows, warnings = _from_file(folder / given)
     elif isinstance(given, list) and all(isinstance(row, Mapping) for row in given):
-        path, rows = None, {f"resource.wells[{k}]": dict(row) for k, row in enumerate(given)}
+        rows, warnings = {f"resource.wells[{k}]": dict(row) for k, row in enumerate(given)}, []
     else:
-        raise InputError(f"resource.wells = {shown(given)}: expected the path of a CSV file, or a list of rows.")
+        raise InputError(
+            f"resource.wells = {shown(given)}: expected the path of a CSV or xlsx file, or a list of rows."
+        )
     if not rows:
-        raise InputError(f"{path or 'resource.wells'} lists no wells.")
-    columns = COEFFICIENTS if {"a", "b", "c"} & set(next(iter(rows.values()))) else MEASUREMENTS
+        raise InputError("resource.wells lists no wells.")
+    if len(rows) > MOST_ROWS:
+        raise InputError(f"resource.wells has {len(rows):,} rows. At most {MOST_ROWS:,} are allowed.")
+    columns = _columns(next(iter(rows.values())))
     checked = {place: _check_row(place, row, columns) for place, row in rows.items()}
     _check_wells(checked, columns is COEFFICIENTS)
-    return CheckedWells(checked.values())
+    wells = CheckedWells(checked.values())
+    wells.warnings = warnings + (_repeats(checked) if columns is MEASUREMENTS else [])
+    return wells
 
 
 def well_names(rows: list[dict[str, Any]]) -> list[str]:
@@ -65,14 +82,21 @@ def check_known(key: str, names: Iterable[str], known: list[str], where: str = "
             raise InputError(f"{key} names well {shown(name)}, which is not in {where}. {suggestion(name, known)}")
 
 
+def _columns(names: Iterable[str]) -> dict[str, Kind]:
+    present = set(names)
+    return max(COEFFICIENTS, MEASUREMENTS, key=lambda columns: len(present & columns.keys()) / len(columns))
+
+
 def _check_row(place: str, row: dict[str, Any], columns: dict[str, Kind]) -> dict[str, Any]:
     for name in ("well", *columns):
         if str(row.get(name, "")).strip() == "":
-            raise InputError(f"{place} has no '{name}'. {_expected()}")
+            raise InputError(f"{place} has no '{name}'. {_EXPECTED}")
     checked: dict[str, Any] = {"well": " ".join(str(row["well"]).split())}
     for name, kind in columns.items():
         try:
-            value, (low, high) = parse(row[name], kind), _RANGES.get(name, (-1e4, 1e4))
+            if kind == MASS_FLOW and is_volume(row[name]):
+                raise InputError("a boiling well's volume says little of its mass, so give a mass flow")
+            value, (low, high) = parse(row[name], kind), _RANGES[name]
             if not low <= value <= high:
                 raise InputError(f"it must be from {kind.show(low)} to {kind.show(high)}")
         except InputError as error:
@@ -87,23 +111,49 @@ def _check_wells(rows: dict[str, dict[str, Any]], has_coefficients: bool) -> Non
         places.setdefault(row["well"], []).append(place)
     if len(places) > MOST_WELLS:
         raise InputError(f"resource.wells has {len(places)} wells. At most {MOST_WELLS} are allowed.")
+    spellings: dict[str, str] = {}
     for well, found in places.items():
+        if (first := spellings.setdefault(well.casefold(), well)) != well:
+            raise InputError(f"{found[0]} has well {shown(well)}, but an earlier row has {shown(first)}. Use one name.")
         if has_coefficients and len(found) > 1:
             raise InputError(f"{found[1]} repeats well {shown(well)}. Give each well one row.")
         if not has_coefficients and len({rows[place]["pressure"] for place in found}) < 2:
             raise InputError(f"{found[0]}: well {shown(well)} needs measurements at two or more pressures.")
 
 
-def _expected() -> str:
-    return f"The columns are well, {', '.join(COEFFICIENTS)}; or well, {', '.join(MEASUREMENTS)}."
+def _repeats(rows: dict[str, dict[str, Any]]) -> list[str]:
+    """A well may be measured twice, but two wells may also have been given one name."""
+    firsts: dict[tuple[str, str], str] = {}
+    return [
+        f"{place} repeats well {shown(row['well'])} at {row['pressure']}. Its curve is fitted to both rows."
+        for place, row in rows.items()
+        if firsts.setdefault((row["well"], row["pressure"]), place) != place
+    ][:1]
 
 
-def _read_table(path: Path) -> dict[str, dict[str, Any]]:
-    rows = read_table(path, "wells table", lambda names: {"well", "enthalpy"} <= set(names), _expected(), ["well"])
-    headings = {text: heading(text) for text in next(iter(rows.values()), {})}
-    names = [name for name, _ in headings.values()]
-    if rows and (missing := [name for name in MEASUREMENTS if name not in names and not {"a", "b", "c"} & set(names)]):
-        raise InputError(f"{path} has no column '{missing[0]}'. {suggestion(missing[0], names)} {_expected()}")
+def _column(name: str) -> str:
+    name = re.sub(r"[ _.-]+", " ", name).strip()
+    return _OTHER_NAMES.get(name, name)
+
+
+def _is_header(names: list[str]) -> bool:
+    return len({"well", *COEFFICIENTS, *MEASUREMENTS} & set(map(_column, names))) > 2
+
+
+def _from_file(path: Path) -> tuple[dict[str, dict[str, Any]], list[str]]:
+    form = Form("wells table", _EXPECTED, _is_header, lambda name: _column(name) in COEFFICIENTS | MEASUREMENTS)
+    if not (table := read_table(path, form)).rows:
+        raise InputError(f"{table.source} lists no wells.")
+    names, found = {text: _column(heading(text)[0]) for text in table.headings}, {}
+    for name in ("well", *_columns(names.values())):
+        texts = [text for text in names if names[text] == name]
+        if len(texts := [text for text in texts if heading(text)[0] == name] or texts) > 1:
+            raise InputError(f"{table.source} has two columns for '{name}': {' and '.join(texts)}. Keep one.")
+        if not texts:
+            near = [text for text in names.values() if text not in ("well", *COEFFICIENTS, *MEASUREMENTS)]
+            like = "".join(f" Is it '{text}'?" for text in get_close_matches(name, near, n=1))
+            raise InputError(f"{table.source} has no column '{name}'.{like} {_EXPECTED}")
+        found[name] = texts[0], heading(texts[0])[1]
 
     def value(place: str, name: str, cell: str, unit: str) -> str:
         try:
@@ -111,8 +161,11 @@ def _read_table(path: Path) -> dict[str, dict[str, Any]]:
         except InputError as error:
             raise InputError(f"{place}, {name} = {shown(cell)}: {error}.") from None
 
-    known = {text: pair for text, pair in headings.items() if pair[0] in ("well", *COEFFICIENTS, *MEASUREMENTS)}
-    return {
-        place: {name: value(place, name, cells[text], unit) for text, (name, unit) in known.items()}
-        for place, cells in rows.items()
+    rows = {
+        place: {name: value(place, name, cells[text], unit) for name, (text, unit) in found.items()}
+        for place, cells in table.rows.items()
     }
+    place, last = next(reversed(rows.items()))
+    if last["well"].lower().rstrip(":") in ("average", "mean"):
+        raise InputError(f"{place} is no well, but '{last['well']}'. Remove it, or rename it.")
+    return rows, table.warnings

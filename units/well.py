@@ -30,6 +30,7 @@ class WellData(Unit):
 
     CONFIG = Unit.CONFIG()
     CONFIG.declare("curve", ConfigValue(description="Its OutputCurve"))
+    CONFIG.declare("title", ConfigValue(description="What warnings call it, in place of its name in the flowsheet"))
 
     def build(self) -> None:
         super().build()
@@ -65,14 +66,15 @@ class WellData(Unit):
         guesses.set(outlet.enth_mass, curve.enthalpy_at(pressure))
 
     def verify(self, checks: Checks) -> None:
-        curve = self.config.curve
+        curve, well = self.config.curve, self.config.title or ("the well" if label(self) == "well" else label(self))
+        subject = well if well == label(self) else well[0].upper() + well[1:]
         for t in self.points:
             pressure = self.pressure[t].value
-            well, at = "the well" if label(self) == "well" else label(self), PRESSURE.show(pressure)
+            at = PRESSURE.show(pressure)
             if not curve.flow_at(pressure):
-                checks.warn(f"{well.replace('the ', 'The ')} does not flow at {at} and is shut in.")
+                checks.warn(f"{subject} does not flow at {at} and is shut in.")
             elif curve.flow_at(pressure * 1.001) > curve.flow_at(pressure):
                 checks.warn(f"The flow of {well} rises with pressure at {at}. Check its curve there.")
             elif curve.measured and not curve.measured[0] * 0.999 <= pressure <= curve.measured[1] * 1.001:
                 low, high = map(PRESSURE.show, curve.measured)
-                checks.warn(f"{well.replace('the ', 'The ')} runs at {at}, outside its measurements ({low} to {high}).")
+                checks.warn(f"{subject} runs at {at}, outside its measurements ({low} to {high}).")

@@ -1,8 +1,6 @@
 """A table of sites: a row for each, with a column for each key that differs, and any others as labels."""
 
-import os
 import re
-from pathlib import Path
 from typing import Any
 
 from fumarole.errors import InputError
@@ -11,19 +9,19 @@ from fumarole.quantities import SUMMARY, Kind
 from fumarole.studies.design.axes import Axis, kind_for, listed, number
 from fumarole.studies.design.points import Rows
 from fumarole.studies.design.subjects import CaseSubject, Subject, known_keys
-from fumarole.tables import heading, read_table, with_unit
+from fumarole.tables import Form, heading, read_table, with_unit
 
 _KEY = re.compile(r"[A-Za-z]\w*(\[\w+\])?(\.\w+(\[\w+\])?)+", re.ASCII)
+_FILE = re.compile(r"\.(csv|txt|xls[xm]?)$")  # a title may be one, which is shaped like a key
 _EXPECTED = "Name a column by its key and unit, as in 'resource.temperature [degC]'."
 _RESERVED = ("point", "status", "reason", "warnings", *SUMMARY)
-_TOTALS = ("total", "totals", "sum")
 _WORDS = {"true": True, "false": False}
 
 Cells = dict[str, str]  # of one column, by their place in the table
 
 
-def read_sites(given: Any, subject: Subject) -> Rows:
-    """From the path of a CSV file, or from a pandas table with the same headers."""
+def read_sites(given: Any, subject: Subject) -> tuple[Rows, list[str]]:
+    """From a CSV or xlsx file, or from a pandas table with the same headers; with any warnings."""
 
     def kinds(name: str) -> list[Kind] | None:
         try:
@@ -34,30 +32,29 @@ def read_sites(given: Any, subject: Subject) -> Rows:
     def is_key(name: str) -> bool:
         return bool(_KEY.fullmatch(name)) or (not isinstance(subject, CaseSubject) and kinds(name) is not None)
 
-    if isinstance(given, str | os.PathLike):
-        rows = read_table(
-            Path(given), "table of sites", lambda names: any(map(is_key, names)), _EXPECTED, has_unit=kinds
-        )
-    elif hasattr(given, "columns"):
-        cells = given.astype(object).where(given.notna(), "").to_dict("records")
-        rows = {f"Row {k} of the sites": {str(h): str(c) for h, c in row.items()} for k, row in enumerate(cells, 1)}
-    else:
-        raise InputError(f"sites = {shown(given)}: expected the path of a CSV file, or a pandas table.")
-    if not rows:
+    def is_header(names: list[str]) -> bool:
+        return any(is_key(name) and not _FILE.search(name) for name in map(_key, names))
+
+    table = read_table(given, Form("table of sites", _EXPECTED, is_header, lambda name: bool(kinds(_key(name)))))
+    if not (rows := table.rows):
         raise InputError("The table of sites has no rows below its header.")
     axes, labels = [], {}
     for header in next(iter(rows.values())):
         (name, unit), column = heading(header, lower=False), {place: row[header] for place, row in rows.items()}
-        if is_key(name):
-            axes.append(_axis(name.lower() if name.lower() in known_keys() else name, unit, column, subject))
+        if is_key(_key(name)):
+            axes.append(_axis(_key(name), unit, column, subject))
         else:
             _check_label(name)
             labels[header] = list(column.values())
-            if labels[header][-1].lower().rstrip(":") in _TOTALS:
-                raise InputError(f"{list(column)[-1]} is no site, but '{labels[header][-1]}'. Remove it, or rename it.")
     if not axes:
         raise InputError(f"No column of the sites is a key. {_EXPECTED}")
-    return Rows(axes, labels)
+    return Rows(axes, labels), table.warnings
+
+
+def _key(name: str) -> str:
+    """``Site.Air temperature`` is ``site.air_temperature``. The names of plants and wells keep their letters."""
+    plain = re.sub(r"[ -]", "_", name.lower().replace(". ", "."))
+    return plain if re.sub(r"\[\d+\]$|\.(min|max)$", "", plain) in known_keys() or plain.startswith("limits.") else name
 
 
 def _check_label(name: str) -> None:

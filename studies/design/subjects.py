@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from fumarole.errors import InputError, suggestion
-from fumarole.flowsheets import schema
+from fumarole.flowsheets import schema, volume_flow
 from fumarole.flowsheets.case import Case, stated
 from fumarole.flowsheets.keys import Cost, quantity_of, shown
 from fumarole.flowsheets.plans.field import is_plan
 from fumarole.flowsheets.schema.plan import Placing, Schedule
 from fumarole.flowsheets.spec import STUDY_TABLES, dotted
-from fumarole.quantities import COST_PER_FLOW, SUMMARY, Kind
+from fumarole.quantities import COST_PER_FLOW, SUMMARY, VOLUME_FLOW, Kind
 from fumarole.result import Result
 
 
@@ -196,5 +196,6 @@ def known_keys() -> dict[str, list[Kind]]:
         for key, info in table.model_fields.items():
             quantity = quantity_of(info)
             kinds = [quantity.kind, *[COST_PER_FLOW] * isinstance(quantity, Cost)] if quantity else []
+            kinds += [VOLUME_FLOW] * (f"{name}.{key}" in volume_flow.KEYS)
             found[f"{name}.{key}"] = list(dict.fromkeys([*found.get(f"{name}.{key}", []), *kinds]))
     return found

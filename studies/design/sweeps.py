@@ -29,7 +29,7 @@ def sweep(
     Args:
         case: A path, a dict or a ``Case``; or a model built by hand, or a function that builds one.
         vary: For each key, a list of values, or ``{"first": ..., "last": ..., "count": ...}``.
-        sites: A CSV file or a pandas table, with headers such as ``resource.temperature [degC]``.
+        sites: A CSV or xlsx file, or a pandas table, with headers such as ``resource.temperature [degC]``.
         changes: Keys to set at every point.
         minimize, maximize: The objective, if it is not the case's or the model's own.
         options: ``out``, ``overwrite``, ``workers``, ``scheduler`` and ``progress``.
@@ -44,11 +44,12 @@ def sweep(
     if not vary and sites is None:
         raise InputError("Nothing is varied. Give --vary, --each or --sites, or a [sweep] table in the case.")
     check_size(math.prod(count_of(key, given) for key, given in vary.items()))
-    groups = [] if sites is None else [read_sites(sites, subject)]
+    rows, notes = (None, []) if sites is None else read_sites(sites, subject)
+    groups = [] if rows is None else [rows]
     for key in (axis.key for group in groups for axis in group.axes if axis.key in vary):
         raise InputError(f"{key} is both varied and a column of the sites. Choose one.")
     points = Points(*groups, *(Rows([axis_of(key, given, subject.kinds(key))]) for key, given in vary.items()))
     table = batch.run(points)
     inputs = [name for group in groups for name in list(group.labels)[:1] or [axis.heading for axis in group.axes]]
     inputs += [axis.heading for axis in points.axes if axis.key in vary]
-    return Study("sweep", table, inputs, list((subject.goal() or ())[1:]))
+    return Study("sweep", table, inputs, list((subject.goal() or ())[1:]), notes)

@@ -182,7 +182,7 @@ def test_an_injection_pump_idles_when_the_brine_has_pressure_to_spare():
 
 def test_a_well_that_cannot_flow_is_shut_in_with_a_warning():
     result = fumarole.run(thesis(separator_pressure="25 bar"))
-    assert "well_8 does not flow at 25 bar and is shut in." in result.warnings
+    assert "Well 8 does not flow at 25 bar and is shut in." in result.warnings
 
 
 def test_pressure_drops_lie_where_the_case_puts_them():

@@ -118,7 +118,7 @@ def test_a_throttled_well_follows_its_curve():
 def test_a_well_that_cannot_flow_is_shut_in_and_reported():
     central = fumarole.run(field([3, 8], separator_pressure="25 bar"))
     units = fumarole.run(field([3, 8], separator_pressure="25 bar", placement="wellhead"))
-    assert "well_8 does not flow at 25 bar and is shut in." in central.warnings
+    assert "Well 8 does not flow at 25 bar and is shut in." in central.warnings
     assert "well_8 is not built. Its well is shut in" in units.warnings[0]
     assert "not built" in str(units).split("Design")[0]
     assert units["net_power"] == units.plants[0].summary["net_power"].value

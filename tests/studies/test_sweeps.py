@@ -110,7 +110,7 @@ def test_sites_are_read_as_a_spreadsheet_saves_them(tmp_path):
         ("resource.flow [kg/s]\n1\nn/a", "line 3.*plain number"),
         ('resource.flow [kg/s]\n"1,250"', "thousands or decimals"),
         ("name,resource.flow [kg/s]\na,1,2", "more cells"),
-        ("name,resource.flow [kg/s]\na,1\nTotal,1", "line 3 is no site"),
+        ("name,resource.flow [kg/s]\na,1\nTotal,1", "line 3 is a row of totals"),
         ("resource.flwo [kg/s]\n1", "Did you mean 'resource.flow'"),
     ],
 )

@@ -1,0 +1,194 @@
+"""Find a table in a file, among titles, empty rows and notes, or take it from pandas or a list of dicts."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from fumarole.decoding import is_in_doubt
+from fumarole.errors import InputError
+from fumarole.files import read_bytes
+from fumarole.tables.cells import Exact, Sheet, bracketed, heading, readings, tidy
+from fumarole.tables.delimited import sheets_of_text
+from fumarole.tables.numbers import make_plain
+from fumarole.tables.workbook import is_workbook, sheets_of_workbook
+from fumarole.unit_names import unit_named
+
+MOST_ROWS, MOST_COLUMNS, MOST_TITLES = 200_000, 1000, 50
+_TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"(source|note)s?\b.*:|\*", re.IGNORECASE)
+_RULE = re.compile(r"[-=_:+ ]{3,}|")
+
+Line = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Form:
+    """What one kind of table looks like. Its functions take the names of columns, in lower case and without units."""
+
+    what: str
+    expected: str  # a sentence on its columns
+    is_header: Callable[[list[str]], bool]
+    is_number: Callable[[str], bool]
+
+
+@dataclass
+class Table:
+    """Rows by their place, with cells by heading. Numbers are in plain notation, and the other cells are as typed."""
+
+    source: str
+    rows: dict[str, dict[str, str]]
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def headings(self) -> list[str]:
+        return list(next(iter(self.rows.values()), {}))
+
+
+def read_table(given: Any, form: Form) -> Table:
+    """From the path of a text file or a workbook, where ``#`` may choose a sheet; or from pandas or a list of dicts."""
+    if not isinstance(given, str | os.PathLike):
+        return _of_records(given, form)
+    path, chosen = Path(given), None
+    if not os.path.exists(path) and (match := re.fullmatch(r"(.*\.xls[xm])#(.+)", str(given), re.IGNORECASE)):
+        path, chosen = Path(match[1]), match[2]
+    data = read_bytes(path, form.what)
+    sheets = sheets_of_workbook(data, path, chosen) if is_workbook(data) else sheets_of_text(data, path, form.what)
+    found, faults = [], []
+    for sheet in sheets:
+        try:
+            lines = _filled(sheet)
+            if header := next((line for line in islice(lines, MOST_TITLES) if _is_header(line[1], form)), None):
+                found.append((sheet, header[1], lines))
+        except InputError as error:
+            faults.append(error)
+    if not found:
+        raise faults[0] if faults else InputError(f"{path} has no header row that fits a {form.what}. {form.expected}")
+    if is_workbook(data) and len(found) > 1:
+        names = " or ".join(sheet.name for sheet, *_ in found)
+        raise InputError(f"Several sheets of {path} hold a {form.what}. Choose one, as {names}.")
+    sheet, cells, lines = max(found, key=lambda each: sum(map(bool, each[1])))
+    return _of_sheet(sheet, [bracketed(cell.lstrip("# ")) if len(cell) > 1 else cell for cell in cells], lines, form)
+
+
+def _filled(sheet: Sheet) -> Iterator[Line]:
+    for number, cells in sheet.lines:
+        if "".join(cells) and any(cells[MOST_COLUMNS:]):
+            raise InputError(f"{sheet.name}, {sheet.word} {number} has more than {MOST_COLUMNS:,} columns.")
+        if not all(map(_RULE.fullmatch, cells := list(map(tidy, cells[:MOST_COLUMNS])))):
+            yield number, cells
+
+
+def _is_header(cells: list[str], form: Form) -> bool:
+    return form.is_header([heading(bracketed(cell.lstrip("# ")))[0] for cell in cells])
+
+
+def _of_sheet(sheet: Sheet, header: list[str], below: Iterator[Line], form: Form) -> Table:
+    table = Table(sheet.name, {})
+    if len(lines := list(islice(below, MOST_ROWS + 2))) > MOST_ROWS + 1:
+        raise InputError(f"{sheet.name} has more than {MOST_ROWS:,} rows, the most that is read.")
+    numeric = [k for k, cell in enumerate(header) if cell and form.is_number(heading(cell)[0])]
+    repeats, headings = [[cell.lower() for cell in header]], header
+    if lines and (joined := _with_units(f"{sheet.name}, {sheet.word} {lines[0][0]}", header, lines[0][1], numeric)):
+        headings = joined
+        repeats.append([cell.lower() for cell in lines.pop(0)[1]])
+    _check_headings(sheet.name, headings)
+    lines = [line for line in lines if [cell.lower() for cell in line[1]] not in repeats]
+    lines = _without_notes(sheet, lines, len(headings), table.warnings)
+    usual = Counter(len(cells) for _, cells in lines[:1000]) + Counter([len(headings)])
+    width = max(len(headings), usual.most_common(1)[0][0] if len(lines) > 2 else 0)
+    for number, cells in lines:
+        place = f"{sheet.name}, {sheet.word} {number}"
+        _check_cells(place, cells, len(headings), width, sheet.separator)
+        table.rows[place] = {name: cells[k] if k < len(cells) else "" for k, name in enumerate(headings) if name}
+        if _TOTAL.fullmatch(first := next(filter(None, cells))):
+            raise InputError(f"{place} is a row of totals, '{first}'. Remove it, or rename it.")
+    table.warnings += make_plain(table.rows, [headings[k] for k in numeric], sheet.mark)
+    texts = (cell for row in table.rows.values() for cell in row.values()) if sheet.code_page else ()
+    for cell in islice(filter(is_in_doubt, texts), 1):
+        table.warnings.append(
+            f"{sheet.name} does not state its encoding, and is read as {sheet.code_page}, which gives "
+            f'"{cell[:40]}". If that is misspelt, save it as CSV UTF-8 or as xlsx.'
+        )
+    return table
+
+
+def _with_units(place: str, header: list[str], cells: list[str], numeric: list[int]) -> list[str] | None:
+    """The headings with their units, if these cells are a row of units."""
+    stated = {k: cells[k] for k in numeric if k < len(cells) and cells[k] and cells[k] != header[k]}
+    is_marked = (cell[0] in "[({" or unit_named(cell) for cell in stated.values())
+    if any(readings(cell) for cell in stated.values()) or not any(is_marked):
+        return None
+    headings = list(header)
+    for k, cell in stated.items():
+        unit, own = cell[1:-1].strip() if cell[0] + cell[-1] in ("[]", "()", "{}") else cell, heading(header[k])[1]
+        if own and unit_named(own) != unit_named(unit):
+            raise InputError(f"{place} gives the unit {unit} to the column '{header[k]}'. Keep one of the two units.")
+        headings[k] = header[k] if own else f"{header[k]} [{unit}]"
+    return headings
+
+
+def _check_headings(source: str, headings: list[str]) -> None:
+    for name, count in Counter(heading(cell)[0] for cell in headings if cell).most_common(1):
+        if count > 1:
+            raise InputError(f"{source} has two columns named '{name}'. Keep one.")
+
+
+def _without_notes(sheet: Sheet, lines: list[Line], width: int, warnings: list[str]) -> list[Line]:
+    """Comments, and lines of words that stand apart below the table. What might have been a row gets a warning."""
+    end = len(lines)
+    for k in reversed(range(1, len(lines))):
+        (number, cells), before = lines[k], lines[k - 1][0]
+        words = list(filter(None, cells))
+        if width < 2 or any(map(readings, words)) or (len(words) > 1 and not _FOOTNOTE.match(words[0])):
+            break
+        if number > before + 1 or _FOOTNOTE.match(words[0]):
+            end = k
+    kept, doubtful = [], [(number, cells) for number, cells in lines[end:] if not _FOOTNOTE.match("".join(cells))]
+    for number, cells in lines[:end]:
+        has_numbers = cells[0].startswith("#") and any(map(readings, cells[1:]))
+        if not cells[0].startswith("#") or (has_numbers and not cells[0].startswith("# ")):
+            kept.append((number, cells))
+        elif has_numbers:
+            doubtful.append((number, cells))
+    for number, cells in doubtful[:3]:
+        text = next(filter(None, cells))[:40]
+        warnings.append(f'{sheet.name}, {sheet.word} {number} is taken for a note and left out: "{text}".')
+    return kept
+
+
+def _check_cells(place: str, cells: list[str], named: int, usual: int, separator: str | None) -> None:
+    """A separator within a cell moves the rest to the right, though perhaps only into an empty column."""
+    if separator == " " and len(cells) != named:
+        raise InputError(f"{place} has {len(cells)} cells, not {named}. Put two spaces between cells, or use commas.")
+    is_split = separator == "," and len(cells) > usual and re.search(r"(^|,)[-+]?\d+,\d", ",".join(cells))
+    if separator and (any(cells[named:]) or is_split):
+        raise InputError(f"{place} has more cells than the header. Quote any cell that holds the separator.")
+
+
+def _of_records(given: Any, form: Form) -> Table:
+    source = f"The {form.what}"
+    if hasattr(given, "columns"):
+        _check_headings(source, list(map(str, given.columns)))
+        given = given.astype(object).where(given.notna(), None).to_dict("records")
+    if not isinstance(given, list | tuple) or not all(isinstance(row, Mapping) for row in given):
+        raise InputError(f"A {form.what} is the path of a CSV or xlsx file, a pandas table, or a list of dicts.")
+    if len(given) > MOST_ROWS:
+        raise InputError(f"{source} has more than {MOST_ROWS:,} rows, the most that is read.")
+    names = {name: bracketed(tidy(str(name))) for name in dict.fromkeys(name for row in given for name in row)}
+    _check_headings(source, list(names.values()))
+    rows = {
+        f"{source}, row {k}": {text: _text(row.get(name)) for name, text in names.items()}
+        for k, row in enumerate(given, 1)
+    }
+    numeric = [text for text in names.values() if form.is_number(heading(text)[0])]
+    return Table(source, rows, make_plain(rows, numeric, "."))
+
+
+def _text(value: Any) -> str:
+    return "" if value is None else Exact(value) if isinstance(value, Real) else tidy(str(value))
