@@ -1,24 +1,30 @@
 """Refresh the manual's generated parts: ``python docs/generate.py [PAGE]...``. A test checks that they are current.
 
-A part runs from ``<!-- generated: NAME ARGUMENTS -->`` to ``<!-- end -->``. The part named ``output`` is
-what the page's Python blocks print, since the part before it.
+A part runs from ``<!-- generated: NAME ARGUMENTS -->`` to ``<!-- end -->``. The part named ``output`` is what the
+page's Python blocks print, since the part before it. ``shell`` is what the last block of commands prints, or the
+sections of that which its arguments name. A page runs in an empty folder, where a TOML block is saved if it begins
+with ``# NAME.toml``.
 """
 
 import io
 import math
 import re
+import shlex
 import sys
 from collections.abc import Iterable
-from contextlib import redirect_stdout
+from contextlib import chdir, redirect_stdout
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from types import ModuleType
 from typing import Any, Literal, get_args, get_origin
 
 import pyomo.environ as pyo
+from click.testing import CliRunner
 from idaes.core import FlowsheetBlock
 from pyomo.network import Port
 
 from fumarole import units
+from fumarole.app.cli import main
 from fumarole.costing import correlations
 from fumarole.flowsheets import schema
 from fumarole.flowsheets.keys import FREE, quantity_of, shown
@@ -27,7 +33,11 @@ from fumarole.properties import Fluid, Geofluid, MoistAir
 from fumarole.quantities import Kind, readable
 
 FOLDER = Path(__file__).parent
-_PIECE = re.compile(r"```python\n(?P<code>.*?)```|<!-- generated: (?P<name>[^>]*?) -->\n.*?<!-- end -->", re.DOTALL)
+_PIECE = re.compile(
+    r"```(?P<language>python|toml|sh)\n(?P<code>.*?)```|<!-- generated: (?P<name>[^>]*?) -->\n.*?<!-- end -->",
+    re.DOTALL,
+)
+_SHARED_OPTIONS = ("dynamic", "has_holdup", "property_package", "phases")
 
 
 def _table(heading: list[str], rows: Iterable[Iterable[str]]) -> str:
@@ -66,8 +76,7 @@ def keys(table: str, kind: str | None = None, *beyond: str) -> str:
     return _table(["Key", "Default", "Allowed", "Meaning"], [row for row in rows if row not in others])
 
 
-def unit(name: str, fluid: str = "Water") -> str:
-    """A unit's ports, variables and equations, read from a model of it."""
+def _built(name: str, fluid: str) -> Any:
     model = pyo.ConcreteModel()
     fs = model.fs = FlowsheetBlock(dynamic=False)
     fs.fluid, fs.air, fs.rock = Fluid(substance=fluid), MoistAir(), units.Rock()
@@ -82,10 +91,17 @@ def unit(name: str, fluid: str = "Water") -> str:
     if name == "GasRemoval":
         package = fs.geofluid = Geofluid(solutes=["gas_fraction"])
         options |= {"water_package": fs.fluid, "ejectors": 1, "pumps": 1}
-    block = fs.unit = getattr(units, name)(property_package=package, **options)
-    rows = []
+    fs.unit = getattr(units, name)(property_package=package, **options)
+    return model
+
+
+def unit(name: str, fluid: str = "Water", beyond: str | None = None) -> str:
+    """A unit's ports, options, variables and equations, but for those that the unit named ``beyond`` has too."""
+    model, other = _built(name, fluid), beyond and _built(beyond, fluid)
+    block, rows = model.fs.unit, []
+    known = [*_SHARED_OPTIONS, *([*other.fs.unit.config, *other.fs.unit.component_map()] if other else [])]
     for var in block.component_objects(pyo.Var, descend_into=False):
-        if hasattr(var, "kind") and var.doc:
+        if hasattr(var, "kind") and var.doc and var.local_name not in known:
             first = next(iter(var.values()))
             default = var.kind.show(first.value) if first.fixed and len(var) == 1 else "by zone" * first.fixed
             meaning = var.doc + ("" if var.is_indexed() else "; one for all points")
@@ -93,11 +109,18 @@ def unit(name: str, fluid: str = "Water") -> str:
 
     def names(kind: type) -> str:
         found = [item.local_name for item in block.component_objects(kind, descend_into=False)]
-        return ", ".join(f"`{item}`" for item in found if not item.endswith(("_definition", "_sizing")))
+        return ", ".join(
+            f"`{item}`" for item in found if item not in known and not item.endswith(("_definition", "_sizing"))
+        )
 
     table = _table(["Variable", "Model's unit", "Fixed at", "Bounds", "Meaning"], rows).replace("**", "^")
-    equations = f"\n\nEquations: {listed}." if (listed := names(pyo.Constraint)) else ""
-    return f"Ports: {names(Port) or 'none'}.\n\n{table}{equations}"
+    lists = {
+        "Ports": names(Port) or ("" if other else "none"),
+        "Options": ", ".join(f"`{key}`" for key in block.config if key not in known),
+    }
+    heading = " ".join(f"{what}: {listed}." for what, listed in lists.items() if listed)
+    equations = f"Equations: {listed}." if (listed := names(pyo.Constraint)) else ""
+    return "\n\n".join(filter(None, [heading, table, equations]))
 
 
 def prices() -> str:
@@ -116,24 +139,45 @@ def prices() -> str:
     return _table(["Item", "Purchased cost", "S in", "Range of one train", "Source"], rows)
 
 
+def commands(block: str) -> list[list[str]]:
+    """The arguments of each of fumarole's commands in a block of shell lines."""
+    lines = (shlex.split(line, comments=True) for line in re.split(r"\n|&&", block.replace("\\\n", "")))
+    return [words[words.index("fumarole") + 1 :] for words in lines if "fumarole" in words]
+
+
+def shell(block: str, *sections: str) -> str:
+    runs = [CliRunner().invoke(main, arguments, catch_exceptions=False) for arguments in commands(block)]
+    paragraphs = "".join(run.stderr if run.exit_code else run.stdout for run in runs).strip("\n").split("\n\n")
+    kept = "\n\n".join(text for text in paragraphs if text.startswith(sections or ""))
+    return f"```text\n{kept}\n```"
+
+
 def refreshed(text: str) -> str:
     sys.modules["page"] = module = ModuleType("page")  # IDAES puts a declared unit in its class's module
-    printed = io.StringIO()
+    printed, last_commands = io.StringIO(), ""
 
     def piece(match: re.Match[str]) -> str:
-        nonlocal printed
-        if match["code"]:
+        nonlocal printed, last_commands
+        if match["language"] == "python":
             with redirect_stdout(printed):
                 exec(match["code"], vars(module))
+        elif match["language"] == "sh":
+            last_commands = match["code"]
+        elif match["language"] and (file := re.match(r"# (\w+\.toml)\n", match["code"])):
+            Path(file[1]).write_text(match["code"], encoding="utf-8")
+        if match["language"]:
             return match[0]
         name, *arguments = match["name"].split()
         if name == "output":
             body, printed = f"```text\n{printed.getvalue()}```", io.StringIO()
+        elif name == "shell":
+            body = shell(last_commands, *arguments)
         else:
             body = {"keys": keys, "unit": unit, "prices": prices}[name](*arguments)
         return f"<!-- generated: {match['name']} -->\n{body}\n<!-- end -->"
 
-    return _PIECE.sub(piece, text)
+    with TemporaryDirectory() as folder, chdir(folder):
+        return _PIECE.sub(piece, text)
 
 
 if __name__ == "__main__":
