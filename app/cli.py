@@ -1,5 +1,7 @@
 """``fumarole``: the commands. Nothing heavy is imported until a case has been read and found sound."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
@@ -32,6 +34,7 @@ def main() -> None:
     """Design geothermal power plants by simultaneous optimisation."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a well's name may be beyond a console's code page
+    atexit.register(gc.freeze)  # or Python would spend half a second on taking the libraries apart
 
 
 main.add_command(database)

@@ -8,11 +8,11 @@ from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from fumarole.defaults import PERIODS
 from fumarole.quantities import MONEY, Figure
 from fumarole.solver.algebra import Term, positive_part, shared
+from fumarole.solver.roots import root_between
 
 Series = Term | list[Term]  # one figure for every year of operation, or a list with one for each
 
@@ -178,7 +178,7 @@ def rate_of_return(flows: Sequence[float]) -> float | None:
     if value(rates[0]) >= 0:
         return None
     crossed = next((k for k, rate in enumerate(rates) if value(rate) > 0), None)
-    return None if crossed is None else brentq(value, rates[crossed], rates[crossed - 1], xtol=1e-12)
+    return None if crossed is None else root_between(value, rates[crossed], rates[crossed - 1], tolerance=1e-12)
 
 
 def payback_time(flows: Sequence[float]) -> float | None:

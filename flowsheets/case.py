@@ -14,6 +14,7 @@ from fumarole.flowsheets.designer import Designer
 from fumarole.flowsheets.plans.field import is_plan
 from fumarole.flowsheets.plans.plan import Plan, read_plan
 from fumarole.flowsheets.tables import with_wells
+from fumarole.imports import importing_models
 from fumarole.result import Result
 
 if TYPE_CHECKING:
@@ -122,7 +123,8 @@ class Case:
 
     @cached_property
     def _planner(self) -> "Planner":
-        from fumarole.flowsheets.plans.planner import Planner  # imports the modelling libraries
+        with importing_models():
+            from fumarole.flowsheets.plans.planner import Planner
 
         return Planner()
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from fumarole.errors import FumaroleError, InputError, NoFlowError, SolveError
 from fumarole.flowsheets.spec import Spec
+from fumarole.imports import importing_models
 from fumarole.result import Candidate, Result
 
 if TYPE_CHECKING:
@@ -51,7 +52,8 @@ class Designer:
         return replace(results[self._best], ranking=ranking)
 
     def _problem(self, spec: Spec, fluid: str | None) -> "DesignProblem":
-        from fumarole.flowsheets.design_problem import DesignProblem  # imports the modelling libraries
+        with importing_models():
+            from fumarole.flowsheets.design_problem import DesignProblem
 
         for name, old in list(self._problems.items()):
             if name not in _fluids(spec) or not old.fits(spec):
@@ -71,7 +73,8 @@ def _fluids(spec: Spec) -> list[str | None]:
     given = getattr(spec.plant, "working_fluid", None)
     names = list(dict.fromkeys(given)) if isinstance(given, list) else [given]
     if given is not None:
-        from fumarole.properties.substance import substance
+        with importing_models():
+            from fumarole.properties.substance import substance
 
         try:
             for name in names:

@@ -10,9 +10,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from CoolProp.CoolProp import get_fluid_param_string
-
 from fumarole.errors import InputError
+from fumarole.fluid_library import coolprop
 from fumarole.solver.algebra import Algebra, Term, shared
 from fumarole.solver.kernel import Kernel
 
@@ -145,7 +144,7 @@ class EquationOfState:
     """``kernel(T in K, ln(density in kg/m3))`` gives p/(rho R T), h/(R T) and s/R."""
 
     def __init__(self, fluid: str) -> None:
-        data = json.loads(get_fluid_param_string(fluid, "JSON"))[0]["EOS"][0]
+        data = json.loads(coolprop.get_fluid_param_string(fluid, "JSON"))[0]["EOS"][0]
         reducing = data["STATES"]["reducing"]
         self.gas_constant: float = data["gas_constant"] / data["molar_mass"]
         self._temperature = reducing["T"]

@@ -9,12 +9,11 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
-from scipy.optimize import brentq
-
 from fumarole.properties import solutes
 from fumarole.properties.substance import Point, PropertyError, Substance, substance
 from fumarole.quantities import PRESSURE
 from fumarole.solver.algebra import Term, shared, soft_maximum
+from fumarole.solver.roots import root_between
 
 Composition = Mapping[str, Term]  # by mass of the whole, for those of gas_fraction, salinity and silica that it has
 
@@ -212,7 +211,7 @@ class Mixture:
 
 def _root(excess: Callable[[float], float], low: float, high: float) -> float:
     """Of a rising function, or else the nearer end."""
-    return low if excess(low) >= 0 else high if excess(high) <= 0 else brentq(excess, low, high, xtol=1e-10)
+    return low if excess(low) >= 0 else high if excess(high) <= 0 else root_between(excess, low, high, tolerance=1e-10)
 
 
 def mixture(gas: float, salt: float) -> Mixture | Substance:

@@ -1,10 +1,10 @@
 """The air at a site, for the units that are cooled by it."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
 from idaes.core import ProcessBlockData, declare_process_block_class
-from scipy.optimize import brentq
 
 from fumarole import defaults
 from fumarole.properties import psychrometrics
@@ -12,6 +12,7 @@ from fumarole.quantities import NUMBER, PRESSURE, TEMPERATURE
 from fumarole.solver.algebra import Term
 from fumarole.solver.guesses import Guesses
 from fumarole.solver.participant import Participant
+from fumarole.solver.roots import root_between
 from fumarole.solver.variables import variable
 
 if TYPE_CHECKING:
@@ -58,8 +59,10 @@ class MoistAirData(Participant, ProcessBlockData):
             humidity = guesses.set(
                 self.humidity_ratio[t], psychrometrics.humidity_ratio(temperature, pressure, relative)
             )
-            air = (temperature, pressure, humidity)
-            guesses.set(self.wet_bulb[t], brentq(psychrometrics.wet_bulb_residual, 200, temperature + 1, air))
+            residual = partial(
+                psychrometrics.wet_bulb_residual, temperature=temperature, pressure=pressure, humidity=humidity
+            )
+            guesses.set(self.wet_bulb[t], root_between(residual, 200, temperature + 1))
 
     def describe(self, report: "Report") -> None:
         report.add_variables(self)

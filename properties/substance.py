@@ -5,12 +5,11 @@ import re
 from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
 
-import CoolProp.CoolProp as coolprop
-from scipy.optimize import brentq
-
 from fumarole.errors import InputError, PropertyError, suggestion
+from fumarole.fluid_library import coolprop, state_of
 from fumarole.properties.helmholtz import EquationOfState
 from fumarole.quantities import ENTHALPY, ENTROPY, PRESSURE, TEMPERATURE, Kind
+from fumarole.solver.roots import root_between
 
 
 class Point(NamedTuple):
@@ -48,7 +47,7 @@ class Substance:
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self._state = state = coolprop.AbstractState("HEOS", name)
+        self._state = state = state_of(name)
         self.critical_temperature: float = state.T_critical()
         self.critical_pressure: float = state.p_critical()
         self.critical_density: float = state.rhomass_critical()
@@ -107,7 +106,7 @@ class Substance:
         span = self.min_temperature, self.critical_temperature * (1 - 1e-6)
         if excess(span[0]) * excess(span[1]) > 0:
             raise PropertyError(f"Saturated liquid {self.name} never has {ENTHALPY.show(enthalpy)}.")
-        return self.saturated_at(brentq(excess, *span))
+        return self.saturated_at(root_between(excess, *span))
 
     @lru_cache(maxsize=512)  # noqa: B019
     def at_enthalpy(self, pressure: float, enthalpy: float) -> Point:

@@ -4,11 +4,11 @@ import json
 from functools import cache
 from typing import Any
 
-import CoolProp.CoolProp as coolprop
 import numpy as np
 import pyomo.environ as pyo
 
 from fumarole.errors import InputError
+from fumarole.fluid_library import coolprop
 from fumarole.properties.substance import Substance
 from fumarole.solver.algebra import FLOATS, Algebra, Term, clipped, polynomial, positive_part, shared
 from fumarole.solver.kernel import Kernel

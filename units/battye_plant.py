@@ -5,7 +5,6 @@ from typing import Any
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 from pyomo.core.base.block import ScalarBlock
-from scipy.optimize import brentq
 
 from fumarole.errors import SolveError
 from fumarole.properties.equilibrium import Saturation
@@ -15,6 +14,7 @@ from fumarole.quantities import ENTHALPY, NUMBER, PRESSURE, TEMPERATURE, ZERO_CE
 from fumarole.solver.algebra import Term
 from fumarole.solver.checks import Checks
 from fumarole.solver.participant import Participant
+from fumarole.solver.roots import root_between
 from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import number, unit_of, variable
 from fumarole.units.effectiveness import BINARY, DESIGN_AIR
@@ -64,7 +64,7 @@ class EqualExergy(Participant, ScalarBlock):
 
         top = water.critical_temperature - 0.5
         wanted = min(exergy(brine, air), exergy(top, DESIGN_AIR))
-        equal = brentq(lambda hot: exergy(hot, DESIGN_AIR) - wanted, DESIGN_AIR, top)
+        equal = root_between(lambda hot: exergy(hot, DESIGN_AIR) - wanted, DESIGN_AIR, top)
         for pressure, dome, at in zip(self.pressure.values(), self._domes(), (brine, air, equal), strict=True):
             pressure.set_value(water.saturated_at(at).pressure, skip_validation=True)
             dome.align()

@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
-from scipy.integrate import simpson
-from scipy.optimize import brentq
 
 from fumarole import defaults
 from fumarole.properties import psychrometrics as moist
@@ -22,12 +20,13 @@ from fumarole.quantities import (
 from fumarole.solver.algebra import Term
 from fumarole.solver.checks import Checks
 from fumarole.solver.guesses import Guesses
+from fumarole.solver.roots import root_between
 from fumarole.solver.structure import label
 from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import unit_of, variable
 from fumarole.units import part_load
 from fumarole.units.base import Unit
-from fumarole.units.driving_force import mean_reciprocal, nodes
+from fumarole.units.driving_force import mean_reciprocal, nodes, shares
 from fumarole.units.fan import add_fan, declare_air
 
 WetCoolingTower: Any
@@ -42,7 +41,7 @@ def merkel_number(cold: float, hot: float, entering: float, leaving: float, pres
     """Merkel's integral on a dense grid, for water cooled from ``hot`` to ``cold`` by air of given enthalpies."""
     water, air = cold + (hot - cold) * nodes(64), entering + (leaving - entering) * nodes(64)
     driving = np.array([moist.saturated_enthalpy(temperature, pressure) for temperature in water.tolist()]) - air
-    return moist.WATER_HEAT_CAPACITY * float(simpson(1 / driving, x=water)) if driving.min() > 0 else np.inf
+    return moist.WATER_HEAT_CAPACITY * (hot - cold) * float(shares(64) @ (1 / driving)) if driving.min() > 0 else np.inf
 
 
 @declare_process_block_class("WetCoolingTower")
@@ -160,7 +159,9 @@ class WetCoolingTowerData(Unit):
             )
         leaving = entering + cooling * ratio
         leaving = min(leaving, moist.saturated_enthalpy(HOTTEST_WATER, pressure))
-        exit_temperature = brentq(lambda air: moist.saturated_enthalpy(air, pressure) - leaving, 200, HOTTEST_WATER)
+        exit_temperature = root_between(
+            lambda air: moist.saturated_enthalpy(air, pressure) - leaving, 200, HOTTEST_WATER
+        )
         guesses.set(self.exit_temperature[t], exit_temperature)
 
     def verify(self, checks: Checks) -> None:

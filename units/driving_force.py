@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebvander
 from numpy.polynomial.legendre import leggauss
 from numpy.polynomial.polynomial import polyvander
 
@@ -25,6 +26,13 @@ _FLAT = 0.2  # a curvature so slight that a dip is not worth following closely
 def nodes(degree: int) -> np.ndarray:
     """Chebyshev's points from 0 to 1, both included."""
     return (1 - np.cos(np.pi * (np.arange(degree + 1) / degree))) / 2
+
+
+@cache
+def shares(degree: int) -> np.ndarray:
+    """The weights that give a smooth function's mean from its values at :func:`nodes`."""
+    means = [0.0 if k % 2 else 1 / (1 - k * k) for k in range(degree + 1)]  # of Chebyshev's polynomials
+    return np.linalg.solve(chebvander(2 * nodes(degree) - 1, degree).T, means)
 
 
 def mean_reciprocal(forces: Sequence[Term]) -> Term:

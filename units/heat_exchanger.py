@@ -6,13 +6,13 @@ from typing import Any, get_args
 from idaes.core import declare_process_block_class
 from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue, In
-from scipy.optimize import brentq
 
 from fumarole import defaults
 from fumarole.properties.substance import Point, Substance
 from fumarole.quantities import POWER, PRESSURE_DIFFERENCE, TEMPERATURE
 from fumarole.solver.algebra import Term
 from fumarole.solver.guesses import Guesses
+from fumarole.solver.roots import root_between
 from fumarole.solver.structure import label
 from fumarole.solver.variables import variable
 from fumarole.units.exchange.curves import Comparison, Curve, trace
@@ -35,7 +35,7 @@ def reach(fluid: Substance, inlet: Point, pressure: float, temperature: float) -
 def largest_share(excess: Callable[[float], float], most: float = 1.0) -> float:
     """Where a falling function of the share of some greatest duty passes zero."""
     low, high = 1e-3 * most, (1 - 1e-6) * most
-    return low if excess(low) <= 0 else high if excess(high) >= 0 else brentq(excess, low, high, xtol=1e-4)
+    return low if excess(low) <= 0 else high if excess(high) >= 0 else root_between(excess, low, high, tolerance=1e-4)
 
 
 @declare_process_block_class("HeatExchanger")

@@ -147,9 +147,9 @@ class History:
 
 def _states(fluid: str, temperature: np.ndarray, pressure: np.ndarray) -> np.ndarray:
     """Enthalpy and entropy. CoolProp is called directly, which spares a query the import of IDAES."""
-    import CoolProp.CoolProp as coolprop
+    from fumarole.fluid_library import coolprop, state_of
 
-    state, found = coolprop.AbstractState("HEOS", fluid), []
+    state, found = state_of(fluid), []
     for kelvin, pascals in zip(temperature.tolist(), pressure.tolist(), strict=True):
         try:
             least = 0.0

@@ -4,14 +4,14 @@ A position runs from 0 at the cold end to 1 at the hot end, in proportion to the
 """
 
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
-from scipy.optimize import brentq
 
 from fumarole.properties.substance import Substance
+from fumarole.solver.roots import root_between
 from fumarole.units.driving_force import nodes
 
 State = tuple[float, float]  # pressure and enthalpy
@@ -58,14 +58,14 @@ def trace(fluid: Substance, cold: State, hot: State) -> Curve:
     def state(position: float) -> State:
         return cold[0] + position * (hot[0] - cold[0]), cold[1] + position * (hot[1] - cold[1])
 
-    def quality(position: float) -> float:
-        return fluid.quality_at(*state(position))
+    def quality(position: float, beyond: float = 0.0) -> float:
+        return fluid.quality_at(*state(position)) - beyond
 
     boundaries: list[float] = []
     if fluid.has_dome(cold[0]) and fluid.has_dome(hot[0]):
         low, high = quality(0), quality(1)
         edges = [edge for edge in (0, 1) if low < edge < high]
-        boundaries = [brentq(lambda x, edge: quality(x) - edge, 0, 1, args=(edge,)) for edge in edges]
+        boundaries = [root_between(partial(quality, beyond=edge), 0, 1) for edge in edges]
         first = (low >= 0) + (low >= 1)
         phases: tuple[str, ...] = _SUBCRITICAL[first : first + len(edges) + 1]
     elif max(cold[0], hot[0]) < fluid.critical_pressure:

@@ -9,7 +9,6 @@ import numpy as np
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 from pyomo.core.base.block import ScalarBlock
-from scipy.optimize import brentq
 
 from fumarole import quantities as q
 from fumarole.errors import InputError, SolveError
@@ -20,6 +19,7 @@ from fumarole.solver.checks import Checks
 from fumarole.solver.guesses import Guesses
 from fumarole.solver.limit import Limit
 from fumarole.solver.participant import replace
+from fumarole.solver.roots import root_between
 from fumarole.solver.structure import label
 from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import number, unit_of, variable
@@ -147,8 +147,8 @@ class FlashingWellData(InRock):
             guesses.doubt(fault)
         for (high, low_flow), (low, high_flow) in pairwise(curve):
             if low < wanted < high and self.discharge(high_flow, read, t).pressure < wanted:
-                return brentq(
-                    lambda flow: self.discharge(flow, read, t).pressure - wanted, low_flow, high_flow, rtol=1e-3
+                return root_between(
+                    lambda flow: self.discharge(flow, read, t).pressure - wanted, low_flow, high_flow, 1e-3 * high_flow
                 )
         return least if wanted >= highest else most
 
