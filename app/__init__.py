@@ -1,1 +1,1 @@
-"""The command line."""
+"""The command line, plots and reports."""

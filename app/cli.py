@@ -15,6 +15,7 @@ from fumarole.app.database_cli import database
 from fumarole.app.operate_cli import operate
 from fumarole.app.options import case_path, json_option, key_option, setting, solver_option, units_option
 from fumarole.app.plan_cli import plan
+from fumarole.app.result_cli import plot, run, show
 from fumarole.app.study_cli import COMMANDS
 from fumarole.errors import FumaroleError
 
@@ -37,33 +38,8 @@ def main() -> None:
     atexit.register(gc.freeze)  # or Python would spend half a second on taking the libraries apart
 
 
-main.add_command(database)
-main.add_command(operate)
-main.add_command(plan)
-for study in COMMANDS:
-    main.add_command(study)
-
-
-@main.command()
-@click.argument("case")
-@json_option
-@key_option("--set", "settings", "VALUE", "Change a key, as in 'resource.flow=120 kg/s'.")
-@click.option("--cash-flow", is_flag=True, help="Print the cash flow too, period by period.")
-@solver_option
-@units_option
-def run(case: str, as_json: bool, settings: Sequence[str], cash_flow: bool, solver: str | None, units: str) -> None:
-    """Optimise CASE, a TOML file or the name of an example."""
-    from fumarole.flowsheets.case import load
-    from fumarole.printing import printed_cash_flow
-
-    loaded = load(case_path(case), dict(map(setting, settings)))
-    with redirect_stdout(sys.stderr):  # libraries log to standard output
-        result = loaded.solve(solver=solver)
-    click.echo(result.to_json() if as_json else result.printed(units))
-    if cash_flow and not result.cash_flow:
-        click.echo('A cash flow needs a price, or finance.method = "cash_flow".', err=True)
-    elif cash_flow and not as_json:
-        click.echo("\n" + printed_cash_flow(result))
+for each in (run, show, plot, database, operate, plan, *COMMANDS):
+    main.add_command(each)
 
 
 @main.command()

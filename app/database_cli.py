@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from fumarole.app import plots
 from fumarole.app.options import json_option, key_option, setting, units_option
 from fumarole.errors import InputError, suggestion
 from fumarole.studies.database.keys import AXES, FLUIDS, SHAPES
@@ -111,8 +112,7 @@ def cost(file: str, product: str, settings: Sequence[str], as_json: bool, units:
 @click.option("--out", required=True, metavar="IMAGE", help="The PNG, SVG or PDF file to write.")
 def plot(file: str, x: str, y: str, show: Sequence[str], out: str, **design: str | None) -> None:
     """Draw contours over the axes X and Y of FILE, with the other axes at the given values."""
-    from fumarole.app.database_plots import contours
     from fumarole.studies import Database
 
-    contours(Database(file), x.replace("-", "_"), y.replace("-", "_"), show=show, out=out, **_given(design))
+    plots.plot(Database(file), out=out, show=show, over=[axis.replace("-", "_") for axis in (x, y)], at=_given(design))
     click.echo(f"Wrote {out}.")

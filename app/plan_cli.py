@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from fumarole.app import plots
 from fumarole.app.options import case_path, json_option, key_option, setting, units_option
 
 _changes = key_option("--set", "settings", "VALUE", "Change a key, as in 'schedule.delay=18 months'.")
@@ -32,10 +33,9 @@ def _values(name: str, texts: Sequence[str]) -> list[Any]:
 @click.option("--plot", metavar="IMAGE", help="Draw the cash flows in this PNG, SVG or PDF file.")
 def compare(cases: Sequence[str], settings: Sequence[str], out: str | None, plot: str | None, **tried: Any) -> None:
     """Set the plans in CASES side by side, under every mix of the delays, intervals and orders."""
-    from fumarole.app.figures import check_name
     from fumarole.studies import compare_plans
 
-    check_name(plot)
+    plots.check_image(plot)
     tried = {name: _values(name, texts) for name, texts in tried.items()}
     with redirect_stdout(sys.stderr):
         found = compare_plans(list(map(case_path, cases)), changes=dict(map(setting, settings)), **tried)
@@ -43,9 +43,7 @@ def compare(cases: Sequence[str], settings: Sequence[str], out: str | None, plot
     if out:
         found.save(out)
     if plot:
-        from fumarole.app.plan_plots import cash_flows
-
-        cash_flows(found, plot)
+        plots.plot(found, out=plot)
 
 
 @plan.command()

@@ -9,9 +9,9 @@ from typing import Any
 import click
 
 from fumarole import studies
+from fumarole.app import plots
 from fumarole.app.options import case_path, json_option, key_option, setting, solver_option, units_option
 from fumarole.errors import InputError, SolveError
-from fumarole.files import check_writable
 from fumarole.unit_systems import in_units
 
 _changes = key_option("--set", "settings", "VALUE", "Change a key at every point, as in 'resource.flow=120 kg/s'.")
@@ -38,18 +38,10 @@ def _study(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def _check_plot(plot: str | None) -> None:
-    if plot is not None:
-        from fumarole.app.figures import check_name
-
-        check_name(plot)
-        check_writable(Path(plot))
-
-
 def _run(
     name: str, case: str, settings: Sequence[str], as_json: bool, plot: str | None, units: str, **options: Any
 ) -> None:
-    _check_plot(plot)
+    plots.check_image(plot)
     show, given = options.pop("show", ()), {key: value for key, value in options.items() if value not in (None, ())}
     try:
         with redirect_stdout(sys.stderr):  # libraries log to standard output
@@ -63,9 +55,7 @@ def _run(
     if study.solved.empty:
         raise (InputError if (study["status"] == "invalid").all() else SolveError)("No point has a design.")
     if plot is not None:
-        from fumarole.app import study_plots
-
-        study_plots.plot(study, plot, show=show)
+        plots.plot(study, out=plot, show=show)
 
 
 def _value(text: str) -> Any:
@@ -158,7 +148,7 @@ def sensitivity(
     from fumarole.printing import printed_sensitivities
     from fumarole.studies.design.study import write_frame
 
-    _check_plot(plot)
+    plots.check_image(plot)
     if is_plan((loaded := load(case_path(case), dict(map(setting, settings)))).given):
         raise InputError("A plan has a model for each plant, and no sensitivities of its own. Sweep its keys instead.")
     with redirect_stdout(sys.stderr):
@@ -167,9 +157,7 @@ def sensitivity(
     if out is not None:
         write_frame(Path(out), result.sensitivity_table())
     if plot is not None:
-        from fumarole.app import study_plots
-
-        study_plots.plot(result, plot)
+        plots.plot(result, "sensitivities", plot)
 
 
 COMMANDS = [sweep, trade_off, sensitivity, uncertainty, screen, multistart]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from fumarole.errors import FumaroleError, InputError, SolveError
 
 if TYPE_CHECKING:
-    from fumarole.app.study_plots import plot
+    from fumarole.app.plots import plot
     from fumarole.flowsheets.case import Case, load, run
     from fumarole.result import Result
     from fumarole.solver import connect, optimize
@@ -37,7 +37,7 @@ _HOMES = {
     "compare": "studies",
     "connect": "solver",
     "optimize": "solver",
-    "plot": "app.study_plots",
+    "plot": "app.plots",
 }
 
 

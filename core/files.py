@@ -21,14 +21,14 @@ _NUMBER = re.compile(r"[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _TOML_COMMENT = re.compile(r"""("[^"\n]*"|'[^'\n]*')|#.*""")
 
 
-def read_bytes(path: Path, what: str) -> bytes:
+def read_bytes(path: Path, what: str, most: int = MAX_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = file.read(most + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read the {what} {path}: {_reason(error)}.") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"The {what} {path} is larger than {MAX_BYTES // 10**6} MB, the most that is read.")
+    if len(data) > most:
+        raise InputError(f"The {what} {path} is larger than {most // 10**6} MB, the most that is read.")
     return data
 
 
@@ -43,9 +43,9 @@ def text_of(data: bytes, path: Path, what: str) -> tuple[str, str | None]:
     return text, code_page
 
 
-def read_text(path: Path, what: str) -> str:
+def read_text(path: Path, what: str, most: int = MAX_BYTES) -> str:
     """The text of TOML or JSON. A guessed code page may bear only on comments and on units' symbols."""
-    text, code_page = text_of(read_bytes(path, what), path, what)
+    text, code_page = text_of(read_bytes(path, what, most), path, what)
     for number, line in enumerate(text.split("\n") if code_page else [], 1):
         if is_in_doubt(_TOML_COMMENT.sub(lambda match: match[1] or "", line)):
             raise InputError(f"The {what} {path} is not UTF-8 text (see line {number}). Save it as UTF-8.")

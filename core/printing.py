@@ -12,7 +12,6 @@ _MOST_SENSITIVITIES = 5
 
 
 def printed(result: "Result") -> str:
-    goal = "".join(f": {sense} {name}" for sense, name in result.objective.items())
     total, converted = sum(cost.value for cost in result.costs.values()), result.converted
     remarks = {key: str(figure) for key, figure in converted.get("summary", {}).items()}
     remarks |= {key: f"at its {side} limit" for key, side in result.active_limits.items()}
@@ -25,10 +24,10 @@ def printed(result: "Result") -> str:
     }
     cents = {item: f"{part.value / 10:6.2f} cents/kWh" for item, part in result.levelised_costs.items()}
     sections = [
-        f"Optimal design{goal}" if result.status == "optimal" else "Solved: nothing was free",
+        headline(result),
         _section("Summary", result.summary, remarks),
         lines("Plants", _plants(result)),
-        _section("Design", result.design, {key: _freedom(value) for key, value in result.design.items()}),
+        _section("Design", result.design, {key: freedom(value) for key, value in result.design.items()}),
         _section("Capital cost", result.costs, shares),
         _section("Cost of energy", result.levelised_costs, cents),
         lines(f"Largest sensitivities: % of {objective_name(result)} for a rise of 1 %", _sensitivities(result)),
@@ -37,9 +36,18 @@ def printed(result: "Result") -> str:
         lines("Working fluids, best first", [_rank(result, candidate) for candidate in result.ranking]),
         lines("Notes", [f"- {note}" for note in result.notes]),
         lines("Warnings", [f"- {warning}" for warning in result.warnings]),
-        f"Verified: {sum(check.count for check in result.checks.values())} checks passed.",
+        verified(result),
     ]
     return "\n\n".join(filter(None, sections))
+
+
+def headline(result: "Result") -> str:
+    goal = "".join(f": {sense} {name}" for sense, name in result.objective.items())
+    return f"Optimal design{goal}" if result.status == "optimal" else "Solved: nothing was free"
+
+
+def verified(result: "Result") -> str:
+    return f"Verified: {sum(check.count for check in result.checks.values())} checks passed."
 
 
 def objective_name(result: "Result") -> str:
@@ -116,7 +124,7 @@ def _rank(result: "Result", candidate: "Candidate") -> str:
     return f"{candidate.working_fluid:<14} {figures or candidate.reason}"
 
 
-def _freedom(setting: "Setting") -> str:
+def freedom(setting: "Setting") -> str:
     return f"free, at its {setting.bound}" if setting.bound else "free" if setting.free else ""
 
 

@@ -1,11 +1,11 @@
 """The outcome of a solve: plain data that no longer depends on the model."""
 
 import json
-from dataclasses import dataclass, field, fields
+import os
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fumarole.files import write_atomically
 from fumarole.quantities import Figure
 from fumarole.unit_systems import in_units
 
@@ -71,6 +71,34 @@ class Plant:
     inputs: dict[str, Any] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Curve:
+    """A well's flow in kg/s is a p^2 + b p + c, with p in bar. ``measured`` has the pairs that were fitted."""
+
+    a: float
+    b: float
+    c: float
+    measured: list[tuple[float, float]]
+    well: str | None = None
+
+
+@dataclass(frozen=True)
+class Node:
+    """A unit's place in the flowsheet: the stream and the fluid at each of its ports."""
+
+    kind: str
+    inlets: dict[str, str]
+    outlets: dict[str, str]
+    fluids: dict[str, str]
+    underground: bool = False
+    curve: Curve | None = None
+
+    def within(self, plant: str) -> "Node":
+        """As a plan names its streams."""
+        inlets, outlets = ({port: f"{plant}.{s}" for port, s in side.items()} for side in (self.inlets, self.outlets))
+        return replace(self, inlets=inlets, outlets=outlets)
+
+
 @dataclass(frozen=True, repr=False)
 class Result:
     """A verified design. ``result["net_power"]`` is the number of a summary or design key."""
@@ -89,6 +117,7 @@ class Result:
     yearly_costs: dict[str, Figure] = field(default_factory=dict)
     levelised_costs: dict[str, Figure] = field(default_factory=dict)
     cash_flow: list[dict[str, Figure]] = field(default_factory=list)
+    lifetime: list[dict[str, Figure]] = field(default_factory=list)
     converted: Table = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)
     active_limits: dict[str, str] = field(default_factory=dict)
@@ -98,6 +127,7 @@ class Result:
     points: list[Point] = field(default_factory=list)
     ranking: list[Candidate] = field(default_factory=list)
     plants: list[Plant] = field(default_factory=list)
+    flowsheet: dict[str, Node] = field(default_factory=dict)
     inputs: dict[str, Any] = field(default_factory=dict)
 
     def __getitem__(self, key: str) -> float:
@@ -111,15 +141,27 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """What ``fumarole run --json`` prints."""
         data = {"format": FORMAT, **plain(self)}
-        optional = ("points", "ranking", "plants", "cash_flow", "converted")
+        optional = ("points", "ranking", "plants", "cash_flow", "lifetime", "converted")
         return {key: value for key, value in data.items() if value or key not in optional}
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
 
-    def save(self, path: str | Path) -> None:
-        """Write the result as JSON. An existing file is replaced whole or not at all."""
-        write_atomically(Path(path), self.to_json() + "\n")
+    def save(self, path: str | os.PathLike[str], *, units: str = "si", title: str | None = None) -> None:
+        """Write an ``.html`` page, an ``.xlsx`` workbook, or ``.json`` that :meth:`load` reopens.
+
+        JSON keeps its fixed units and has no title. An existing file is replaced whole or not at all.
+        """
+        from fumarole.app import reports
+
+        reports.save(self, path, units, title)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "Result":
+        """Reopen a result that was saved as JSON. To solve it again, give it to :func:`fumarole.run`."""
+        from fumarole.saved import read_result
+
+        return read_result(Path(path))
 
     def stream_table(self) -> "pandas.DataFrame":
         """The streams, one to a row; by operating point and stream if there are several points."""
@@ -148,6 +190,11 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result {self.status}: {', '.join(f'{key} {value}' for key, value in self.summary.items())}>"
 
+    def _repr_html_(self) -> str:
+        from fumarole.app import reports
+
+        return reports.for_notebook(self)
+
     def printed(self, units: str = "si") -> str:
         """What ``fumarole run`` prints, in ``"si"`` or ``"us"`` units."""
         from fumarole.printing import printed
@@ -169,4 +216,4 @@ def plain(value: Any) -> Any:
         value = {f.name: item for f in fields(value) if (item := getattr(value, f.name)) is not None}
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
-    return [plain(item) for item in value] if isinstance(value, list) else value
+    return [plain(item) for item in value] if isinstance(value, list | tuple) else value

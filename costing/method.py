@@ -26,7 +26,7 @@ from fumarole.solver.algebra import Term, shared
 from fumarole.solver.checks import Checks
 from fumarole.solver.participant import replace
 from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluate
+from fumarole.solver.translate import evaluate, evaluator
 from fumarole.solver.variables import USD, figure_of, number, unit_of, variable
 from fumarole.units import effectiveness
 from fumarole.units.base import Unit
@@ -182,6 +182,7 @@ class CostMethod(Finance):
         self._equations: dict[str, Any] = {}
         self._ranges: list[tuple[str, str, Term, tuple[float, float], Kind]] = []
         self._purchases: list[Purchase] = []
+        self._temperatures: Series | None = None  # of production, by year
         self._add_capital()
         life = self.life
         self.add_economics(life, self._outlook(life))
@@ -264,6 +265,7 @@ class CostMethod(Finance):
             "net_power": _each(life, lambda f, w, sold, made: f * (sold - (1 - w) * made), flow, warmth, net, own),
             "heat": _each(life, operator.mul, flow, heat),
         }
+        self._by_year = {key: each for key, each in output.items() if isinstance(each, list) and key in plant.summary()}
         return Outlook(output, costs, declines=isinstance(flow, list) or isinstance(warmth, list))
 
     def _cooling(self, life: Life) -> decline.Decline:
@@ -278,6 +280,7 @@ class CostMethod(Finance):
             q.TEMPERATURE,
         )
         found, cooled = decline.temperature_decline(life, rate, temperature, lasts, curve)
+        self._temperatures = cooled
         self.define("mean_temperature", q.TEMPERATURE, life.average(cooled))
         self.define("reservoir_replacements", q.NUMBER, sum(found.added))
         return found
@@ -331,6 +334,18 @@ class CostMethod(Finance):
             )
         for table in report.equipment.values() if self._figures else []:
             table["project"] = {name: figure_of(self.component(name)) for name in self._figures}
+        if self._by_year:
+            report.further["lifetime"] = self._years(report.summary.get("production_temperature"))
+
+    def _years(self, temperature: Any) -> list[dict[str, q.Figure]]:
+        if self._temperatures is None and temperature is not None:
+            self._temperatures = self.survey.series(temperature, self.life)
+        value, series = evaluator(), {**self._by_year, "production_temperature": self._temperatures}
+        columns = {
+            key: [q.SUMMARY[key].figure(value(x)) for x in s] for key, s in series.items() if isinstance(s, list)
+        }
+        rows = enumerate(zip(*columns.values(), strict=True), start=1)
+        return [{"year": q.NUMBER.figure(float(year)), **dict(zip(columns, row, strict=True))} for year, row in rows]
 
 
 def _in_dollars(item: str, cost: Any) -> Term:

@@ -25,4 +25,4 @@ if __name__ == "__main__":  # which workers=2 would need
     vary = {"enthalpy": [1400, 1800], "turbine.outlet.pressure": {"first": "0.2 bar", "last": "1 bar", "count": 5}}
     study = sweep(wellhead_unit, vary, maximize="net_power")
     print(study)
-    fumarole.plot(study, "study_by_hand.png")
+    fumarole.plot(study, out="study_by_hand.png")

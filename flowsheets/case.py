@@ -20,7 +20,7 @@ from fumarole.result import Result
 if TYPE_CHECKING:
     from fumarole.flowsheets.plans.planner import Planner
 
-Source = str | os.PathLike[str] | Mapping[str, Any]
+Source = str | os.PathLike[str] | Mapping[str, Any] | Result
 
 
 class Case:
@@ -138,13 +138,18 @@ def _changed(case: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
 def load(case: Source, changes: Mapping[str, Any] | None = None) -> Case:
     """Read and check a case file, or a dict of the same form, with any dotted keys changed.
 
-    Paths in a file are relative to that file, and paths in a dict to the working directory.
+    Paths in a file are relative to that file, and paths in a dict to the working directory. A result, or the
+    JSON file of one, stands for the case that gave it.
     """
-    return Case(stated(case, changes), None if isinstance(case, Mapping) else Path(case).parent)
+    return Case(stated(case, changes), None if isinstance(case, Mapping | Result) else Path(case).parent)
 
 
 def stated(case: Source, changes: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """A case as a dict that needs no other file, and is not yet checked."""
+    if isinstance(case, str | os.PathLike) and Path(case).suffix.lower() == ".json":
+        case = Result.load(case)
+    if isinstance(case, Result) and not (case := case.inputs):
+        raise InputError("This result is of a flowsheet built by hand, so it holds no case. Run its script again.")
     if isinstance(case, Mapping):
         return with_wells(_changed(case, changes or {}), Path())
     if not isinstance(case, str | os.PathLike):

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -140,5 +140,7 @@ def output_curves(rows: list[dict[str, Any]]) -> dict[str, OutputCurve]:
     for row in rows:
         wells[row["well"]].append([kind.figure(parse(row[name], kind)).value for name, kind in columns.items()])
     if columns is COEFFICIENTS:
-        return {name: OutputCurve.from_coefficients(*numbers[0]) for name, numbers in wells.items()}
-    return {name: OutputCurve.from_points(*zip(*numbers, strict=True)) for name, numbers in wells.items()}
+        curves = {name: OutputCurve.from_coefficients(*numbers[0]) for name, numbers in wells.items()}
+    else:
+        curves = {name: OutputCurve.from_points(*zip(*numbers, strict=True)) for name, numbers in wells.items()}
+    return {name: replace(curve, name=name) for name, curve in curves.items()}

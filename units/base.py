@@ -205,3 +205,7 @@ class Unit(Participant, UnitModelBlockData):
 
     def describe(self, report: "Report") -> None:
         report.add_variables(self)
+        for t in self.points:
+            for flow in (self.generation, self.consumption, self.heat_delivered):
+                if (term := flow(t)) is not None and term is not NO_POWER:
+                    report.equipment[t][label(self)][flow.__name__] = POWER.figure(evaluate(term))

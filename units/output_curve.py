@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -25,7 +25,8 @@ class OutputCurve:
 
     flow: Polynomial
     enthalpy: Polynomial
-    measured: tuple[float, float] | None = None  # the range of the pressures that were fitted
+    points: tuple[tuple[float, float], ...] = ()  # the pressures and flows that were fitted
+    name: str | None = field(default=None, compare=False)  # of its well, for plots
 
     @classmethod
     def from_coefficients(cls, a: float, b: float, c: float, enthalpy: float) -> "OutputCurve":
@@ -50,9 +51,14 @@ class OutputCurve:
             a, b, c = (float(coefficient) for coefficient in np.pad(found, (3 - len(found), 0)))
             return a / PRESSURE.factor**2, b / PRESSURE.factor, c
 
-        span = float(bars.min() * PRESSURE.factor), float(bars.max() * PRESSURE.factor)
+        points = tuple((float(at) * PRESSURE.factor, float(each)) for at, each in zip(bars, flow, strict=True))
         enthalpies = np.broadcast_to(enthalpy, bars.shape) * 1e3
-        return cls(fit(np.asarray(flow, dtype=float), min(2, distinct - 1)), fit(enthalpies, 1), span)
+        return cls(fit(np.asarray(flow, dtype=float), min(2, distinct - 1)), fit(enthalpies, 1), points)
+
+    @property
+    def measured(self) -> tuple[float, float] | None:
+        """The range of the pressures that were fitted."""
+        return (min(self.points)[0], max(self.points)[0]) if self.points else None
 
     @property
     def turning_pressure(self) -> float:

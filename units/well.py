@@ -1,6 +1,7 @@
 """A production well."""
 
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
@@ -8,6 +9,7 @@ from pyomo.common.config import ConfigValue
 
 from fumarole.errors import InputError
 from fumarole.quantities import ENTHALPY, MASS_FLOW, PRESSURE
+from fumarole.result import Curve
 from fumarole.solver.algebra import positive_part, shared
 from fumarole.solver.checks import Checks
 from fumarole.solver.guesses import Guesses
@@ -15,6 +17,9 @@ from fumarole.solver.structure import label
 from fumarole.solver.variables import unit_of
 from fumarole.units.base import Unit
 from fumarole.units.output_curve import OutputCurve, parabola
+
+if TYPE_CHECKING:
+    from fumarole.solver.report import Report
 
 Well: Any
 
@@ -78,3 +83,9 @@ class WellData(Unit):
             elif curve.measured and not curve.measured[0] * 0.999 <= pressure <= curve.measured[1] * 1.001:
                 low, high = map(PRESSURE.show, curve.measured)
                 checks.warn(f"{subject} runs at {at}, outside its measurements ({low} to {high}).")
+
+    def describe(self, report: "Report") -> None:
+        super().describe(report)
+        curve, bar, name = self.config.curve, PRESSURE.factor, label(self)
+        (a, b, c), points = curve.flow, [(pressure / bar, flow) for pressure, flow in curve.points]
+        report.nodes[name] = replace(report.nodes[name], curve=Curve(a * bar**2, b * bar, c, points, curve.name))

@@ -6,15 +6,15 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 import pyomo.environ as pyo
-from pyomo.network import Port
 
-from fumarole.quantities import SUMMARY, Figure
+from fumarole.quantities import POWER, SUMMARY, Figure
 from fumarole.result import Point, Result, Setting, Table
 from fumarole.solver.checks import Checks
 from fumarole.solver.participant import Participant, weights
 from fumarole.solver.program import Program
 from fumarole.solver.structure import label
 from fumarole.solver.variables import figure_of, kind_of
+from fumarole.solver.wiring import Wiring, own
 
 F = TypeVar("F", bound=Figure)
 
@@ -27,8 +27,10 @@ def bound_reached(value: float, low: float, high: float, typical: float) -> str 
 class Report:
     """What blocks fill in when they describe themselves. Tables are keyed by operating point."""
 
-    def __init__(self, flowsheet: Any, program: Program) -> None:
-        self.flowsheet, self.program = flowsheet, program
+    def __init__(self, flowsheet: Any, program: Program, wiring: Wiring) -> None:
+        self.flowsheet, self.program, self._wiring = flowsheet, program, wiring
+        self.nodes = dict(wiring.nodes)
+        self.summary: dict[str, Any] = {}  # the variables behind its keys
         self.times: list[Any] = list(flowsheet.time)
         self.names = {t: f"{t:g}" for t in self.times}
         self.design: dict[str, Any] = {}
@@ -44,7 +46,7 @@ class Report:
     def add_variables(self, block: Any) -> None:
         """List a block's own variables, and those of them that are design quantities."""
         name = label(block)
-        for var in _own(block, pyo.Var):
+        for var in own(block, pyo.Var):
             if hasattr(var, "kind") and (not var.is_indexed() or var.index_set() is self.flowsheet.time):
                 if var.is_design:
                     self.design[f"{name}.{var.local_name}"] = var
@@ -53,9 +55,16 @@ class Report:
                         self.equipment[t][name][var.local_name] = figure_of(at)
 
     def result(self, blocks: Sequence[Any], summary: dict[str, Any], checks: Checks, **heading: Any) -> Result:
+        self.summary = summary
         for block in blocks:
             if isinstance(block, Participant):
                 block.describe(self)
+            elif hasattr(block, "work_mechanical"):  # one of IDAES's own machines
+                for t in self.times:
+                    work = block.work_mechanical[t].value
+                    self.equipment[t][label(block)]["consumption" if work > 0 else "generation"] = POWER.figure(
+                        abs(work)
+                    )
         design = self.design if self.named_design is None else self.named_design
         shares = [weights(self.flowsheet)[t].value for t in self.times] if len(self.times) > 1 else [1.0]
         points = [
@@ -64,7 +73,7 @@ class Report:
                 weight=share / sum(shares),
                 summary=self._summary(summary, t),
                 design={key: self._setting(entry, t) for key, entry in design.items()},
-                streams=_streams(blocks, t),
+                streams=self._wiring.streams(t),
                 equipment=dict(self.equipment[t]),
             )
             for t, share in zip(self.times, shares, strict=True)
@@ -77,6 +86,7 @@ class Report:
             costs=self.costs,
             streams={} if len(shown) > 1 else first.streams,
             equipment={name: _means([p.equipment[name] for p in shown], parts) for name in first.equipment},
+            flowsheet=self.nodes,
             checks=checks.made,
             warnings=checks.warnings,
             assumed=self.assumed,
@@ -98,10 +108,6 @@ class Report:
         side = bound_reached(var.value, low, high, kind_of(var).typical)
         is_zero = side is not None and not kind_of(var).figure(low if side == "min" else high).value
         return Setting(0.0 if is_zero else figure.value, figure.unit, True, side)  # the barrier's trace is no result
-
-
-def _own(block: Any, kind: type) -> list[Any]:
-    return [item for item in vars(block).values() if isinstance(item, kind)]
 
 
 def _at(var: Any, t: Any) -> Any:
@@ -127,15 +133,3 @@ def _varying(figures: list[F], mean: float) -> F:
     bounds = {setting.bound for setting in settings}
     free, bound = any(setting.free for setting in settings), bounds.pop() if len(bounds) == 1 else None
     return replace(settings[0], value=mean, free=free, bound=bound)
-
-
-def _streams(blocks: Sequence[Any], t: Any) -> Table:
-    """The state at every port that no arc leads into."""
-    streams = {}
-    for block in blocks:
-        for port in _own(block, Port):
-            if not port.sources() and "flow_mass" in port.vars:
-                state = port.vars["flow_mass"][t].parent_block()
-                if isinstance(state, Participant):
-                    streams[label(port)] = state.figures()  # type: ignore[attr-defined]
-    return streams

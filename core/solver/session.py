@@ -24,6 +24,7 @@ from fumarole.solver.sensitivity import Marginals, of_flowsheet
 from fumarole.solver.stated import check_units
 from fumarole.solver.structure import Structure, label
 from fumarole.solver.variables import kind_of
+from fumarole.solver.wiring import Wiring
 
 
 def optimize(
@@ -69,6 +70,7 @@ class Session:
         self.model = model
         self.is_solved = self._is_assembled = False
         self._program: Program | None = None
+        self._wiring: Wiring | None = None
         self._means: dict[int, Any] = {}
         self._goal: tuple[Any, int] = (0, 1)
         self._goal_kind, self.has_goal = NUMBER, False
@@ -124,7 +126,8 @@ class Session:
         checks = attempt.descend() if local else attempt.run(warm)
         self.is_solved = True
         optimal = self.program().degrees_of_freedom > 0
-        return Report(self.flowsheet, self.program()).result(
+        self._wiring = self._wiring or Wiring(self.blocks)
+        return Report(self.flowsheet, self.program(), self._wiring).result(
             self.blocks,
             self.summary(),
             checks,
@@ -198,7 +201,7 @@ class Session:
 
     def _refresh(self) -> None:
         if not self.structure.is_current():
-            self.structure, self._program = Structure(self.model), None
+            self.structure, self._program, self._wiring = Structure(self.model), None, None
         self._read_blocks()
 
     def _set_goal(self, goal: Any, sense: int) -> str | None:

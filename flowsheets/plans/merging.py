@@ -44,6 +44,7 @@ def merged(plan: Plan, outcomes: list[Result | str]) -> Result:
         costs=_figures(q.MONEY, capital),
         streams=_prefixed(solved, "streams"),
         equipment=_prefixed(solved, "equipment") | _schedule(plan),
+        flowsheet={f"{m.name}.{k}": node.within(m.name) for m, each in solved for k, node in each.flowsheet.items()},
         checks=_checks(result for _, result in solved),
         warnings=[
             *(f"{member.name} is not built. {why}" for member, why in pairs if isinstance(why, str)),

@@ -51,7 +51,7 @@ def test_elasticities_and_prices_agree_with_finite_differences():
     assert "plant.evaporation_pressure" not in result.limit_prices
     assert json.loads(result.to_json())["sensitivities"] == result.sensitivities
     assert f"{result.sensitivities['resource.temperature']:+.3f}" in str(result)
-    assert len(fumarole.plot(result).axes[0].patches) == 30
+    assert len(fumarole.plot(result, "sensitivities").axes[0].patches) == 30
 
 
 def test_a_limit_is_priced_over_all_operating_points():

@@ -9,9 +9,9 @@ from click.testing import CliRunner
 from CoolProp.CoolProp import PropsSI
 from scipy.integrate import solve_ivp
 
+import fumarole
 from fumarole import InputError, SolveError
 from fumarole.app.cli import main
-from fumarole.app.database_plots import contours
 from fumarole.properties.substance import substance
 from fumarole.studies import Database, build_database, runner
 from fumarole.studies.database import build, chunks, histories
@@ -340,7 +340,9 @@ def test_a_plane_holds_what_queries_give_and_its_plot_marks_the_pruned(small):
     history = small.history("coaxial", "CO2", flow="15 kg/s", lateral_length="1 km", depth="3 km")
     assert plane["production_pressure"][1, 0] == pytest.approx(history.pressure[-1])
     assert np.isnan(plane["production_pressure"][-1, -1])
-    figure = contours(small, "lateral_length", "flow", shape="coaxial", fluid="CO2", show="heat", depth="3 km")
+    figure = fumarole.plot(
+        small, over=("lateral_length", "flow"), show="heat", at={"shape": "coaxial", "fluid": "CO2", "depth": "3 km"}
+    )
     assert figure.legends[0].texts[0].get_text().startswith("Pruned")
 
 

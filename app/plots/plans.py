@@ -1,21 +1,17 @@
 """The cash flows of field plans, side by side."""
 
 from itertools import accumulate
-from pathlib import Path
 
 from matplotlib import colormaps
-from matplotlib.figure import Figure
 
-from fumarole.app.figures import blank_figure, literal, saved
+from fumarole.app.plots.figures import Figure, blank_figure, literal
 from fumarole.errors import InputError
 from fumarole.studies.plans.table import PlanComparison
-
-__all__ = ["cash_flows"]
 
 _MOST_LINES = 30
 
 
-def cash_flows(comparison: PlanComparison, out: str | Path | None = None) -> Figure:
+def cash_flows(comparison: PlanComparison) -> Figure:
     """The balance over the first years, and the discounted balance over all, which ends at the npv."""
     if not 0 < len(results := comparison.results) <= _MOST_LINES:
         raise InputError(f"A plot takes 1 to {_MOST_LINES} solved plans, not {len(results)}. Compare fewer schedules.")
@@ -34,4 +30,4 @@ def cash_flows(comparison: PlanComparison, out: str | Path | None = None) -> Fig
         panel.axhline(0, color="black", linewidth=0.6)
         panel.grid(alpha=0.3)
     figure.legend(loc="outside right upper", title="npv [million USD]", frameon=False, fontsize="small")
-    return saved(figure, out)
+    return figure

@@ -1,21 +1,17 @@
 """Contour plots of a closed-loop database, after Figures 5 and 8 of Beckers et al. (2023)."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from fumarole.app.figures import blank_figure, check_name, saved
+from fumarole.app.plots.figures import Figure, blank_figure
 from fumarole.errors import InputError, SolveError, suggestion
 from fumarole.studies.database.history import OUTPUTS
 from fumarole.studies.database.keys import AXES
 from fumarole.studies.database.reader import Database
 from fumarole.studies.database.table import exact
-
-__all__ = ["contours"]
 
 _TITLES = {
     "heat": "Mean heat",
@@ -25,28 +21,16 @@ _TITLES = {
 }
 
 
-def contours(
-    database: Database,
-    x: str,
-    y: str,
-    *,
-    shape: str | None = None,
-    fluid: str | None = None,
-    show: str | Sequence[str] = (),
-    out: str | Path | None = None,
-    **point: str,
-) -> Figure:
-    """Contours over two axes, with the others at the values in ``point``. Pruned designs are left white.
-
-    ``show`` names some of ``heat``, ``exergy_gain``, ``production_temperature`` and ``production_pressure``, and is
-    all four if empty. The figure needs no display, and is saved as ``out`` if that is given.
-    """
+def contours(database: Database, over: Sequence[str], at: Mapping[str, str], show: str | Sequence[str]) -> Figure:
+    """Contours over two axes, with the others ``at`` given values. Pruned designs are left white."""
+    if isinstance(over, str) or len(over) != 2:
+        raise InputError(f"over = {over!r}: name two axes of the database, as in over=('flow', 'depth').")
+    (x, y), point = over, dict(at)
     names = [show] if isinstance(show, str) else list(dict.fromkeys(show)) or list(_TITLES)
     for name in names:
         if name not in _TITLES:
             raise InputError(f"show = {name!r} cannot be plotted. {suggestion(name, _TITLES)}")
-    check_name(out)
-    table = database.table(shape, fluid)
+    table = database.table(point.pop("shape", None), point.pop("fluid", None))
     held = table.point(point, free=(x, y))
     if x == y:
         raise InputError(f"x and y are both {x}. Choose two axes.")
@@ -72,7 +56,7 @@ def contours(
     if np.isnan(planes["heat"]).any():
         blank = Patch(facecolor="white", edgecolor="black", label=f"Pruned: {table.why_pruned}")
         figure.legend(handles=[blank], loc="outside lower center", frameon=False)
-    return saved(figure, out)
+    return figure
 
 
 def _fill(panel: Axes, places: list[np.ndarray], values: np.ndarray, unit: str) -> None:

@@ -1,36 +1,21 @@
-"""The plot that suits each kind of study, and the tornado of a result's sensitivities."""
+"""The plot that suits each kind of study."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
-from fumarole.app.figures import blank_figure, literal, saved
+from fumarole.app.plots.figures import BLUE, ORANGE, Figure, blank_figure, label_axes, literal
 from fumarole.errors import InputError
-from fumarole.printing import objective_name
 from fumarole.quantities import readable
-from fumarole.result import Result
 from fumarole.studies.design.study import SOLVED, Study, header_of
 
-__all__ = ["plot"]
-
-_MOST_BARS, _MOST_LINES, _MOST_ROWS = 15, 10, 40
-_BLUE, _ORANGE = "#2b6cb0", "#dd6b20"
+_MOST_LINES, _MOST_ROWS = 10, 40
 
 
-def plot(found: Study | Result, out: str | Path | None = None, *, show: str | Sequence[str] = ()) -> Figure:
-    """Draw a study, or a result's sensitivities, and save it if ``out`` names a PNG, SVG or PDF file.
-
-    ``show`` names the results to draw, each in a panel. The default is the objective.
-    """
-    if isinstance(found, Result):
-        return saved(_tornado(found), out)
-    if not isinstance(found, Study):
-        raise InputError(f"plot takes a study or a result, not {type(found).__name__}.")
+def study_plot(found: Study, show: str | Sequence[str]) -> Figure:
+    """A panel for each result in ``show``, or else for the objective."""
     if found.solved.empty:
         raise InputError("No point of this study has a design, so there is nothing to plot.")
     usual = [key for key in (*found.results, "net_power", "heat") if header_of(found.table, key)]
@@ -47,30 +32,7 @@ def plot(found: Study | Result, out: str | Path | None = None, *, show: str | Se
         (_ranking if is_listed else draw)(panels[0], found, header)
         if found.indices is not None:
             _indices(panels[1], found, header)
-    return saved(figure, out)
-
-
-def _tornado(result: Result) -> Figure:
-    if not (largest := list(result.sensitivities.items())[:_MOST_BARS]):
-        raise InputError("This result has no sensitivities: it is a plan's, or it had no objective.")
-    figure = blank_figure(7.5, 1.4 + 0.3 * len(largest))
-    panel, names, values = figure.subplots(), [literal(key) for key, _ in largest], np.array([e for _, e in largest])
-    panel.barh(names, values, color=_ORANGE, label="input up 1 %")
-    panel.barh(names, -values, color=_BLUE, label="input down 1 %")
-    panel.axvline(0, color="black", linewidth=0.6)
-    panel.set(xlabel=f"change in {literal(objective_name(result))} [%]", ylim=(len(names) - 0.4, -0.6))
-    panel.legend(frameon=False, loc="lower right")
-    panel.grid(axis="x", alpha=0.3)
     return figure
-
-
-def _label(panel: Any, x: str, y: str = "") -> None:
-    panel.set(xlabel=literal(x), ylabel=literal(y))
-    for axis, (low, high) in ((panel.xaxis, panel.get_xlim()), (panel.yaxis, panel.get_ylim())):
-        if max(abs(low), abs(high)) >= 1e4 and abs(high - low) > 10:
-            axis.set_major_formatter(FuncFormatter(lambda value, _: readable(value)))
-            axis.get_major_locator().set_params(nbins=5)
-    panel.grid(alpha=0.3)
 
 
 def _numbers(study: Study) -> list[str]:
@@ -96,7 +58,7 @@ def _sweep(panel: Any, study: Study, header: str) -> None:
         panel.set(xlabel=literal(x), ylabel=literal(others[0]), title="blank: no design" * bool(len(lacking)))
         return
     else:
-        panel.plot(table[x], table[header], ".", color=_BLUE, alpha=0.5)
+        panel.plot(table[x], table[header], ".", color=BLUE, alpha=0.5)
     if len(lacking):
         at = np.unique(lacking[x])
         panel.plot(
@@ -104,27 +66,27 @@ def _sweep(panel: Any, study: Study, header: str) -> None:
         )
     if len(lacking) or 1 < len(groups) <= _MOST_LINES:
         panel.legend(title=literal(", ".join(name.partition(" [")[0] for name in others)), frameon=False)
-    _label(panel, x, header)
+    label_axes(panel, x, header)
 
 
 def _front(panel: Any, study: Study, header: str) -> None:
     rows = study.solved.sort_values(x := study.header(study.results[0]))
-    panel.plot(rows[x], rows[header], "o-", color=_BLUE)
-    _label(panel, x, header)
+    panel.plot(rows[x], rows[header], "o-", color=BLUE)
+    label_axes(panel, x, header)
 
 
 def _spread(panel: Any, study: Study, header: str) -> None:
     drawn = study.solved[study.solved["role"] == "sample"] if "role" in study.table else study.solved
     values = np.sort(drawn[header].dropna())
-    panel.plot(values, 100 * (np.arange(len(values)) + 0.5) / len(values), color=_BLUE)
+    panel.plot(values, 100 * (np.arange(len(values)) + 0.5) / len(values), color=BLUE)
     if study.percentiles is not None and header in study.percentiles.index:
         for share in (10, 50, 90):
             value = study.percentiles.loc[header, f"P{share}"]
-            panel.plot(value, share, "o", color=_ORANGE)
+            panel.plot(value, share, "o", color=ORANGE)
             panel.annotate(f"P{share}: {readable(value)}", (value, share), (8, -10), textcoords="offset points")
     if lacking := len(study.table) - len(study.solved):
         panel.set_title(f"without {lacking:,} of {len(study.table):,} points, which have no result")
-    _label(panel, header, "samples at or below [%]")
+    label_axes(panel, header, "samples at or below [%]")
 
 
 def _indices(panel: Any, study: Study, header: str) -> None:
@@ -134,21 +96,21 @@ def _indices(panel: Any, study: Study, header: str) -> None:
         return
     rows = study.indices.loc[header].sort_values("total")
     places = np.arange(len(rows))
-    panel.barh(places + 0.2, rows["total"], 0.4, color=_BLUE, label="total")
-    panel.barh(places - 0.2, rows["first_order"], 0.4, color=_ORANGE, label="first order")
+    panel.barh(places + 0.2, rows["total"], 0.4, color=BLUE, label="total")
+    panel.barh(places - 0.2, rows["first_order"], 0.4, color=ORANGE, label="first order")
     panel.set_yticks(places, [literal(key) for key in rows.index])
     panel.legend(frameon=False, loc="lower right")
-    _label(panel, "Sobol index")
+    label_axes(panel, "Sobol index")
 
 
 def _ranking(panel: Any, study: Study, header: str) -> None:
     rows = study.table.head(_MOST_ROWS)
-    bars = panel.barh(np.arange(len(rows)), rows[header].fillna(0.0), color=_BLUE)
+    bars = panel.barh(np.arange(len(rows)), rows[header].fillna(0.0), color=BLUE)
     texts = [readable(v) if v == v else status for v, status in zip(rows[header], rows["status"], strict=True)]
     panel.bar_label(bars, texts, padding=3)
     inputs = ["start"] if study.kind == "multistart" else study.inputs
     panel.set_yticks(np.arange(len(rows)), [literal(study.name(row, inputs))[:50] for _, row in rows.iterrows()])
     panel.set(ylim=(len(rows) - 0.4, -0.6), title=f"the first {len(rows)}" * (len(rows) < len(study.table)))
     panel.margins(x=0.15)
-    _label(panel, header, "start" * (study.kind == "multistart"))
+    label_axes(panel, header, "start" * (study.kind == "multistart"))
     panel.grid(False, axis="y")

@@ -1,0 +1,93 @@
+"""One way in to every plot. Matplotlib is imported only when one is drawn."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fumarole.app.plots import kinds
+from fumarole.app.shown import Units
+from fumarole.errors import InputError
+from fumarole.files import check_writable
+from fumarole.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["plot"]
+
+_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def plot(
+    found: Any,
+    kind: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    units: str = "si",
+    point: str | int | None = None,
+    plant: str | None = None,
+    show: str | Sequence[str] = (),
+    over: Sequence[str] = (),
+    at: Mapping[str, str] | None = None,
+) -> "Figure":
+    """Draw a result, a study, a comparison of plans or a closed-loop database, as a Matplotlib figure.
+
+    Args:
+        found: What to draw. The path of a saved result stands for that result.
+        kind: Of a result: ``flowsheet`` (the default), ``ts``, ``ph``, ``tq``, ``wells``, ``exergy``, ``costs``,
+            ``lifetime`` or ``sensitivities``.
+        out: A PNG, SVG or PDF file in which to save it.
+        units: Of a result: ``si`` or ``us``.
+        point: The name of a result's operating point. The default is the first.
+        plant: The name of a plan's plant. The default is the largest.
+        show: Of a study or a database: the results to draw, each in a panel.
+        over: Of a database: its two axes.
+        at: Of a database: the ``shape``, the ``fluid`` and the values of the other axes.
+
+    Raises:
+        InputError: The kind does not apply. The message lists those that do.
+    """
+    if isinstance(kind, os.PathLike) or str(kind).lower().endswith(_SUFFIXES):
+        raise InputError(f"kind = '{kind}' is the name of a file. Give it as out='{kind}'.")
+    check_image(out)
+    found = Result.load(found) if isinstance(found, str | os.PathLike) else found
+    options: dict[str, Any] = {"kind": kind, "units": None if units == "si" else units, "point": point, "plant": plant}
+    options |= {"show": show or None, "over": over or None, "at": at}
+
+    def only(what: str, *taken: str) -> None:
+        for name in (name for name, value in options.items() if value is not None and name not in taken):
+            raise InputError(f"{name} = {options[name]!r} does not apply to a plot of {what}. Leave it out.")
+
+    if isinstance(found, Result):
+        only("a result", "kind", "units", "point", "plant")
+        figure = kinds.draw(found, "flowsheet" if kind is None else str(kind), Units(units), point, plant)
+    else:
+        from fumarole.app.plots import database, plans, studies
+
+        if isinstance(found, studies.Study):
+            only("a study", "show")
+            figure = studies.study_plot(found, show)
+        elif isinstance(found, plans.PlanComparison):
+            only("plans")
+            figure = plans.cash_flows(found)
+        elif isinstance(found, database.Database):
+            only("a database", "show", "over", "at")
+            figure = database.contours(found, over, at or {}, show)
+        else:
+            raise InputError(
+                f"plot takes a result, a study, a comparison of plans or a database, not {type(found).__name__}."
+            )
+    if out is not None:
+        from fumarole.app.plots.figures import save
+
+        save(figure, Path(out))
+    return figure
+
+
+def check_image(out: str | os.PathLike[str] | None) -> None:
+    """Before long work, raise the error that saving its plot would."""
+    if out is not None:
+        if Path(out).suffix.lower() not in _SUFFIXES:
+            raise InputError(f"Cannot write a plot as {out}. End its name in one of {', '.join(_SUFFIXES)}.")
+        check_writable(Path(out))

@@ -1,0 +1,124 @@
+"""Temperature against entropy, and pressure against enthalpy, over each fluid's saturation dome."""
+
+from contextlib import suppress
+from itertools import pairwise, product
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from fumarole import quantities as q
+from fumarole.app.plots import labels, network
+from fumarole.app.plots.figures import BLUE, GREY, Figure, blank_figure, label_axes, literal
+from fumarole.app.scene import Scene
+from fumarole.app.shown import Units
+from fumarole.app.states import pure_point
+from fumarole.properties.substance import Point, PropertyError, Substance, substance
+
+_KINDS = {"entropy": q.ENTROPY, "temperature": q.TEMPERATURE, "enthalpy": q.ENTHALPY, "pressure": q.PRESSURE}
+_STEPS = 16
+_SAME_SPOT = 4  # pixels
+
+
+def ts(scene: Scene, units: Units) -> Figure:
+    return _diagram(scene, units, "entropy", "temperature")
+
+
+def ph(scene: Scene, units: Units) -> Figure:
+    return _diagram(scene, units, "enthalpy", "pressure")
+
+
+def _diagram(scene: Scene, units: Units, x: str, y: str) -> Figure:
+    scene = network.simplified(scene)
+    numbers, fluids = network.numbers(scene), _working(scene)
+    figure = blank_figure(9.5, 5 * len(fluids))
+    grid = figure.subplots(len(fluids), 2, squeeze=False, width_ratios=(2.6, 1))
+    marked = []
+
+    def shown(points: list[Point]) -> list[Any]:
+        return [units.values([_KINDS[k].figure(getattr(p, k)).value for p in points], _KINDS[k].unit) for k in (x, y)]
+
+    for (panel, key), (name, circuit) in zip(grid, fluids.items(), strict=True):
+        fluid, streams = substance(name), [stream for stream in numbers if stream in circuit]
+        points = {stream: pure_point(scene, stream) for stream in streams}
+        panel.plot(*shown(_dome(fluid, min(p.temperature for p in points.values()))), color=GREY, linewidth=1)
+        for unit, node in scene.nodes.items():
+            pairs = [pair for ins, outs in scene.passages(unit) for pair in product(ins, outs) if pair[0] in circuit]
+            for ends in ([points[stream] for stream in pair] for pair in pairs):
+                is_known = not node.underground and not (
+                    "duty" in scene.equipment.get(unit, ()) and _is_plant(scene, unit)
+                )
+                path = _path(fluid, *ends) if is_known else ends
+                panel.plot(*shown(path), "-" if is_known else "--", color=BLUE, linewidth=1.4)
+        spots = shown(list(points.values()))
+        panel.plot(*spots, "o", color=BLUE, markersize=4)
+        if y == "pressure":
+            panel.set_yscale("log")
+            decades = np.log10(np.divide(*panel.get_ylim()[::-1]))
+            panel.yaxis.set_major_locator(LogLocator(subs=(1,) if decades > 3 else (1, 2, 5) if decades > 1 else "all"))
+            panel.yaxis.set_major_formatter(FuncFormatter(lambda value, _: q.readable(value)))
+            panel.yaxis.set_minor_formatter(NullFormatter())
+        panel.margins(0.08)
+        label_axes(panel, *(units.heading(k, _KINDS[k].unit) for k in (x, y)))
+        is_mixed = any(scene.value(s, "gas_fraction") or scene.value(s, "salinity") for s in streams)
+        panel.set_title(literal(scene.titled("The water in the geofluid" if is_mixed else name), 60))
+        rows = [f"{numbers[stream]:>2}  {literal(stream, 30)}" for stream in streams]
+        key.set_axis_off()
+        key.text(0, 1, "\n".join(rows), va="top", size=min(8, 220 / len(rows)), family="monospace", linespacing=1.4)
+        marked.append((panel, np.column_stack(spots), [numbers[stream] for stream in streams]))
+    labels.settle(figure)
+    for panel, places, shown_numbers in marked:
+        labels.place(panel, _merged(panel, places, shown_numbers))
+    return figure
+
+
+def _is_plant(scene: Scene, unit: str) -> bool:
+    """Whether a unit stands for a whole plant, with a path inside that is not known."""
+    return "generation" in scene.equipment[unit]
+
+
+def _working(scene: Scene) -> dict[str, set[str]]:
+    """The streams that pass a turbine, by fluid. With no turbine, those of the resource."""
+    feeds = [stream for stream, unit in scene.destinations.items() if scene.figure(unit, "generation")]
+    found: dict[str, set[str]] = {}
+    for stream in feeds or list(network.numbers(scene))[:1]:
+        found.setdefault(scene.fluids[stream], set()).update(scene.circuit(stream))
+    return found
+
+
+def _dome(fluid: Substance, coldest: float) -> list[Point]:
+    top = fluid.critical_temperature
+    low = max(min(coldest - 15, top - 30), fluid.min_temperature)
+    domes = []
+    for share in np.linspace(1, 0.01, 50):
+        with suppress(PropertyError):
+            domes.append(fluid.saturated_at(max(top - (top - low) * float(share) ** 2.5, low)))
+    return [dome.liquid for dome in domes] + [dome.vapour for dome in reversed(domes)]
+
+
+def _path(fluid: Substance, start: Point, end: Point) -> list[Point]:
+    """A machine changes entropy evenly with the logarithm of pressure. Anything else changes enthalpy so."""
+    ratio, rise = end.pressure / start.pressure, end.enthalpy - start.enthalpy
+    is_machine = abs(rise) > max(1.0, abs(end.entropy - start.entropy) * end.temperature) * 1.5
+    shares = [0.0, 1.0]
+    if not is_machine and abs(rise) > 1 and fluid.has_dome(start.pressure) and fluid.has_dome(end.pressure):
+        first, last = (fluid.quality_at(point.pressure, point.enthalpy) for point in (start, end))
+        shares += [(edge - first) / (last - first) for edge in (0, 1) if min(first, last) < edge < max(first, last)]
+    points = []
+    for share in (x for pair in pairwise(sorted(shares)) for x in np.linspace(*pair, _STEPS).tolist()):
+        pressure = start.pressure * ratio**share
+        with suppress(PropertyError):
+            if is_machine:
+                points.append(fluid.at_entropy(pressure, start.entropy + share * (end.entropy - start.entropy)))
+            else:
+                points.append(fluid.at_enthalpy(pressure, start.enthalpy + share * rise))
+    return [start, *points, end]
+
+
+def _merged(panel: Any, spots: np.ndarray, numbers: list[int]) -> list[labels.Label]:
+    """States that the eye cannot tell apart share a label."""
+    pixels, groups = panel.transData.transform(spots), dict[int, list[str]]()
+    for k, number in enumerate(numbers):
+        first = next((j for j in groups if np.hypot(*(pixels[j] - pixels[k])) < _SAME_SPOT), k)
+        groups.setdefault(first, []).append(str(number))
+    return [labels.Label(spots[k][0], spots[k][1], ", ".join(names)) for k, names in groups.items()]

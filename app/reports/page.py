@@ -1,0 +1,103 @@
+"""A result as one HTML page that needs no other file, runs no script and asks nothing of the network."""
+
+from base64 import b64encode
+from html import escape
+from importlib.metadata import version
+from importlib.resources import files
+
+import tomli_w
+
+from fumarole.app.plots import kinds
+from fumarole.app.plots.figures import image
+from fumarole.app.reports.markup import contents, folded
+from fumarole.app.reports.sheets import sheets
+from fumarole.app.scene import Scene, scenes
+from fumarole.app.shown import Units
+from fumarole.printing import headline, verified
+from fumarole.result import Result
+
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_KEY_FIGURES = {
+    "net_power": "Net power",
+    "heat": "Heat",
+    "capital_cost": "Capital cost",
+    "lcoe": "Cost of electricity",
+    "lcoh": "Cost of heat",
+    "npv": "Net present value",
+}
+# Each section's plots, by kind, and its tables, by title
+_SECTIONS = {
+    "Summary": ("Warnings", "Summary", "Plants", "Points", "Working fluids", "Notes"),
+    "Design": ("flowsheet", "Design", "Limits that bind", "Streams", "Equipment"),
+    "Process": ("wells", "ts", "ph", "tq", "exergy"),
+    "Costs": ("costs", "Capital cost", "Yearly costs", "Cost of energy"),
+    "Lifetime": ("lifetime", "Lifetime", "Cash flow"),
+    "Sensitivities": ("sensitivities", "Sensitivities"),
+    "Checks": ("Checks",),
+    "Inputs": ("Inputs", "Wells"),
+}
+_LONGEST_OPEN, _MOST_PLANTS = 32, 4
+
+
+def page(result: Result, units: Units, title: str) -> str:
+    tables, plants, sections = sheets(result, units), _distinct(scenes(result)), {}
+    for section, names in _SECTIONS.items():
+        parts = []
+        for name in names:
+            if name in kinds.KINDS:
+                parts += _plots(result, name, units, plants)
+            elif name in tables:
+                is_open = len(tables[name].rows) <= _LONGEST_OPEN or name in ("Warnings", "Design", "Inputs")
+                parts.append(folded(name, contents(name, tables[name]), is_open))
+        if section == "Inputs" and result.inputs:
+            parts.append(folded("As a case file, to run again", f"<pre>{escape(tomli_w.dumps(result.inputs))}</pre>"))
+        if parts:
+            sections[section] = "\n".join(parts)
+    figures = [(name, units.text(result.summary[key])) for key, name in _KEY_FIGURES.items() if key in result.summary]
+    cards = "".join(f"<div><dt>{name}</dt><dd>{escape(text)}</dd></div>" for name, text in figures)
+    links = " ".join(f'<a href="#{name.lower()}">{name}</a>' for name in sections)
+    body = "\n".join(f'<section id="{name.lower()}"><h2>{name}</h2>\n{s}\n</section>' for name, s in sections.items())
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>{escape(title)}</title>
+<style>
+{(files(__package__) / "page.css").read_text(encoding="utf-8")}</style>
+</head>
+<body>
+<header>
+<h1>{escape(title)}</h1>
+<p>{escape(headline(result))}. {verified(result)}</p>
+<dl>{cards}</dl>
+<nav>{links}</nav>
+</header>
+<main>
+{body}
+</main>
+<footer>Made with fumarole {version("fumarole")}. Pressures are absolute.</footer>
+</body>
+</html>
+"""
+
+
+def _distinct(plants: list[Scene]) -> list[Scene]:
+    """The largest of each layout, since a plan's wellhead units all look alike."""
+    layouts: dict[tuple[str, ...], Scene] = {}
+    for plant in plants:
+        layouts.setdefault((*plant.nodes, *plant.fluids.values()), plant)
+    return list(layouts.values())[:_MOST_PLANTS]
+
+
+def _plots(result: Result, kind: str, units: Units, plants: list[Scene]) -> list[str]:
+    """Each is an image of its own, in which a browser runs nothing."""
+    found = []
+    for plant in [each.plant or None for each in plants] if kinds.KINDS[kind].subject == "plant" else [None]:
+        if kind in kinds.applicable(result, plant=plant):
+            data = b64encode(image(kinds.draw(result, kind, units, plant=plant), "svg")).decode()
+            meaning = escape(kinds.KINDS[kind].meaning + (f": {plant}" if plant else ""))
+            found.append(f'<figure><img alt="{meaning}" src="data:image/svg+xml;base64,{data}"></figure>')
+    return found

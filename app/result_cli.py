@@ -1,0 +1,87 @@
+"""``fumarole run``, ``show`` and ``plot``: one result, solved or reopened."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fumarole.app import plots, reports
+from fumarole.app.options import case_path, json_option, key_option, setting, solver_option, units_option
+from fumarole.app.plots import kinds
+from fumarole.errors import InputError
+from fumarole.printing import printed_cash_flow
+from fumarole.result import Result
+
+_changes = key_option("--set", "settings", "VALUE", "Change a key, as in 'resource.flow=120 kg/s'.")
+_cash_flow = click.option("--cash-flow", is_flag=True, help="Print the cash flow too, period by period.")
+_reports = click.option(
+    "--report", "outs", multiple=True, metavar="FILE", help="Write an .html page, an .xlsx workbook or a .json result."
+)
+
+
+def _solved(case: str, settings: Sequence[str], solver: str | None = None) -> Result:
+    from fumarole.flowsheets.case import load
+
+    loaded = load(case_path(case), dict(map(setting, settings)))
+    with redirect_stdout(sys.stderr):  # libraries log to standard output
+        return loaded.solve(solver=solver)
+
+
+def _tell(result: Result, source: str, as_json: bool, cash_flow: bool, outs: Sequence[str], units: str) -> None:
+    click.echo(result.to_json() if as_json else result.printed(units))
+    if cash_flow and not result.cash_flow:
+        click.echo('A cash flow needs a price, or finance.method = "cash_flow".', err=True)
+    elif cash_flow and not as_json:
+        click.echo("\n" + printed_cash_flow(result))
+    for out in outs:
+        result.save(out, units=units, title=Path(source).stem)
+        click.echo(f"Wrote {out}.", err=as_json)
+
+
+@click.command()
+@click.argument("case")
+@json_option
+@_changes
+@_reports
+@_cash_flow
+@solver_option
+@units_option
+def run(case: str, settings: Sequence[str], solver: str | None, **how: Any) -> None:
+    """Optimise CASE: a TOML file, the name of an example, or a saved JSON result to solve again."""
+    for out in how["outs"]:
+        reports.check_report(out)
+    _tell(_solved(case, settings, solver), case, **how)
+
+
+@click.command()
+@click.argument("result")
+@json_option
+@_reports
+@_cash_flow
+@units_option
+def show(result: str, **how: Any) -> None:
+    """Print or report RESULT, a saved JSON file, without solving it again."""
+    for out in how["outs"]:
+        reports.check_report(out)
+    _tell(Result.load(result), result, **how)
+
+
+@click.command(epilog="\b\nKinds:\n" + "\n".join(f"  {name:<15}{kind.meaning}" for name, kind in kinds.KINDS.items()))
+@click.argument("source")
+@click.argument("kind", default="flowsheet")
+@click.option("--out", metavar="IMAGE", help="The PNG, SVG or PDF file to write. By default, SOURCE_KIND.png here.")
+@click.option("--point", metavar="NAME", help="The operating point to draw, in place of the first.")
+@click.option("--plant", metavar="NAME", help="The plant of a plan to draw, in place of the largest.")
+@_changes
+@units_option
+def plot(source: str, kind: str, out: str | None, settings: Sequence[str], **how: Any) -> None:
+    """Draw SOURCE: a saved JSON result, or a case, which is solved first."""
+    if kind not in kinds.KINDS:
+        raise InputError(f"{kinds.unknown(kind)} The kinds are: {', '.join(kinds.KINDS)}.")
+    plots.check_image(out := out or f"{Path(source).stem}_{kind}.png")
+    is_saved = Path(source).suffix.lower() == ".json" and not settings
+    plots.plot(Result.load(source) if is_saved else _solved(source, settings), kind, out, **how)
+    click.echo(f"Wrote {out}.")

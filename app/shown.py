@@ -1,0 +1,46 @@
+"""Numbers and units as plots and reports show them."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from fumarole.quantities import Figure, readable
+from fumarole.unit_systems import in_units, shown_unit
+
+
+@dataclass(frozen=True)
+class Units:
+    """A system of units. A quantity's name, ``key``, tells an absolute pressure from a difference."""
+
+    system: str
+
+    def __post_init__(self) -> None:
+        shown_unit("", self.system)
+
+    def figure(self, figure: Figure, key: str = "") -> Figure:
+        return in_units(figure, self.system, key)
+
+    def values(self, values: Any, unit: str) -> Any:
+        """Numbers in a result's ``unit``, as an array."""
+        import numpy
+
+        _, factor, offset = shown_unit(unit, self.system)
+        return numpy.asarray(values, dtype=float) * factor + offset
+
+    def text(self, figure: Figure, key: str = "") -> str:
+        shown = self.figure(figure, key)
+        return f"{readable(round(shown.value, 4) + 0.0)} {symbol(shown.unit)}".strip()
+
+    def heading(self, name: str, unit: str) -> str:
+        return f"{name} [{symbol(shown_unit(unit, self.system, name)[0])}]"
+
+
+def symbol(unit: str) -> str:
+    """A unit as it is printed in a book."""
+    powers = {"2": "²", "3": "³"}
+    return re.sub(r"(?<=[a-z])\^?([23])\b", lambda match: powers[match[1]], re.sub(r"\bdeg(?=[CF]\b)", "°", unit))
+
+
+def printable(text: str) -> str:
+    """Without the characters that XML forbids."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
