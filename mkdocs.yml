@@ -9,7 +9,8 @@ theme:
   name: material
   font: false
   palette: { primary: deep orange }
-  features: [content.code.copy, navigation.footer]
+  features: [content.code.copy, navigation.footer, toc.integrate]
+extra_css: [manual.css]
 
 markdown_extensions:
   - pymdownx.highlight
@@ -27,7 +28,7 @@ validation:
   anchors: warn
 
 nav:
-  - index.md
+  - Home: index.md
   - getting-started.md
   - Using it:
       - case-files.md
@@ -57,6 +58,15 @@ nav:
       - studies.md
       - operation.md
       - plans.md
+  - Notebooks:
+      - Overview: notebooks/README.md
+      - notebooks/flash-by-hand.ipynb
+      - notebooks/pinch-against-cost.ipynb
+      - notebooks/own-unit.ipynb
+      - notebooks/rock-to-lcoe.ipynb
+      - notebooks/closed-loop.ipynb
+      - notebooks/field-plan.ipynb
+      - notebooks/uncertainty.ipynb
   - Units:
       - Overview: units/README.md
       - units/wells.md
