@@ -16,12 +16,12 @@ _SAMPLE = 100_000
 
 
 def decode(data: bytes) -> tuple[str, str | None]:
-    """The text with plain line ends, and its code page if that had to be guessed. It raises a UnicodeError."""
+    """The text with plain line ends, and its code page if that had to be guessed. It raises a UnicodeDecodeError."""
     known, guess = next((name for marks, name in _MARKS.items() if data.startswith(marks)), _unmarked(data)), None
     try:
         text = data.decode(known or "utf-8")
     except UnicodeDecodeError:
-        if known:
+        if known or _is_mostly_utf8(data):
             raise
         text = data.decode(guess := _code_page(data), errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a\0"), guess
@@ -36,6 +36,11 @@ def _unmarked(data: bytes) -> str | None:
     """In UTF-16, every other byte of a digit or a Latin letter is zero."""
     even, odd = (data[k:_SAMPLE:2].count(0) / (len(data[k:_SAMPLE:2]) or 1) for k in (0, 1))
     return "utf-16-le" if odd > 0.5 > 5 * even else "utf-16-be" if even > 0.5 > 5 * odd else None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode(errors="replace")
+    return len(text) - len(text.encode("ascii", errors="ignore")) > 2 * text.count("\N{REPLACEMENT CHARACTER}")
 
 
 def _code_page(data: bytes) -> str:

@@ -5,11 +5,12 @@ import io
 import os
 import re
 import tempfile
+import tomllib
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from fumarole.decoding import decode, is_in_doubt
 from fumarole.errors import InputError
@@ -19,6 +20,14 @@ MAX_BYTES = 10_000_000
 _FORMULA = re.compile(r"'*\s*[-=+@]")
 _NUMBER = re.compile(r"[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _TOML_COMMENT = re.compile(r"""("[^"\n]*"|'[^'\n]*')|#.*""")
+_TOML_HINTS = {
+    "overwrite|twice": "Give each key and each table once.",
+    "[\u2018\u2019\u201c\u201d\u201e]": 'Use straight quotes ("), not those of a word processor.',
+    r'"[^"]*\\': "Write a path with / in place of each backslash.",
+    r"= *[-+]?\d+,\d+$": "Write the number with a decimal point and no thousands separator.",
+    "= *(True|False|TRUE|FALSE)": "Write true and false in lower case.",
+    r'= *[^"\s]': 'A quantity or a word needs quotes, as in "160 degC".',
+}
 
 
 def read_bytes(path: Path, what: str, most: int = MAX_BYTES) -> bytes:
@@ -36,8 +45,9 @@ def text_of(data: bytes, path: Path, what: str) -> tuple[str, str | None]:
     """A file's text with plain line ends, and its code page if that had to be guessed."""
     try:
         text, code_page = decode(data)
-    except UnicodeError:
-        raise InputError(f"The {what} {path} is cut short, or mixes encodings. Save it again as UTF-8.") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"The {what} {path} has a broken character in line {line}. Save it again as UTF-8.") from None
     if "\0" in text:
         raise InputError(f"The {what} {path} is not plain text. Save it as UTF-8 text.")
     return text, code_page
@@ -50,6 +60,18 @@ def read_text(path: Path, what: str, most: int = MAX_BYTES) -> str:
         if is_in_doubt(_TOML_COMMENT.sub(lambda match: match[1] or "", line)):
             raise InputError(f"The {what} {path} is not UTF-8 text (see line {number}). Save it as UTF-8.")
     return text
+
+
+def read_toml(path: Path, what: str) -> dict[str, Any]:
+    text = re.sub("[\xa0\u2009\u202f\u3000]", " ", read_text(path, what))  # spaces from a word processor
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        at = re.search(r"at line (\d+)", str(error))
+        line = (text.split("\n")[int(at[1]) - 1] if at else text.rstrip().rpartition("\n")[2]).strip()[:100]
+        hint = next((hint for pattern, hint in _TOML_HINTS.items() if re.search(pattern, f"{error}\n{line}")), "")
+        seen = "".join(filter(str.isprintable, line))
+        raise InputError(f"The {what} {path} is not valid TOML: {error}, in: {seen}. {hint}".strip()) from None
 
 
 @contextmanager

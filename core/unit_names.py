@@ -109,7 +109,8 @@ _SYMBOLS = {
     "^['\N{PRIME}]$": "ft",
 }
 _DATUM = re.compile(r"\b(bar|psi|kPa|MPa|ksc|inHg)[-_ ]?(\()?(?:(g|gauge)|a|abs|absolute)(?(2)\)|\b)", re.IGNORECASE)
-_TOKEN = re.compile(r"\s*([A-Za-z_]+|%|(?<=/)1000?|(?<=/ )1000?|^1(?=/)|[*/(]|\)|[-.](?=[A-Za-z]))(?:\^?(-?[1-4]))?")
+# A name or a closing bracket, with its power; or else an operator, or the number in degF/100 ft or 1/s
+_TOKEN = re.compile(r"([A-Za-z_]+|[%)])(?:\^?(-?[1-4]))?|([*/(]|[-.](?= ?[A-Za-z])|(?<=/)1000?|^1(?=/))")
 _ZEROS = {
     **dict.fromkeys(("k", "kelvin", "r", "degr", "rankine"), 0.0),
     **dict.fromkeys(("c", "degc", "celsius"), 273.15),
@@ -164,14 +165,14 @@ def _names() -> dict[str, Unit]:
 
 def _evaluate(text: str, names: dict[str, Unit]) -> Unit:
     """A space, dot or hyphen binds more tightly than a slash, so that ``W/m K`` is ``W/(m K)``."""
-    if _TOKEN.sub("", text):
+    if _TOKEN.sub("", text := text.replace("/ ", "/")).strip():
         raise ValueError(text)
     unit, sign, is_open, outer = Unit(1.0), 1, True, []
-    for word, power in _TOKEN.findall(text):
-        if word == "(" and not power:
+    for name, power, other in _TOKEN.findall(text):
+        if (word := name or other) == "(":
             outer.append((unit, sign))
             unit, sign, is_open = Unit(1.0), 1, True
-        elif word in "*/-." and not power and not is_open:
+        elif word in "*/-." and not is_open:
             sign, is_open = {"*": 1, "/": -1}.get(word, sign), True
         elif word == ")" and outer and not is_open:
             inner, (unit, sign) = unit, outer.pop()

@@ -3,7 +3,6 @@
 import copy
 import math
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,7 +11,7 @@ from typing import Any
 
 from fumarole import defaults
 from fumarole.errors import InputError, suggestion
-from fumarole.files import read_text
+from fumarole.files import read_toml
 from fumarole.flowsheets import schema
 from fumarole.flowsheets.keys import FREE, Fixed, Quantity, Range, Span, Table, highest, lowest, quantity_of, shown
 from fumarole.flowsheets.pricing import held
@@ -134,12 +133,7 @@ class Spec:
 
 
 def read_file(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(read_text(path, "case file"))
-    except InputError:
-        raise
-    except (ValueError, RecursionError) as error:
-        raise InputError(f'{path} is not valid TOML: {error}. A quantity needs quotes, as in "160 degC".') from None
+    return read_toml(path, "case file")
 
 
 def with_key(case: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:

@@ -94,15 +94,19 @@ def _check_row(place: str, row: dict[str, Any], columns: dict[str, Kind]) -> dic
     checked: dict[str, Any] = {"well": " ".join(str(row["well"]).split())}
     for name, kind in columns.items():
         try:
-            if kind == MASS_FLOW and is_volume(row[name]):
-                raise InputError("a boiling well's volume says little of its mass, so give a mass flow")
-            value, (low, high) = parse(row[name], kind), _RANGES[name]
-            if not low <= value <= high:
-                raise InputError(f"it must be from {kind.show(low)} to {kind.show(high)}")
+            checked[name] = kind.write(_value(name, row[name]))
         except InputError as error:
             raise InputError(f"{place}, {name} = {shown(row[name])}: {error}.") from None
-        checked[name] = kind.write(value)
     return checked
+
+
+def _value(name: str, given: Any) -> float:
+    kind, (low, high) = (COEFFICIENTS | MEASUREMENTS)[name], _RANGES[name]
+    if kind == MASS_FLOW and is_volume(given):
+        raise InputError("a boiling well's volume says little of its mass, so give a mass flow")
+    if not low <= (value := parse(given, kind)) <= high:
+        raise InputError(f"it must be from {kind.show(low)} to {kind.show(high)}")
+    return value
 
 
 def _check_wells(rows: dict[str, dict[str, Any]], has_coefficients: bool) -> None:
@@ -140,8 +144,17 @@ def _is_header(names: list[str]) -> bool:
     return len({"well", *COEFFICIENTS, *MEASUREMENTS} & set(map(_column, names))) > 2
 
 
+def _is_possible(text: str, number: str) -> bool:
+    name, unit = heading(text)
+    try:
+        _value(_column(name), with_unit(number, unit))
+    except InputError:
+        return False
+    return True
+
+
 def _from_file(path: Path) -> tuple[dict[str, dict[str, Any]], list[str]]:
-    form = Form("wells table", _EXPECTED, _is_header, lambda name: _column(name) in COEFFICIENTS | MEASUREMENTS)
+    form = Form("wells table", _EXPECTED, _is_header, lambda name: _column(name) in _RANGES, _is_possible)
     if not (table := read_table(path, form)).rows:
         raise InputError(f"{table.source} lists no wells.")
     names, found = {text: _column(heading(text)[0]) for text in table.headings}, {}
@@ -168,4 +181,4 @@ def _from_file(path: Path) -> tuple[dict[str, dict[str, Any]], list[str]]:
     place, last = next(reversed(rows.items()))
     if last["well"].lower().rstrip(":") in ("average", "mean"):
         raise InputError(f"{place} is no well, but '{last['well']}'. Remove it, or rename it.")
-    return rows, table.warnings
+    return rows, [warning.replace(str(path), path.name) for warning in table.warnings]

@@ -11,7 +11,7 @@ from fumarole.unit_names import unit_named
 
 _HEADING = re.compile(r"(?P<name>[^\[({]*?(?:\[\d+\])?) ?(?:[\[({](?P<unit>.*)[\])}])?")
 _AFTER = re.compile(r"(?P<name>.*?)(?:, ?| / | in )(?P<unit>[^,]+)")
-_UNSEEN = re.compile("[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_UNSEEN = re.compile("\x1b\\[[\\d;]*m|[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _NUMERAL = re.compile(
     r"(?P<sign>[-+]?)(?P<money>\$?) ?(?P<digits>[.,]?\d(?:[\d.,']| (?=\d{3}))*)(?P<rest>.*)", re.ASCII
 )

@@ -22,7 +22,7 @@ from fumarole.unit_names import unit_named
 MOST_ROWS, MOST_COLUMNS, MOST_TITLES = 200_000, 1000, 50
 _TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"(source|note)s?\b.*:|\*", re.IGNORECASE)
-_RULE = re.compile(r"[-=_:+ ]{3,}|")
+_RULE = re.compile(r"[-=_:+ ]{3,}|[-\N{EN DASH}\N{EM DASH}]|```\w*|")
 
 Line = tuple[int, list[str]]
 
@@ -35,6 +35,7 @@ class Form:
     expected: str  # a sentence on its columns
     is_header: Callable[[list[str]], bool]
     is_number: Callable[[str], bool]
+    is_possible: Callable[[str, str], bool] = lambda heading, number: True  # by whole heading; it may settle 1,250
 
 
 @dataclass
@@ -104,11 +105,12 @@ def _of_sheet(sheet: Sheet, header: list[str], below: Iterator[Line], form: Form
     width = max(len(headings), usual.most_common(1)[0][0] if len(lines) > 2 else 0)
     for number, cells in lines:
         place = f"{sheet.name}, {sheet.word} {number}"
+        if _TOTAL.fullmatch(first := next(filter(None, cells))):
+            table.warnings.append(f'{place} is taken for a row of totals and left out: "{first}".')
+            continue
         _check_cells(place, cells, len(headings), width, sheet.separator)
         table.rows[place] = {name: cells[k] if k < len(cells) else "" for k, name in enumerate(headings) if name}
-        if _TOTAL.fullmatch(first := next(filter(None, cells))):
-            raise InputError(f"{place} is a row of totals, '{first}'. Remove it, or rename it.")
-    table.warnings += make_plain(table.rows, [headings[k] for k in numeric], sheet.mark)
+    table.warnings += make_plain(table.rows, [headings[k] for k in numeric], sheet.mark, form.is_possible)
     texts = (cell for row in table.rows.values() for cell in row.values()) if sheet.code_page else ()
     for cell in islice(filter(is_in_doubt, texts), 1):
         table.warnings.append(
@@ -127,7 +129,7 @@ def _with_units(place: str, header: list[str], cells: list[str], numeric: list[i
     headings = list(header)
     for k, cell in stated.items():
         unit, own = cell[1:-1].strip() if cell[0] + cell[-1] in ("[]", "()", "{}") else cell, heading(header[k])[1]
-        if own and unit_named(own) != unit_named(unit):
+        if own and unit != "-" and unit_named(own) != unit_named(unit):
             raise InputError(f"{place} gives the unit {unit} to the column '{header[k]}'. Keep one of the two units.")
         headings[k] = header[k] if own else f"{header[k]} [{unit}]"
     return headings
@@ -187,7 +189,7 @@ def _of_records(given: Any, form: Form) -> Table:
         for k, row in enumerate(given, 1)
     }
     numeric = [text for text in names.values() if form.is_number(heading(text)[0])]
-    return Table(source, rows, make_plain(rows, numeric, "."))
+    return Table(source, rows, make_plain(rows, numeric, ".", form.is_possible))
 
 
 def _text(value: Any) -> str:

@@ -1,7 +1,6 @@
 """What a database is to hold: the paper's grid, with the user's changes."""
 
 import math
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise, product
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fumarole.errors import InputError, suggestion
-from fumarole.files import read_text
+from fumarole.files import read_toml
 from fumarole.quantities import GRADIENT, LENGTH, TEMPERATURE
 from fumarole.studies.database import keys
 from fumarole.studies.database.keys import AXES, FIXED, FLUIDS, SHAPES
@@ -68,11 +67,7 @@ def load_grid(source: GridSource = None, changes: Mapping[str, Any] | None = Non
 
 
 def _read(path: Path) -> dict[str, Any]:
-    text = read_text(path, "grid file")
-    try:
-        found = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"The grid file {path} is not valid TOML: {error}. A quantity needs quotes.") from None
+    found = read_toml(path, "grid file")
     if not found:
         raise InputError(f"The grid file {path} is empty. For the paper's grid, give no file.")
     return found

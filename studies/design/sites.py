@@ -12,7 +12,6 @@ from fumarole.studies.design.subjects import CaseSubject, Subject, known_keys
 from fumarole.tables import Form, heading, read_table, with_unit
 
 _KEY = re.compile(r"[A-Za-z]\w*(\[\w+\])?(\.\w+(\[\w+\])?)+", re.ASCII)
-_FILE = re.compile(r"\.(csv|txt|xls[xm]?)$")  # a title may be one, which is shaped like a key
 _EXPECTED = "Name a column by its key and unit, as in 'resource.temperature [degC]'."
 _RESERVED = ("point", "status", "reason", "warnings", *SUMMARY)
 _WORDS = {"true": True, "false": False}
@@ -33,7 +32,10 @@ def read_sites(given: Any, subject: Subject) -> tuple[Rows, list[str]]:
         return bool(_KEY.fullmatch(name)) or (not isinstance(subject, CaseSubject) and kinds(name) is not None)
 
     def is_header(names: list[str]) -> bool:
-        return any(is_key(name) and not _FILE.search(name) for name in map(_key, names))
+        """A word of a title, such as v1.2, may be shaped like a key."""
+        own = ("plants", "limits", "optimize", *(key.partition(".")[0] for key in known_keys()))
+        is_case = isinstance(subject, CaseSubject)
+        return any(is_key(name) and (not is_case or name.partition(".")[0] in own) for name in map(_key, names))
 
     table = read_table(given, Form("table of sites", _EXPECTED, is_header, lambda name: bool(kinds(_key(name)))))
     if not (rows := table.rows):

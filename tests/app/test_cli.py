@@ -103,7 +103,7 @@ def test_a_mistake_in_a_case_imports_no_modelling_library(tmp_path):
     script = (
         "import sys, fumarole, fumarole.app.cli\n"
         "try: fumarole.load({'resource': {'kind': 'brine', 'flow': '5 bar'}})\n"
-        "except fumarole.InputError: print([m for m in ('pyomo', 'idaes', 'CoolProp', 'casadi') if m in sys.modules])"
+        "except fumarole.InputError: print([*{'pyomo', 'idaes', 'CoolProp', 'pint', 'casadi'} & {*sys.modules}])"
     )
     process = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path, check=True)
     assert process.stdout.strip() == "[]"

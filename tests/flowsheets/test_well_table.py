@@ -46,6 +46,15 @@ def test_measured_points_give_the_plant_of_their_curve(tmp_path):
     assert fumarole.run(source)["gross_power"] == pytest.approx(22039, rel=1e-4)  # Cordova Geirdal's well 2
 
 
+def test_warnings_name_the_well_and_say_how_its_table_was_read(tmp_path):
+    rows = ["Well name;WHP (bara);Total flow (t/h);Enthalpy (kJ/kg)", "HE-1;20;200;1.410", "HE-1;30;100;1.410"]
+    source = plant(tmp_path, "\n".join([*rows, rows[-1]]))
+    result = fumarole.run(source, {"plant.separator_pressure": "10 bar"})
+    assert result.inputs["resource"]["wells"][0]["enthalpy"] == "1410 kJ/kg"  # as 1.41 kJ/kg is impossible
+    for words in ("Well HE-1 runs at 10 bar", "line 2: 1.410 is read as 1410", 'line 4 repeats well "HE-1" at 30 bar'):
+        assert words in " ".join(result.warnings)
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -53,11 +62,17 @@ def test_measured_points_give_the_plant_of_their_curve(tmp_path):
         (TABLE.replace("37.5", ""), "line 2 has no 'c'"),
         (TABLE.replace("37.5", "n/a"), 'line 2, c = "n/a"'),
         (TABLE.replace(" [kJ/kg]", ""), "needs its unit"),
-        (TABLE.splitlines()[0] + '\nA,0,-1,50,"2,500"', "could mark thousands or decimals"),
+        (TABLE.splitlines()[0] + '\nA,0,-1,"1,250",2500', "could mark thousands or decimals"),
         (TABLE.replace("2500", "25"), "it must be from 80 kJ/kg"),
         (TABLE.splitlines()[0], "lists no wells"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not plain text"),
         ("well,pressure [bar],flow [kg/s],enthalpy [kJ/kg]\n1,5,50,1200\n", "two or more pressures"),
+        (TABLE + TABLE.splitlines()[1].lower(), 'line 3 has well "þ-2", but an earlier row has "Þ-2"'),
+        (TABLE.replace("37.5", "NaN"), 'line 2, c = "NaN"'),
+        (TABLE.replace("37.5", "1e999"), "must be finite"),
+        (TABLE.replace("c [kg/s]", "c [L/s]"), "give a mass flow"),
+        (TABLE.replace("enthalpy", "enthalphy"), "no column 'enthalpy'. Is it 'enthalphy'?"),
+        ("well,pressure [bar],flow [kg/s],enthalpy [kJ/kg]\n1,5,-50,1200\n", 'line 2, flow = "-50 kg/s"'),
         ("", "no header row"),
     ],
 )
