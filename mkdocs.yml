@@ -32,6 +32,7 @@ nav:
   - getting-started.md
   - Using it:
       - case-files.md
+      - files.md
       - results.md
       - diagnosis.md
       - python.md

@@ -83,6 +83,8 @@ def readings(cell: str) -> dict[str, str]:
 
 def with_unit(cell: str, unit: str) -> str:
     """A cell as a case file would state it. It may repeat its column's unit."""
+    if cell.startswith("="):
+        raise InputError("this formula has no saved value. Open the file in a spreadsheet, and save it again")
     if unit in ("", "-", "1"):
         return cell
     number = _PLAIN.match(cell)

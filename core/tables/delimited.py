@@ -10,19 +10,22 @@ from fumarole.errors import InputError
 from fumarole.files import text_of
 from fumarole.tables.cells import Sheet
 
+MOST_LINES = 1_100_000  # a spreadsheet may save every row that it has, though they are empty
 _SEPARATORS = ",;\t|"
 _END = "\0"  # which no text has, so only an open quote can hide it
 
 
 def sheets_of_text(data: bytes, path: Path, what: str) -> list[Sheet]:
     text, code_page = text_of(data, path, what)
+    if text.count("\n") > MOST_LINES:
+        raise InputError(f"{path} has more than {MOST_LINES:,} lines, the most that is read.")
     stated = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     separators = [each for each in _SEPARATORS if (each == stated[1] if stated else each in text or each == ",")]
     sheets = [
         Sheet(str(path), "line", _lines(text, each, path), "." if each == "," else None, each, code_page)
         for each in separators
     ]
-    aligned = ((k, re.split(r" {2,}", line.strip())) for k, line in enumerate(io.StringIO(text), 1))
+    aligned = ((k, re.split(r" {2,}", line.strip())) for k, line in enumerate(io.StringIO(text), 1) if line.strip())
     return [*sheets, Sheet(str(path), "line", aligned, None, " ", code_page)]
 
 

@@ -79,7 +79,9 @@ def read_table(given: Any, form: Form) -> Table:
 
 def _filled(sheet: Sheet) -> Iterator[Line]:
     for number, cells in sheet.lines:
-        if "".join(cells) and any(cells[MOST_COLUMNS:]):
+        if not any(cells):
+            continue
+        if any(cells[MOST_COLUMNS:]):
             raise InputError(f"{sheet.name}, {sheet.word} {number} has more than {MOST_COLUMNS:,} columns.")
         if not all(map(_RULE.fullmatch, cells := list(map(tidy, cells[:MOST_COLUMNS])))):
             yield number, cells
@@ -91,7 +93,7 @@ def _is_header(cells: list[str], form: Form) -> bool:
 
 def _of_sheet(sheet: Sheet, header: list[str], below: Iterator[Line], form: Form) -> Table:
     table = Table(sheet.name, {})
-    if len(lines := list(islice(below, MOST_ROWS + 2))) > MOST_ROWS + 1:
+    if len(lines := list(islice(below, MOST_ROWS + 1))) > MOST_ROWS:
         raise InputError(f"{sheet.name} has more than {MOST_ROWS:,} rows, the most that is read.")
     numeric = [k for k, cell in enumerate(header) if cell and form.is_number(heading(cell)[0])]
     repeats, headings = [[cell.lower() for cell in header]], header
@@ -129,7 +131,9 @@ def _with_units(place: str, header: list[str], cells: list[str], numeric: list[i
     headings = list(header)
     for k, cell in stated.items():
         unit, own = cell[1:-1].strip() if cell[0] + cell[-1] in ("[]", "()", "{}") else cell, heading(header[k])[1]
-        if own and unit != "-" and unit_named(own) != unit_named(unit):
+        if unit == "-":
+            continue
+        if own and unit_named(own) != unit_named(unit):
             raise InputError(f"{place} gives the unit {unit} to the column '{header[k]}'. Keep one of the two units.")
         headings[k] = header[k] if own else f"{header[k]} [{unit}]"
     return headings

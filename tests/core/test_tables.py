@@ -169,6 +169,11 @@ def test_a_cell_may_repeat_its_column_s_unit_but_not_contradict_it():
         with_unit("5 barg", "bara")
 
 
+def test_a_formula_that_was_never_calculated_is_no_number(read):
+    with pytest.raises(InputError, match="no saved value"):
+        stated(read(workbook([ROWS[0], ["A", "=2*490", 21]])))
+
+
 def test_a_sheet_is_chosen_by_name(read):
     assert stated(read(workbook(ROWS[:2], ROWS), "#s1")) == EXPECTED
     with pytest.raises(InputError, match="has no sheet 'S2'"):
@@ -191,7 +196,8 @@ def test_a_workbook_s_cells_are_read_as_they_are_shown(read):
     ("make", "cause"),
     [
         (lambda: b"name,flow\n" + b"A,1\n" * 2_600_000, "larger than 10 MB"),
-        (lambda: b"name,flow\n" + b"A,1\n" * 2_000_000, "more than 200,000 rows"),
+        (lambda: b"name,flow\n" + b"A,1\n" * 200_001, "more than 200,000 rows"),
+        (lambda: b"\n" * 9_000_000, "more than 1,100,000 lines"),
         (lambda: b"name,flow" + b",x" * 2000, "more than 1,000 columns"),
         (lambda: edited(workbook(ROWS), b"</sheetData>", b" " * 51_000_000), "unpacks to more than 50 MB"),
         (lambda: edited(workbook(ROWS), b'<row r="3"', b'<row r="999999999"'), "spans more than"),

@@ -89,7 +89,9 @@ def test_the_command_sweeps_numbers_and_choices_into_a_table_and_a_plot(tmp_path
 
 
 def test_sites_are_read_as_a_spreadsheet_saves_them(tmp_path):
-    text = "Prospects;v1.2\r\n\r\nname;resource.flow [t/h];resource.temperature [degC]\r\n=1+1;360;\r\n007;720,0;230,0\r\n"
+    text = (
+        "Prospects;v1.2\r\n\r\nname;resource.flow [t/h];resource.temperature [degC]\r\n=1+1;360;\r\n007;720,0;230,0\r\n"
+    )
     (tmp_path / "s.csv").write_text(text, encoding="utf-16")
     study = sweep(FLASH, sites=tmp_path / "s.csv", out=tmp_path / "t.csv", **QUIET)
     assert list(study["resource.flow"]) == [100, 200]
