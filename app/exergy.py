@@ -31,7 +31,7 @@ def balance(scene: Scene) -> Balance:
         stream: scene.value(stream, "flow") * exergy(fluid_of(scene, stream), state_of(scene, stream), *dead) / 1e3
         for stream in scene.fluids
     }
-    supply, products, losses = 0.0, defaultdict[str, float](float), defaultdict[str, float](float)
+    supply, products, losses = 0.0, {"net_power": 0.0, "heat": 0.0}, defaultdict[str, float](float)
 
     def leave(stream: str, name: str, amount: float) -> None:
         """What a coolant takes away is counted less what it brought."""

@@ -8,6 +8,8 @@ from fumarole.result import Node, Result, Table
 
 Passage = tuple[list[str], list[str]]  # streams that enter a unit, and those that they become
 
+_TRICKLE = 1e-3  # kg/s
+
 
 @dataclass(frozen=True)
 class Scene:
@@ -29,6 +31,9 @@ class Scene:
     def figure(self, unit: str, key: str) -> float:
         """Zero if the unit has no such figure."""
         return self.equipment[unit][key].value if key in self.equipment.get(unit, ()) else 0.0
+
+    def flows(self, stream: str) -> bool:
+        return self.value(stream, "flow") > _TRICKLE
 
     @cached_property
     def fluids(self) -> dict[str, str]:

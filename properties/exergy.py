@@ -10,8 +10,8 @@ from fumarole.properties.substance import Point, Substance, substance
 def exergy(fluid: Mixture | Substance, state: tuple[float, float], temperature: float, pressure: float) -> float:
     """In J/kg, of a pressure and an enthalpy, against a dead state at this temperature and pressure.
 
-    A geofluid's water and gas each come to rest as pure fluids. Salt has no entropy in our model, so the heat that
-    it adds to the water's counts as if it were given up evenly on the way down to the dead state.
+    A geofluid's water and gas each come to rest as pure fluids. Salt has no entropy in our model. The heat that
+    raises the boiling point counts at that point, and the salt's own as if given up evenly down to the dead state.
     """
 
     def of(pure: Substance, point: Point) -> float:
@@ -27,8 +27,9 @@ def exergy(fluid: Mixture | Substance, state: tuple[float, float], temperature: 
         entropy = solutes.gas_entropy(point.temperature, partial) - solutes.gas_entropy(temperature, pressure)
         found += blend.gas * (gas_enthalpy - solutes.gas_enthalpy(temperature) - temperature * entropy)
     if blend.has_salt and abs(rise := point.temperature - temperature) > 1e-6:
-        cold = Blend({"salinity": blend.salt}, max(temperature, 273.16), 0.0)
-        at_rest = cold.enthalpy(0.0)
+        at_rest = Blend({"salinity": blend.salt}, max(temperature, 273.16), 0.0).enthalpy(0.0)
         heat = point.enthalpy - blend.water * water.enthalpy - blend.gas * gas_enthalpy - at_rest
-        found += heat * (1 - temperature * math.log(point.temperature / temperature) / rise)
+        elevation = blend.elevation_enthalpy()
+        found += elevation * (1 - temperature / point.temperature)
+        found += (heat - elevation) * (1 - temperature * math.log(point.temperature / temperature) / rise)
     return found

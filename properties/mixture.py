@@ -77,6 +77,11 @@ class Blend:
         steam, liquid, gas = self._excess
         return self.water * water_enthalpy + self.steam * steam + liquid + self.gas * gas
 
+    def elevation_enthalpy(self) -> Term:
+        """What warms the water from where it would boil alone to where the brine does."""
+        warm, cool = (solutes.saturated("liquid_enthalpy", each) for each in (self.temperature, self.equivalent))
+        return self.steam * self._excess[0] + self.liquid * (warm - cool)
+
     def entropy(self, water_pressure: Term, water_entropy: Term) -> Term:
         """Without the salt, and but for a term that depends on the composition alone. It serves for turbines."""
         if not self.has_gas:

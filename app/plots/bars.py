@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.patches import Patch
 
 from fumarole.app.plots.figures import BLUE, GREEN, GREY, ORANGE, Figure, blank_figure, label_axes, literal
 from fumarole.app.scene import Scene
@@ -18,19 +19,26 @@ _MOST_BARS = 15
 
 def costs(result: Result, units: Units) -> Figure:
     tables = [table for table in (result.costs, result.levelised_costs) if table]
-    figure = blank_figure(2 + 4.6 * len(tables), 1.5 + 0.3 * max(map(len, tables)))
+    figure = blank_figure(2 + 4.6 * len(tables), 1.8 + 0.3 * max(map(len, tables)))
     for panel, table in zip(figure.subplots(1, len(tables), squeeze=False)[0], tables, strict=True):
         is_capital, ordered = table is result.costs, sorted(table, key=lambda item: -table[item].value)
         shown = [units.figure(table[item]) for item in ordered]
         values = [each.value / (1e6 if is_capital else 1) for each in shown]
         unit = f"million {shown[0].unit}" if is_capital else shown[0].unit
-        colors = [GREY if item in result.assumed else BLUE if item in result.costs else ORANGE for item in ordered]
-        names = [item + " (assumed)" * (item in result.assumed) for item in ordered]
-        _bars(panel, dict(zip(names, values, strict=True)), colors, sum(values), unit)
+        colors = [_color(result, item) for item in ordered]
+        _bars(panel, dict(zip(ordered, values, strict=True)), colors, sum(values), unit)
         panel.set_title(
             literal(f"{'Capital cost' if is_capital else 'Cost of energy'}: {readable(sum(values))} {unit}")
         )
+    meanings = {BLUE: "capital", GREY: "capital, assumed", ORANGE: "yearly"}
+    used = {_color(result, item) for table in tables for item in table}
+    handles = [Patch(color=color, label=meaning) for color, meaning in meanings.items() if color in used]
+    figure.legend(handles=handles, frameon=False, loc="outside lower right", ncols=3, fontsize="small")
     return figure
+
+
+def _color(result: Result, item: str) -> str:
+    return GREY if item in result.assumed else BLUE if item in result.costs else ORANGE
 
 
 def exergy(scene: Scene, units: Units) -> Figure:
@@ -71,7 +79,7 @@ def _bars(panel: Any, values: Mapping[str, float], colors: Sequence[str], total:
     places = np.arange(len(values))
     panel.barh(places, list(values.values()), color=colors)
     for place, value in zip(places, values.values(), strict=True):
-        text = readable(float(f"{value:.3g}") if abs(value) < 1000 else value)
+        text = readable(float(f"{round(value, 3) + 0.0:.3g}") if abs(value) < 1000 else value)
         text += f"  ({value / total:.1%})" if total > 0 else ""
         panel.annotate(text, (max(value, 0), place), (4, 0), textcoords="offset points", va="center", size=8.5)
     low, high = min(0, *values.values()), max(0, *values.values())

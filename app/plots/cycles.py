@@ -16,7 +16,7 @@ from fumarole.app.states import pure_point
 from fumarole.properties.substance import Point, PropertyError, Substance, substance
 
 _KINDS = {"entropy": q.ENTROPY, "temperature": q.TEMPERATURE, "enthalpy": q.ENTHALPY, "pressure": q.PRESSURE}
-_STEPS = 16
+_STEPS = 24
 _SAME_SPOT = 4  # pixels
 
 
@@ -40,16 +40,13 @@ def _diagram(scene: Scene, units: Units, x: str, y: str) -> Figure:
 
     for (panel, key), (name, circuit) in zip(grid, fluids.items(), strict=True):
         fluid, streams = substance(name), [stream for stream in numbers if stream in circuit]
+        streams = [stream for stream in streams if scene.flows(stream)] or streams
         points = {stream: pure_point(scene, stream) for stream in streams}
         panel.plot(*shown(_dome(fluid, min(p.temperature for p in points.values()))), color=GREY, linewidth=1)
-        for unit, node in scene.nodes.items():
-            pairs = [pair for ins, outs in scene.passages(unit) for pair in product(ins, outs) if pair[0] in circuit]
-            for ends in ([points[stream] for stream in pair] for pair in pairs):
-                is_known = not node.underground and not (
-                    "duty" in scene.equipment.get(unit, ()) and _is_plant(scene, unit)
-                )
-                path = _path(fluid, *ends) if is_known else ends
-                panel.plot(*shown(path), "-" if is_known else "--", color=BLUE, linewidth=1.4)
+        changes = _changes(scene, set(streams))
+        for (start, end), is_known in changes.items():
+            path = _path(fluid, points[start], points[end]) if is_known else [points[start], points[end]]
+            panel.plot(*shown(path), "-" if is_known else "--", color=BLUE, linewidth=1.4)
         spots = shown(list(points.values()))
         panel.plot(*spots, "o", color=BLUE, markersize=4)
         if y == "pressure":
@@ -63,6 +60,7 @@ def _diagram(scene: Scene, units: Units, x: str, y: str) -> Figure:
         is_mixed = any(scene.value(s, "gas_fraction") or scene.value(s, "salinity") for s in streams)
         panel.set_title(literal(scene.titled("The water in the geofluid" if is_mixed else name), 60))
         rows = [f"{numbers[stream]:>2}  {literal(stream, 30)}" for stream in streams]
+        rows += ["", "Dashes only join their ends."] * (not all(changes.values()))
         key.set_axis_off()
         key.text(0, 1, "\n".join(rows), va="top", size=min(8, 220 / len(rows)), family="monospace", linespacing=1.4)
         marked.append((panel, np.column_stack(spots), [numbers[stream] for stream in streams]))
@@ -72,9 +70,15 @@ def _diagram(scene: Scene, units: Units, x: str, y: str) -> Figure:
     return figure
 
 
-def _is_plant(scene: Scene, unit: str) -> bool:
-    """Whether a unit stands for a whole plant, with a path inside that is not known."""
-    return "generation" in scene.equipment[unit]
+def _changes(scene: Scene, streams: set[str]) -> dict[tuple[str, str], bool]:
+    """From each inlet to each outlet, with whether the path is known. It is not underground, or in a whole plant."""
+    found = {}
+    for unit, node in scene.nodes.items():
+        is_plant = {"duty", "generation"} <= set(scene.equipment.get(unit, ()))
+        for start, end in (pair for ins, outs in scene.passages(unit) for pair in product(ins, outs)):
+            if {start, end} <= streams and (end, start) not in found:
+                found[start, end] = not node.underground and not is_plant
+    return found
 
 
 def _working(scene: Scene) -> dict[str, set[str]]:

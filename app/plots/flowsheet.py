@@ -17,6 +17,7 @@ from fumarole.app.scene import Scene
 from fumarole.app.shown import Units
 
 _STEP = 0.15  # inches for each step of the grid
+_CLEARANCE = np.array([0.85, 0.8])  # from a line to its label, in steps
 _WATER = {"water": BLUE, "water and steam": RED, "steam": ORANGE}
 _OTHER_FLUIDS = (GREEN, PURPLE, GREY)
 _GROUND, _MACHINE, _EXCHANGER, _VESSEL = "#f3e5d3", "#fdf3c4", "#dcecf8", "#edf0f4"
@@ -51,7 +52,7 @@ def flowsheet(scene: Scene, units: Units) -> Figure:
     for box, spot in zip(boxes, centres, strict=True):
         _draw_box(panel, box, spot)
     for stream, path in zip(numbers, paths, strict=True):
-        _draw_line(panel, path, colors[_content(scene, stream)], scene.value(stream, "flow") > 1e-3)
+        _draw_line(panel, path, colors[_content(scene, stream)], scene.flows(stream))
     taken = [np.array([spot - HALF, spot + HALF]) for spot in centres]
     taken += [np.add([spot, spot], [[-0.25], [0.25]]) for path in paths for spot in path]
     for stream, path in sorted(zip(numbers, paths, strict=True), key=lambda pair: len(pair[1])):
@@ -127,9 +128,9 @@ def _label(panel: Any, path: list[Spot], number: int, lines: list[str], color: s
         across = np.abs(points[k + 1] - points[k - 1])[::-1] / 2
         if across.max() == 1:
             for side, slide in ((s, t) for s in (1, -1) for t in (0, -0.5, 0.5)):
-                middle = points[k] + side * across * (half + 0.75) * (1, -1) + slide * across[::-1]
+                middle = points[k] + side * across * (half + _CLEARANCE) * (1, -1) + slide * across[::-1]
                 corners = np.array([middle - half, middle + half])
-                overlap = np.minimum(corners[1], taken[:, 1]) - np.maximum(corners[0], taken[:, 0]) + 0.2
+                overlap = np.minimum(corners[1], taken[:, 1]) - np.maximum(corners[0], taken[:, 0]) + 0.5
                 covered = overlap.clip(0).prod(axis=1).sum()
                 cost = 50 * covered + abs(k - (len(path) - 1) / 2) / len(path) + 0.1 * (side < 0) + abs(slide)
                 cost += np.ptp(points[max(k - 3, 0) : k + 4], axis=0).min()  # away from bends

@@ -8,7 +8,7 @@ Cell = tuple[int, int]  # column, and row from the top
 Link = tuple[int, int]
 
 _BEND, _CROSSING, _BLOCKED, _BACKWARDS, _SPREAD = 0.8, 3.0, 3.0, 0.1, 0.35
-_TRIES, _STEPS_PER_BOX = 4, 450
+_TRIES, _MOST_STEPS = 5, 15_000
 
 
 @lru_cache(maxsize=32)
@@ -27,7 +27,7 @@ def _anneal(
 ) -> tuple[float, list[Cell]]:
     grid = [(x, y) for y in range(rows) for x in range(columns)]
     neighbours = [[a + b - k for a, b in links if k in (a, b)] or [k] for k in range(count)]
-    cells, steps = grid[:count], _STEPS_PER_BOX * count
+    cells, steps = grid[:count], min(45 * count**2, _MOST_STEPS)
     cost = _length(cells, links, first) + _tangle(cells, links)
     best = cost, cells
     for step in range(steps):
@@ -41,7 +41,7 @@ def _anneal(
         if target in cells:
             trial[cells.index(target)] = cells[box]
         trial[box] = target
-        allowed = cost - 2.0 * 0.1 ** (step / steps) * math.log(1 - chance.random())
+        allowed = cost - 1.5 * 0.15 ** (step / steps) * math.log(1 - chance.random())
         if (new := _length(trial, links, first)) <= allowed and (new := new + _tangle(trial, links)) <= allowed:
             cells, cost = trial, new
             best = min(best, (cost, cells))

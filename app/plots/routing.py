@@ -7,7 +7,7 @@ from fumarole.app.plots.placement import Cell, Link
 
 Spot = tuple[int, int]
 
-PITCH = (14, 10)  # steps from one cell to the next
+PITCH = (14, 11)  # steps from one cell to the next
 HALF = (4, 2)  # from a box's centre to its edges
 
 _HEADINGS = ((1, 0), (-1, 0), (0, 1), (0, -1))

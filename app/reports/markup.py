@@ -20,13 +20,15 @@ def table(sheet: Sheet, exact: bool = False) -> str:
     """Numbers get four figures or so, unless they are ``exact``."""
     is_number = [all(not isinstance(cell, str) for cell in column) for column in zip(*sheet.rows, strict=True)]
     names = [re.sub(r"(?<= \[).*(?=\]$)", lambda unit: symbol(unit[0]), name) for name in sheet.header]
-    head = "".join(_tag("th", name, number) for name, number in zip(names, is_number, strict=True))
+    head = "".join(_tag("th", name.replace("_", " "), number) for name, number in zip(names, is_number, strict=True))
 
     def cell(name: str, value: Cell) -> str:
         if value is None or isinstance(value, str):
             return _tag("td", symbol(value or "") if name == "unit" else value or "", name == "value")
         is_noise = abs(value) < 1e-9 and name not in ("error", "derivative")
-        return _tag("td", f"{value:,.10g}" if exact else readable(0 if is_noise else value), True)
+        if name == "share [%]":
+            return _tag("td", f"{value:.1f}", True)
+        return _tag("td", f"{value:,.9g}" if exact else readable(0 if is_noise else value), True)
 
     body = "\n".join(f"<tr>{''.join(map(cell, sheet.header, row))}</tr>" for row in sheet.rows)
     return f"<table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody>\n</table>"

@@ -14,6 +14,7 @@ from fumarole.app.reports.sheets import sheets
 from fumarole.app.scene import Scene, scenes
 from fumarole.app.shown import Units
 from fumarole.printing import headline, verified
+from fumarole.quantities import MONEY, Figure
 from fumarole.result import Result
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -47,13 +48,13 @@ def page(result: Result, units: Units, title: str) -> str:
             if name in kinds.KINDS:
                 parts += _plots(result, name, units, plants)
             elif name in tables:
-                is_open = len(tables[name].rows) <= _LONGEST_OPEN or name in ("Warnings", "Design", "Inputs")
-                parts.append(folded(name, contents(name, tables[name]), is_open))
+                is_open = len(tables[name].rows) <= _LONGEST_OPEN or name in ("Warnings", "Inputs")
+                parts.append(folded(name, contents(name, tables[name]), is_open and section != "Lifetime"))
         if section == "Inputs" and result.inputs:
             parts.append(folded("As a case file, to run again", f"<pre>{escape(tomli_w.dumps(result.inputs))}</pre>"))
         if parts:
             sections[section] = "\n".join(parts)
-    figures = [(name, units.text(result.summary[key])) for key, name in _KEY_FIGURES.items() if key in result.summary]
+    figures = [(name, _rounded(result.summary[key], units)) for key, name in _KEY_FIGURES.items() if key in result.summary]
     cards = "".join(f"<div><dt>{name}</dt><dd>{escape(text)}</dd></div>" for name, text in figures)
     links = " ".join(f'<a href="#{name.lower()}">{name}</a>' for name in sections)
     body = "\n".join(f'<section id="{name.lower()}"><h2>{name}</h2>\n{s}\n</section>' for name, s in sections.items())
@@ -82,6 +83,11 @@ def page(result: Result, units: Units, title: str) -> str:
 </body>
 </html>
 """
+
+
+def _rounded(figure: Figure, units: Units) -> str:
+    is_large = figure.unit == MONEY.unit and abs(figure.value) >= 1e6
+    return units.text(Figure(figure.value / 1e6, f"million {figure.unit}") if is_large else figure)
 
 
 def _distinct(plants: list[Scene]) -> list[Scene]:
