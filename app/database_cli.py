@@ -110,9 +110,11 @@ def cost(file: str, product: str, settings: Sequence[str], as_json: bool, units:
     "--show", multiple=True, help="heat, exergy_gain, production_temperature or production_pressure. All if left out."
 )
 @click.option("--out", required=True, metavar="IMAGE", help="The PNG, SVG or PDF file to write.")
-def plot(file: str, x: str, y: str, show: Sequence[str], out: str, **design: str | None) -> None:
+@units_option
+def plot(file: str, x: str, y: str, show: Sequence[str], out: str, units: str, **design: str | None) -> None:
     """Draw contours over the axes X and Y of FILE, with the other axes at the given values."""
     from fumarole.studies import Database
 
-    plots.plot(Database(file), out=out, show=show, over=[axis.replace("-", "_") for axis in (x, y)], at=_given(design))
+    over = [axis.replace("-", "_") for axis in (x, y)]
+    plots.plot(Database(file), out=out, units=units, show=show, over=over, at=_given(design))
     click.echo(f"Wrote {out}.")

@@ -16,7 +16,7 @@ units_option = click.option(
     "--units",
     type=click.Choice(SYSTEMS, case_sensitive=False),
     default=SYSTEMS[0],
-    help="Print in SI units, the default, or in US units. JSON and CSV keep their fixed units.",
+    help="Show SI units, the default, or US units. JSON and CSV keep their fixed units.",
 )
 
 

@@ -8,6 +8,7 @@ from fumarole.result import Node, Result, Table
 
 Passage = tuple[list[str], list[str]]  # streams that enter a unit, and those that they become
 
+_LONGEST_NAME = 20  # in a title
 _TRICKLE = 1e-3  # kg/s
 
 
@@ -22,7 +23,9 @@ class Scene:
     point: str = ""
 
     def titled(self, title: str) -> str:
-        return ": ".join(filter(None, [title, ", ".join(filter(None, [self.plant, self.point]))]))
+        names = [self.plant, f"point {self.point}" if self.point.isdigit() else self.point]
+        names = [name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…" for name in names if name]
+        return f"{title}: {', '.join(names)}" if names else title
 
     def value(self, stream: str, key: str) -> float:
         """Zero if the stream has no such figure."""

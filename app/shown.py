@@ -20,19 +20,22 @@ class Units:
     def figure(self, figure: Figure, key: str = "") -> Figure:
         return in_units(figure, self.system, key)
 
-    def values(self, values: Any, unit: str) -> Any:
+    def values(self, values: Any, unit: str, key: str = "") -> Any:
         """Numbers in a result's ``unit``, as an array."""
         import numpy
 
-        _, factor, offset = shown_unit(unit, self.system)
+        _, factor, offset = shown_unit(unit, self.system, key)
         return numpy.asarray(values, dtype=float) * factor + offset
 
     def text(self, figure: Figure, key: str = "") -> str:
         shown = self.figure(figure, key)
         return f"{readable(round(shown.value, 4) + 0.0)} {symbol(shown.unit)}".strip()
 
+    def symbol(self, unit: str, key: str) -> str:
+        return symbol(shown_unit(unit, self.system, key)[0])
+
     def heading(self, name: str, unit: str) -> str:
-        return f"{name} [{symbol(shown_unit(unit, self.system, name)[0])}]"
+        return f"{name} [{self.symbol(unit, name)}]"
 
 
 def symbol(unit: str) -> str:

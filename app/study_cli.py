@@ -55,7 +55,7 @@ def _run(
     if study.solved.empty:
         raise (InputError if (study["status"] == "invalid").all() else SolveError)("No point has a design.")
     if plot is not None:
-        plots.plot(study, out=plot, show=show)
+        plots.plot(study, out=plot, units=units, show=show)
 
 
 def _value(text: str) -> Any:

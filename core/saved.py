@@ -1,7 +1,8 @@
 """Reading a saved result back, and saying what is wrong with a file that is not one."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,22 @@ def read_result(path: Path) -> Result:
         raise InputError(f"{path} is damaged: {fault if place else first['msg']}. {_AGAIN}") from None
     for fault in _faults(result):
         raise InputError(f"{path} is damaged: {fault}. {_AGAIN}")
-    return result
+    return _in_order(result)
+
+
+def _in_order(result: Result) -> Result:
+    """A tool that rewrote the file may have sorted its keys."""
+
+    def led_by(keys: Iterable[str], table: dict[str, q.Figure]) -> dict[str, q.Figure]:
+        return {key: table[key] for key in keys if key in table} | table
+
+    return replace(
+        result,
+        summary=led_by(q.SUMMARY, result.summary),
+        sensitivities=dict(sorted(result.sensitivities.items(), key=lambda item: -round(abs(item[1]), 6))),
+        cash_flow=[led_by(["year"], row) for row in result.cash_flow],
+        lifetime=[led_by(["year"], row) for row in result.lifetime],
+    )
 
 
 def _check_format(path: Path, data: Any) -> None:
@@ -52,6 +68,8 @@ def _check_format(path: Path, data: Any) -> None:
 
 def _faults(result: Result) -> Iterator[str]:
     """What printing and plotting rely on, beyond the types."""
+    if result.status not in ("optimal", "solved"):
+        yield f"status = {result.status!r:.40} is neither 'optimal' nor 'solved'"
     for table in (result.streams, *(point.streams for point in result.points)):
         for name, figures in table.items():
             for key, kind in _OF_A_STREAM.items():

@@ -38,7 +38,7 @@ def plot(
         kind: Of a result: ``flowsheet`` (the default), ``ts``, ``ph``, ``tq``, ``wells``, ``exergy``, ``costs``,
             ``lifetime`` or ``sensitivities``.
         out: A PNG, SVG or PDF file in which to save it.
-        units: Of a result: ``si`` or ``us``.
+        units: ``si`` or ``us``.
         point: The name of a result's operating point. The default is the first.
         plant: The name of a plan's plant. The default is the largest.
         show: Of a study or a database: the results to draw, each in a panel.
@@ -52,7 +52,8 @@ def plot(
         raise InputError(f"kind = '{kind}' is the name of a file. Give it as out='{kind}'.")
     check_image(out)
     found = Result.load(found) if isinstance(found, str | os.PathLike) else found
-    options: dict[str, Any] = {"kind": kind, "units": None if units == "si" else units, "point": point, "plant": plant}
+    shown = Units(units)
+    options: dict[str, Any] = {"kind": kind, "point": point, "plant": plant}
     options |= {"show": show or None, "over": over or None, "at": at}
 
     def only(what: str, *taken: str) -> None:
@@ -60,20 +61,20 @@ def plot(
             raise InputError(f"{name} = {options[name]!r} does not apply to a plot of {what}. Leave it out.")
 
     if isinstance(found, Result):
-        only("a result", "kind", "units", "point", "plant")
-        figure = kinds.draw(found, "flowsheet" if kind is None else str(kind), Units(units), point, plant)
+        only("a result", "kind", "point", "plant")
+        figure = kinds.draw(found, "flowsheet" if kind is None else str(kind), shown, point, plant)
     else:
         from fumarole.app.plots import database, plans, studies
 
         if isinstance(found, studies.Study):
             only("a study", "show")
-            figure = studies.study_plot(found, show)
+            figure = studies.study_plot(found, show, shown)
         elif isinstance(found, plans.PlanComparison):
             only("plans")
             figure = plans.cash_flows(found)
         elif isinstance(found, database.Database):
             only("a database", "show", "over", "at")
-            figure = database.contours(found, over, at or {}, show)
+            figure = database.contours(found, over, at or {}, show, shown)
         else:
             raise InputError(
                 f"plot takes a result, a study, a comparison of plans or a database, not {type(found).__name__}."

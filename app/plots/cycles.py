@@ -58,7 +58,7 @@ def _diagram(scene: Scene, units: Units, x: str, y: str) -> Figure:
         panel.margins(0.08)
         label_axes(panel, *(units.heading(k, _KINDS[k].unit) for k in (x, y)))
         is_mixed = any(scene.value(s, "gas_fraction") or scene.value(s, "salinity") for s in streams)
-        panel.set_title(literal(scene.titled("The water in the geofluid" if is_mixed else name), 60))
+        panel.set_title(literal(scene.titled("The water in the geofluid" if is_mixed else name)))
         rows = [f"{numbers[stream]:>2}  {literal(stream, 30)}" for stream in streams]
         rows += ["", "Dashes only join their ends."] * (not all(changes.values()))
         key.set_axis_off()

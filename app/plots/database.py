@@ -7,11 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from fumarole.app.plots.figures import Figure, blank_figure
+from fumarole.app.shown import Units
 from fumarole.errors import InputError, SolveError, suggestion
+from fumarole.quantities import Kind
 from fumarole.studies.database.history import OUTPUTS
 from fumarole.studies.database.keys import AXES
 from fumarole.studies.database.reader import Database
-from fumarole.studies.database.table import exact
 
 _TITLES = {
     "heat": "Mean heat",
@@ -21,7 +22,7 @@ _TITLES = {
 }
 
 
-def contours(database: Database, over: Sequence[str], at: Mapping[str, str], show: str | Sequence[str]) -> Figure:
+def contours(database: Database, over: Sequence[str], at: Mapping[str, str], show: str | Sequence[str], units: Units) -> Figure:
     """Contours over two axes, with the others ``at`` given values. Pruned designs are left white."""
     if isinstance(over, str) or len(over) != 2:
         raise InputError(f"over = {over!r}: name two axes of the database, as in over=('flow', 'depth').")
@@ -45,12 +46,17 @@ def contours(database: Database, over: Sequence[str], at: Mapping[str, str], sho
 
     rows, across = (2, 2) if len(names) > 2 else (1, len(names))
     figure = blank_figure(1.4 + 4.8 * across, 1.0 + 3.6 * rows)
-    places = [(table.axes[name] - AXES[name].kind.offset) / AXES[name].kind.factor for name in (x, y)]
+
+    def shown(name: str, kind: Kind, values: np.ndarray) -> np.ndarray:
+        return units.values((values - kind.offset) / kind.factor, kind.unit, name)
+
+    places = [shown(name, AXES[name].kind, table.axes[name]) for name in (x, y)]
+    labels = [units.heading(name, AXES[name].kind.unit) for name in (x, y)]
     for k, name in enumerate(names, 1):
         panel, kind = figure.add_subplot(rows, across, k), OUTPUTS[name]
-        _fill(panel, places, (planes[name] - kind.offset) / kind.factor, kind.unit)
-        panel.set(title=_TITLES[name], xlabel=f"{x} [{AXES[x].kind.unit}]", ylabel=f"{y} [{AXES[y].kind.unit}]")
-    values = [f"{name} {exact(AXES[name].kind, value)}" for name, value in held.items()]
+        _fill(panel, places, shown(name, kind, planes[name]), units.symbol(kind.unit, name))
+        panel.set(title=_TITLES[name], xlabel=labels[0], ylabel=labels[1])
+    values = [f"{name} {units.text(AXES[name].kind.figure(float(value)), name)}" for name, value in held.items()]
     heading = f"{table.shape} with {table.fluid}, over {table.fixed['lifetime']:g} years"
     figure.suptitle("\n".join([heading, ", ".join(values[:3]), ", ".join(values[3:])]), fontsize="medium")
     if np.isnan(planes["heat"]).any():

@@ -22,7 +22,7 @@ def tq(scene: Scene, units: Units) -> Figure:
     figure = blank_figure(2 + 4.2 * columns, 0.4 + 3.8 * rows)
     panels = [figure.add_subplot(rows, columns, k + 1) for k in range(len(names))]
     pinches = [_draw(panel, scene, name, units) for panel, name in zip(panels, names, strict=True)]
-    figure.suptitle(literal(scene.titled("Heat exchangers"), 60))
+    figure.suptitle(literal(scene.titled("Heat exchangers")))
     labels.settle(figure)
     for panel, pinch in zip(panels, pinches, strict=True):
         labels.place(panel, [pinch])

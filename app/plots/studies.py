@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib import colormaps
 
 from fumarole.app.plots.figures import BLUE, ORANGE, Figure, blank_figure, label_axes, literal
+from fumarole.app.shown import Units
 from fumarole.errors import InputError
 from fumarole.quantities import readable
 from fumarole.studies.design.study import SOLVED, Study, header_of
@@ -14,8 +15,9 @@ from fumarole.studies.design.study import SOLVED, Study, header_of
 _MOST_LINES, _MOST_ROWS = 10, 40
 
 
-def study_plot(found: Study, show: str | Sequence[str]) -> Figure:
+def study_plot(found: Study, show: str | Sequence[str], units: Units) -> Figure:
     """A panel for each result in ``show``, or else for the objective."""
+    found = found._in_units(units.system)
     if found.solved.empty:
         raise InputError("No point of this study has a design, so there is nothing to plot.")
     usual = [key for key in (*found.results, "net_power", "heat") if header_of(found.table, key)]
@@ -99,7 +101,7 @@ def _indices(panel: Any, study: Study, header: str) -> None:
     panel.barh(places + 0.2, rows["total"], 0.4, color=BLUE, label="total")
     panel.barh(places - 0.2, rows["first_order"], 0.4, color=ORANGE, label="first order")
     panel.set_yticks(places, [literal(key) for key in rows.index])
-    panel.legend(frameon=False, loc="lower right")
+    panel.legend(frameon=False, loc="best")
     label_axes(panel, "Sobol index")
 
 
@@ -109,7 +111,7 @@ def _ranking(panel: Any, study: Study, header: str) -> None:
     texts = [readable(v) if v == v else status for v, status in zip(rows[header], rows["status"], strict=True)]
     panel.bar_label(bars, texts, padding=3)
     inputs = ["start"] if study.kind == "multistart" else study.inputs
-    panel.set_yticks(np.arange(len(rows)), [literal(study.name(row, inputs))[:50] for _, row in rows.iterrows()])
+    panel.set_yticks(np.arange(len(rows)), [literal(study.name(row, inputs), 50) for _, row in rows.iterrows()])
     panel.set(ylim=(len(rows) - 0.4, -0.6), title=f"the first {len(rows)}" * (len(rows) < len(study.table)))
     panel.margins(x=0.15)
     label_axes(panel, header, "start" * (study.kind == "multistart"))

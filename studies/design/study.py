@@ -75,6 +75,9 @@ class Study:
 
     def printed(self, units: str = "si") -> str:
         """What the study's command prints, in ``"si"`` or ``"us"`` units."""
+        return str(self._in_units(units))
+
+    def _in_units(self, units: str) -> "Study":
         import pandas
 
         def shown(name: str, values: "pandas.Series") -> tuple[str, "pandas.Series"]:
@@ -85,7 +88,9 @@ class Study:
             rows = dict(shown(*row) for row in percentiles.iterrows())
             percentiles = pandas.DataFrame(rows).T.rename_axis(percentiles.index.name)
         table, inputs = pandas.DataFrame(dict(found.values())), [found[name][0] for name in self.inputs]
-        return str(replace(self, table=table, inputs=inputs, percentiles=percentiles))
+        headers = {name: header for name, (header, _) in found.items()}
+        indices = None if self.indices is None else self.indices.rename(index=headers, level=0)
+        return replace(self, table=table, inputs=inputs, percentiles=percentiles, indices=indices)
 
     def __str__(self) -> str:
         keys = dict.fromkeys([*self.results, "net_power", "heat", "capital_cost"])
