@@ -34,6 +34,7 @@ nav:
       - case-files.md
       - files.md
       - results.md
+      - reports.md
       - diagnosis.md
       - python.md
       - extending.md

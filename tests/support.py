@@ -22,6 +22,7 @@ DATA = Path(__file__).parent / "data"
 C = 273.15
 BAR = 1e5
 _CONSISTENT = set()
+AWKWARD_NAMES = ("<script>alert(1)</script>", "=1+1", "$x^$")
 FOR_POWER = {"optimize.maximize": "net_power"}
 
 

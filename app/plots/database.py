@@ -22,7 +22,9 @@ _TITLES = {
 }
 
 
-def contours(database: Database, over: Sequence[str], at: Mapping[str, str], show: str | Sequence[str], units: Units) -> Figure:
+def contours(
+    database: Database, over: Sequence[str], at: Mapping[str, str], show: str | Sequence[str], units: Units
+) -> Figure:
     """Contours over two axes, with the others ``at`` given values. Pruned designs are left white."""
     if isinstance(over, str) or len(over) != 2:
         raise InputError(f"over = {over!r}: name two axes of the database, as in over=('flow', 'depth').")

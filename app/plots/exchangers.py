@@ -15,7 +15,7 @@ from fumarole.units.exchange.curves import Comparison, Curve, line, trace
 def tq(scene: Scene, units: Units) -> Figure:
     names = sorted(
         scene.exchangers,
-        key=lambda name: -max(scene.value(s, "temperature") for s in scene.nodes[name].inlets.values()),
+        key=lambda name: -max((scene.value(s, "temperature") for s in scene.nodes[name].inlets.values()), default=0),
     )
     columns = min(len(names), 2)
     rows = math.ceil(len(names) / columns)

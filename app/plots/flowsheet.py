@@ -138,7 +138,7 @@ def _label(panel: Any, path: list[Spot], number: int, lines: list[str], color: s
     _, k, middle, align = min(options, key=lambda option: option[0])
     x = middle[0] + {"center": 0, "left": -half[0], "right": half[0]}[align]
     panel.text(x, middle[1], literal("\n".join(lines)), ha=align, va="center", size=7, color=INK)
-    panel.plot(*points[k], "o", markersize=11, markerfacecolor="white", markeredgecolor=color)
+    panel.plot(*points[k], "o", markersize=12, markerfacecolor="white", markeredgecolor=color)
     panel.text(*points[k], str(number), ha="center", va="center_baseline", size=6.5, color=INK)
     return np.array([np.minimum(middle - half, points[k] - 0.5), np.maximum(middle + half, points[k] + 0.5)])
 

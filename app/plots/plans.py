@@ -15,7 +15,9 @@ def cash_flows(comparison: PlanComparison) -> Figure:
     """The balance over the first years, and the discounted balance over all, which ends at the npv."""
     if not 0 < len(results := comparison.results) <= _MOST_LINES:
         raise InputError(f"A plot takes 1 to {_MOST_LINES} solved plans, not {len(results)}. Compare fewer schedules.")
-    figure = blank_figure(10.5 + 0.065 * min(max(map(len, results)), _LONGEST_NAME), max(4.8, 0.6 + 0.19 * len(results)))
+    figure = blank_figure(
+        10.5 + 0.065 * min(max(map(len, results)), _LONGEST_NAME), max(4.8, 0.6 + 0.19 * len(results))
+    )
     early, whole = figure.subplots(1, 2)
     paid = max(result.summary["payback"].value if "payback" in result.summary else 10 for result in results.values())
     for k, (name, result) in enumerate(results.items()):

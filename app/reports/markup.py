@@ -27,7 +27,7 @@ def table(sheet: Sheet, exact: bool = False) -> str:
             return _tag("td", symbol(value or "") if name == "unit" else value or "", name == "value")
         is_noise = abs(value) < 1e-9 and name not in ("error", "derivative")
         if name == "share [%]":
-            return _tag("td", f"{value:.1f}", True)
+            return _tag("td", f"{round(value, 1) + 0.0:.1f}", True)
         return _tag("td", f"{value:,.9g}" if exact else readable(0 if is_noise else value), True)
 
     body = "\n".join(f"<tr>{''.join(map(cell, sheet.header, row))}</tr>" for row in sheet.rows)
@@ -50,7 +50,7 @@ def folded(title: str, inside: str, is_open: bool = False) -> str:
 
 def brief(result: Result) -> str:
     """For a notebook. The two classes keep MathJax from reading dollar signs."""
-    tables = sheets(result, Units("si"))
+    tables = sheets(result, Units("si"), with_exergy=False)
     parts = [folded(t, contents(t, s), t in _ALWAYS_OPEN and len(s.rows) <= 30) for t, s in tables.items()]
     heading = f"<p><b>{escape(headline(result))}.</b> {verified(result)}</p>"
     return "\n".join(

@@ -30,7 +30,7 @@ _KEY_FIGURES = {
 _SECTIONS = {
     "Summary": ("Warnings", "Summary", "Plants", "Points", "Working fluids", "Notes"),
     "Design": ("flowsheet", "Design", "Limits that bind", "Streams", "Equipment"),
-    "Process": ("wells", "ts", "ph", "tq", "exergy"),
+    "Process": ("wells", "ts", "ph", "tq", "exergy", "Exergy"),
     "Costs": ("costs", "Capital cost", "Yearly costs", "Cost of energy"),
     "Lifetime": ("lifetime", "Lifetime", "Cash flow"),
     "Sensitivities": ("sensitivities", "Sensitivities"),
@@ -49,12 +49,16 @@ def page(result: Result, units: Units, title: str) -> str:
                 parts += _plots(result, name, units, plants)
             elif name in tables:
                 is_open = len(tables[name].rows) <= _LONGEST_OPEN or name in ("Warnings", "Inputs")
-                parts.append(folded(name, contents(name, tables[name]), is_open and section != "Lifetime"))
+                parts.append(
+                    folded(name, contents(name, tables[name]), is_open and section not in ("Process", "Lifetime"))
+                )
         if section == "Inputs" and result.inputs:
             parts.append(folded("As a case file, to run again", f"<pre>{escape(tomli_w.dumps(result.inputs))}</pre>"))
         if parts:
             sections[section] = "\n".join(parts)
-    figures = [(name, _rounded(result.summary[key], units)) for key, name in _KEY_FIGURES.items() if key in result.summary]
+    figures = [
+        (name, _rounded(result.summary[key], units)) for key, name in _KEY_FIGURES.items() if key in result.summary
+    ]
     cards = "".join(f"<div><dt>{name}</dt><dd>{escape(text)}</dd></div>" for name, text in figures)
     links = " ".join(f'<a href="#{name.lower()}">{name}</a>' for name in sections)
     body = "\n".join(f'<section id="{name.lower()}"><h2>{name}</h2>\n{s}\n</section>' for name, s in sections.items())

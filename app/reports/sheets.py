@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from fumarole import quantities as q
 from fumarole.app.plots import network
-from fumarole.app.scene import scenes
+from fumarole.app.scene import Scene, scenes
 from fumarole.app.shown import Units
 from fumarole.printing import freedom, objective_name
 from fumarole.quantities import Figure
@@ -26,8 +26,8 @@ class Sheet(NamedTuple):
     rows: list[list[Cell]]
 
 
-def sheets(result: Result, units: Units) -> dict[str, Sheet]:
-    """By title. Tables and columns that would be empty are left out."""
+def sheets(result: Result, units: Units, with_exergy: bool = True) -> dict[str, Sheet]:
+    """By title. Tables and columns that would be empty are left out. Only exergy needs the fluids' properties."""
     shown = in_units(result, units.system)
     tables: dict[str, Iterable[Mapping[str, Cell]]] = {
         "Summary": _summary(shown),
@@ -48,10 +48,11 @@ def sheets(result: Result, units: Units) -> dict[str, Sheet]:
         ),
         "Streams": _streams(result, units),
         "Equipment": _equipment(shown),
+        "Exergy": _exergy(result, units) if with_exergy else (),
         "Checks": ({"check": key, **vars(check)} for key, check in shown.checks.items()),
         **_inputs(result, units),
     }
-    return {title: found for title, rows in tables.items() if (found := sheet(rows)).rows}
+    return {title: found for title, rows in tables.items() if (found := sheet(rows)).header}
 
 
 def sheet(given: Iterable[Mapping[str, Cell]]) -> Sheet:
@@ -116,15 +117,32 @@ def _sensitivities(result: Result) -> Iterator[Row]:
         yield elasticity | _row(key, result.derivatives[key], "derivative")
 
 
+def _every_scene(result: Result) -> list[Scene]:
+    points: list[str | None] = [point.name for point in result.points]
+    return [plant for point in points or [None] for plant in scenes(result, point)]
+
+
 def _streams(result: Result, units: Units) -> Iterator[Row]:
     """With the numbers that the diagrams give them."""
-    for point in [each.name for each in result.points] or [None]:  # type: ignore[list-item]
-        for plant in scenes(result, point):
-            numbers = network.numbers(network.simplified(plant))
-            for name in sorted(plant.streams, key=lambda name: numbers.get(name, len(numbers) + 1)):
-                row: Row = {"point": point, "plant": plant.plant, "no.": numbers.get(name), "stream": name}
-                row |= {"to": plant.destinations.get(name), "fluid": plant.fluids.get(name)}
-                yield row | headed(in_units(plant.streams[name], units.system))
+    for plant in _every_scene(result):
+        numbers = network.numbers(network.simplified(plant))
+        for name in sorted(plant.streams, key=lambda name: numbers.get(name, len(numbers) + 1)):
+            row: Row = {"point": plant.point, "plant": plant.plant, "no.": numbers.get(name), "stream": name}
+            row |= {"to": plant.destinations.get(name), "fluid": plant.fluids.get(name)}
+            yield row | headed(in_units(plant.streams[name], units.system))
+
+
+def _exergy(result: Result, units: Units) -> Iterator[Row]:
+    from fumarole.app.exergy import balance
+
+    for plant in _every_scene(result):
+        found = balance(plant)
+        supply = {f"against {units.text(found.dead_temperature)}": found.supply}
+        for role, parts in (("supply", supply), ("product", found.products), ("loss", found.losses)):
+            for name, part in parts.items():
+                row: Row = {"point": plant.point, "plant": plant.plant, "role": role, "item": name}
+                row |= headed({"exergy": units.figure(Figure(part, q.POWER.unit))})
+                yield row | {"share [%]": 100 * part / found.supply if found.supply > 0 else None}
 
 
 def _equipment(result: Result) -> Iterator[Row]:
