@@ -8,8 +8,7 @@ from fumarole.costing.finance import no_plant
 from fumarole.errors import LimitError, SolveError
 from fumarole.flowsheets.keys import Range, highest, lowest
 from fumarole.flowsheets.resources import starting_flow
-from fumarole.flowsheets.spec import Spec
-from fumarole.quantities import POWER, SUMMARY
+from fumarole.quantities import POWER, SUMMARY, TEMPERATURE_DIFFERENCE
 from fumarole.result import Result
 from fumarole.solver.session import Session
 from fumarole.units import totals
@@ -18,6 +17,8 @@ if TYPE_CHECKING:
     from fumarole.flowsheets.design_problem import DesignProblem
 
 NO_POWER = "This plant yields no net power"
+_MAY_SHRINK = (("maximize", "npv"), ("minimize", "capital_cost"))
+_SMALL = 0.03  # of the most output: a plant that wants to be smaller than this is taken to want to vanish
 
 
 def explain_or_recover(problem: "DesignProblem", failure: SolveError, **options: Any) -> Result:
@@ -41,6 +42,7 @@ def explain_or_recover(problem: "DesignProblem", failure: SolveError, **options:
             _approach(problem, key, limit, met, **options)
             met = {**met, key: limit}
             problem.set_limits(met)
+        _check_shrinking(problem, product, 1e3 * best[product], **options)
         with suppress(SolveError):
             return problem.optimize(**options)
         if problem.model.fs.costing.declines_to_nothing:
@@ -48,16 +50,59 @@ def explain_or_recover(problem: "DesignProblem", failure: SolveError, **options:
                 "This project yields no net power over its life: as the brine cools, the field's pumps take more than "
                 "the plant makes. Lower resource.temperature_decline, or the pumps' load."
             )
-        if problem.spec.objective == ("minimize", "capital_cost") and not _requires_output(problem.spec):
-            raise SolveError(no_plant(product))  # where the cost of energy has a pole, and the solver may not arrive
+        _check_pinches(problem, **options)
         raise failure from None
     finally:
         problem.set_limits(limits)
 
 
-def _requires_output(spec: Spec) -> bool:
-    sizes = (spec.values.get(key) for key in ("plant.net_power", "plant.capacity", "heat.duty"))
-    return bool(spec.limits) or any(map(lowest, sizes))
+def _check_shrinking(problem: "DesignProblem", product: str, most: float, **options: Any) -> None:
+    """Raise an error if the objective is best with no plant, where costs for each unit of output have a pole."""
+    limits = problem.spec.limits
+    if problem.spec.objective not in _MAY_SHRINK or lowest(limits.get(product)):
+        return
+    floor = _SMALL * most
+    problem.set_limits({**limits, product: Range(floor, highest(limits.get(product)))})
+    try:
+        problem.optimize(**options)
+    except SolveError:
+        return
+    finally:
+        problem.set_limits(limits)
+    if min(var.value for var in problem.summary[product].values()) < 1.001 * floor:
+        raise SolveError(no_plant(product))
+
+
+def _check_pinches(problem: "DesignProblem", **options: Any) -> None:
+    """Raise an error if the case can be solved once its fixed pinches may be wider."""
+    fixed = {
+        name: [(var, var.value, var.lb) for owner in binding.variables for var in owner.values() if var.fixed]
+        for name, binding in problem.bindings.items()
+        if binding.key.endswith(".pinch")
+    }
+    if not (every := [entry for entries in fixed.values() for entry in entries]):
+        return
+    problem.set_limits(problem.spec.limits)
+    try:
+        for var, value, _ in every:
+            var.unfix()
+            var.setlb(value)
+        problem.optimize(**{**options, "cold": True})
+        wider = [
+            (name, value, var.value) for name in fixed for var, value, _ in fixed[name] if var.value > value + 0.01
+        ]
+    except SolveError:
+        return
+    finally:
+        for var, value, low in every:
+            var.setlb(low)
+            var.fix(value)
+    for name, value, found in wider:
+        show = TEMPERATURE_DIFFERENCE.show
+        raise SolveError(
+            f"{name} = {show(value)} cannot be met exactly, since the rest of the case keeps the streams further apart. "
+            f'Write {{ min = "{show(value)}" }}, and it comes to {show(found)}.'
+        )
 
 
 @contextmanager
@@ -148,8 +193,9 @@ def _approach(problem: "DesignProblem", key: str, limit: Range, met: dict[str, R
             # The quantity has no optimum of its own, as when output falls to nothing on the way there.
             problem.set_limits({**met, key: limit})
             with suppress(SolveError):
-                problem.optimize(**options)
+                problem.optimize(("minimize", "lcoe" if "lcoe" in problem.summary else "lcoh"), **options)
                 return
+            _check_pinches(problem, **options)
             raise SolveError(f"No design was found that meets {stated}{beside}. Relax that limit.") from None
         reached = sign * min(sign * var.value for var in problem.summary[key].values())
         if sign * (bound - reached) > 1e-7 * abs(bound):

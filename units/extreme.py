@@ -17,6 +17,7 @@ from fumarole.solver.translate import evaluate
 # leave the barrier some room, and can be told from a term that is pushing.
 _SLACK = 1e-6
 _NO_LIMIT = 100.0
+_FORCE = 1e-6  # a smaller multiplier is noise, and moving its pin would gain nothing
 
 
 class Extreme(Participant, ScalarBlock):
@@ -55,8 +56,8 @@ class Extreme(Participant, ScalarBlock):
     def loosen(self) -> None:
         self.slack.value = _NO_LIMIT
 
-    def _move(self, node: int) -> None:
-        self._pinned, self.slack.value = node, _SLACK
+    def _move(self, node: int, slack: float = _SLACK) -> None:
+        self._pinned, self.slack.value = node, slack
         for k, pin in self.pin.items():
             pin.value = float(k == node)
 
@@ -65,12 +66,14 @@ class Extreme(Participant, ScalarBlock):
         unit = evaluate(scale)
         gaps = [self._sign * (evaluate(term) - target.value) / unit for term in terms]
         tightest = min(range(len(gaps)), key=gaps.__getitem__)
-        move = partial(self._move, tightest)
         checks.visited.add((id(self), self._pinned))
+        # Limits between terms that are nearly equal are hard to solve with, so a size goes without until two points tie.
+        stays_loose = self._sign < 0 and (id(self), tightest) not in checks.visited
+        move = partial(self._move, tightest, self.slack.value if stays_loose else _SLACK)
         held = checks.hold(
             "limits", min(gaps[tightest], 0.0), 2 * _SLACK, lambda: f"{label(target)} cannot be met.", move
         )
         # Another pin can do better only if the pinned term is being held out to the target against its will.
-        is_held_out = self._sign * checks.multiplier(self.attained, unknown=self._sign) > -1e-9
+        is_held_out = self._sign * checks.multiplier(self.attained, unknown=self._sign) > _FORCE
         if held and is_held_out and gaps[tightest] < -_SLACK / 2:
             checks.cross((id(self), tightest), move)

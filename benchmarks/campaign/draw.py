@@ -248,7 +248,11 @@ class _Draw(random.Random):
         if resource == "closed_loop":
             self.keys["costing.method"] = "beckers"
         elif plant in ("flash", "binary") and resource != "reservoir" and "heat.duty" not in self.keys:
-            methods = {"equipment": 16, "sanyal": 1 + 2 * (resource == "steamfield"), "getem": 2 * (resource == "brine")}
+            methods = {
+                "equipment": 16,
+                "sanyal": 1 + 2 * (resource == "steamfield"),
+                "getem": 2 * (resource == "brine"),
+            }
             self.keys["costing.method"] = self.pick(methods)
         self.put("finance.discount_rate", 0.04, 0.14, share=0.5)
         if is_heat:

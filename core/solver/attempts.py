@@ -4,25 +4,30 @@ import math
 from collections import Counter
 from collections.abc import Hashable
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any
+
+import pyomo.environ as pyo
 
 from fumarole.errors import LimitError, SolveError
 from fumarole.solver.checks import Checks
 from fumarole.solver.diagnosis import check_specification, why_unsolved, why_violated
-from fumarole.solver.ipopt import Outcome
+from fumarole.solver.ipopt import CasadiIpopt, Outcome
 from fumarole.solver.program import Program
+from fumarole.solver.tether import creep
 from fumarole.solver.translate import evaluate
 
 if TYPE_CHECKING:
     from fumarole.solver.session import Session
 
-MAX_REPAIRS, _MAX_SAME_FAILURE = 15, 5
+MAX_REPAIRS, _MAX_SAME_FAILURE = 24, 5
 EQUATION_TOLERANCE = 1e-6
 
 # A second cold start follows the barrier path more patiently.
-_PATIENT = {"mu_init": 0.1, "bound_push": 1e-2, "bound_frac": 1e-2, "max_iter": 300}
-# A repaired model starts near its solution, but its multipliers are of no use.
-_REPAIRED = {"mu_init": 1e-4}
+_PATIENT = {"mu_init": 0.1, "bound_push": 1e-2, "bound_frac": 1e-2, "max_iter": 200}
+# A repaired model starts near its solution. If it has the same equations, its multipliers may serve too.
+_REPAIRED, _NUDGED = {"mu_init": 1e-4}, {"mu_init": 1e-7, "max_iter": 15}
+_BRIEF = {"max_iter": 50}  # a direct solve that takes longer has nearly always lost its way
 
 
 class Attempts:
@@ -101,38 +106,57 @@ class Attempts:
             self.reasons.append(str(error))
             return None
 
-    def _converge(self, warm: bool, options: dict[str, Any] | None = None) -> Checks | None:
+    def _converge(self, warm: bool, options: dict[str, Any] | None = None, may_cross: bool = True) -> Checks | None:
         """Solve, verify and repair until nothing is left to mend."""
-        failures = Counter[str]()
+        failures, valid = Counter[str](), []
         for repairs in range(MAX_REPAIRS):
             program = self.session.program()
             program.check()
             check_specification(program, self.has_objective)
-            outcome = self.solver.run(program, warm=warm, tee=self.tee, options=options)
+            outcome = self._solve(program, warm, options)
             if not outcome.converged:
                 self.reasons.append(why_unsolved(program, outcome.message))
-                return None
+                break
             checks = self._verify(program, outcome)
             self.causes += checks.causes
             if checks.wants_cold_start:
                 return checks
             if checks.failures:
                 failures[checks.failures[0]] += 1
-                moves = checks.repairs if failures[checks.failures[0]] <= _MAX_SAME_FAILURE else []
-            elif checks.crossings and repairs < MAX_REPAIRS - 3:
-                piece, move = checks.crossings[0]
-                self.visited.add(piece)
-                moves = [move]
+                is_stuck = failures[checks.failures[0]] > _MAX_SAME_FAILURE or repairs == MAX_REPAIRS - 1
+                if is_stuck or not (moves := checks.repairs):
+                    self.reasons.insert(0, checks.failures[0])
+                    break
+            elif checks.crossings and may_cross and repairs < MAX_REPAIRS - 3:
+                valid = [(var, var.value) for var in self.session.structure.find(pyo.Var)]
+                self.visited.update(piece for piece, _ in checks.crossings)
+                moves = [move for _, move in checks.crossings]
             else:
                 return checks
-            if not moves:
-                break
             for move in moves:
                 move()
             self.session.complete()
             warm, options = False, _REPAIRED
-        self.reasons.insert(0, (checks.failures or ["The design kept changing as it was verified."])[0])
-        return None
+        return self._retreat(valid) if valid else None
+
+    def _retreat(self, values: list[tuple[Any, float]]) -> Checks | None:
+        """Go back to a valid solution, from which a crossing led nowhere."""
+        for var, value in values:
+            var.set_value(value, skip_validation=True)
+        self.session.align()
+        return self._converge(warm=False, options=_REPAIRED, may_cross=False)
+
+    def _solve(self, program: Program, warm: bool, options: dict[str, Any] | None) -> Outcome:
+        """Directly, and if that does not soon succeed, on a tether from the same start."""
+        run = partial(self.solver.run, program, tee=self.tee)
+        if warm or options is _PATIENT or not isinstance(self.solver, CasadiIpopt):
+            return run(warm=warm, options=options)
+        start, has_multipliers = program.point(), options is _REPAIRED and "multipliers" in program.solvers
+        for is_warm, settings in [(True, _NUDGED)] * has_multipliers + [(False, {**(options or {}), **_BRIEF})]:
+            if (outcome := run(warm=is_warm, options=settings)).converged:
+                return outcome
+            program.store(start)
+        return creep(self.solver, program, self.tee)
 
     def _verify(self, program: Program, outcome: Outcome) -> Checks:
         multipliers = {id(row.constraint): m for row, m in zip(program.rows, outcome.multipliers, strict=False)}

@@ -26,8 +26,8 @@ class Checks:
         self.failures: list[str] = []
         self.causes: list[str] = []
         self.repairs: list[Repair] = []
-        self.crossings: list[tuple[Hashable, Repair]] = []
-        self._lasts = 0
+        self._crossings: list[tuple[Hashable, Repair]] = []
+        self._lasts: list[tuple[Hashable, Repair]] = []
         self.warnings: list[str] = []
         self.visited = visited  # the pieces tried so far in this solve
 
@@ -55,10 +55,14 @@ class Checks:
         self.causes.append(cause)
 
     def cross(self, piece: Hashable, move: Repair, is_last: bool = False) -> None:
-        """Ask to try a neighbouring piece, unless it has been tried. If it ``is_last``, all others come first."""
+        """Ask to try a neighbouring piece, unless it has been tried. If it ``is_last``, it waits to be tried alone."""
         if piece not in self.visited:
-            self.crossings.insert(len(self.crossings) - (0 if is_last else self._lasts), (piece, move))
-            self._lasts += is_last
+            (self._lasts if is_last else self._crossings).append((piece, move))
+
+    @property
+    def crossings(self) -> list[tuple[Hashable, Repair]]:
+        """Those to make now. The solution lies on each of these pieces, so they can all be entered at once."""
+        return self._crossings or self._lasts[:1]
 
     def ask_for_cold_start(self) -> None:
         """The solution is valid, but the inputs have moved so far that a better one may lie elsewhere."""

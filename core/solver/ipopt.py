@@ -13,6 +13,7 @@ from pyomo.opt import SolverFactory, SolverResults, TerminationCondition
 from fumarole.errors import InputError
 from fumarole.solver.program import Program
 from fumarole.solver.structure import Structure
+from fumarole.solver.tether import Tethered
 
 NAME = "casadi_ipopt"
 
@@ -111,23 +112,32 @@ class CasadiIpopt:
         return results
 
     def run(
-        self, program: Program, warm: bool = False, tee: bool = False, options: dict[str, Any] | None = None
+        self,
+        program: Program,
+        warm: bool = False,
+        tee: bool = False,
+        options: dict[str, Any] | None = None,
+        stiffness: float = 0.0,
     ) -> Outcome:
-        """Solve from the model's values, and from the last multipliers if ``warm``. Stores where it ends."""
+        """Solve from the model's values, and from the last multipliers if ``warm``. Stores where it ends.
+
+        With a ``stiffness``, a spring pulls towards the start.
+        """
         if not program.unknowns:
             return Outcome(TerminationCondition.optimal, "nothing to solve")
         multipliers = program.solvers.pop("multipliers", {})
         warm = warm and bool(multipliers)
         settings = {**OPTIONS, **(_WARM if warm else {}), **self.options, **(options or {})}
         settings |= {"print_level": 5} if tee else {"print_level": 0, "sb": "yes"}
-        key = tuple(sorted(settings.items()))
+        key = (bool(stiffness), *sorted(settings.items()))
         if key not in program.solvers:
-            program.solvers[key] = _nlpsol(program, settings)
+            program.solvers[key] = _nlpsol(Tethered(program) if stiffness else program, settings)
         solver = program.solvers[key]
         low, high = program.bounds()
+        start, parameters = program.point(), program.parameters()
         found = solver(
-            x0=program.point(),
-            p=program.parameters(),
+            x0=start,
+            p=np.concatenate([parameters, start, [stiffness]]) if stiffness else parameters,
             lbx=low,
             ubx=high,
             lbg=np.where(program.is_equality & ~program.is_constant, 0.0, -np.inf),
@@ -145,7 +155,7 @@ class CasadiIpopt:
         return outcome
 
 
-def _nlpsol(program: Program, settings: dict[str, Any]) -> ca.Function:
+def _nlpsol(program: Program | Tethered, settings: dict[str, Any]) -> ca.Function:
     x, p = (ca.MX.sym(name, program.cost.sparsity_in(k)) for k, name in enumerate("xp"))
     options = {
         "ipopt": settings,

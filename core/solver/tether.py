@@ -1,0 +1,86 @@
+"""A slow and sure way to an optimum: the proximal-point method.
+
+Newton's steps can throw a large model far from where its equations hold, and it seldom comes back. So each of several
+solves adds a spring to the cost, anchored where the last one ended, and the spring is slackened until it can go.
+"""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import casadi as ca
+
+from fumarole.solver.program import Program
+
+if TYPE_CHECKING:
+    from fumarole.solver.ipopt import CasadiIpopt, Outcome
+
+_TAUT, _SLACK = 0.1, 2e-3  # the first stiffness, and the most at which the spring may go
+_SETTLED = 0.01  # and it stays while a step gains more than this share of the cost
+_MOST_STEPS, _MOST_SLIPS = 14, 2
+_NEAR = {"theta_max_fact": 1.0, "max_iter": 50}  # no step may leave the equations by more than their scale
+_ROUGH = {**_NEAR, "mu_target": 1e-6, "tol": 1e-4}
+
+
+class Tethered:
+    """A program's functions, with an anchor and a stiffness after its parameters."""
+
+    def __init__(self, program: Program) -> None:
+        self._program, count = program, len(program.unknowns)
+        self._x, self._all = ca.MX.sym("x", count), ca.MX.sym("p", program.cost.size1_in(1) + count + 1)
+        self._p, self._stiffness = self._all[: -count - 1], self._all[-1]
+        self._stretch = self._x - self._all[-count - 1 : -1]
+        self._energy = self._stiffness / 2 * ca.sumsqr(self._stretch)
+
+    def _function(self, like: ca.Function, outputs: Any, *extra: ca.MX) -> ca.Function:
+        return ca.Function(like.name(), [self._x, self._all, *extra], list(outputs))
+
+    @cached_property
+    def cost(self) -> ca.Function:
+        return self._function(own := self._program.cost, [own(self._x, self._p) + self._energy])
+
+    @cached_property
+    def residuals(self) -> ca.Function:
+        return self._function(own := self._program.residuals, own.call([self._x, self._p]))
+
+    @cached_property
+    def gradient(self) -> ca.Function:
+        cost, slopes = (own := self._program.gradient)(self._x, self._p)
+        return self._function(own, [cost + self._energy, slopes + self._stiffness * self._stretch])
+
+    @cached_property
+    def jacobian(self) -> ca.Function:
+        return self._function(own := self._program.jacobian, own.call([self._x, self._p]))
+
+    @cached_property
+    def hessian(self) -> ca.Function:
+        weight, multipliers = ca.MX.sym("weight"), ca.MX.sym("multipliers", len(self._program.rows))
+        curvature = (own := self._program.hessian)(self._x, self._p, weight, multipliers)
+        spring = weight * self._stiffness * ca.MX.eye(self._x.numel())
+        return self._function(own, [curvature + spring], weight, multipliers)
+
+
+def creep(solver: "CasadiIpopt", program: Program, tee: bool) -> "Outcome":
+    """From the model's values. If it gets stuck, the model is left at the last point where the equations held."""
+    outcome = solver.run(program, tee=tee, options={**_ROUGH, "mu_init": 1e-4}, stiffness=_TAUT)
+    if not outcome.converged:
+        return outcome
+    stiffness, slips, is_last = _TAUT / 10, 0, False
+    for _ in range(_MOST_STEPS):
+        point, multipliers, cost = program.point(), program.solvers["multipliers"], _cost(program)
+        options = {**(_NEAR if is_last else _ROUGH), "mu_init": 1e-6}
+        outcome = solver.run(program, warm=True, tee=tee, options=options, stiffness=0.0 if is_last else stiffness)
+        if outcome.converged and is_last:
+            return outcome
+        if outcome.converged:
+            is_last = stiffness <= _SLACK and cost - _cost(program) < _SETTLED * abs(cost)
+            stiffness /= 10 if not slips else 4
+            continue
+        program.store(point)
+        if (slips := slips + 1) > _MOST_SLIPS:
+            return outcome
+        program.solvers["multipliers"], stiffness, is_last = multipliers, stiffness * (1 if is_last else 10), False
+    return solver.run(program, warm=True, tee=tee, options={**_NEAR, "mu_init": 1e-6})
+
+
+def _cost(program: Program) -> float:
+    return float(program.cost(program.point(), program.parameters()))
