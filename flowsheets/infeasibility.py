@@ -100,7 +100,7 @@ def _check_pinches(problem: "DesignProblem", **options: Any) -> None:
     for name, value, found in wider:
         show = TEMPERATURE_DIFFERENCE.show
         raise SolveError(
-            f"{name} = {show(value)} cannot be met exactly, since the rest of the case keeps the streams further apart. "
+            f"{name} = {show(value)} cannot be met exactly: the rest of the case keeps the streams further apart. "
             f'Write {{ min = "{show(value)}" }}, and it comes to {show(found)}.'
         )
 

@@ -67,7 +67,7 @@ class Extreme(Participant, ScalarBlock):
         gaps = [self._sign * (evaluate(term) - target.value) / unit for term in terms]
         tightest = min(range(len(gaps)), key=gaps.__getitem__)
         checks.visited.add((id(self), self._pinned))
-        # Limits between terms that are nearly equal are hard to solve with, so a size goes without until two points tie.
+        # Limits between nearly equal terms are hard to solve with, so a size goes without until two points tie.
         stays_loose = self._sign < 0 and (id(self), tightest) not in checks.visited
         move = partial(self._move, tightest, self.slack.value if stays_loose else _SLACK)
         held = checks.hold(

@@ -226,7 +226,7 @@ class _Draw(random.Random):
                 self.keys["resource.flow"] = {"min": "5 kg/s", "max": "100 kg/s"}
             if self.chance(0.4):
                 self.keys["resource.depth"] = {"min": "1000 m", "max": "5000 m"}
-                self.keys["resource.lateral_length"] = {"min": "1 km", "max": "20 km"}
+                self.keys["resource.lateral_length"] = {"min": "1000 m", "max": "20000 m"}
         else:
             self.keys["plant.model"] = model = self.choice(["getem", "battye"])
             kind = "flash" if self.hot > 200 else "binary"
