@@ -26,6 +26,7 @@ from fumarole.units.evaporator import NEARLY_CRITICAL
 SUBCRITICAL, SUPERCRITICAL = 0.95, (1.02, 3.0)
 # Two pressures must differ, and each must take some of the flow, or the cycle would be singular.
 _LOW_VAPOUR, _LOW_PRESSURE = (0.02, 0.9), 0.9
+_TRICKLE = 1e-6  # likewise for a cycle that does not pay: it keeps this share of the geofluid's flow
 
 
 def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_place: Place = None) -> Any:
@@ -66,6 +67,8 @@ def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_pl
     if b.given("plant.hot_end_approach"):
         b.bind("plant.hot_end_approach", heater.hot_end_difference, design=True)
     heater.define("fluid_flow", MASS_FLOW, lambda t: heater.cold_in.flow_mass[t], "Working fluid")
+    if plant.kind == "flash_binary":
+        heater.equate("least_flow", lambda t: heater.fluid_flow[t] >= _TRICKLE * heater.hot_in.flow_mass[t])
     b.bind("plant.working_fluid_flow", heater.fluid_flow, design=True)
     b.bind("plant.heater_area", heater.area, design=True)
     exhaust = expand("turbine", heater.cold_out, inlet=heater.cold_out_state[heater.points[0]].phase).outlet

@@ -81,11 +81,13 @@ class CycleStart(Participant, ScalarBlock):
         leaving = max(hot.pressure - guesses.bounds(heater.hot_pressure_drop[t])[0], 0.1 * hot.pressure)
         scan = Scan(reach(inlet.fluid, hot, leaving, coldest), fluid, sink, pinch)
         scan.least_outlet = least_outlet
+        scan.is_exact = drum is None and least_outlet > coldest + pinch and guesses.fixed(heater.pinch[t])
         if (recuperator := self.parent_block().component("recuperator")) is not None:
             approach = _clip(USUAL_PINCH, guesses.bounds(recuperator.cold_end_difference[t]))
             scan.least_exhaust = fluid.at_temperature(sink.pressure, coldest + approach + 4).enthalpy
         designs, span = [], (coldest, hot.temperature - pinch)
-        for vapour, low in product(_turbine_inlets(guesses, t, heater, fluid, *span), _drums(guesses, t, drum, *span)):
+        inlets = _turbine_inlets(guesses, t, heater, fluid, span, scan.is_exact)
+        for vapour, low in product(inlets, _drums(guesses, t, drum, *span)):
             with suppress(PropertyError):
                 designs.append(scan.design(vapour, low))
         return peaks(designs, fluid)
@@ -127,23 +129,24 @@ class CycleStart(Participant, ScalarBlock):
 
 
 def _turbine_inlets(
-    guesses: Guesses, t: float, heater: Any, fluid: Substance, coldest: float, hottest: float
+    guesses: Guesses, t: float, heater: Any, fluid: Substance, span: Span, reaches_top: bool
 ) -> list[Point]:
+    coldest, hottest = span
     pressures = guesses.bounds(heater.evaporation_pressure[t])
     temperatures = guesses.bounds(heater.cold_outlet_temperature[t])
     if heater.component("superheat") is None:
         hottest = min(hottest, temperatures[1])
-        span = hottest - fluid.critical_temperature
+        room = hottest - fluid.critical_temperature
         grid = product(
             {_clip(share * fluid.critical_pressure, pressures) for share in (1.05, 1.2, 1.4, 1.7, 2.1)},
-            {_clip(hottest - share * span, temperatures) for share in (0.1, 0.3, 0.5, 0.7)},
+            {_clip(hottest - share * room, temperatures) for share in (0.0 if reaches_top else 0.1, 0.3, 0.5, 0.7)},
         )
         return [fluid.at_temperature(pressure, temperature) for pressure, temperature in sorted(grid)]
-    superheats, inlets = guesses.bounds(heater.superheat[t]), []
+    superheats, inlets, most = guesses.bounds(heater.superheat[t]), [], 1.0 if reaches_top else 0.8
     boiling = pressures, guesses.bounds(heater.evaporation_temperature[t])
     for dome in _boiling_points(fluid, boiling, coldest, min(hottest, temperatures[1]) - superheats[0], 10):
         room = max(min(hottest, temperatures[1]) - dome.temperature, 0.0)
-        wishes = [dome.temperature + superheat for superheat in (min(1.0, room / 2), 0.35 * room, 0.8 * room)]
+        wishes = [dome.temperature + superheat for superheat in (min(1.0, room / 2), 0.35 * room, most * room)]
         for superheat in sorted({_clip(_clip(wish, temperatures) - dome.temperature, superheats) for wish in wishes}):
             inlets.append(fluid.at_temperature(dome.pressure, dome.temperature + superheat, vapour=True))
     return inlets

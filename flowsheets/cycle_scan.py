@@ -7,6 +7,7 @@ import numpy as np
 from fumarole.properties.substance import Point, Substance
 from fumarole.units.exchange.curves import Curve
 
+_UNLIKELY = 0.1  # discounts a design that the solver would have to move far
 _RIVAL = 0.9  # a design with this share of the best one's work may yet lead to a better optimum
 
 
@@ -28,6 +29,7 @@ class Scan:
         self._corners = [float(curve.at(position)) - pinch + 0.1 for position in curve.boundaries]
         self.fluid, self.sink, self.pinch = fluid, sink, pinch
         self.least_outlet = 0.0  # of the geofluid
+        self.is_exact = False  # whether the pinch must be reached, and may not be wider
         self.least_exhaust = -np.inf  # the enthalpy that a recuperator needs
 
     def design(self, vapour: Point, low: Point | None) -> Design:
@@ -75,6 +77,11 @@ class Scan:
             for point in (feed, *points)
             if vapour.enthalpy > point.enthalpy + 1
         ]
+        is_held_apart = (
+            len(flows) > 1 and self.least_outlet > feed.temperature + self.pinch and flows[0] < min(flows[1:])
+        )
+        if self.is_exact and is_held_apart and vapour.temperature < self._temperature[-1] - self.pinch - 1:
+            return _UNLIKELY * flows[0]  # the limit on the outlet leaves the pinch wide, except at the hot end
         return min(flows, default=0.0)
 
 

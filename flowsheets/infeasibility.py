@@ -100,7 +100,7 @@ def _check_pinches(problem: "DesignProblem", **options: Any) -> None:
     for name, value, found in wider:
         show = TEMPERATURE_DIFFERENCE.show
         raise SolveError(
-            f"{name} = {show(value)} cannot be met exactly: the rest of the case keeps the streams further apart. "
+            f"No design was found with exactly {name} = {show(value)}, as the case keeps the streams further apart. "
             f'Write {{ min = "{show(value)}" }}, and it comes to {show(found)}.'
         )
 
@@ -199,6 +199,7 @@ def _approach(problem: "DesignProblem", key: str, limit: Range, met: dict[str, R
             raise SolveError(f"No design was found that meets {stated}{beside}. Relax that limit.") from None
         reached = sign * min(sign * var.value for var in problem.summary[key].values())
         if sign * (bound - reached) > 1e-7 * abs(bound):
+            _check_pinches(problem, **options)
             raise SolveError(
                 f"{stated} cannot be met{beside}: the {'most' if sign > 0 else 'least'} that this plant reaches "
                 f"is {kind.show(reached)}. Relax that limit, or free more of the design."
