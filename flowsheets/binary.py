@@ -26,7 +26,7 @@ from fumarole.units.evaporator import NEARLY_CRITICAL
 SUBCRITICAL, SUPERCRITICAL = 0.95, (1.02, 3.0)
 # Two pressures must differ, and each must take some of the flow, or the cycle would be singular.
 _LOW_VAPOUR, _LOW_PRESSURE = (0.02, 0.9), 0.9
-_TRICKLE = 1e-6  # likewise for a cycle that does not pay: it keeps this share of the geofluid's flow
+_TRICKLE = 1e-5  # likewise for a cycle that does not pay: it keeps this share of the geofluid's flow
 
 
 def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_place: Place = None) -> Any:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 MAX_REPAIRS, _MAX_SAME_FAILURE = 24, 5
 EQUATION_TOLERANCE = 1e-6
+_SAME = 1e-6  # optima whose costs differ by a smaller share are one
 
 # A second cold start follows the barrier path more patiently.
 _PATIENT = {"mu_init": 0.1, "bound_push": 1e-2, "bound_frac": 1e-2, "max_iter": 200}
@@ -82,9 +83,9 @@ class Attempts:
         if not costs:
             return None
         best = min(costs, key=costs.__getitem__)
-        leads = [lead for cost in costs.values() if (lead := cost - costs[best]) > 1e-7 * abs(costs[best])]
+        leads = [lead for cost in costs.values() if (lead := cost - costs[best]) > _SAME * abs(costs[best])]
         self.session.lead = costs[best], min(leads, default=math.inf)
-        is_there = checks and costs[variant - 1] - costs[best] <= 1e-7 * abs(costs[best])
+        is_there = checks and costs[variant - 1] - costs[best] <= _SAME * abs(costs[best])
         return checks if is_there else self._from_cold(best, options)
 
     def _from_cold(self, variant: int, options: dict[str, Any]) -> Checks | None:
