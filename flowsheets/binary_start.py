@@ -59,7 +59,7 @@ class CycleStart(Participant, ScalarBlock):
     def _conditions(self, guesses: Guesses, t: float) -> np.ndarray:
         """The temperatures that decide which peak is the best: the geofluid's, the sink's, the pinch, the least
         outlet, and the bounds on boiling and superheat."""
-        heater, _, _, condenser = self._units
+        heater, last, _, condenser = self._units
         flowsheet, hot = self.parent_block(), heater.hot_in_state[t].guessed(guesses).temperature
         air = max(guesses[flowsheet.air.temperature[t]], ZERO_CELSIUS)
         usual = air + min(_USUAL_APPROACH, 0.4 * (self.fluid.critical_temperature - air))
@@ -68,6 +68,8 @@ class CycleStart(Participant, ScalarBlock):
         outlet = guesses.bounds(reinjection_temperature(flowsheet)[t])[0]
         if (offtake := flowsheet.component("offtake")) is not None:
             outlet = max(outlet, guesses[offtake.cold_outlet_temperature[t]] + 2 * USUAL_PINCH)
+        if not last.hot_out.dests():  # it condenses a turbine's exhaust, and the brine passes it by
+            outlet = 0.0
         shares = np.array(guesses.bounds(heater.evaporation_pressure[t])) / self.fluid.critical_pressure
         names = ("evaporation_temperature", "superheat", "cold_outlet_temperature")
         bounds = [guesses.bounds(var[t]) for name in names if (var := heater.component(name)) is not None]

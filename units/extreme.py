@@ -31,6 +31,7 @@ class Extreme(Participant, ScalarBlock):
         super().__init__(concrete=True)
         self._given, self._sign = (target, list(terms), scale), -1 if greatest else 1
         self._pinned: int | None = None
+        self._is_started = False
         index = range(len(terms))
         self.pin = pyo.Param(index, initialize=lambda _, k: float(k == 0), mutable=True)
         self.slack = pyo.Param(initialize=_SLACK, mutable=True)
@@ -41,25 +42,27 @@ class Extreme(Participant, ScalarBlock):
         )
 
     def align(self) -> None:
-        self._pinned = None
+        self._is_started = False
 
     def conclude(self) -> None:
-        if self._pinned is None:
-            target, terms, _ = self._given
-            values = [evaluate(term) for term in terms]
-            self._move(min(range(len(values)), key=lambda k: self._sign * values[k]))
-            if self._sign < 0:  # which point needs the most is unsure at the start, and a wrong limit is hard to leave
-                self.loosen()
-            if not target.fixed:
-                target.set_value(max(values[self._pinned or 0], target.lb or 0.0), skip_validation=True)
+        if self._is_started:
+            return
+        self._is_started, (target, terms, _) = True, self._given
+        values = [evaluate(term) for term in terms]
+        self._move(min(range(len(values)), key=values.__getitem__))
+        if self._sign < 0:  # which point needs the most is unsure, and a wrong pin is hard to leave: start on the mean
+            self._move(None, _NO_LIMIT)
+        if not target.fixed:
+            start = sum(self.pin[k].value * value for k, value in enumerate(values))
+            target.set_value(max(start, target.lb or 0.0), skip_validation=True)
 
     def loosen(self) -> None:
         self.slack.value = _NO_LIMIT
 
-    def _move(self, node: int, slack: float = _SLACK) -> None:
+    def _move(self, node: int | None, slack: float = _SLACK) -> None:
         self._pinned, self.slack.value = node, slack
         for k, pin in self.pin.items():
-            pin.value = float(k == node)
+            pin.value = 1 / len(self.pin) if node is None else float(k == node)
 
     def verify(self, checks: Checks) -> None:
         target, terms, scale = self._given
@@ -67,13 +70,13 @@ class Extreme(Participant, ScalarBlock):
         gaps = [self._sign * (evaluate(term) - target.value) / unit for term in terms]
         tightest = min(range(len(gaps)), key=gaps.__getitem__)
         checks.visited.add((id(self), self._pinned))
-        # Limits between nearly equal terms are hard to solve with, so a size goes without until two points tie.
-        stays_loose = self._sign < 0 and (id(self), tightest) not in checks.visited
+        force = self._sign * checks.multiplier(self.attained, unknown=self._sign)
+        # A size that costs nothing needs no limits, which are hard to solve with where its terms are nearly equal.
+        stays_loose = self._sign < 0 and abs(force) < _FORCE and (id(self), tightest) not in checks.visited
         move = partial(self._move, tightest, self.slack.value if stays_loose else _SLACK)
         held = checks.hold(
             "limits", min(gaps[tightest], 0.0), 2 * _SLACK, lambda: f"{label(target)} cannot be met.", move
         )
         # Another pin can do better only if the pinned term is being held out to the target against its will.
-        is_held_out = self._sign * checks.multiplier(self.attained, unknown=self._sign) > _FORCE
-        if held and is_held_out and gaps[tightest] < -_SLACK / 2:
+        if held and force > _FORCE and gaps[tightest] < -_SLACK / 2:
             checks.cross((id(self), tightest), move)

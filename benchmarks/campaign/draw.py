@@ -216,6 +216,7 @@ class _Draw(random.Random):
         self.put("finance.electricity_price", 60, 200, "USD/MWh")
 
     def fitted(self, resource):
+        self.keys["site.air_temperature"] = f"{max(self.air, 1.0)} degC"  # these curves end at freezing
         if resource == "closed_loop":
             kind = self.choice(["heat", "binary", "co2_turbine"])
             self.keys |= {"plant.model": "beckers", "plant.kind": kind, "costing.method": "beckers"}
