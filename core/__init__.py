@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from fumarole.flowsheets.case import Case, load, run
     from fumarole.result import Result
     from fumarole.solver import connect, optimize
-    from fumarole.studies import compare
 
 __all__ = [
     "Case",
@@ -21,7 +20,6 @@ __all__ = [
     "InputError",
     "Result",
     "SolveError",
-    "compare",
     "connect",
     "load",
     "optimize",
@@ -34,7 +32,6 @@ _HOMES = {
     "load": "flowsheets.case",
     "run": "flowsheets.case",
     "Result": "result",
-    "compare": "studies",
     "connect": "solver",
     "optimize": "solver",
     "plot": "app.plots",

@@ -152,7 +152,7 @@ def separator_vessels(buyer: str, section: Term, pressure: Term) -> Iterator[Pur
 
 @_purchases.register
 def _heat_exchanger(unit: HeatExchangerData) -> Iterator[Purchase]:
-    yield Purchase("heat_exchanger", label(unit), prices.HEAT_EXCHANGERS[unit.config.construction], number(unit.area))
+    yield Purchase("heat_exchanger", label(unit), prices.HEAT_EXCHANGERS[unit.config.exchanger_type], number(unit.area))
 
 
 @_purchases.register

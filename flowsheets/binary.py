@@ -40,7 +40,7 @@ def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_pl
 
     def add_heater(name: str, unit: Any, level: int, hot: Any, **phases: str) -> Any:
         options = {
-            "construction": plant.exchanger_type,
+            "exchanger_type": plant.exchanger_type,
             "area_rule": plant.area_rule,
             "phases": {**liquid, "cold_in": "liquid", **phases},
         }

@@ -6,19 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from fumarole.errors import InputError, suggestion
-from fumarole.flowsheets import spec as specs
+from fumarole.flowsheets import reading
+from fumarole.flowsheets.dotted import with_keys
 from fumarole.flowsheets.keys import Range, lowest
 from fumarole.flowsheets.plans.plan import Plan
-from fumarole.flowsheets.spec import Spec
+from fumarole.flowsheets.spec import SIZING, Spec
 from fumarole.quantities import ECONOMIC, PRESSURE
 from fumarole.result import Result
 
-# Keys that chose the sizes, and say nothing once there are sizes
-_SIZING = (
-    *("plant.pinch", "plant.recuperator_approach", "plant.hot_end_approach", "plant.working_fluid_flow"),
-    *("plant.heater_area", "plant.net_power", "plant.capacity", "heat.pinch"),
-    *("cooling.approach", "cooling.range", "cooling.pinch", "cooling.water_to_air"),
-)
+_SIZING = (*SIZING, "plant.hot_end_approach", "plant.heater_area")
 # What an operator adjusts, within any bounds that the case gives
 _ADJUSTED = (
     *("plant.separator_pressure", "plant.topping_pressure", "plant.wellhead_pressure", "plant.gas_pressure"),
@@ -74,15 +70,10 @@ class BuiltPlant:
                 changes[f"limits.{key}"] = None
             elif key.endswith("power"):
                 changes[f"limits.{key}.min"] = None
-        self.case = {name: table for name, table in given.items() if name not in ("points", "improved")}
-        for key, value in changes.items():
-            self.case = specs.with_key(self.case, key, value)
+        self.case = with_keys({name: t for name, t in given.items() if name not in ("points", "improved")}, changes)
 
     def spec(self, conditions: Mapping[str, Any]) -> Spec:
-        case = self.case
-        for key, value in conditions.items():
-            case = specs.with_key(case, key, value)
-        return replace(specs.read(case, Path()), sizes=self.sizes)
+        return replace(reading.read(with_keys(self.case, conditions), Path()), sizes=self.sizes)
 
 
 def _separators(spec: Spec, design: Result) -> dict[str, Any]:

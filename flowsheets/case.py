@@ -9,10 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fumarole.errors import InputError, suggestion
-from fumarole.flowsheets import spec as specs
+from fumarole.files import read_toml
+from fumarole.flowsheets import reading
 from fumarole.flowsheets.designer import Designer
+from fumarole.flowsheets.dotted import with_keys
 from fumarole.flowsheets.plans.field import is_plan
 from fumarole.flowsheets.plans.plan import Plan, read_plan
+from fumarole.flowsheets.spec import Spec
 from fumarole.flowsheets.tables import with_wells
 from fumarole.imports import importing_models
 from fumarole.result import Result
@@ -33,7 +36,7 @@ class Case:
     def __init__(self, case: Mapping[str, Any], folder: Path | None = None) -> None:
         self._folder = (folder or Path()).absolute()
         self._given: dict[str, Any]
-        self._spec: specs.Spec | Plan
+        self._spec: Spec | Plan
         self.replace(case)
         self._designer = Designer()
 
@@ -62,8 +65,8 @@ class Case:
 
     def replace(self, case: Mapping[str, Any], changes: Mapping[str, Any] | None = None) -> None:
         """Become another case, with any keys changed. The model is kept if it fits."""
-        given = with_wells(_changed(copy.deepcopy(dict(case)), changes or {}), self._folder)
-        self._given, self._spec = given, read_plan(given) if is_plan(given) else specs.read(given, self._folder)
+        given = with_wells(with_keys(copy.deepcopy(dict(case)), changes), self._folder)
+        self._given, self._spec = given, read_plan(given) if is_plan(given) else reading.read(given, self._folder)
 
     def copy(self) -> "Case":
         """The same case, with no model yet."""
@@ -117,7 +120,7 @@ class Case:
         return result
 
     @property
-    def spec(self) -> specs.Spec | Plan:
+    def spec(self) -> Spec | Plan:
         """The checked case, for fumarole's own studies."""
         return self._spec
 
@@ -127,12 +130,6 @@ class Case:
             from fumarole.flowsheets.plans.planner import Planner
 
         return Planner()
-
-
-def _changed(case: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    for key, value in changes.items():
-        case = specs.with_key(case, key, value)
-    return dict(case)
 
 
 def load(case: Source, changes: Mapping[str, Any] | None = None) -> Case:
@@ -151,10 +148,10 @@ def stated(case: Source, changes: Mapping[str, Any] | None = None) -> dict[str, 
     if isinstance(case, Result) and not (case := case.inputs):
         raise InputError("This result is of a flowsheet built by hand, so it holds no case. Run its script again.")
     if isinstance(case, Mapping):
-        return with_wells(_changed(case, changes or {}), Path())
+        return with_wells(with_keys(case, changes), Path())
     if not isinstance(case, str | os.PathLike):
         raise InputError(f"A case is the path of a TOML file or a dict, not {type(case).__name__}.")
-    return with_wells(_changed(specs.read_file(Path(case)), changes or {}), Path(case).parent)
+    return with_wells(with_keys(read_toml(Path(case), "case file"), changes), Path(case).parent)
 
 
 def run(case: Source, changes: Mapping[str, Any] | None = None, **options: Any) -> Result:

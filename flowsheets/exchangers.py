@@ -76,11 +76,11 @@ def add_network(b: Builder, table: str, geofluid: Any, is_liquid: bool) -> Any:
     returning = b.add("return_water", Source(property_package=b.water))
     returning.pressure.fix(_NETWORK_PRESSURE)
     phases = dict.fromkeys(["cold_in", "cold_out", *["hot_in", "hot_out"] * is_liquid], "liquid")
-    construction = b.spec.values[f"{table}.exchanger_type"]
+    exchanger_type = b.spec.values[f"{table}.exchanger_type"]
     offtake = b.add(
         "offtake",
         HeatOfftake(
-            property_package=package_of(geofluid), cold_package=b.water, construction=construction, phases=phases
+            property_package=package_of(geofluid), cold_package=b.water, exchanger_type=exchanger_type, phases=phases
         ),
     )
     connect(geofluid, offtake.hot_in)

@@ -11,7 +11,8 @@ from fumarole.errors import InputError, suggestion
 from fumarole.flowsheets.keys import shown
 from fumarole.flowsheets.volume_flow import is_volume
 from fumarole.quantities import ENTHALPY, FLOW_CURVATURE, INJECTIVITY, MASS_FLOW, PRESSURE, Kind, parse
-from fumarole.tables import Form, heading, read_table, with_unit
+from fumarole.tables.cells import heading, with_unit
+from fumarole.tables.reader import Form, read_table
 
 MOST_WELLS, MOST_ROWS = 1000, 20_000
 DRY = 2.78e6  # J/kg, about that of saturated steam from 10 to 60 bar

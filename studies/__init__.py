@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from fumarole.studies.design.screening import screen
     from fumarole.studies.design.study import Study
     from fumarole.studies.design.sweeps import sweep
-    from fumarole.studies.operation import Operation, Operator, operate
+    from fumarole.studies.operation.operator import Operator
+    from fumarole.studies.operation.table import Operation, operate
     from fumarole.studies.plans.search import PlanSearch, search_plans
     from fumarole.studies.plans.table import PlanComparison, compare_plans
 
@@ -51,7 +52,9 @@ _HOMES = {
     "sweep": "design.sweeps",
     "trade_off": "design.front",
     "uncertainty": "design.sampling",
-    **dict.fromkeys(("Operation", "Operator", "operate"), "operation"),
+    "Operator": "operation.operator",
+    "Operation": "operation.table",
+    "operate": "operation.table",
     "PlanComparison": "plans.table",
     "compare_plans": "plans.table",
     "PlanSearch": "plans.search",

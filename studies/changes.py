@@ -7,8 +7,9 @@ from typing import Any
 
 from fumarole.errors import InputError
 from fumarole.flowsheets.case import Case
+from fumarole.flowsheets.dotted import dotted, improvements
 from fumarole.flowsheets.keys import shown
-from fumarole.flowsheets.spec import STUDY_TABLES, dotted, improvements
+from fumarole.flowsheets.spec import STUDY_TABLES
 
 # Keys that decide what other keys mean, each with the tables that change along with it
 _LAYOUTS = {

@@ -63,6 +63,7 @@ class Comparison:
     def save(self, path: str | Path) -> None:
         write_atomically(Path(path), self.to_json() + "\n")
 
+    @property
     def table(self) -> "pandas.DataFrame":
         """Both summaries, side by side."""
         import pandas

@@ -49,7 +49,7 @@ class HeatExchangerData(Zoned):
     CONFIG = Zoned.CONFIG()
     CONFIG.declare("cold_package", ConfigValue(domain=is_physical_parameter_block, description="If it differs"))
     CONFIG.declare(
-        "construction",
+        "exchanger_type",
         ConfigValue(default="shell_and_tube", domain=In(get_args(defaults.ExchangerType)), description="Its type"),
     )
     CONFIG.declare("area_rule", ConfigValue("integral", In(get_args(defaults.AreaRule)), "How each zone is sized"))

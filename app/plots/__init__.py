@@ -14,7 +14,6 @@ from fumarole.result import Result
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["plot"]
 
 _SUFFIXES = (".png", ".svg", ".pdf")
 

@@ -9,9 +9,9 @@ from typing import Any
 from fumarole import defaults
 from fumarole.errors import FumaroleError, InputError, suggestion
 from fumarole.flowsheets import schema
+from fumarole.flowsheets.dotted import dotted
 from fumarole.flowsheets.keys import shown
 from fumarole.flowsheets.schema.plan import Placing
-from fumarole.flowsheets.spec import dotted
 
 _TABLES = ("plant", "cooling", "resource", "costing", "limits", "optimize")
 _OWN_RESOURCE = ("pressure_drop", "throttled", "injection_pressure")

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from fumarole import defaults
 from fumarole.errors import InputError
-from fumarole.flowsheets import spec as specs
+from fumarole.flowsheets import reading
+from fumarole.flowsheets.dotted import with_keys
 from fumarole.flowsheets.keys import Range
 from fumarole.flowsheets.plans.entry import Entry, blamed, read_entries, read_entry
 from fumarole.flowsheets.schema.plan import Schedule
@@ -80,15 +81,14 @@ class Field:
         is_alone = len(self.entries) == 1 and not entry.is_wellhead
         its_own = (*EACH_PLANTS, *entry.own["limits"], *["gross_power", "net_power"] * is_alone)
         case["limits"] = {key: limit for key, limit in case.get("limits", {}).items() if key in its_own}
-        for key, value in (changes or {}).items():
-            case = specs.with_key(case, key, value)
+        case = with_keys(case, changes)
 
         def in_role(spec: Spec) -> Spec:
             tables = spec.tables | {"finance": spec.finance.model_copy(update={"electricity_price": None})}
             return replace(spec, tables=tables, role=Role(len(self.wells)), points=list(map(in_role, spec.points)))
 
         with blamed(entry.label):
-            return in_role(specs.read(case, Path()))
+            return in_role(reading.read(case, Path()))
 
     @cached_property
     def ledger(self) -> "Ledger":
@@ -112,7 +112,7 @@ def is_plan(case: Mapping[str, Any]) -> bool:
 def read_field(case: Mapping[str, Any], table: str) -> Field:
     """``table`` is ``plants`` or ``options``. The case's wells must have been read."""
     shared = {name: keys for name, keys in case.items() if name not in PLAN_TABLES}
-    specs.check_tables(shared)
+    reading.check_tables(shared)
     if shared.get("resource", {}).get("kind") != "steamfield":
         stated = next((f"[{name}]" for name in PLAN_TABLES if name in case), 'plant.placement = "wellhead"')
         raise InputError(f'{stated} needs the wells of resource.kind = "steamfield".')
@@ -129,8 +129,8 @@ def read_field(case: Mapping[str, Any], table: str) -> Field:
         entries = [read_entry(name, "", {}, shared)]
     first: dict[str, Any] = {name: entries[0].case[name] for name in ("plant", "cooling") if name in entries[0].case}
     with blamed(entries[0].label):
-        specs.read({"resource": _plainest(shared["resource"]), **first}, Path())
-    field = Field(specs.read({k: v for k, v in shared.items() if k != "cooling"} | first, Path()), schedule, entries)
+        reading.read({"resource": _plainest(shared["resource"]), **first}, Path())
+    field = Field(reading.read({k: v for k, v in shared.items() if k != "cooling"} | first, Path()), schedule, entries)
     _check(field)
     return field
 

@@ -17,7 +17,7 @@ from fumarole.studies.design.points import Points
 from fumarole.studies.design.study import write_frame
 from fumarole.studies.design.subjects import StudyError, Subject
 from fumarole.studies.runner import Runner
-from fumarole.tables import heading
+from fumarole.tables.cells import heading
 
 if TYPE_CHECKING:
     import pandas

@@ -68,17 +68,20 @@ class Journal:
             found = None
         if first and not overwrite and not (isinstance(found, dict) and {"format", "study"} <= found.keys()):
             raise InputError(f"{self.path} is in the way, and is no study's journal. Move it away.")
+        made_by = found.pop("version", None) if isinstance(found, dict) else None
         if found == record and not overwrite:
             self._file.seek(-1, os.SEEK_END)
             if self._file.read(1) != b"\n":
                 self._file.write(b"\n")
+            if made_by != version("fumarole"):
+                self.add({"version": version("fumarole")})  # of the points that follow
             return
         if has_table and not overwrite:
             what = f"holds a study that differs in {_differences(found, record)}" if first else "exists"
             raise InputError(f"{out} {what}. Choose another name, or ask to overwrite it (--overwrite).")
         out.unlink(missing_ok=True)
         self._file.truncate(0)
-        self.add(record)
+        self.add({"format": FORMAT, "version": version("fumarole"), **record})
 
 
 @contextmanager
@@ -90,7 +93,7 @@ def journal_for(out: Path | None, description: Mapping[str, Any], overwrite: boo
         return
     if (os.path.exists(out) and not os.path.isfile(out)) or not out.name:
         raise InputError(f"{out} is not a file. Name the table, as in table.csv.")
-    record = json.loads(json.dumps({"format": FORMAT, "version": version("fumarole"), **description}, default=str))
+    record = json.loads(json.dumps({"format": FORMAT, **description}, default=str))
     path = out.with_name(f"{out.name}.journal")
     try:
         file = path.open("a+b")

@@ -9,7 +9,8 @@ from fumarole.quantities import SUMMARY, Kind
 from fumarole.studies.design.axes import Axis, kind_for, listed, number
 from fumarole.studies.design.points import Rows
 from fumarole.studies.design.subjects import CaseSubject, Subject, known_keys
-from fumarole.tables import Form, heading, read_table, with_unit
+from fumarole.tables.cells import heading, with_unit
+from fumarole.tables.reader import Form, read_table
 
 _KEY = re.compile(r"[A-Za-z]\w*(\[\w+\])?(\.\w+(\[\w+\])?)+", re.ASCII)
 _EXPECTED = "Name a column by its key and unit, as in 'resource.temperature [degC]'."

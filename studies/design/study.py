@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fumarole import tables
 from fumarole.errors import InputError, suggestion
 from fumarole.files import draft, inert
 from fumarole.printing import columns, lines
 from fumarole.quantities import readable
+from fumarole.tables.cells import heading as _heading
 from fumarole.unit_systems import column_in_units
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ FORMAT = 1
 SOLVED = ("optimal", "solved")
 _MOST_ROWS, _MOST_REASONS = 30, 10
 
-heading = partial(tables.heading, lower=False)
+heading = partial(_heading, lower=False)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

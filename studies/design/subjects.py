@@ -9,10 +9,11 @@ from typing import Any
 from fumarole.errors import InputError, suggestion
 from fumarole.flowsheets import schema, volume_flow
 from fumarole.flowsheets.case import Case, stated
+from fumarole.flowsheets.dotted import dotted
 from fumarole.flowsheets.keys import Cost, quantity_of, shown
 from fumarole.flowsheets.plans.field import is_plan
 from fumarole.flowsheets.schema.plan import Placing, Schedule
-from fumarole.flowsheets.spec import STUDY_TABLES, dotted
+from fumarole.flowsheets.spec import STUDY_TABLES
 from fumarole.quantities import COST_PER_FLOW, SUMMARY, VOLUME_FLOW, Kind
 from fumarole.result import Result
 

@@ -14,7 +14,8 @@ from fumarole.flowsheets.keys import Fixed, shown
 from fumarole.flowsheets.spec import Spec
 from fumarole.quantities import HOURS, NUMBER, SUMMARY, VOLUME_FLOW
 from fumarole.studies.operation.weather import read_weather
-from fumarole.tables import Form, Table, heading, read_table, with_unit
+from fumarole.tables.cells import heading, with_unit
+from fumarole.tables.reader import Form, Table, read_table
 
 _EXPECTED = "A column must be a case key, such as 'site.air_temperature [degC]'."
 _OWN = {"hours": Fixed(HOURS, (1e-9, 1e7)), "year": Fixed(NUMBER, (1, 3000))}

@@ -39,6 +39,7 @@ class Operation:
     def __getitem__(self, key: str) -> float:
         return self.summary[key].value
 
+    @property
     def table(self) -> "pandas.DataFrame":
         import pandas
 

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from fumarole.errors import InputError
 from fumarole.files import read_bytes, text_of
-from fumarole.tables import Table, heading
+from fumarole.tables.cells import heading
+from fumarole.tables.reader import Table
 
 _PRESSURE, _HUMIDITY = "site.pressure [Pa]", "site.relative_humidity [%]"
 # A column of the file, with the value from which on it counts as missing

@@ -28,6 +28,7 @@ class PlanComparison:
     rows: list[dict[str, Any]]
     results: dict[str, Result]
 
+    @property
     def table(self) -> "pandas.DataFrame":
         import pandas
 

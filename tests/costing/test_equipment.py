@@ -14,7 +14,7 @@ FLASH = case(brine(240), "flash", separator_pressure="5 bar", exhaust_pressure="
 
 
 @pytest.mark.parametrize(
-    ("construction", "dollars_2002"),
+    ("exchanger_type", "dollars_2002"),
     [
         ("shell_and_tube", 252_400),
         ("gasketed_plate", 30_560),
@@ -22,9 +22,9 @@ FLASH = case(brine(240), "flash", separator_pressure="5 bar", exhaust_pressure="
         ("bonded_plate", 191_542),
     ],
 )
-def test_a_thousand_square_metres_of_each_exchanger(construction, dollars_2002):
+def test_a_thousand_square_metres_of_each_exchanger(exchanger_type, dollars_2002):
     model, fs = flowsheet()
-    fs.exchanger = HeatExchanger(property_package=fs.water, construction=construction)
+    fs.exchanger = HeatExchanger(property_package=fs.water, exchanger_type=exchanger_type)
     fs.turbine = Turbine(property_package=fs.water)
     feed(fs.exchanger.hot_in, "Water", 200, 5, 90)
     feed(fs.exchanger.cold_in, "Water", 200, 5, 20)

@@ -9,6 +9,7 @@ import pytest
 import fumarole
 from fumarole import examples, studies, units
 from fumarole.app.cli import main
+from fumarole.studies import compare
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -38,7 +39,7 @@ def assert_completes_a_case(tables):
     """A sample that is only part of a case is put into an example."""
     case = tomllib.loads(examples.path("getem_binary" if "improved" in tables else "binary").read_text()) | tables
     if "improved" in tables:
-        assert fumarole.compare(case).to_dict()
+        assert compare(case).to_dict()
     elif "sweep" in tables:
         case["sweep"]["sites"] = str(examples.path("binary").with_name(case["sweep"]["sites"]))
         assert len(studies.sweep(case, progress=False).solved)

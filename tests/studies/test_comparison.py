@@ -6,6 +6,7 @@ from click.testing import CliRunner
 import fumarole
 from fumarole import InputError, SolveError
 from fumarole.app.cli import main
+from fumarole.studies import compare
 from support import brine, case, fitted
 
 # Its cost of energy is 0.1 (plant + wells) / (87,600 MWh * capacity factor).
@@ -21,17 +22,17 @@ def falls(comparison):
 
 
 def test_each_changes_part_is_its_mean_effect_over_both_orders():
-    found = fumarole.compare(SIMPLE, scale={"resource.cost": 0.5}, changes={"finance.capacity_factor": 1})
+    found = compare(SIMPLE, scale={"resource.cost": 0.5}, changes={"finance.capacity_factor": 1})
     assert (found.baseline["lcoe"], found.improved["lcoe"]) == pytest.approx((200 * UNIT, 80 * UNIT))
     assert falls(found) == pytest.approx({"resource.cost": 30 * UNIT, "finance.capacity_factor": 90 * UNIT})
     assert [effect.share for effect in found.changes] == pytest.approx([0.25, 0.75])
-    assert found.table().loc["capital_cost [USD]"].tolist() == pytest.approx([100e6, 80e6])
+    assert found.table.loc["capital_cost [USD]"].tolist() == pytest.approx([100e6, 80e6])
 
 
 def test_many_changes_still_add_up_and_absent_inputs_scale_from_their_defaults():
     keys = ["resource.flow_per_well", "resource.depth", "costing.piping_cost", "costing.multipliers.plant"]
     keys += ["costing.exploration_cost", "costing.contingency", "finance.fixed_charge_rate"]
-    found = fumarole.compare(fitted(180), scale=dict.fromkeys(keys, 0.9))
+    found = compare(fitted(180), scale=dict.fromkeys(keys, 0.9))
     assert sum(falls(found).values()) == pytest.approx(found.baseline["lcoe"] - found.improved["lcoe"])
     assert found.improved.inputs["costing"]["piping_cost"] == "90000 USD"
     assert falls(found)["resource.flow_per_well"] < 0 < falls(found)["resource.depth"]
@@ -39,7 +40,7 @@ def test_many_changes_still_add_up_and_absent_inputs_scale_from_their_defaults()
 
 def test_two_cases_are_compared_key_by_key_with_a_new_layout_as_one_change():
     loaded = fumarole.load(case(brine(190), "flash", separator_pressure="3 bar"))
-    found = fumarole.compare(loaded, case(brine(200), "binary", working_fluid="Isopentane"))
+    found = compare(loaded, case(brine(200), "binary", working_fluid="Isopentane"))
     assert list(falls(found)) == ["plant.kind", "resource.temperature"]
     assert sum(effect.share for effect in found.changes) == pytest.approx(1)
     assert "heat_exchanger" in found.improved.costs
@@ -47,7 +48,7 @@ def test_two_cases_are_compared_key_by_key_with_a_new_layout_as_one_change():
 
 
 def test_changes_that_work_only_together_leave_the_fall_undivided():
-    found = fumarole.compare(SIMPLE, changes={"plant.capacity": None, "resource.flow": "300 kg/s"})
+    found = compare(SIMPLE, changes={"plant.capacity": None, "resource.flow": "300 kg/s"})
     assert found.improved["lcoe"] < found.baseline["lcoe"]
     assert [effect.share for effect in found.changes] == [None, None]
     assert "cannot be divided" in str(found)
@@ -80,4 +81,4 @@ def test_the_command_reads_the_improved_table_and_its_options():
 )
 def test_a_bad_comparison_names_the_cause(options, error, words):
     with pytest.raises(error, match=words):
-        fumarole.compare(SIMPLE, **options)
+        compare(SIMPLE, **options)

@@ -1,0 +1,101 @@
+"""What users may rely on, one thing to a line. A release may add lines to names.txt, and may never take one away.
+
+To add what is new, run this file: ``python tests/interface/test_names.py``.
+"""
+
+import dataclasses
+import importlib
+import inspect
+import re
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+import click
+from idaes.core import ProcessBlockData
+
+from fumarole.app.cli import main
+from fumarole.flowsheets import schema
+from fumarole.flowsheets.schema.plan import Placing, Schedule
+from fumarole.quantities import SUMMARY
+
+PINNED = Path(__file__).with_name("names.txt")
+PACKAGES = [
+    "fumarole",
+    *(f"fumarole.{name}" for name in ["quantities", "solver", "properties", "units", "costing", "studies", "examples"]),
+]
+# Members that serve fumarole's own code, which the manual does not offer; and options that are IDAES's
+INTERNAL = re.compile(
+    r"Case\.(spec|in_force)|Checks\.(?!warn|within|hold)|Guesses\.(ask|one_of|as_far_as_known)|Study\.(name|header)"
+    r"|Operator\.check|Unit\.(CONFIG|assemble|describe|keep_within|name_solutes|start\b)|Kind\."
+    r"| option (dynamic|has_holdup|default_arguments)"
+)
+
+
+def _call(name, function):
+    parameters = [each for each in inspect.signature(function).parameters.values() if each.name != "self"]
+    yield name
+    for place, each in enumerate(parameters):
+        where = f"argument {place}" if each.kind is each.POSITIONAL_OR_KEYWORD else "keyword"
+        if each.kind is each.VAR_KEYWORD and get_args(each.annotation):  # Unpack of a TypedDict
+            yield from (f"{name} keyword {key}" for key in get_args(each.annotation)[0].__annotations__)
+        elif each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL):
+            yield f"{name} {where} {each.name}" + " required" * (each.default is each.empty)
+
+
+def _class(name, kind):
+    yield name
+    if data := getattr(kind, "_ComponentDataClass", None):
+        yield from (f"{name} option {key}" for key in data.CONFIG if key not in ProcessBlockData.CONFIG)
+        return
+    if dataclasses.is_dataclass(kind):
+        yield from (f"{name}.{field.name}" for field in dataclasses.fields(kind) if not field.name.startswith("_"))
+    for member, value in vars(kind).items():
+        if not member.startswith("_"):
+            bound = getattr(kind, member)
+            yield from (
+                _call(f"{name}.{member}", bound)
+                if inspect.isroutine(value) and callable(bound)
+                else [f"{name}.{member}"]
+            )
+
+
+def _python():
+    for package in PACKAGES:
+        module = importlib.import_module(package)
+        for name in module.__all__:
+            value, name = getattr(module, name), f"{package}.{name}"
+            lines = _class(name, value) if inspect.isclass(value) else _call(name, value) if callable(value) else [name]
+            yield from (line for line in lines if not INTERNAL.search(line))
+
+
+def _commands(name, command):
+    yield name
+    for parameter in command.params:
+        yield from (f"{name} {flag}" for flag in parameter.opts if isinstance(parameter, click.Option))
+    for word, inner in getattr(command, "commands", {}).items():
+        yield from _commands(f"{name} {word}", inner)
+
+
+def _keys():
+    kinds = schema.KINDS | schema.METHODS | {"plant model": schema.FITTED_PLANTS}
+    tables = {f"{table} {kind}": model for table, models in kinds.items() for kind, model in models.items()}
+    for table, model in (tables | schema.PLAIN | {"schedule": Schedule, "plants": Placing}).items():
+        for key, field in model.model_fields.items():
+            yield f"[{table}] {key}"
+            if get_origin(field.annotation) is Literal and len(words := get_args(field.annotation)) > 1:
+                yield from (f"[{table}] {key} = {word}" for word in words)
+    yield from (f"[limits] {key}" for key in SUMMARY)
+
+
+def offered():
+    return {*_python(), *_commands("$ fumarole", main), *_keys()}
+
+
+def test_all_that_was_offered_is_offered_still_and_nothing_new_is_offered_by_accident():
+    pinned, found = set(PINNED.read_text(encoding="utf-8").splitlines()), offered()
+    assert sorted(pinned - found) == []
+    assert sorted(found - pinned) == []
+
+
+if __name__ == "__main__":
+    PINNED.write_text("\n".join(sorted({*PINNED.read_text().splitlines(), *offered()})) + "\n", encoding="utf-8")
