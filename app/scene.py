@@ -1,7 +1,8 @@
 """One plant of a result at one operating point, and the ways that fluid takes through it."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import accumulate
 
 from fumarole.errors import InputError, suggestion
 from fumarole.result import Node, Result, Table
@@ -97,7 +98,7 @@ def scenes(result: Result, point: str | int | None = None) -> list[Scene]:
         raise InputError(f"point = {point!r} is not an operating point. {hint}")
     at = result.points[0 if point is None else names.index(str(point))] if names else result
     whole = Scene(result.flowsheet, at.streams, at.equipment, point=getattr(at, "name", ""))
-    plants = [_plant(whole, plant.name, [other.name for other in result.plants]) for plant in result.plants]
+    plants = _plants(whole, [plant.name for plant in result.plants]) if result.plants else []
     running = [each for each in plants or [whole] if each.streams]
     return sorted(running, key=lambda each: -round(sum(each.figure(unit, "generation") for unit in each.nodes), 3))
 
@@ -110,17 +111,17 @@ def scene(result: Result, point: str | int | None = None, plant: str | None = No
     return next(iter(found.values()), Scene({}, {}, {})) if plant is None else found[plant]
 
 
-def _plant(plan: Scene, name: str, names: list[str]) -> Scene:
-    prefix = f"{name}."
-    others = tuple(f"{other}." for other in names if other.startswith(prefix))  # as unit_1.5 is beside unit_1
+def _plants(plan: Scene, names: list[str]) -> list[Scene]:
+    found = {name: Scene({}, {}, {}, name, plan.point) for name in names}
+    for part in ("nodes", "streams", "equipment"):
+        for key, item in getattr(plan, part).items():
+            # The longest name owns it, since unit_1.5 may stand beside unit_1.
+            prefixes = reversed(list(accumulate(key.split("."), "{}.{}".format)))
+            if (name := next((prefix for prefix in prefixes if prefix in found), None)) is not None:
+                own = item.renamed(partial(_without, name)) if part == "nodes" else item
+                getattr(found[name], part)[_without(name, key)] = own
+    return list(found.values())
 
-    def own(table: dict) -> dict:
-        return {
-            k.removeprefix(prefix): v for k, v in table.items() if k.startswith(prefix) and not k.startswith(others)
-        }
 
-    def ports(side: dict[str, str]) -> dict[str, str]:
-        return {port: stream.removeprefix(prefix) for port, stream in side.items()}
-
-    nodes = {k: replace(n, inlets=ports(n.inlets), outlets=ports(n.outlets)) for k, n in own(plan.nodes).items()}
-    return Scene(nodes, own(plan.streams), own(plan.equipment), name, plan.point)
+def _without(plant: str, name: str) -> str:
+    return name.removeprefix(f"{plant}.")

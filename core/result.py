@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -93,9 +94,9 @@ class Node:
     underground: bool = False
     curve: Curve | None = None
 
-    def within(self, plant: str) -> "Node":
-        """As a plan names its streams."""
-        inlets, outlets = ({port: f"{plant}.{s}" for port, s in side.items()} for side in (self.inlets, self.outlets))
+    def renamed(self, name: Callable[[str], str]) -> "Node":
+        """With other names for its streams, as a plan has them."""
+        inlets, outlets = ({port: name(s) for port, s in side.items()} for side in (self.inlets, self.outlets))
         return replace(self, inlets=inlets, outlets=outlets)
 
 

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
+from operator import add
 from typing import Any
 
 from fumarole import quantities as q
@@ -16,7 +18,7 @@ from fumarole.flowsheets.plans.plan import Member, Plan
 from fumarole.flowsheets.remarks import converted, finance_notes
 from fumarole.flowsheets.unused import OF_THE_CASH_FLOW
 from fumarole.quantities import SUMMARY, Figure
-from fumarole.result import Check, Plant, Point, Result
+from fumarole.result import Check, Node, Plant, Point, Result
 
 Solved = list[tuple[Member, Result]]
 
@@ -44,7 +46,7 @@ def merged(plan: Plan, outcomes: list[Result | str]) -> Result:
         costs=_figures(q.MONEY, capital),
         streams=_prefixed(solved, "streams"),
         equipment=_prefixed(solved, "equipment") | _schedule(plan),
-        flowsheet={f"{m.name}.{k}": node.within(m.name) for m, each in solved for k, node in each.flowsheet.items()},
+        flowsheet=_flowsheet(solved),
         checks=_checks(result for _, result in solved),
         warnings=[
             *(f"{member.name} is not built. {why}" for member, why in pairs if isinstance(why, str)),
@@ -85,6 +87,14 @@ def _summary(values: Mapping[str, Any]) -> dict[str, Figure]:
 
 def _prefixed(solved: list[tuple[Member, Any]], part: str) -> dict[str, Any]:
     return {f"{member.name}.{key}": value for member, each in solved for key, value in getattr(each, part).items()}
+
+
+def _flowsheet(solved: Solved) -> dict[str, Node]:
+    found = {}
+    for member, result in solved:
+        prefixed = partial(add, f"{member.name}.")
+        found |= {prefixed(name): node.renamed(prefixed) for name, node in result.flowsheet.items()}
+    return found
 
 
 def _point(points: list[tuple[Member, Point]]) -> Point:
