@@ -206,11 +206,6 @@ class Finance(Participant, ProcessBlockData):
             checks.warn(HEAT_PAYS_FOR_ALL)
         shortfall = max(1 - self.output["mean"].value / _NO_OUTPUT, 0.0)
         checks.hold("some_output", shortfall, 0.0, lambda: no_plant(self._product))
-        if losing := [year for year, output in enumerate(map(evaluator(), self._each_year), start=1) if output < 0]:
-            checks.warn(
-                f"The pumps take more than the plant makes in {len(losing)} year(s), first in year {losing[0]}. "
-                "That power is counted as negative sales, where an owner would shut down."
-            )
         buys_power = any(power.value < -1 for power in totals(self.flowsheet()).net_power.values())
         if "lcoh" in self._results and self.config.electricity_price is None and buys_power:
             checks.warn("Power for the pumps is not in the cost of heat. Give an electricity price.")
@@ -231,7 +226,12 @@ class Finance(Participant, ProcessBlockData):
                 checks.hold(key, error, tolerance, f"{NO_RETURN} Use npv." if found is None else uneven)
 
     def describe(self, report: "Report") -> None:
-        value = evaluator()
+        value = report.value
+        if losing := [year for year, output in enumerate(map(value, self._each_year), start=1) if output < 0]:
+            report.warnings.append(
+                f"The pumps take more than the plant makes in {len(losing)} year(s), first in year {losing[0]}. "
+                "That power is counted as negative sales, where an owner would shut down."
+            )
         charge, energy = value(self._charge[0]), value(self.energy)
         report.omitted += ["lcoe"] * self._is_paid_by_heat
         report.costs = {item: figure_of(var) for item, var in self.capital_items().items()}

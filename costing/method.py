@@ -26,7 +26,7 @@ from fumarole.solver.algebra import Term, shared
 from fumarole.solver.checks import Checks
 from fumarole.solver.participant import replace
 from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluate, evaluator
+from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import USD, figure_of, number, unit_of, variable
 from fumarole.units import effectiveness
 from fumarole.units.base import Unit
@@ -335,12 +335,13 @@ class CostMethod(Finance):
         for table in report.equipment.values() if self._figures else []:
             table["project"] = {name: figure_of(self.component(name)) for name in self._figures}
         if self._by_year:
-            report.further["lifetime"] = self._years(report.summary.get("production_temperature"))
+            report.further["lifetime"] = self._years(report)
 
-    def _years(self, temperature: Any) -> list[dict[str, q.Figure]]:
+    def _years(self, report: "Report") -> list[dict[str, q.Figure]]:
+        temperature = report.summary.get("production_temperature")
         if self._temperatures is None and temperature is not None:
             self._temperatures = self.survey.series(temperature, self.life)
-        value, series = evaluator(), {**self._by_year, "production_temperature": self._temperatures}
+        value, series = report.value, {**self._by_year, "production_temperature": self._temperatures}
         columns = {
             key: [q.SUMMARY[key].figure(value(x)) for x in s] for key, s in series.items() if isinstance(s, list)
         }

@@ -208,4 +208,4 @@ class Unit(Participant, UnitModelBlockData):
         for t in self.points:
             for flow in (self.generation, self.consumption, self.heat_delivered):
                 if (term := flow(t)) is not None and term is not NO_POWER:
-                    report.equipment[t][label(self)][flow.__name__] = POWER.figure(evaluate(term))
+                    report.equipment[t][label(self)][flow.__name__] = POWER.figure(report.value(term))

@@ -13,6 +13,7 @@ from fumarole.solver.checks import Checks
 from fumarole.solver.participant import Participant, weights
 from fumarole.solver.program import Program
 from fumarole.solver.structure import label
+from fumarole.solver.translate import evaluator
 from fumarole.solver.variables import figure_of, kind_of
 from fumarole.solver.wiring import Wiring, own
 
@@ -31,6 +32,8 @@ class Report:
         self.flowsheet, self.program, self._wiring = flowsheet, program, wiring
         self.nodes = dict(wiring.nodes)
         self.summary: dict[str, Any] = {}  # the variables behind its keys
+        self.value = evaluator()  # shared, so that what expressions have in common is worked out once
+        self.warnings: list[str] = []
         self.times: list[Any] = list(flowsheet.time)
         self.names = {t: f"{t:g}" for t in self.times}
         self.design: dict[str, Any] = {}
@@ -62,9 +65,8 @@ class Report:
             elif hasattr(block, "work_mechanical"):  # one of IDAES's own machines
                 for t in self.times:
                     work = block.work_mechanical[t].value
-                    self.equipment[t][label(block)]["consumption" if work > 0 else "generation"] = POWER.figure(
-                        abs(work)
-                    )
+                    role = "consumption" if work > 0 else "generation"
+                    self.equipment[t][label(block)][role] = POWER.figure(abs(work))
         design = self.design if self.named_design is None else self.named_design
         shares = [weights(self.flowsheet)[t].value for t in self.times] if len(self.times) > 1 else [1.0]
         points = [
@@ -88,7 +90,7 @@ class Report:
             equipment={name: _means([p.equipment[name] for p in shown], parts) for name in first.equipment},
             flowsheet=self.nodes,
             checks=checks.made,
-            warnings=checks.warnings,
+            warnings=[*checks.warnings, *self.warnings],
             assumed=self.assumed,
             points=points if several else [],
             **self.further,

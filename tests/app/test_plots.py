@@ -117,6 +117,13 @@ def test_the_years_follow_the_decline_and_average_to_the_summary():
     assert temperature[:10] == pytest.approx([150 / (1 + 0.003 * (year + 0.5)) for year in range(10)], rel=1e-4)
 
 
+def test_years_in_which_the_pumps_take_everything_are_shown_and_warned_of():
+    resource = brine(110, temperature_decline=0.004, pump_depth="600 m")
+    result = fumarole.run({"resource": resource, "plant": {"kind": "binary", "model": "getem"}})
+    losing = [row["year"].value for row in result.lifetime if row["net_power"].value < 0]
+    assert any(f"in {len(losing)} year(s), first in year {losing[0]:g}." in warning for warning in result.warnings)
+
+
 def test_exergy_losses_match_a_calculation_from_steam_tables():
     """100 kg/s at 240 degC, flashed at 150 and condensed at 50, against 25. Each loss is T0 times the entropy made."""
 
