@@ -76,12 +76,14 @@ def _faults(result: Result) -> Iterator[str]:
                 if key not in figures or figures[key].unit != kind.unit:
                     yield f"the stream {name} has no {key} in {kind.unit}"
     for name, node in result.flowsheet.items():
-        ports = node.inlets | node.outlets
-        yield from (f"flowsheet.{name} has no fluid at {port}" for port in ports if port not in node.fluids)
-        for streams in [point.streams for point in result.points] or [result.streams]:
-            is_running = not result.plants or any(stream in streams for stream in ports.values())
-            for stream in (stream for stream in ports.values() if is_running and stream not in streams):
-                yield f"flowsheet.{name} names the stream {stream}, which is missing"
+        ports = (port for port in node.inlets | node.outlets if port not in node.fluids)
+        yield from (f"flowsheet.{name} has no fluid at {port}" for port in ports)
+    for streams in [point.streams for point in result.points] or [result.streams]:
+        running = {stream.rsplit(".", 2)[0] for stream in streams}  # a plan's points leave out its temporary plants
+        for name, node in result.flowsheet.items():
+            if not (result.plants and result.points) or name.rpartition(".")[0] in running:
+                for stream in (s for s in (*node.inlets.values(), *node.outlets.values()) if s not in streams):
+                    yield f"flowsheet.{name} names the stream {stream}, which is missing"
     for name, rows, keys in (("cash_flow", result.cash_flow, _OF_A_PERIOD), ("lifetime", result.lifetime, {"year"})):
         for k, row in enumerate(rows):
             yield from (f"{name}.{k}.{key} is missing" for key in sorted(keys.union(rows[0], rows[-1]) - set(row)))

@@ -90,7 +90,7 @@ def _prefixed(solved: list[tuple[Member, Any]], part: str) -> dict[str, Any]:
 
 
 def _flowsheet(solved: Solved) -> dict[str, Node]:
-    found = {}
+    found: dict[str, Node] = {}
     for member, result in solved:
         prefixed = partial(add, f"{member.name}.")
         found |= {prefixed(name): node.renamed(prefixed) for name, node in result.flowsheet.items()}
