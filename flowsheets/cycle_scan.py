@@ -36,7 +36,8 @@ class Scan:
         work, exhaust = self._expand(vapour)
         shortfall = min(exhaust - self.least_exhaust, 0.0)
         if low is None:
-            return Design(shortfall or work * self._flow(self.sink, vapour), vapour)
+            flow = self._flow(self.sink, vapour)
+            return Design(shortfall or work * flow, vapour, high_flow=flow)
         dew = self.fluid.saturated(low.pressure).vapour
         high_rise, latent, preheat = (
             vapour.enthalpy - low.enthalpy,

@@ -9,15 +9,20 @@ from scipy.optimize import direct
 
 import fumarole
 from fumarole.costing.finance import NO_PLANT
+from fumarole.solver.session import Session
 
-STARTS, STEPS, TRIALS_FOR_EACH_KEY = 3, 6, 40
+STARTS, STEPS, TRIALS_FOR_EACH_KEY = 4, 6, 30
 
 
-def solved(case, changes):
-    """The result with some keys changed, or None. Nothing is spent on finding why there is none."""
+def solved(case, changes, is_hasty=False):
+    """The result with some keys changed, or None, with nothing spent on why. If hasty, it has one cold start."""
     with suppress(fumarole.FumaroleError):
         case.update(changes)
-        return case._designer.problem(case.spec).optimize()
+        problem = case._designer.problem(case.spec)
+        if is_hasty:
+            (session := Session.of(problem.model)).assemble()
+            session.start()
+        return problem.optimize(local=is_hasty)
     return None
 
 
@@ -37,7 +42,7 @@ def way_in(tables, reason):
         return "continuation"
     spans, chance = _spans(tables), random.Random(0)
     for _ in range(STARTS if spans else 0):
-        if solved(case, {key: setting(chance.random()) for key, setting in spans.items()}):
+        if solved(case, {key: setting(chance.random()) for key, setting in spans.items()}, is_hasty=True):
             return "another start"
     return None
 
@@ -147,7 +152,7 @@ def gain_by_search(tables, result):
     case, sign, size = fumarole.load(tables), 1 if sense == "minimize" else -1, abs(result[key])
 
     def loss(shares):
-        found = solved(case, {name: setting(x) for (name, setting), x in zip(spans.items(), shares, strict=True)})
+        found = solved(case, {name: setting(x) for (name, setting), x in zip(spans.items(), shares, strict=True)}, True)
         return min(sign * (found[key] - result[key]) / size, 1.0) if found else 1.0
 
     return -direct(loss, [(0, 1)] * len(spans), maxfun=TRIALS_FOR_EACH_KEY * len(spans), len_tol=1e-4).fun

@@ -1,0 +1,66 @@
+"""A slice of the campaign in benchmarks/campaign, and the kinds of case that are hard to start."""
+
+from dataclasses import replace
+
+import pytest
+from audit import faults
+from draw import draw
+from rivals import gain_by_search, way_in
+
+import fumarole
+from fumarole import SolveError
+from fumarole.quantities import Figure
+from fumarole.solver import attempts
+from support import FOR_POWER, brine, case, heater_differences, refusal, textbook
+
+
+@pytest.mark.parametrize("number", [0, 2, 3, 4, 5, 6, 7, *range(10, 15), *range(16, 22)])
+def test_a_random_case_is_solved_from_cold_and_passes_the_audit(number):
+    tables, _ = draw(number)
+    assert faults(tables, fumarole.run(tables)) == []
+
+
+def test_the_campaign_would_notice_a_false_success_a_false_refusal_and_a_poor_optimum():
+    tables = case(brine(230), "flash", "ideal") | {"optimize": {"maximize": "net_power"}}
+    poor = fumarole.run(tables, {"plant.separator_pressure": "12 bar"})
+    assert gain_by_search(tables, poor) > 0.1
+    assert way_in(tables, "No design") == "another objective"
+    exhaust = poor.streams["turbine_1.outlet"]
+    exhaust = exhaust | {"enthalpy": Figure(exhaust["enthalpy"].value - 300, "kJ/kg")}
+    found = faults(tables, replace(poor, streams=poor.streams | {"turbine_1.outlet": exhaust}))
+    assert {"turbine_1: energy is not conserved", "turbine_1: entropy is destroyed"} <= set(found)
+
+
+def test_a_tethered_solve_reaches_the_same_optimum_as_a_direct_one(monkeypatch):
+    tables = textbook(brine(150, 100, pressure="20 bar"), "binary", pinch="5 K", condensing_temperature="30 degC")
+    tables["plant"]["superheat"] = "0 K"
+    monkeypatch.setitem(attempts._BRIEF, "max_iter", 1)
+    assert fumarole.run(tables)["net_power"] == pytest.approx(4467.4, rel=1e-4)  # TESPy 0.11
+
+
+def test_a_fixed_pinch_moves_to_the_hot_end_if_a_limit_keeps_the_brine_warm():
+    tables = case(brine(215), "binary", working_fluid="Propane", pinch="6 K")
+    result = fumarole.run(tables, {"limits.reinjection_temperature": {"min": "140 degC"}})
+    assert heater_differences(result, "Propane").min() == pytest.approx(6, abs=0.02)
+    assert result["plant.turbine_inlet_temperature"] == pytest.approx(215 - 6, abs=0.02)
+
+
+def test_a_fixed_pinch_that_no_design_reaches_is_named():
+    tables = case(
+        brine(220), "binary", "ideal", working_fluid="R1234ze(E)", pinch="6 K"
+    )  # its equation ends at 147 degC
+    message = refusal(SolveError, tables, {"limits.reinjection_temperature": {"min": "120 degC"}, **FOR_POWER})
+    assert "exactly plant.pinch = 6 K" in message
+    assert '{ min = "6 K" }' in message
+
+
+def test_a_cycle_on_exhaust_steam_is_not_held_to_the_brines_limit():
+    tables = case(brine(265), "flash_binary", binary_source="exhaust", cycle="two_pressure", working_fluid="R245fa")
+    result = fumarole.run(tables, {"limits.reinjection_temperature": {"min": "150 degC"}})
+    assert result.streams["low_heater.hot_out"]["temperature"].value < 150 <= result["reinjection_temperature"] + 1e-4
+
+
+def test_a_price_at_which_no_plant_pays_is_not_blamed_on_a_limit():
+    changes = {"finance.electricity_price": "20 USD/MWh", "limits.reinjection_temperature": {"min": "58 degC"}}
+    message = refusal(SolveError, case(brine(120, 16), "binary"), changes | {"optimize.maximize": "npv"})
+    assert "next to no net_power" in message
