@@ -1,122 +1,167 @@
-"""CPU time and memory of an optimum, beside TESPy on the same cycle in the same run.
+"""CPU time of TESPy and fumarole on the same problems, in one run. It stops if their optima differ.
 
-    pip install . tespy && python benchmarks/speed.py
+    pip install . tespy && python benchmarks/speed.py [REPEATS]
 
-Each measurement is the median over fresh processes on one thread, timed after the imports.
+Each figure is the median over fresh processes on one thread, which take turns. It needs Linux or macOS.
 """
 
+import gc
 import json
 import os
-import resource
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
+from pathlib import Path
 
-REPEATS, AGAIN = 5, 10
+AGREEMENT = 1e-3
+LOSSLESS = {"generator_efficiency": 1, "motor_efficiency": 1}
 
-TEXTBOOK_ORC = {
-    "resource": {"kind": "brine", "temperature": "150 degC", "flow": "100 kg/s", "pressure": "20 bar"},
-    "plant": {
-        "kind": "binary",
-        "pinch": "5 K",
-        "superheat": "0 K",
-        "condensing_temperature": "30 degC",
-        "generator_efficiency": 1,
-        "motor_efficiency": 1,
-        "evaporation_pressure": {"min": "6.85 bar", "max": "32.66 bar"},
-    },
-    "cooling": {"kind": "ideal"},
-    "optimize": {"maximize": "net_power"},
+
+def case(resource, **plant):
+    return {
+        "resource": {"kind": "brine", "flow": "100 kg/s", **resource},
+        "plant": plant | LOSSLESS,
+        "cooling": {"kind": "ideal"},
+        "optimize": {"maximize": "net_power"},
+    }
+
+
+def orc(**plant):
+    brine = {"temperature": "150 degC", "pressure": "20 bar"}
+    return case(brine, kind="binary", pinch="5 K", condensing_temperature="30 degC", **plant)
+
+
+def between(low, high, unit):
+    return {"min": f"{low} {unit}", "max": f"{high} {unit}"}
+
+
+SUBCRITICAL = orc(superheat="0 K", evaporation_pressure=between(6.85, 32.66, "bar"))
+SUPERCRITICAL = orc(
+    cycle="supercritical",
+    working_fluid="R134a",
+    evaporation_pressure=between(43, 70, "bar"),
+    turbine_inlet_temperature=between(115, 140, "degC"),
+)
+DOUBLE_FLASH = case(
+    {"temperature": "240 degC"},
+    kind="flash",
+    stages=2,
+    separator_pressure=[between(3, 20, "bar"), between(0.3, 2.9, "bar")],
+    exhaust_pressure="0.1 bar",
+    baumann=False,
+)
+
+
+def steps(first, count, step=0.5):
+    return [first - step * k for k in range(count)]
+
+
+# By their names in peer.py: the title, our case, and the brine's temperatures in turn
+PROBLEMS = {
+    "subcritical": ("Subcritical ORC", SUBCRITICAL, steps(150, 6)),
+    "three_zones": ("The same, TESPy's pinch at zone ends only", SUBCRITICAL, steps(150, 6)),
+    "supercritical": ("Supercritical ORC", SUPERCRITICAL, steps(150, 4)),
+    "double_flash": ("Double flash", DOUBLE_FLASH, steps(240, 6)),
+    "sweep": ("Sweep of 100 points", SUBCRITICAL, steps(150, 100, 0.3)),
 }
 
 
-def ours(case, key, celsius):
-    import fumarole
-    import fumarole.flowsheets.design_problem  # the modelling libraries
-    from fumarole import examples
+def ours(name):
+    import CoolProp  # noqa: F401 (whole, as TESPy has it, so that none of its loading is left for the solve)
 
-    began = time.process_time()
-    loaded = fumarole.load(examples.path(case) if isinstance(case, str) else case)
-    power = loaded.solve()["net_power"]
-    yield time.process_time() - began, power
-    for step in range(1, AGAIN + 1):
+    import fumarole.flowsheets.case
+    import fumarole.flowsheets.design_problem
+
+    def build():
+        loaded = fumarole.load(PROBLEMS[name][1])
+
+        def optimum(celsius):
+            loaded["resource.temperature"] = f"{celsius} degC"
+            return loaded.solve()["net_power"]
+
+        return optimum
+
+    return build
+
+
+def theirs(name):
+    import peer
+
+    return getattr(peer, name)
+
+
+def measure(side, name):
+    """Prints the seconds and the power of each optimum. The first includes building the model."""
+    build, optimum, found = {"ours": ours, "theirs": theirs}[side](name), None, []
+    gc.collect()
+    for celsius in PROBLEMS[name][2]:
         began = time.process_time()
-        loaded[key] = f"{celsius + step / 2} degC"
-        power = loaded.solve()["net_power"]
-        yield time.process_time() - began, power
+        optimum = optimum or build()
+        power = optimum(celsius)
+        found.append([time.process_time() - began, power])
+    print(json.dumps(found))
 
 
-def tespy_orc():
-    from scipy.optimize import minimize_scalar
-    from tespy import components as parts
-    from tespy.connections import Connection
-    from tespy.networks import Network
-
-    began = time.process_time()
-    network = Network(iterinfo=False)
-    heater, condenser = parts.SectionedHeatExchanger("heater"), parts.SimpleHeatExchanger("condenser")
-    turbine, pump, closer = parts.Turbine("turbine"), parts.Pump("pump"), parts.CycleCloser("closer")
-    brine, spent = (
-        Connection(parts.Source("in"), "out1", heater, "in1"),
-        Connection(heater, "out1", parts.Sink("out"), "in1"),
-    )
-    vapour, liquid = Connection(closer, "out1", turbine, "in1"), Connection(condenser, "out1", pump, "in1")
-    rest = [(turbine, "out1", condenser, "in1"), (pump, "out1", heater, "in2"), (heater, "out2", closer, "in1")]
-    network.add_conns(brine, spent, vapour, liquid, *(Connection(*ends) for ends in rest))
-    brine.set_attr(fluid={"Water": 1}, m=100, p=20e5, T=423.15)
-    vapour.set_attr(fluid={"Isobutane": 1}, x=1, p=18e5, m=80)
-    liquid.set_attr(x=0, T=303.15)
-    turbine.set_attr(eta_s=0.85)
-    pump.set_attr(eta_s=0.75)
-    condenser.set_attr(dp=0)
-    heater.set_attr(dp1=0, dp2=0, num_sections=50)
-    network.solve("design")  # a start for the pinch
-    vapour.set_attr(m=None)
-    heater.set_attr(td_pinch=5)
-
-    def loss(pressure):
-        vapour.set_attr(p=pressure * 1e5)
-        network.solve("design")
-        return (turbine.P.val + pump.P.val) / 1e3
-
-    for step in range(3):
-        brine.set_attr(T=423.15 + step / 2)
-        best = minimize_scalar(loss, bounds=(6.85, 32.66), method="bounded", options={"xatol": 0.01})
-        yield time.process_time() - began, -best.fun
-        began = time.process_time()
-
-
-JOBS = {
-    "TESPy, subcritical ORC for power": tespy_orc,
-    "Subcritical ORC for power": lambda: ours(TEXTBOOK_ORC, "resource.temperature", 150),
-    "Air-cooled ORC for LCOE": lambda: ours("binary", "resource.temperature", 155),
-    "Double flash for LCOE": lambda: ours("double_flash", "site.air_temperature", 17),
-}
-
-
-def measure(name):
-    (first, power), *later = JOBS[name]()
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(json.dumps([first, statistics.median(seconds for seconds, _ in later), megabytes, power]))
-
-
-def main():
+def process(*arguments):
+    """What it prints, its seconds and its megabytes."""
     environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    runs = {name: [] for name in JOBS}
-    for _ in range(REPEATS):
-        for name in JOBS:
-            output = subprocess.check_output([sys.executable, __file__, name], env=environment, text=True)
-            runs[name].append(json.loads(output.splitlines()[-1]))
-    medians = {name: [statistics.median(column) for column in zip(*rows, strict=True)] for name, rows in runs.items()}
-    peer = next(iter(medians.values()))
-    print("| Problem | From cold | Of TESPy's | Again | Of TESPy's | Peak memory | Net power |\n" + "|---" * 7 + "|")
-    for name, (first, again, megabytes, power) in medians.items():
-        print(
-            f"| {name} | {first:.2f} s | {first / peer[0]:.2f} | {1000 * again:.0f} ms | {again / peer[1]:.3f} "
-            f"| {megabytes:.0f} MB | {power:,.1f} kW |"
-        )
+    with subprocess.Popen([sys.executable, *arguments], env=environment, stdout=subprocess.PIPE, text=True) as child:
+        printed = child.stdout.read()
+        _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        sys.exit(f"{arguments} failed.")
+    return printed, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def compare(name, repeats):
+    title, runs = PROBLEMS[name][0], {"theirs": [], "ours": []}
+    for _ in range(1 if name == "sweep" else repeats):
+        for side, found in runs.items():
+            found.append(json.loads(process(__file__, side, name)[0].splitlines()[-1]))
+    gap = max(abs(our[1] / their[1] - 1) for our, their in zip(runs["ours"][0], runs["theirs"][0], strict=True))
+    if gap > AGREEMENT:
+        sys.exit(f"{title}: the optima differ by {gap:.2%}.")
+
+    def seconds(side):
+        times = [[took for took, _ in run] for run in runs[side]]
+        first = statistics.median(sum(run) if name == "sweep" else run[0] for run in times)
+        return first, statistics.median(statistics.mean(run[1:]) for run in times)
+
+    (first, further), (our_first, our_further) = seconds("theirs"), seconds("ours")
+    cells = [title, f"{first:.2f} s", f"{our_first:.2f} s", f"{first / our_first:.1f}"]
+    cells += [f"{1e3 * further:,.0f} ms", f"{1e3 * our_further:.1f} ms", f"{further / our_further:.0f}"]
+    print("|", " | ".join([*cells, f"{runs['ours'][0][0][1]:,.1f} kW", f"{gap:.4%}"]), "|", flush=True)
+
+
+def whole_processes(repeats):
+    import tomli_w
+
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "orc.toml").write_text(tomli_w.dumps(SUBCRITICAL))
+        commands = {
+            "TESPy script": [Path(__file__).with_name("peer.py")],
+            "`fumarole run`": ["-m", "fumarole", "run", path],
+            "Script with `fumarole.run`": ["-c", f"import fumarole; print(fumarole.run({str(path)!r}))"],
+        }
+        rounds = [[process(*command) for command in commands.values()] for _ in range(repeats)]
+    print("\n| Start to exit | CPU time | Times as fast | Peak memory |\n" + "|---" * 4 + "|")
+    peer = statistics.median(each[0][1] for each in rounds)
+    for title, runs in zip(commands, zip(*rounds, strict=True), strict=True):
+        if not all("4467" in printed.replace(",", "") for printed, _, _ in runs):
+            sys.exit(f"{title} did not print the optimum of 4,467 kW.")
+        seconds, megabytes = (statistics.median(run[k] for run in runs) for k in (1, 2))
+        print(f"| {title} | {seconds:.1f} s | {peer / seconds:.1f} | {megabytes:.0f} MB |")
+
+
+def main(repeats=5):
+    print("| Problem | First: TESPy | fumarole | Ratio | Further: TESPy | fumarole | Ratio | Net power | Largest gap |")
+    print("|---" * 9 + "|")
+    for name in PROBLEMS:
+        compare(name, int(repeats))
+    whole_processes(int(repeats))
 
 
 if __name__ == "__main__":
-    measure(sys.argv[1]) if len(sys.argv) > 1 else main()
+    (measure if len(sys.argv) == 3 else main)(*sys.argv[1:])
