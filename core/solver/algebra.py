@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import casadi as ca
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.base.expression import ExpressionData
 from pyomo.core.expr.numeric_expr import NumericExpression
@@ -47,7 +49,12 @@ class Symbol:
 
 def raw(term: Term) -> ca.SX:
     """The CasADi node of a symbol or a number."""
-    return term.node if term.__class__ is Symbol else ca.SX(float(term))
+    return term.node if term.__class__ is Symbol else _constant(term)
+
+
+@lru_cache(maxsize=1024)
+def _constant(number: float) -> ca.SX:
+    return ca.SX(float(number))
 
 
 def symbols(vector: ca.SX) -> list[Symbol]:
@@ -58,6 +65,26 @@ def symbols(vector: ca.SX) -> list[Symbol]:
 def vector(terms: list[Term]) -> ca.SX:
     """Symbols and numbers as a CasADi column."""
     return ca.SX(ca.vertcat(*map(raw, terms))) if terms else ca.SX(0, 1)
+
+
+class Numeric:
+    """A CasADi function on NumPy arrays, without the conversions that cost more than a small model's equations."""
+
+    def __init__(self, function: ca.Function) -> None:
+        self._function = function  # the buffer does not keep it alive
+        self._buffer, self._call = function.buffer()
+        self._inputs = [np.zeros(function.nnz_in(k)) for k in range(function.n_in())]
+        self._outputs = [np.zeros(function.nnz_out(k)) for k in range(function.n_out())]
+        for attach, arrays in ((self._buffer.set_arg, self._inputs), (self._buffer.set_res, self._outputs)):
+            for k, array in enumerate(arrays):
+                attach(k, memoryview(array))
+
+    def __call__(self, *arguments: Any) -> list[np.ndarray]:
+        """The entries of each output that are not always zero."""
+        for array, argument in zip(self._inputs, arguments, strict=True):
+            array[:] = argument
+        self._call()
+        return [array.copy() for array in self._outputs]
 
 
 class _Symbols:

@@ -53,6 +53,8 @@ def find_solver(solver: Any) -> CasadiIpopt | ExternalSolver:
 
 
 def _by_name(name: str) -> Any:
+    if name == NAME:
+        return get_solver(name)
     if name in _PLUGINS:
         with suppress(ImportError):
             importlib.import_module(_PLUGINS[name])

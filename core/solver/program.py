@@ -14,11 +14,14 @@ from scipy.sparse import csc_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from fumarole.errors import InputError
-from fumarole.solver.algebra import SYMBOLS, Symbol, Term, symbols, vector
+from fumarole.solver.algebra import SYMBOLS, Numeric, Symbol, Term, symbols, vector
 from fumarole.solver.kernel import Kernel, KernelCall
 from fumarole.solver.structure import Group, Structure, label
 from fumarole.solver.translate import Translator
 from fumarole.solver.variables import kind_of
+
+_NUMBERS = (float, int, np.number)
+_MANY_ROWS, _LONG_ROW = 300, 16
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,19 @@ class _Compiler(Translator):
         return symbols(call.kernel.polynomial.call([arguments, packed])[0])
 
 
+def _jacobian(rows: ca.SX, x: ca.SX) -> ca.SX:
+    """A sum over all points is a long row, and a shared size a long column. With both, CasADi would need a sweep for
+    each point, forwards or backwards. Apart, the long rows take one sweep each and the others a dozen together."""
+    if rows.numel() < _MANY_ROWS:
+        return ca.jacobian(rows, x)
+    lengths = np.bincount(ca.jacobian_sparsity(rows, x).row(), minlength=rows.numel())
+    parts = [
+        part.tolist() for is_in in (lengths <= _LONG_ROW, lengths > _LONG_ROW) if len(part := np.flatnonzero(is_in))
+    ]
+    stacked = ca.vertcat(*(ca.jacobian(rows[part], x) for part in parts))
+    return stacked[np.argsort(np.concatenate(parts)).tolist(), :]
+
+
 class Program:
     """Minimise an objective subject to a structure's constraints.
 
@@ -100,7 +116,8 @@ class Program:
         self._groups = structure.distinct_groups()
         self._fixed = [group.fixed for group in self._groups]
         self._differentiate(compiler, cost, residuals)
-        self._pattern = csc_array(ca.DM.ones(self.jacobian.sparsity_out(1)).sparse())
+        self.residuals_at, shape = Numeric(self.residuals), self.jacobian.sparsity_out(1)
+        self._pattern = csc_array((np.ones(shape.nnz()), shape.row(), shape.colind()), shape=shape.shape, dtype=float)
         self.is_constant = np.diff(self._pattern.tocsr().indptr) == 0
         self.is_equality = np.array([row.is_equality for row in self.rows], dtype=bool)
 
@@ -110,13 +127,18 @@ class Program:
         p = ca.vertcat(vector([term for _, term in compiler.inputs] + compiler.scales), row_scales, cost_scale)
         f, g = cost * cost_scale, residuals * row_scales
         weight, multipliers = ca.SX.sym("weight"), ca.SX.sym("multipliers", g.numel())
-        hessian = ca.triu(ca.hessian(weight * f + ca.dot(multipliers, g), x)[0])
+        inputs = vector([term for _, term in compiler.inputs])
+        slopes = ca.gradient(weight * f + ca.dot(multipliers, g), ca.vertcat(x, inputs))
+        by_x, by_inputs = ca.vertsplit(slopes, [0, x.numel(), slopes.numel()])
+        hessian = ca.triu(ca.jacobian(by_x, x, {"symmetric": True}))
         packed = ca.SX(ca.vertcat(*(c for calls in compiler.calls.values() for _, c in calls)))
         points = [ca.horzcat(*(arguments for arguments, _ in calls)) for calls in compiler.calls.values()]
         locate = ca.Function("locate", [x, p], points)
 
+        in_cost = ca.depends_on(f, packed)
+
         def function(name: str, order: int, outputs: list[ca.SX], *extra: ca.SX) -> ca.Function:
-            if not any(ca.depends_on(output, packed) for output in outputs):
+            if not (in_cost if outputs[0] is f else compiler.calls):
                 return ca.Function(name, [x, p, *extra], outputs)
             outer = [ca.MX.sym("in", part.sparsity()) for part in (x, p, *extra)]
             coefficients = [
@@ -129,18 +151,15 @@ class Program:
         self.cost = function("nlp_f", 0, [f])
         self.residuals = function("nlp_g", 0, [g])
         self.gradient = function("nlp_grad_f", 1, [f, ca.densify(ca.gradient(f, x))])
-        self.jacobian = function("nlp_jac_g", 1, [g, ca.jacobian(g, x)])
+        self.jacobian = function("nlp_jac_g", 1, [g, _jacobian(g, x)])
         self.hessian = function("nlp_hess_l", 2, [hessian], weight, multipliers)
-        inputs = vector([term for _, term in compiler.inputs])
-        self._make_input_gradient = lambda: function(
-            "input_gradient", 1, [ca.densify(ca.gradient(f + ca.dot(multipliers, g), inputs))], multipliers
-        )
+        self._make_input_gradient = lambda: function("input_gradient", 1, [ca.densify(by_inputs)], weight, multipliers)
 
     @cached_property
-    def input_gradient(self) -> ca.Function:
-        """Of the Lagrangian, given the rows' multipliers. At an optimum, it is that of the optimal cost."""
+    def input_gradient(self) -> Numeric:
+        """Of the Lagrangian, given the multipliers of the cost and the rows. At an optimum, it is the optimal cost's."""
         made, self._make_input_gradient = self._make_input_gradient(), ca.Function  # which frees the expressions
-        return made
+        return Numeric(made)
 
     def is_current(self, objective: Any, sense: int) -> bool:
         """Whether only values and bounds have changed, given that the structure has not."""
@@ -196,12 +215,12 @@ class Program:
         matters = np.ones(len(self.rows), dtype=bool)
         matters[rows] = needed[matched]
         x, p = self.point(), self.parameters()
-        here = np.array(self.residuals(x, p).nonzeros())
+        here = self.residuals_at(x, p)[0]
 
         def moves(group: Group) -> bool:
             nudged = np.where([source is group for source in self.inputs], 0.01, 0.0)
             nudged.resize(len(p), refcheck=False)
-            there = np.array(self.residuals(x, p + nudged * np.where(p, p, 1.0)).nonzeros())
+            there = self.residuals_at(x, p + nudged * np.where(p, p, 1.0))[0]
             return group in results or not (np.abs(there - here)[matters] < 1e-11).all()
 
         return [group for group in inputs if not moves(group)]
@@ -226,7 +245,7 @@ class Program:
     def parameters(self) -> np.ndarray:
         values = [source.value for source in self.inputs]
         for source, value in zip(self.inputs, values, strict=True):
-            if not isinstance(value, int | float | np.number) or not math.isfinite(value):
+            if not isinstance(value, _NUMBERS) or not math.isfinite(value):
                 name = label(source.spokesman() if isinstance(source, Group) else source)
                 raise InputError(f"{name} needs a finite value.")
         return np.concatenate([values, self.scales, self.row_scales, [self.cost_scale]])
@@ -253,6 +272,6 @@ class Program:
 
     def violations(self) -> np.ndarray:
         """How far each scaled row is from holding, at the model's current values."""
-        residuals = np.array(self.residuals(self.point(), self.parameters()).nonzeros())
+        residuals = self.residuals_at(self.point(), self.parameters())[0]
         missed = np.where(self.is_equality, np.abs(residuals), np.maximum(residuals, 0))
         return np.nan_to_num(missed, nan=math.inf)

@@ -30,7 +30,7 @@ class Marginals:
         x, p = program.point(), program.parameters()
         rows, bounds = _multipliers(program, x, p)
         unscale = program.sense / program.cost_scale
-        slopes = unscale * program.input_gradient(x, p, rows).full().ravel()
+        slopes = unscale * program.input_gradient(x, p, 1.0, rows)[0]
         self._inputs: dict[int, float] = defaultdict(float)
         for source, slope in zip(program.inputs, slopes.tolist(), strict=True):
             self._inputs[id(source)] += slope

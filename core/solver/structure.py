@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 from operator import attrgetter, is_
 from typing import Any
 
@@ -13,7 +14,7 @@ from pyomo.network import Port
 from fumarole.errors import InputError, SolveError
 from fumarole.solver.variables import kind_of
 
-_IS_FIXED = attrgetter("fixed")
+_IS_FIXED, _IS_ACTIVE = attrgetter("fixed"), attrgetter("active")
 
 
 def label(component: Any) -> str:
@@ -136,18 +137,19 @@ class _Snapshot:
     """Tells quickly that nothing was added to, removed from or switched in a model. Pyomo's walks are slow."""
 
     def __init__(self, blocks: list[Any]) -> None:
-        self._attributes = [(vars(block), list(vars(block).values())) for block in blocks]
+        self._views = [vars(block).values() for block in blocks]
+        self._items = list(chain.from_iterable(self._views))
         kinds = (pyo.Block, pyo.Constraint, pyo.Objective)
-        found = [item for _, items in self._attributes for item in items if isinstance(item, kinds)]
-        self._sizes = [(members := _members(component), len(members)) for component in found]
-        self._switches = [(data, data.active) for component in found for data in _members(component)]
+        found = [item for item in self._items if isinstance(item, kinds)]
+        self._sized = [*self._views, *map(_members, found)]
+        self._switched = [data for component in found for data in _members(component)]
+        self._state = self._read()
+
+    def _read(self) -> tuple[list[int], list[bool]]:
+        return list(map(len, self._sized)), list(map(_IS_ACTIVE, self._switched))
 
     def holds(self) -> bool:
-        return (
-            all(len(now) == len(old) and all(map(is_, now.values(), old)) for now, old in self._attributes)
-            and all(len(members) == size for members, size in self._sizes)
-            and all(data.active == active for data, active in self._switches)
-        )
+        return self._read() == self._state and all(map(is_, chain.from_iterable(self._views), self._items))
 
 
 class Structure:
