@@ -67,7 +67,7 @@ def sweep():
 
 
 def three_zones():
-    """The pinch is held only at the ends and where the phase changes, which is enough for this cycle but not for all."""
+    """The pinch is held only at the ends and where the phase changes, which does for this cycle but not for all."""
     return subcritical(parts.MovingBoundaryHeatExchanger("heater"))
 
 

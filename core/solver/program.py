@@ -115,6 +115,8 @@ class Program:
         self._named = compiler.named
         self._groups = structure.distinct_groups()
         self._fixed = [group.fixed for group in self._groups]
+        self._members = [var for group in self._groups for var in group.members]
+        self._members_fixed = [var.fixed for var in self._members]
         self._differentiate(compiler, cost, residuals)
         self.residuals_at, shape = Numeric(self.residuals), self.jacobian.sparsity_out(1)
         self._pattern = csc_array((np.ones(shape.nnz()), shape.row(), shape.colind()), shape=shape.shape, dtype=float)
@@ -157,16 +159,17 @@ class Program:
 
     @cached_property
     def input_gradient(self) -> Numeric:
-        """Of the Lagrangian, given the multipliers of the cost and the rows. At an optimum, it is the optimal cost's."""
+        """Of the Lagrangian, given the cost's and the rows' multipliers. At an optimum, it is the optimal cost's."""
         made, self._make_input_gradient = self._make_input_gradient(), ca.Function  # which frees the expressions
         return Numeric(made)
 
     def is_current(self, objective: Any, sense: int) -> bool:
         """Whether only values and bounds have changed, given that the structure has not."""
+        is_untouched = [var.fixed for var in self._members] == self._members_fixed  # which is quicker to tell
         return (
             objective is self.objective
             and sense == self.sense
-            and [group.fixed for group in self._groups] == self._fixed
+            and (is_untouched or [group.fixed for group in self._groups] == self._fixed)
             and all(node.arg(0) is content for node, content in self._named)
         )
 
@@ -260,6 +263,7 @@ class Program:
         floors = [kind_of(group.members[0]).typical for group in self.unknowns]
         self.scales = np.maximum(np.abs([group.value or 0.0 for group in self.unknowns]), floors)
         self.row_scales, self.cost_scale = np.ones(len(self.rows)), 1.0
+        self.solvers.pop("trail", None)  # it is in the old scales
         x, p = self.point(), self.parameters()
         slopes = self.jacobian(x, p)[1]
         steepest = np.zeros(len(self.rows))
@@ -272,6 +276,9 @@ class Program:
 
     def violations(self) -> np.ndarray:
         """How far each scaled row is from holding, at the model's current values."""
-        residuals = self.residuals_at(self.point(), self.parameters())[0]
+        return self.misses(self.point(), self.parameters())
+
+    def misses(self, x: np.ndarray, p: np.ndarray) -> np.ndarray:
+        residuals = self.residuals_at(x, p)[0]
         missed = np.where(self.is_equality, np.abs(residuals), np.maximum(residuals, 0))
         return np.nan_to_num(missed, nan=math.inf)

@@ -23,6 +23,7 @@ from fumarole.solver.report import Report
 from fumarole.solver.sensitivity import Marginals, of_flowsheet
 from fumarole.solver.stated import check_units
 from fumarole.solver.structure import Structure, label
+from fumarole.solver.trail import Trail
 from fumarole.solver.variables import kind_of
 from fumarole.solver.wiring import Wiring
 
@@ -122,12 +123,15 @@ class Session:
         name = self._set_goal(None if defer and self.structure.find(pyo.Objective) else goal, sense)
         warm, self.is_solved = self.is_solved and not cold, False
         self.has_goal = name is not None
+        if warm and not local:
+            Trail.of(self.program()).advance()
         attempt = Attempts(self, solver, tee, self.has_goal)
         checks = attempt.descend() if local else attempt.run(warm)
         self.is_solved = True
-        optimal = self.program().degrees_of_freedom > 0
+        Trail.of(program := self.program()).note()
+        optimal = program.degrees_of_freedom > 0
         self._wiring = self._wiring or Wiring(self.blocks)
-        return Report(self.flowsheet, self.program(), self._wiring).result(
+        return Report(self.flowsheet, program, self._wiring).result(
             self.blocks,
             self.summary(),
             checks,

@@ -12,6 +12,7 @@ from pyomo.util.check_units import assert_units_consistent
 import fumarole
 from fumarole import InputError, SolveError, connect, optimize
 from fumarole.costing import EquipmentCosting
+from fumarole.solver import CasadiIpopt
 from fumarole.solver.session import Session
 from fumarole.units import SteamSource, Turbine
 from support import BAR, brine, case, feed, flowsheet, wellhead_unit
@@ -56,6 +57,22 @@ def test_a_new_input_is_solved_without_a_rebuild():
     fs.turbine.isentropic_efficiency.fix(0.41)
     assert optimize(model, maximize=fs.turbine.power)["net_power"] == pytest.approx(14696.62 / 2, rel=1e-5)
     assert Session.of(model).program() is program
+
+
+def test_a_sweep_foresees_its_optima_and_survives_a_turn(monkeypatch):
+    model, fs = wellhead_unit()
+    run, iterations = CasadiIpopt.run, []
+
+    def counted(*arguments, **options):
+        iterations.append((outcome := run(*arguments, **options)).iterations)
+        return outcome
+
+    monkeypatch.setattr(CasadiIpopt, "run", counted)
+    for bar in (1.04, 1.06, 1.08, 1.1, 1.12, 1.01325):
+        fs.turbine.outlet.pressure.fix(bar * BAR)
+        result = optimize(model, maximize="net_power")
+    assert iterations[4] < iterations[1]
+    assert result["net_power"] == pytest.approx(14696.62, rel=1e-5)
 
 
 def test_constraints_added_switched_and_changed_between_solves_all_count():
