@@ -77,7 +77,7 @@ class Numeric:
         self._outputs = [np.zeros(function.nnz_out(k)) for k in range(function.n_out())]
         for attach, arrays in ((self._buffer.set_arg, self._inputs), (self._buffer.set_res, self._outputs)):
             for k, array in enumerate(arrays):
-                attach(k, memoryview(array))
+                attach(k, array.data)
 
     def __call__(self, *arguments: Any) -> list[np.ndarray]:
         """The entries of each output that are not always zero."""
