@@ -1,22 +1,20 @@
 """An organic Rankine cycle on a stream of geofluid."""
 
-import itertools
 from typing import Any
 
 from fumarole import defaults
-from fumarole.errors import SolveError
+from fumarole.flowsheets.binary_checks import check_cycle
 from fumarole.flowsheets.binary_start import CycleStart
 from fumarole.flowsheets.bindings import Search
 from fumarole.flowsheets.builder import Builder, package_of, place
-from fumarole.flowsheets.cooling import COOLANTS, Place, add_cooling, coldest_sink
+from fumarole.flowsheets.cooling import Place, add_cooling, coldest_sink
 from fumarole.flowsheets.exchangers import bind_brine_side
-from fumarole.flowsheets.keys import Span, lowest
-from fumarole.flowsheets.resources import stated_state
+from fumarole.flowsheets.keys import Span
 from fumarole.flowsheets.spec import Spec
 from fumarole.flowsheets.turbines import add_turbine
 from fumarole.properties import Fluid
 from fumarole.properties.substance import Substance
-from fumarole.quantities import MASS_FLOW, PRESSURE, TEMPERATURE, TEMPERATURE_DIFFERENCE
+from fumarole.quantities import MASS_FLOW, PRESSURE
 from fumarole.solver import Checks, connect
 from fumarole.solver.report import bound_reached
 from fumarole.units import Evaporator, HeatExchanger, Mixer, Separator
@@ -90,8 +88,7 @@ def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_pl
 
     condenser = _close_loop(b, exhaust, last.cold_in, package, prefix, cooling_place)
     start.concerns(heater, last, drum, condenser)
-    b.checks.append(lambda spec: _check_fluid(b, spec, fluid))
-    b.checks.append(lambda spec: _check_reach(b, spec, fluid))
+    b.checks.append(lambda spec: check_cycle(b, spec, fluid, last))
     return last.hot_out
 
 
@@ -156,66 +153,3 @@ def _bind_supercritical(b: Builder, heater: Any, fluid: Substance) -> None:
     )
     heater.cold_outlet_temperature.setlb(fluid.critical_temperature)
     b.bind("plant.evaporation_pressure", heater.evaporation_pressure, search=lambda _: (least, most), design=True)
-
-
-def _check_fluid(b: Builder, spec: Spec, fluid: Substance) -> None:
-    """Fixed pressures and temperatures must suit the fluid's critical point, and each other."""
-    point = f"{PRESSURE.show(fluid.critical_pressure)} and {TEMPERATURE.show(fluid.critical_temperature)}"
-    critical = f"{fluid.name} is critical at {point}"
-    top = fluid.saturated(NEARLY_CRITICAL * fluid.critical_pressure)
-    coolant = COOLANTS.get(spec.cooling.kind)
-    if coolant and (entering := lowest(spec.values[coolant]) or 0.0) + 1 > top.temperature:
-        raise SolveError(
-            f"{critical}, so it cannot condense at {coolant} = {TEMPERATURE.show(entering)}. Change the fluid."
-        )
-    ladder: list[tuple[str, float]] = []  # what is fixed, from hot to cold, as boiling points
-    for name, binding in b.bindings.items():
-        value = binding.value(spec)
-        if binding.key not in _BOILING_KEYS or not isinstance(value, float):
-            continue
-        is_pressure = binding.key.endswith("pressure")
-        stated = f"{name} = {(PRESSURE if is_pressure else TEMPERATURE).show(value)}"
-        if is_pressure and spec.plant.cycle == "supercritical":
-            if value < fluid.critical_pressure / NEARLY_CRITICAL:
-                raise SolveError(f'{stated} is not supercritical: {critical}. Raise it, or use cycle = "subcritical".')
-        elif value > (top.pressure if is_pressure else top.temperature):
-            other = "" if "condensing" in name else ', or use cycle = "supercritical"'
-            raise SolveError(f"{stated} is too high to boil at: {critical}. Lower it{other}.")
-        elif value < (fluid.triple_pressure if is_pressure else fluid.min_temperature):
-            raise SolveError(f"{stated} is below the triple point of {fluid.name}. Raise it.")
-        else:
-            ladder.append((stated, fluid.saturated(value).temperature if is_pressure else value))
-    for (upper, hot), (lower, cold) in itertools.pairwise(ladder):
-        if cold >= hot:
-            raise SolveError(f"{lower} must lie below {upper}, at which {fluid.name} boils at {TEMPERATURE.show(hot)}.")
-
-
-def _check_reach(b: Builder, spec: Spec, fluid: Substance) -> None:
-    """The turbine's inlet must lie below the resource's temperature by at least the pinch."""
-    if (resource := stated_state(spec)) is None:
-        return
-    needs = {"its critical temperature": fluid.critical_temperature} if spec.plant.cycle == "supercritical" else {}
-    pinch = 0.0
-    for name, binding in b.bindings.items():
-        if (least := lowest(binding.value(spec))) is None:
-            continue
-        if binding.key == "plant.pinch":
-            pinch = pinch or least
-        elif binding.key == "plant.evaporation_pressure" and fluid.has_dome(least):
-            needs[f"its boiling point at {name}"] = fluid.saturated(least).temperature
-        elif binding.key in (*_BOILING_KEYS[1:], "plant.turbine_inlet_temperature"):
-            needs[name] = least
-    for name, temperature in needs.items():
-        if temperature + pinch > resource.temperature + 1e-4:
-            margin = f" and a pinch of {TEMPERATURE_DIFFERENCE.show(pinch)}" if pinch else ""
-            raise SolveError(
-                f"{fluid.name} must reach {name}, {TEMPERATURE.show(temperature)}, which a resource at "
-                f"{TEMPERATURE.show(resource.temperature)}{margin} cannot give. Lower it, or change the fluid or cycle."
-            )
-
-
-_BOILING_KEYS = (
-    "plant.evaporation_pressure",
-    "plant.evaporation_temperature",
-    "plant.condensing_temperature",
-)

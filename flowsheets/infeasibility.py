@@ -1,7 +1,7 @@
 """When a case fails to solve: find the limit at fault, or an easier problem to start it from."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from fumarole.costing.finance import no_plant
@@ -41,10 +41,9 @@ def explain_or_recover(problem: "DesignProblem", failure: SolveError, **options:
         for key, limit in limits.items():
             _approach(problem, key, limit, met, **options)
             met = {**met, key: limit}
-            problem.set_limits(met)
         _check_shrinking(problem, product, 1e3 * best[product], **options)
-        with suppress(SolveError):
-            return problem.optimize(**options)
+        if result := _descend(problem, limits, None, **options):
+            return result
         if problem.model.fs.costing.declines_to_nothing:
             raise SolveError(
                 "This project yields no net power over its life: as the brine cools, the field's pumps take more than "
@@ -56,20 +55,29 @@ def explain_or_recover(problem: "DesignProblem", failure: SolveError, **options:
         problem.set_limits(limits)
 
 
+def _descend(
+    problem: "DesignProblem", limits: dict[str, Range], objective: tuple[str, str] | None, **options: Any
+) -> Result | None:
+    """From the last solution alone, since cold starts have failed. If this fails too, the model goes back there."""
+    session = Session.of(problem.model)
+    values = session.values()
+    problem.set_limits(limits)
+    try:
+        return problem.optimize(objective, local=True, **options)
+    except SolveError:
+        session.restore(values)
+        session.is_solved = True
+        return None
+
+
 def _check_shrinking(problem: "DesignProblem", product: str, most: float, **options: Any) -> None:
     """Raise an error if the objective is best with no plant, where costs for each unit of output have a pole."""
     limits = problem.spec.limits
     if problem.spec.objective not in _MAY_SHRINK or lowest(limits.get(product)):
         return
-    floor = _SMALL * most
-    problem.set_limits({**limits, product: Range(floor, highest(limits.get(product)))})
-    try:
-        problem.optimize(**options)
-    except SolveError:
-        return
-    finally:
-        problem.set_limits(limits)
-    if min(var.value for var in problem.summary[product].values()) < 1.001 * floor:
+    floor = Range(_SMALL * most, highest(limits.get(product)))
+    is_solved = _descend(problem, {**limits, product: floor}, None, **options)
+    if is_solved and min(var.value for var in problem.summary[product].values()) < 1.001 * _SMALL * most:
         raise SolveError(no_plant(product))
 
 
@@ -97,6 +105,7 @@ def _check_pinches(problem: "DesignProblem", **options: Any) -> None:
         for var, value, low in every:
             var.setlb(low)
             var.fix(value)
+        Session.of(problem.model).is_solved = False
     for name, value, found in wider:
         show = TEMPERATURE_DIFFERENCE.show
         raise SolveError(
@@ -181,22 +190,16 @@ def _no_output(best: Result, product: str) -> str:
 
 def _approach(problem: "DesignProblem", key: str, limit: Range, met: dict[str, Range], **options: Any) -> None:
     """Raise an error if no design reaches a limit while keeping those already met."""
-    kind = SUMMARY[key]
+    if _descend(problem, {**met, key: limit}, ("minimize", "lcoe" if "lcoe" in problem.summary else "lcoh"), **options):
+        return
+    kind, beside = SUMMARY[key], f" together with {' and '.join(f'limits.{other}' for other in met)}" if met else ""
     for side, sense, bound, sign in (("min", "maximize", limit.min, 1), ("max", "minimize", limit.max, -1)):
         if bound is None:
             continue
-        beside = f" together with {' and '.join(f'limits.{other}' for other in met)}" if met else ""
         stated = f"limits.{key} {side} = {kind.show(bound)}"
-        try:
-            problem.optimize((sense, key), **options)
-        except SolveError:
-            # The quantity has no optimum of its own, as when output falls to nothing on the way there.
-            problem.set_limits({**met, key: limit})
-            with suppress(SolveError):
-                problem.optimize(("minimize", "lcoe" if "lcoe" in problem.summary else "lcoh"), **options)
-                return
+        if not _descend(problem, met, (sense, key), **options):  # as when output falls to nothing on the way there
             _check_pinches(problem, **options)
-            raise SolveError(f"No design was found that meets {stated}{beside}. Relax that limit.") from None
+            raise SolveError(f"No design was found that meets {stated}{beside}. Relax that limit.")
         reached = sign * min(sign * var.value for var in problem.summary[key].values())
         if sign * (bound - reached) > 1e-7 * abs(bound):
             _check_pinches(problem, **options)

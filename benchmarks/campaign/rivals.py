@@ -11,7 +11,7 @@ import fumarole
 from fumarole.costing.finance import NO_PLANT
 from fumarole.solver.session import Session
 
-STARTS, STEPS, TRIALS_FOR_EACH_KEY = 4, 6, 30
+STARTS, STEPS, TRIALS_FOR_EACH_KEY = 4, 6, 25
 
 
 def solved(case, changes, is_hasty=False):
@@ -147,7 +147,7 @@ def gain_by_search(tables, result):
     It fixes the keys that can have several peaks, over their whole ranges, and leaves the others to the solver.
     """
     ((sense, key),) = tables["optimize"].items()
-    if not (spans := _spans(tables, result)):
+    if not (spans := _spans(tables, result)) or (result.points and len(spans) > 1):  # which would take minutes
         return None
     case, sign, size = fumarole.load(tables), 1 if sense == "minimize" else -1, abs(result[key])
 

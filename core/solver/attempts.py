@@ -7,8 +7,6 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import pyomo.environ as pyo
-
 from fumarole.errors import LimitError, SolveError
 from fumarole.solver.checks import Checks
 from fumarole.solver.diagnosis import check_specification, why_unsolved, why_violated
@@ -61,7 +59,7 @@ class Attempts:
         self.session.program().rescale()
         if checks := self._converge(warm=False):
             return checks
-        raise SolveError(self.reasons[0])
+        raise LimitError(self.causes[0]) if self.causes else SolveError(self.reasons[0])
 
     def _cost(self) -> float:
         program = self.session.program()
@@ -76,7 +74,7 @@ class Attempts:
         """Solve from each start that the blocks offer, and leave the model at the best optimum."""
         costs: dict[int, float] = {}
         variant, checks = 0, None
-        while variant < self._variants:
+        while variant < (1 if options is _PATIENT else self._variants):
             if checks := self._from_cold(variant, options):
                 costs[variant] = self._cost()
             variant += 1
@@ -129,7 +127,7 @@ class Attempts:
                     self.reasons.insert(0, checks.failures[0])
                     break
             elif checks.crossings and may_cross and repairs < MAX_REPAIRS - 3:
-                valid = [(var, var.value) for var in self.session.structure.find(pyo.Var)]
+                valid = self.session.values()
                 self.visited.update(piece for piece, _ in checks.crossings)
                 moves = [move for _, move in checks.crossings]
             else:
@@ -138,13 +136,9 @@ class Attempts:
                 move()
             self.session.complete()
             warm, options = False, _REPAIRED
-        return self._retreat(valid) if valid else None
-
-    def _retreat(self, values: list[tuple[Any, float]]) -> Checks | None:
-        """Go back to a valid solution, from which a crossing led nowhere."""
-        for var, value in values:
-            var.set_value(value, skip_validation=True)
-        self.session.align()
+        if not valid:
+            return None
+        self.session.restore(valid)  # the crossing led nowhere
         return self._converge(warm=False, options=_REPAIRED, may_cross=False)
 
     def _solve(self, program: Program, warm: bool, options: dict[str, Any] | None) -> Outcome:

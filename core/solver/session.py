@@ -186,6 +186,16 @@ class Session:
             block.align()
         self.complete()
 
+    def values(self) -> list[tuple[Any, float | None]]:
+        return [(var, var.value) for var in self.structure.find(pyo.Var)]
+
+    def restore(self, values: list[tuple[Any, float | None]]) -> None:
+        """Go back to an earlier point, whatever equations the blocks have written since."""
+        for var, value in values:
+            if not var.fixed:
+                var.set_value(value, skip_validation=True)
+        self.align()
+
     def complete(self) -> None:
         """Give values to the variables that blocks have just added."""
         self._refresh()

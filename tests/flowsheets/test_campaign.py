@@ -45,11 +45,14 @@ def test_a_fixed_pinch_moves_to_the_hot_end_if_a_limit_keeps_the_brine_warm():
     assert result["plant.turbine_inlet_temperature"] == pytest.approx(215 - 6, abs=0.02)
 
 
-def test_a_fixed_pinch_that_no_design_reaches_is_named():
-    tables = case(
-        brine(220), "binary", "ideal", working_fluid="R1234ze(E)", pinch="6 K"
-    )  # its equation ends at 147 degC
-    message = refusal(SolveError, tables, {"limits.reinjection_temperature": {"min": "120 degC"}, **FOR_POWER})
+@pytest.mark.parametrize(
+    "cycle",
+    [{"working_fluid": "R1234ze(E)"}, {"superheat": "0 K"}],  # whose equation ends at 147 degC; which boils below 135
+    ids=["at_once", "after_a_solve"],
+)
+def test_a_fixed_pinch_that_no_design_reaches_is_named(cycle):
+    tables = case(brine(220), "binary", "ideal", pinch="6 K", **cycle)
+    message = refusal(SolveError, tables, {"limits.reinjection_temperature": {"min": "160 degC"}, **FOR_POWER})
     assert "exactly plant.pinch = 6 K" in message
     assert '{ min = "6 K" }' in message
 
