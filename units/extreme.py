@@ -59,15 +59,28 @@ class Extreme(Participant, ScalarBlock):
     def loosen(self) -> None:
         self.slack.value = _NO_LIMIT
 
+    def _gaps(self) -> list[float]:
+        target, terms, scale = self._given
+        unit = evaluate(scale)
+        return [self._sign * (evaluate(term) - target.value) / unit for term in terms]
+
+    @property
+    def is_pushed(self) -> bool:
+        """Whether another term has reached the target."""
+        return min(self._gaps()) < -_SLACK / 2
+
+    @property
+    def is_passed(self) -> bool:
+        """Whether another term lies beyond it, as it may while the limits are lifted."""
+        return self.slack.value > _SLACK and min(self._gaps()) < -2 * _SLACK
+
     def _move(self, node: int | None, slack: float = _SLACK) -> None:
         self._pinned, self.slack.value = node, slack
         for k, pin in self.pin.items():
             pin.value = 1 / len(self.pin) if node is None else float(k == node)
 
     def verify(self, checks: Checks) -> None:
-        target, terms, scale = self._given
-        unit = evaluate(scale)
-        gaps = [self._sign * (evaluate(term) - target.value) / unit for term in terms]
+        target, gaps = self._given[0], self._gaps()
         tightest = min(range(len(gaps)), key=gaps.__getitem__)
         checks.visited.add((id(self), self._pinned))
         force = self._sign * checks.multiplier(self.attained, unknown=self._sign)
