@@ -2,15 +2,19 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from audit import faults
+from CoolProp.CoolProp import PropsSI
 from draw import draw
 from rivals import gain_by_search, way_in
 
 import fumarole
 from fumarole import SolveError
+from fumarole.properties.substance import substance
 from fumarole.quantities import Figure
 from fumarole.solver import attempts
+from fumarole.units.exchange.curves import trace
 from support import FOR_POWER, brine, case, heater_differences, refusal, textbook
 
 
@@ -67,3 +71,18 @@ def test_a_price_at_which_no_plant_pays_is_not_blamed_on_a_limit():
     changes = {"finance.electricity_price": "20 USD/MWh", "limits.reinjection_temperature": {"min": "58 degC"}}
     message = refusal(SolveError, case(brine(120, 16), "binary"), changes | {"optimize.maximize": "npv"})
     assert "next to no net_power" in message
+
+
+def test_the_dense_check_follows_a_fluid_just_above_its_critical_pressure():
+    pressure, ends = 1.02 * PropsSI("Pcrit", "R152A"), (250e3, 560e3)
+    curve = trace(substance("R152A"), *((pressure, enthalpy) for enthalpy in ends))
+    positions = np.linspace(0, 1, 400)
+    expected = PropsSI("T", "P", pressure, "H", np.interp(positions, (0, 1), ends), "R152A")
+    assert curve.at(positions) == pytest.approx(expected, abs=0.02)
+
+
+def test_a_heat_plant_starts_at_a_flow_that_its_reservoir_keeps_hot_enough():
+    resource = {"kind": "reservoir", "depth": "3300 m", "temperature": "130 degC", "well_spacing": "1100 m"}
+    resource |= {"transmissivity": "120000 mD m", "thickness": "350 m", "well_diameter": "0.29 m"}
+    result = fumarole.run(case(resource, "heat", supply_temperature="110 degC", return_temperature="70 degC"))
+    assert min(point.summary["production_temperature"].value for point in result.points) > 110

@@ -3,8 +3,10 @@
 A position runs from 0 at the cold end to 1 at the hot end, in proportion to the heat passed.
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -74,20 +76,30 @@ def trace(fluid: Substance, cold: State, hot: State) -> Curve:
         is_cold = fluid.at_enthalpy(*hot).temperature < 0.9 * fluid.critical_temperature
         phases = ("liquid" if is_cold else "supercritical",)
 
-    positions, temperatures = [], []
-    for start, end in zip([0.0, *boundaries], [*boundaries, 1.0], strict=True):
-        sampled = np.empty(0)
-        for degree in (2, 4, 8, 16, 32, 64):
-            at = start + (end - start) * nodes(degree)
-            coarse, sampled = (
-                sampled,
-                np.array([fluid.at_enthalpy(*state(x)).temperature for x in at.tolist()]),
-            )
-            if coarse.size and np.abs(_refine(degree // 2, degree) @ coarse - sampled).max() < _INTERPOLATION_TOLERANCE:
-                break
-        positions.append(start + (end - start) * nodes(_DENSE))
-        temperatures.append(_refine(degree, _DENSE) @ sampled)
-    return Curve(np.concatenate(positions), np.concatenate(temperatures), phases, tuple(boundaries))
+    def temperature(position: float) -> float:
+        return fluid.at_enthalpy(*state(position)).temperature
+
+    stretches = [each for ends in pairwise([0.0, *boundaries, 1.0]) for each in _stretches(temperature, *ends)]
+    positions, temperatures = map(np.concatenate, zip(*stretches, strict=True))
+    return Curve(positions, temperatures, phases, tuple(boundaries))
+
+
+def _stretches(
+    temperature: Callable[[float], float], start: float, end: float, halvings: int = 5
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Dense positions and temperatures. Where no one polynomial fits, as near a critical point, it takes halves."""
+    sampled = np.empty(0)
+    for degree in (2, 4, 8, 16, 32, 64):
+        at = start + (end - start) * nodes(degree)
+        coarse, sampled = sampled, np.array([temperature(x) for x in at.tolist()])
+        if coarse.size and np.abs(_refine(degree // 2, degree) @ coarse - sampled).max() < _INTERPOLATION_TOLERANCE:
+            break
+    else:
+        if halvings:
+            for ends in pairwise([start, (start + end) / 2, end]):
+                yield from _stretches(temperature, *ends, halvings - 1)
+            return
+    yield start + (end - start) * nodes(_DENSE), _refine(degree, _DENSE) @ sampled
 
 
 @cache

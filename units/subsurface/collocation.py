@@ -9,7 +9,7 @@ from pyomo.core.base.block import ScalarBlock
 
 from fumarole import quantities as q
 from fumarole.properties.equilibrium import SinglePhase
-from fumarole.properties.substance import Point
+from fumarole.properties.substance import Point, PropertyError
 from fumarole.properties.transport import viscosity
 from fumarole.solver.algebra import shared
 from fumarole.solver.variables import number, unit_of, variable
@@ -89,9 +89,11 @@ class Collocation(ScalarBlock):
                 [var.value for stream in self._streams for var in (stream[k].pressure, stream[k].enth_mass)]
                 for k in (first, first + self._step)
             )
-            levels = march(
-                self._fluid, slopes, start, steps, (self._positions[first], self._positions[first + self._step])
-            )
+            span = self._positions[first], self._positions[first + self._step]
+            try:
+                levels = march(self._fluid, slopes, start, steps, span)
+            except PropertyError:  # the segment is so far off that its true end is no state at all
+                return np.inf, wet
             wet = wet or next((p for level in levels[1:] for p in level if 1e-6 < (p.quality or 0.0) < 1), None)
             missed += np.abs(np.ravel([(point.pressure, point.enthalpy) for point in levels[-1]]) - end)
         return max(missed[::2].max() / PRESSURE_TOLERANCE, missed[1::2].max() / ENTHALPY_TOLERANCE), wet
