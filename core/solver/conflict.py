@@ -104,16 +104,14 @@ def _search(session: "Session", fixed: list[Group], solver: Any) -> str:
         pulls = [abs(sum(slope for _, slope in marginals.of_inputs([shift]))) for shift in block.shift.values()]
         involved = [k for k, pull in enumerate(pulls) if k in first or pull > _MATTERS]
         involved.sort(key=lambda k: (demands[k].is_fixed, k not in first, -pulls[k]))
-        values = [(var, var.value) for var in session.structure.find(pyo.Var)]
+        values = session.values()
         alone = {}
         for k in involved[:_MOST_TRIED]:
             try:
                 if first == [k] or missed(cheap=k) == [k]:
                     alone[k] = nearest[k] if first == [k] else demands[k].nearest()
             except SolveError:
-                for var, value in values:
-                    var.set_value(value, skip_validation=True)
-                session.align()
+                session.restore(values)
     involved = [k for k in involved if not demands[k].is_fixed or k in alone or pulls[k] > _FIXED_MATTERS]
     together = " together" * (len(involved) > 1)
     heading = f"No design meets {listed(str(demands[k]) for k in involved)}{together}."
