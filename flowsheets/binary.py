@@ -14,9 +14,10 @@ from fumarole.flowsheets.spec import Spec
 from fumarole.flowsheets.turbines import add_turbine
 from fumarole.properties import Fluid
 from fumarole.properties.substance import Substance
-from fumarole.quantities import MASS_FLOW, PRESSURE
+from fumarole.quantities import MASS_FLOW, PRESSURE, TEMPERATURE_DIFFERENCE
 from fumarole.solver import Checks, connect
 from fumarole.solver.report import bound_reached
+from fumarole.solver.variables import unit_of
 from fumarole.units import Evaporator, HeatExchanger, Mixer, Separator
 from fumarole.units.evaporator import NEARLY_CRITICAL
 
@@ -24,6 +25,7 @@ from fumarole.units.evaporator import NEARLY_CRITICAL
 SUBCRITICAL, SUPERCRITICAL = 0.95, (1.02, 3.0)
 # Two pressures must differ, and each must take some of the flow, or the cycle would be singular.
 _LOW_VAPOUR, _LOW_PRESSURE = (0.02, 0.9), 0.9
+_SUBCOOLED = 0.1 * unit_of(TEMPERATURE_DIFFERENCE)  # the least by which a recuperator leaves the feed liquid
 _TRICKLE = 1e-5  # likewise for a cycle that does not pay: it keeps this share of the geofluid's flow
 
 
@@ -87,6 +89,9 @@ def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_pl
         exhaust = expand("low_turbine", admission.outlet).outlet
 
     condenser = _close_loop(b, exhaust, last.cold_in, package, prefix, cooling_place)
+    if (recuperator := b.fs.component("recuperator")) is not None and plant.cycle != "supercritical":
+        boiling = heater.evaporation_temperature if drum is None else drum.temperature
+        recuperator.equate("no_boiling", lambda t: recuperator.cold_outlet_temperature[t] <= boiling[t] - _SUBCOOLED)
     start.concerns(heater, last, drum, condenser)
     b.checks.append(lambda spec: check_cycle(b, spec, fluid, last))
     return last.hot_out

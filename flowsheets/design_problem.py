@@ -11,7 +11,7 @@ from fumarole.defaults import SOLUTES
 from fumarole.errors import InputError, SolveError, suggestion
 from fumarole.flowsheets import plant
 from fumarole.flowsheets.economics import by_year
-from fumarole.flowsheets.infeasibility import explain_or_recover
+from fumarole.flowsheets.infeasibility import explain_or_recover, returns_of
 from fumarole.flowsheets.keys import FREE, FieldCost, Range
 from fumarole.flowsheets.remarks import case_notes, case_warnings, converted, held_notes, silica_notes
 from fumarole.flowsheets.resources import starting_flow
@@ -37,21 +37,16 @@ _NEEDS = {
 }
 
 
-def _returns(spec: Spec) -> list[str]:
-    """The summary keys that have an equation only because the case optimises or limits them."""
-    return [key for key in ("irr", "payback") if key == spec.objective[1] or key in spec.limits]
-
-
 class DesignProblem:
     """The model for one working fluid, kept while only numbers change."""
 
     def __init__(self, spec: Spec, working_fluid: str | None) -> None:
-        self.spec = spec
+        self.spec, self.working_fluid = spec, working_fluid
         with PauseGC():
             self._builder = plant.build(spec, working_fluid)
             session = Session.of(self._builder.model)
-            session.provide(_returns(spec))
-            if _returns(spec):
+            session.provide(returns_of(spec))
+            if returns_of(spec):
                 session.assemble()
             self.summary = session.summary()
         self.model, self.bindings = self._builder.model, self._builder.bindings
@@ -81,7 +76,7 @@ class DesignProblem:
                 "resource": point.resource.is_dry,
                 "plant": point.plant_kind,
                 "finance": [of(point) for of in self._builder.layouts],
-                "optimize": _returns(point),
+                "optimize": returns_of(point),
             }
             | {**{key: shape(key, value) for key, value in point.values.items()}}
             for point in spec.points or [spec]

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from fumarole.costing.finance import no_plant
+from fumarole.costing.finance import NO_RETURN, no_plant
 from fumarole.errors import LimitError, SolveError
 from fumarole.flowsheets.keys import Range, highest, lowest
 from fumarole.flowsheets.resources import starting_flow
+from fumarole.flowsheets.spec import Spec
 from fumarole.quantities import POWER, SUMMARY, TEMPERATURE_DIFFERENCE
 from fumarole.result import Result
 from fumarole.solver.session import Session
@@ -24,6 +26,8 @@ _SMALL = 0.03  # of the most output: a plant that wants to be smaller than this 
 def explain_or_recover(problem: "DesignProblem", failure: SolveError, **options: Any) -> Result:
     """Solve for the most output without limits or costs, then for each limit alone, then the case again."""
     limits, product = problem.spec.limits, "net_power" if "net_power" in problem.summary else "heat"
+    if result := _from_wider_pinches(problem, product, **options):
+        return result
     try:
         problem.set_limits({})
         with _physics_alone(problem):
@@ -37,6 +41,7 @@ def explain_or_recover(problem: "DesignProblem", failure: SolveError, **options:
             wetness = " Or raise plant.max_exhaust_wetness, which may leave the turbine no room." * is_limited
             raise SolveError(_no_output(best, product) + wetness + _resistance(best))
         _check_power(problem)
+        _check_return(problem, **options)
         met: dict[str, Range] = {}
         for key, limit in limits.items():
             _approach(problem, key, limit, met, **options)
@@ -49,7 +54,6 @@ def explain_or_recover(problem: "DesignProblem", failure: SolveError, **options:
                 "This project yields no net power over its life: as the brine cools, the field's pumps take more than "
                 "the plant makes. Lower resource.temperature_decline, or the pumps' load."
             )
-        _check_pinches(problem, **options)
         raise failure from None
     finally:
         problem.set_limits(limits)
@@ -70,6 +74,30 @@ def _descend(
         return None
 
 
+def _check_return(problem: "DesignProblem", **options: Any) -> None:
+    """Raise an error if irr or payback is optimised or limited, and even the cheapest energy has none."""
+    spec, cost = problem.spec, _cost_key(problem)
+    if not (keys := returns_of(spec)):
+        return
+    limits = {key: limit for key, limit in spec.limits.items() if key not in keys}
+    plain: dict[str, Any] = {"objective": ("minimize", cost), "limits": limits}
+    spec = replace(spec, **plain, points=[replace(point, **plain) for point in spec.points])
+    (other := type(problem)(spec, problem.working_fluid)).apply(spec)
+    if "payback" not in (cheapest := other.solve(**options)).summary:
+        raise SolveError(
+            f"{NO_RETURN} Its least {cost} is {cheapest.summary[cost]}. Raise the price, or use {cost} for {keys[0]}."
+        )
+
+
+def returns_of(spec: Spec) -> list[str]:
+    """The summary keys that have an equation only because the case optimises or limits them."""
+    return [key for key in ("irr", "payback") if key == spec.objective[1] or key in spec.limits]
+
+
+def _cost_key(problem: "DesignProblem") -> str:
+    return "lcoe" if "lcoe" in problem.summary else "lcoh"
+
+
 def _check_shrinking(problem: "DesignProblem", product: str, most: float, **options: Any) -> None:
     """Raise an error if the objective is best with no plant, where costs for each unit of output have a pole."""
     limits = problem.spec.limits
@@ -81,37 +109,37 @@ def _check_shrinking(problem: "DesignProblem", product: str, most: float, **opti
         raise SolveError(no_plant(product))
 
 
-def _check_pinches(problem: "DesignProblem", **options: Any) -> None:
-    """Raise an error if the case can be solved once its fixed pinches may be wider."""
-    fixed = {
-        name: [(var, var.value, var.lb) for owner in binding.variables for var in owner.values() if var.fixed]
-        for name, binding in problem.bindings.items()
-        if binding.key.endswith(".pinch")
-    }
-    if not (every := [entry for entries in fixed.values() for entry in entries]):
-        return
-    problem.set_limits(problem.spec.limits)
+def _from_wider_pinches(problem: "DesignProblem", product: str, **options: Any) -> Result | None:
+    """Let the fixed pinches be wider, press them by asking for output, and fix them again.
+
+    Raises an error if only the last step fails.
+    """
+    pinches = {name: each.variables for name, each in problem.bindings.items() if each.key.endswith(".pinch")}
+    every = [(name, var) for name, owners in pinches.items() for owner in owners for var in owner.values()]
+    if not (fixed := [(name, var, var.value, var.lb) for name, var in every if var.fixed]):
+        return None
     try:
-        for var, value, _ in every:
+        for _, var, value, _ in fixed:
             var.unfix()
             var.setlb(value)
         problem.optimize(**{**options, "cold": True})
-        wider = [
-            (name, value, var.value) for name in fixed for var, value, _ in fixed[name] if var.value > value + 0.01
-        ]
+        wider = [(name, value, var.value) for name, var, value, _ in fixed if var.value > value + 0.01]
+        if wider:
+            _descend(problem, problem.spec.limits, ("maximize", product), **options)
     except SolveError:
-        return
+        return None
     finally:
-        for var, value, low in every:
+        for _, var, value, low in fixed:
             var.setlb(low)
             var.fix(value)
-        Session.of(problem.model).is_solved = False
-    for name, value, found in wider:
-        show = TEMPERATURE_DIFFERENCE.show
-        raise SolveError(
-            f"No design was found with exactly {name} = {show(value)}, as the case keeps the streams further apart. "
-            f'Write {{ min = "{show(value)}" }}, and it comes to {show(found)}.'
-        )
+    if (result := _descend(problem, problem.spec.limits, None, **options)) or not wider:
+        return result
+    Session.of(problem.model).is_solved = False
+    name, value, found = wider[0][0], *map(TEMPERATURE_DIFFERENCE.show, wider[0][1:])
+    raise SolveError(
+        f"No design was found with exactly {name} = {value}, as the case keeps the streams further apart. "
+        f'Write {{ min = "{value}" }}, and it comes to {found}.'
+    )
 
 
 @contextmanager
@@ -190,7 +218,7 @@ def _no_output(best: Result, product: str) -> str:
 
 def _approach(problem: "DesignProblem", key: str, limit: Range, met: dict[str, Range], **options: Any) -> None:
     """Raise an error if no design reaches a limit while keeping those already met."""
-    if _descend(problem, {**met, key: limit}, ("minimize", "lcoe" if "lcoe" in problem.summary else "lcoh"), **options):
+    if _descend(problem, {**met, key: limit}, ("minimize", _cost_key(problem)), **options):
         return
     kind, beside = SUMMARY[key], f" together with {' and '.join(f'limits.{other}' for other in met)}" if met else ""
     for side, sense, bound, sign in (("min", "maximize", limit.min, 1), ("max", "minimize", limit.max, -1)):
@@ -198,11 +226,9 @@ def _approach(problem: "DesignProblem", key: str, limit: Range, met: dict[str, R
             continue
         stated = f"limits.{key} {side} = {kind.show(bound)}"
         if not _descend(problem, met, (sense, key), **options):  # as when output falls to nothing on the way there
-            _check_pinches(problem, **options)
             raise SolveError(f"No design was found that meets {stated}{beside}. Relax that limit.")
         reached = sign * min(sign * var.value for var in problem.summary[key].values())
         if sign * (bound - reached) > 1e-7 * abs(bound):
-            _check_pinches(problem, **options)
             raise SolveError(
                 f"{stated} cannot be met{beside}: the {'most' if sign > 0 else 'least'} that this plant reaches "
                 f"is {kind.show(reached)}. Relax that limit, or free more of the design."

@@ -11,6 +11,9 @@ from fumarole.properties.helmholtz import EquationOfState
 from fumarole.quantities import ENTHALPY, ENTROPY, PRESSURE, TEMPERATURE, Kind
 from fumarole.solver.roots import root_between
 
+_ALONG_ISOBAR = {coolprop.HmassP_INPUTS: "hmass", coolprop.PSmass_INPUTS: "smass", coolprop.PT_INPUTS: "T"}
+_NEAR_CRITICAL = 1.3  # of the critical pressure
+
 
 class Point(NamedTuple):
     """One equilibrium state, in SI on a mass basis. ``quality`` is None in a single phase."""
@@ -128,12 +131,33 @@ class Substance:
         state = self._state
         try:
             state.update(pair, first, second)
+            if pair in _ALONG_ISOBAR and 1 < state.p() / self.critical_pressure < _NEAR_CRITICAL:
+                self._confirm(pair, first, second)
             quality = state.Q() if state.phase() == coolprop.iphase_twophase else None
             return Point(state.p(), state.T(), state.rhomass(), state.hmass(), state.smass(), quality)
         except ValueError:
             state.unspecify_phase()  # a failed flash can leave its phase imposed
             given = [kind.show(value) for kind, value in zip(kinds, (first, second), strict=True) if kind]
             raise PropertyError(f"{self.name} has no fluid state at {' and '.join(given)}.") from None
+
+    def _confirm(self, pair: int, first: float, second: float) -> None:
+        """Just above the critical pressure, CoolProp can end on a false root or short of any, as it does for R152a.
+
+        There the isobar is followed by its density, in which it is smooth and single-valued.
+        """
+        state, name = self._state, _ALONG_ISOBAR[pair]
+        wanted, pressure = (first, second) if name == "hmass" else (second, first)
+        temperature, density = state.T(), state.rhomass()
+        if not self.critical_temperature < temperature < 1.03 * self.critical_temperature:
+            return
+
+        def excess(density: float) -> float:
+            state.update(coolprop.DmassP_INPUTS, density, pressure)
+            return getattr(state, name)() - wanted
+
+        state.update(coolprop.DmassT_INPUTS, density, temperature)
+        if density > 2.2 * self.critical_density or abs(getattr(state, name)() - wanted) > 1e-6 * abs(wanted):
+            excess(root_between(excess, 0.2 * self.critical_density, 2 * self.critical_density))
 
 
 @cache

@@ -8,7 +8,7 @@ from CoolProp.CoolProp import PropsSI
 from scipy.optimize import direct
 
 import fumarole
-from fumarole.costing.finance import NO_PLANT
+from fumarole.costing.finance import NO_PLANT, NO_RETURN
 from fumarole.solver.session import Session
 
 STARTS, STEPS, TRIALS_FOR_EACH_KEY = 4, 6, 25
@@ -35,6 +35,9 @@ def way_in(tables, reason):
         return None
     if reason.startswith(NO_PLANT) and tables["optimize"] == {"maximize": "npv"}:
         return _size_that_pays(case, product)
+    if reason.startswith(NO_RETURN):
+        designs = (solved(case, {"optimize": goal}) for goal in ({"maximize": product}, {"minimize": "specific_cost"}))
+        return "a design that pays back" if any(each and "payback" in each.summary for each in designs) else None
     easy = {"maximize": product} if cost in tables["optimize"].values() else {"minimize": cost}
     if solved(case, {"optimize": easy}):
         return "another objective"

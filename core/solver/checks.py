@@ -54,15 +54,16 @@ class Checks:
         self.failures[-1] = cause
         self.causes.append(cause)
 
-    def cross(self, piece: Hashable, move: Repair, is_last: bool = False) -> None:
-        """Ask to try a neighbouring piece, unless it has been tried. If it ``is_last``, it waits to be tried alone."""
-        if piece not in self.visited:
+    def cross(self, piece: Hashable, move: Repair, is_last: bool = False) -> bool:
+        """Ask to try a neighbouring piece, and say whether it is new. If it ``is_last``, it waits for all others."""
+        if is_new := piece not in self.visited:
             (self._lasts if is_last else self._crossings).append((piece, move))
+        return is_new
 
     @property
     def crossings(self) -> list[tuple[Hashable, Repair]]:
         """Those to make now. The solution lies on each of these pieces, so they can all be entered at once."""
-        return self._crossings or self._lasts[:1]
+        return self._crossings or self._lasts
 
     def ask_for_cold_start(self) -> None:
         """The solution is valid, but the inputs have moved so far that a better one may lie elsewhere."""

@@ -73,12 +73,16 @@ def test_a_price_at_which_no_plant_pays_is_not_blamed_on_a_limit():
     assert "next to no net_power" in message
 
 
-def test_the_dense_check_follows_a_fluid_just_above_its_critical_pressure():
-    pressure, ends = 1.02 * PropsSI("Pcrit", "R152A"), (250e3, 560e3)
-    curve = trace(substance("R152A"), *((pressure, enthalpy) for enthalpy in ends))
-    positions = np.linspace(0, 1, 400)
-    expected = PropsSI("T", "P", pressure, "H", np.interp(positions, (0, 1), ends), "R152A")
-    assert curve.at(positions) == pytest.approx(expected, abs=0.02)
+def test_the_dense_check_follows_an_isobar_on_which_coolprops_own_flash_goes_astray():
+    pressure, densities = 1.02 * PropsSI("Pcrit", "R152A"), np.linspace(850, 120, 400)
+    enthalpies, expected = (PropsSI(name, "P", pressure, "D", densities, "R152A") for name in "HT")
+    curve = trace(substance("R152A"), (pressure, enthalpies[0]), (pressure, enthalpies[-1]))
+    assert curve.at((enthalpies - enthalpies[0]) / np.ptp(enthalpies)) == pytest.approx(expected, abs=0.02)
+
+
+def test_a_project_that_never_pays_back_has_no_best_irr():
+    changes = {"finance.electricity_price": "10 USD/MWh", "optimize.maximize": "irr"}
+    assert "does not pay back" in refusal(SolveError, case(brine(160), "flash", "ideal"), changes)
 
 
 def test_a_heat_plant_starts_at_a_flow_that_its_reservoir_keeps_hot_enough():

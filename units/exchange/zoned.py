@@ -191,7 +191,8 @@ class Zoned(Unit):
             pinch, area = coarsening.errors(truth, edges, grids)
             if (miss := max(pinch / PINCH_TOLERANCE, area / AREA_TOLERANCE)) < _IN_DOUBT:
                 piece = id(self), t, layout.zones, grids, round(miss, 2)  # at another optimum, it is worth another try
-                checks.cross(piece, partial(self._lay_out, t, keep=True, to=grids), is_last=True)
+                if checks.cross(piece, partial(self._lay_out, t, keep=True, to=grids), is_last=True):
+                    return
 
     def describe(self, report: "Report") -> None:
         super().describe(report)
