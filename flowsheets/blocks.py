@@ -40,6 +40,15 @@ def reinjection_temperature(flowsheet: Any) -> Any:
     return loop.injection_temperature if flowsheet.component("injection") is None else flowsheet.injection.temperature
 
 
+def temperature_needed(guesses: Guesses, t: float, flowsheet: Any) -> float:
+    """How hot a loop should start, for a network's supply or a cycle's least turbine inlet."""
+    headroom = {"offtake": 3.0}
+    if flowsheet.component("separator_1") is None:
+        headroom["heater"] = 8.0 if flowsheet.component("recuperator") is None else 25.0
+    units = [(unit, kelvin) for name, kelvin in headroom.items() if (unit := flowsheet.component(name)) is not None]
+    return max((guesses.bounds(unit.cold_outlet_temperature[t])[0] + kelvin for unit, kelvin in units), default=0.0)
+
+
 class CaseBlock(Participant, ScalarBlock):
     """Speaks for the case inside the model: it starts the inputs that were freed, and names the design."""
 

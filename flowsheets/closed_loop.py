@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
+from fumarole.flowsheets.blocks import temperature_needed
 from fumarole.flowsheets.builder import Builder
 from fumarole.flowsheets.circulation import IDLE, add_rock, add_valve
 from fumarole.flowsheets.keys import Range, lowest
@@ -120,12 +121,14 @@ def _start(guesses: Guesses, t: float, loop: Any, kind: str, is_fitted: bool) ->
         return
     sink, inflow = guesses[loop.flowsheet().air.temperature[t]] + 15, loop.inlet_state[t].flow_mass
 
+    needed = COLDEST_SOURCE + 1 if kind == "binary" and is_fitted else temperature_needed(guesses, t, loop.flowsheet())
+
     def merit(flow: float) -> tuple[int, float]:
         with suppress(PropertyError):
             end = loop.estimate(lambda var: flow if var is inflow else guesses[var], t, start)[-1]
             if end.pressure < 1.1 * loop.least_pressure(end.temperature) or end.temperature < start.temperature:
                 return 1, end.pressure
-            if kind == "binary" and is_fitted and end.temperature < COLDEST_SOURCE + 1:
+            if end.temperature < needed:
                 return 2, end.temperature
             heat, pumping = end.enthalpy - start.enthalpy, max(start.pressure - end.pressure, 0.0) / start.density
             work = heat - sink * (end.entropy - start.entropy)

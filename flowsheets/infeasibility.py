@@ -1,7 +1,7 @@
 """When a case fails to solve: find the limit at fault, or an easier problem to start it from."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -218,8 +218,15 @@ def _no_output(best: Result, product: str) -> str:
 
 def _approach(problem: "DesignProblem", key: str, limit: Range, met: dict[str, Range], **options: Any) -> None:
     """Raise an error if no design reaches a limit while keeping those already met."""
-    if _descend(problem, {**met, key: limit}, ("minimize", _cost_key(problem)), **options):
+    limits, cheapest, session = {**met, key: limit}, ("minimize", _cost_key(problem)), Session.of(problem.model)
+    if _descend(problem, limits, cheapest, **options):
         return
+    if (limits, cheapest) != (problem.spec.limits, problem.spec.objective):  # so it has not been tried from cold
+        values = session.values()
+        with suppress(SolveError):
+            problem.optimize(cheapest, **{**options, "cold": True})
+            return
+        session.restore(values)
     kind, beside = SUMMARY[key], f" together with {' and '.join(f'limits.{other}' for other in met)}" if met else ""
     for side, sense, bound, sign in (("min", "maximize", limit.min, 1), ("max", "minimize", limit.max, -1)):
         if bound is None:

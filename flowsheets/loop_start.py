@@ -11,6 +11,7 @@ from fumarole import quantities as q
 from fumarole.costing import gengeo_field
 from fumarole.costing.indices import Prices
 from fumarole.errors import SolveError
+from fumarole.flowsheets.blocks import temperature_needed
 from fumarole.flowsheets.circulation import IDLE
 from fumarole.properties.substance import Point, PropertyError
 from fumarole.properties.transport import boiling_pressure, dome_pressure
@@ -20,7 +21,7 @@ from fumarole.units.subsurface.flashing_well import FlashingWellData
 
 _PLANT_COST, _UTILISATION, _PUMP_EFFICIENCY, _FAN_LOAD = 3.0, 0.4, 0.72, 0.025  # rough, and USD/W for the first
 _DEEP = 4000.0
-_HEADROOM, _EACH_KELVIN = 3.0, 1e6  # above a network's supply; and the work that stands for each kelvin lacking
+_EACH_KELVIN = 1e6  # the net work that stands for each kelvin by which the plant is fed too cold
 _HOPELESS = -1e9  # the net work of a circuit that no solve could mend
 
 
@@ -166,9 +167,8 @@ class Rough:
             push, spare = max(needed - leaving, 0.0), max(leaving - needed, 0.0)
         gross = _UTILISATION * (head.enthalpy - sink.enthalpy - sink.temperature * (head.entropy - sink.entropy))
         net = gross - (lift + push) / 970 / _PUMP_EFFICIENCY
-        if (offtake := fs.component("offtake")) is not None:
-            lacking = self.guesses.bounds(offtake.cold_outlet_temperature[t])[0] + _HEADROOM - head.temperature
-            net = -_EACH_KELVIN * lacking if lacking > 0 else net
+        if (lacking := temperature_needed(self.guesses, t, fs) - head.temperature) > 0:
+            net = -_EACH_KELVIN * lacking
         return Circuit(bottom._replace(pressure=bottom.pressure + extra), lift, push, spare, gross, net, fault)
 
     def _co2(self, t: float, flow: float, bottom: Point, drop: float, injected: float) -> Circuit:

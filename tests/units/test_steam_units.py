@@ -91,7 +91,7 @@ def test_a_throttle_cannot_raise_the_pressure():
     model, valve = alone(Throttle)
     feed(valve.inlet, "Water", 10, 5, quality=0)
     valve.outlet.pressure.fix(6 * BAR)
-    with pytest.raises(SolveError, match=r"unit\.pressure_balance"):
+    with pytest.raises(SolveError, match=r"unit\.outlet\.pressure = 6 bar and unit\.inlet\.pressure = 5 bar"):
         optimize(model)
 
 

@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 
 LEAST_PINCH = 0.1
 PINCH_TOLERANCE, NODE_TOLERANCE, AREA_TOLERANCE = 0.01, 0.02, 0.005
-_MANY_POINTS = 6  # fewer may as well move their pinches one after another
 _IN_DOUBT = 1.15  # a coarser grid is tried unless it would miss a tolerance by more than this factor
 
 
@@ -124,23 +123,6 @@ class Zoned(Unit):
         super().verify(checks)
         for t in self.points:
             self._verify_profile(checks, t)
-        if len(self.points) >= _MANY_POINTS:
-            self._free_pinches(checks)
-
-    def _free_pinches(self, checks: Checks) -> None:
-        """Through the shared area, a pinch that moves pushes its neighbour's next. Let them all go in one solve."""
-        free = [
-            t for t in self.points if not self.pinch[t].fixed and self.pinch[t].value > 1.01 * (self.pinch[t].lb or 0)
-        ]
-        pinches = [self.profile[t].zones.pinch for t in free]
-        resting = [pinch for pinch in pinches if not pinch.is_pushed]
-
-        def release() -> None:
-            for pinch in resting:
-                pinch.loosen()
-
-        if 0 < len(resting) < len(pinches):
-            checks.cross((id(self), "free pinches"), release)
 
     def _verify_profile(self, checks: Checks, t: float) -> None:
         profile, truth, name = self.profile[t].zones, self.comparison(t), label(self)
