@@ -19,7 +19,7 @@ from fumarole.solver.variables import kind_of, unit_of
 # leave the barrier some room, and can be told from a term that is pushing.
 _SLACK = 1e-6
 _NO_LIMIT = 100.0
-_FORCE = 1e-6  # a smaller multiplier is noise, and moving its pin would gain nothing
+_FORCE = 1e-5  # a smaller multiplier is noise, and moving its pin would gain nothing
 
 
 class Extreme(Participant, ScalarBlock):

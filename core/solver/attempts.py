@@ -23,9 +23,9 @@ EQUATION_TOLERANCE = 1e-6
 _SAME = 1e-6  # optima whose costs differ by a smaller share are one
 
 # A second cold start follows the barrier path more patiently.
-_PATIENT = {"mu_init": 0.1, "bound_push": 1e-2, "bound_frac": 1e-2, "max_iter": 200}
+_PATIENT = {"mu_init": 0.1, "bound_push": 1e-2, "bound_frac": 1e-2, "max_iter": 120}
 # A repaired model starts near its solution. If it has the same equations, its multipliers may serve too.
-_REPAIRED, _NUDGED = {"mu_init": 1e-4}, {"mu_init": 1e-7, "max_iter": 15}
+_REPAIRED, _NUDGED = {"mu_init": 1e-4}, {"max_iter": 10}
 _BRIEF = {"max_iter": 50}  # a direct solve that takes longer has nearly always lost its way
 
 
