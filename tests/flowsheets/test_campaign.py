@@ -90,3 +90,17 @@ def test_a_heat_plant_starts_at_a_flow_that_its_reservoir_keeps_hot_enough():
     resource |= {"transmissivity": "120000 mD m", "thickness": "350 m", "well_diameter": "0.29 m"}
     result = fumarole.run(case(resource, "heat", supply_temperature="110 degC", return_temperature="70 degC"))
     assert min(point.summary["production_temperature"].value for point in result.points) > 110
+
+
+def test_a_recuperator_stops_short_of_boiling_the_feed():
+    steam = {"kind": "steam", "flow": "40 kg/s", "pressure": "12 bar", "temperature": "260 degC"}
+    plant = {"working_fluid": "R152A", "recuperator_approach": "5 K", "evaporation_pressure": "25 bar"}
+    result = fumarole.run(case(steam, "binary", "ideal", **plant), FOR_POWER)
+    boiling = PropsSI("T", "P", 25e5, "Q", 0, "R152A") - 273.15
+    assert result.streams["recuperator.cold_out"]["temperature"].value == pytest.approx(boiling - 0.1, abs=0.01)
+
+
+def test_two_limits_in_conflict_are_not_blamed_on_the_first():
+    limits = {"limits.reinjection_temperature.min": "100 degC", "limits.net_power.min": "7 MW"}
+    message = refusal(SolveError, case(brine(160), "binary"), limits)
+    assert "limits.net_power min = 7,000 kW cannot be met together with limits.reinjection_temperature" in message
