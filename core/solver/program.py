@@ -119,7 +119,8 @@ class Program:
         self._members_fixed = [var.fixed for var in self._members]
         self._differentiate(compiler, cost, residuals)
         self.residuals_at, shape = Numeric(self.residuals), self.jacobian.sparsity_out(1)
-        self._pattern = csc_array((np.ones(shape.nnz()), shape.row(), shape.colind()), shape=shape.shape, dtype=float)
+        places = (np.array(each, dtype=np.int32) for each in (shape.row(), shape.colind()))  # as older SciPy needs
+        self._pattern = csc_array((np.ones(shape.nnz()), *places), shape=shape.shape, dtype=float)
         self.is_constant = np.diff(self._pattern.tocsr().indptr) == 0
         self.is_equality = np.array([row.is_equality for row in self.rows], dtype=bool)
 

@@ -12,7 +12,7 @@ from pyomo.util.check_units import assert_units_consistent
 import fumarole
 from fumarole import InputError, SolveError, connect, optimize
 from fumarole.costing import EquipmentCosting
-from fumarole.solver import CasadiIpopt
+from fumarole.solver.ipopt import CasadiIpopt
 from fumarole.solver.session import Session
 from fumarole.units import SteamSource, Turbine
 from support import BAR, brine, case, feed, flowsheet, wellhead_unit
