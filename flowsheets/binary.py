@@ -14,8 +14,9 @@ from fumarole.flowsheets.spec import Spec
 from fumarole.flowsheets.turbines import add_turbine
 from fumarole.properties import Fluid
 from fumarole.properties.substance import Substance
-from fumarole.quantities import MASS_FLOW, PRESSURE, TEMPERATURE_DIFFERENCE
+from fumarole.quantities import MASS_FLOW, PRESSURE, TEMPERATURE, TEMPERATURE_DIFFERENCE
 from fumarole.solver import Checks, connect
+from fumarole.solver.limit import Limit
 from fumarole.solver.report import bound_reached
 from fumarole.solver.variables import unit_of
 from fumarole.units import Evaporator, HeatExchanger, Mixer, Separator
@@ -91,10 +92,18 @@ def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_pl
     condenser = _close_loop(b, exhaust, last.cold_in, package, prefix, cooling_place)
     if (recuperator := b.fs.component("recuperator")) is not None and plant.cycle != "supercritical":
         boiling = heater.evaporation_temperature if drum is None else drum.temperature
-        recuperator.equate("no_boiling", lambda t: recuperator.cold_outlet_temperature[t] <= boiling[t] - _SUBCOOLED)
+        for t, feed in recuperator.cold_outlet_temperature.items():
+            recuperator.add_component(f"liquid_{t:g}", Limit(feed, boiling[t] - _SUBCOOLED, 1e3 * _SUBCOOLED, _boils))
     start.concerns(heater, last, drum, condenser)
     b.checks.append(lambda spec: check_cycle(b, spec, fluid, last))
     return last.hot_out
+
+
+def _boils(feed: float, boiling: float) -> str:
+    return (
+        f"The recuperator would boil the feed, which must stay below {TEMPERATURE.show(boiling)}. "
+        "Lower plant.superheat, or raise plant.recuperator_approach."
+    )
 
 
 def _known(fluid: Substance) -> Search:

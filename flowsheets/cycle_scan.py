@@ -34,7 +34,11 @@ class Scan:
 
     def design(self, vapour: Point, low: Point | None) -> Design:
         work, exhaust = self._expand(vapour)
-        shortfall = min(exhaust - self.least_exhaust, 0.0)
+        shortfall, trust = min(exhaust - self.least_exhaust, 0.0), 1.0
+        if self.least_exhaust > -np.inf and self.fluid.has_dome(pressure := (low or vapour).pressure):
+            room = self.fluid.saturated(pressure).liquid.enthalpy - self.sink.enthalpy
+            trust = 1.0 if exhaust - self.least_exhaust < 0.7 * room else _UNLIKELY  # or it would boil the feed
+        work *= trust
         if low is None:
             flow = self._flow(self.sink, vapour)
             return Design(shortfall or work * flow, vapour, high_flow=flow)
@@ -44,7 +48,7 @@ class Scan:
             dew.enthalpy - low.enthalpy,
             low.enthalpy - self.sink.enthalpy,
         )
-        most, designs = self._flow(low, vapour), []
+        most, designs, low_work = self._flow(low, vapour), [], trust * self._expand(dew)[0]
         for ratio in (0.1, 0.25, 0.5, 1.0, 2.0):
             upper = high_rise + ratio * latent
             flow = min(
@@ -52,7 +56,7 @@ class Scan:
                 self._heat_above(low.temperature, False) / upper,
                 self._heat_above(self.sink.temperature, True) / (upper + (1 + ratio) * preheat),
             )
-            total = flow * (work + ratio * self._expand(dew)[0]) if low.pressure < 0.85 * vapour.pressure else -np.inf
+            total = flow * (work + ratio * low_work) if low.pressure < 0.85 * vapour.pressure else -np.inf
             designs.append(Design(shortfall or total, vapour, low, flow, ratio * flow))
         return max(designs, key=lambda design: design.work)
 

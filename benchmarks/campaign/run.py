@@ -64,7 +64,7 @@ def report(rows):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    for name, default in (("cases", 2000), ("seed", 0), ("search-every", 40), ("workers", 1)):
+    for name, default in (("cases", 2000), ("seed", 0), ("search-every", 50), ("workers", 1)):
         parser.add_argument(f"--{name}", type=int, default=default)
     parser.add_argument("--out", type=Path, default=Path("campaign.jsonl"))
     options = parser.parse_args()

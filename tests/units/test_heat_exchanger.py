@@ -1,8 +1,8 @@
 import math
 
-import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
+from scipy.integrate import trapezoid
 
 from fumarole import SolveError, optimize
 from fumarole.solver.translate import evaluate
@@ -67,7 +67,7 @@ def test_pinch_and_area_hold_when_rechecked_at_a_thousand_points(name, drop):
     along = recheck(result, hot[0], cold[0])
     assert along.min() >= 4 - 0.02
     assert along.min() <= 4 + 0.25  # the points may straddle a sharp corner
-    conductance = unit.duty[0].value * np.trapezoid(1 / along, dx=1 / 999)
+    conductance = unit.duty[0].value * trapezoid(1 / along, dx=1 / 999)
     assert unit.conductance[0].value == pytest.approx(conductance, rel=0.005)
 
 
