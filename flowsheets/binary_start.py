@@ -75,11 +75,6 @@ class CycleStart(Participant, ScalarBlock):
         bounds = [guesses.bounds(var[t]) for name in names if (var := heater.component(name)) is not None]
         return np.clip([hot, sink, pinch, outlet, *(100 * shares), *np.ravel(bounds)], -1e3, 1e3)
 
-    def _is_exact(self, guesses: Guesses, t: float) -> bool:
-        """Whether a fixed pinch must be reached although a limit keeps the geofluid warm."""
-        _, coldest, pinch, least_outlet, *_ = self._conditions(guesses, t).tolist()
-        return self._units[2] is None and least_outlet > coldest + pinch and guesses.fixed(self._units[0].pinch[t])
-
     def _peaks(self, guesses: Guesses, t: float) -> dict[str, Design]:
         heater, _, drum, _ = self._units
         _, coldest, pinch, least_outlet, *_ = self._conditions(guesses, t).tolist()
@@ -88,7 +83,7 @@ class CycleStart(Participant, ScalarBlock):
         leaving = max(hot.pressure - guesses.bounds(heater.hot_pressure_drop[t])[0], 0.1 * hot.pressure)
         scan = Scan(reach(inlet.fluid, hot, leaving, coldest), fluid, sink, pinch)
         scan.least_outlet = least_outlet
-        scan.is_exact = self._is_exact(guesses, t)
+        scan.is_exact = drum is None and least_outlet > coldest + pinch and guesses.fixed(heater.pinch[t])
         if (recuperator := self.parent_block().component("recuperator")) is not None:
             approach = _clip(USUAL_PINCH, guesses.bounds(recuperator.cold_end_difference[t]))
             scan.least_exhaust = fluid.at_temperature(sink.pressure, coldest + approach + 4).enthalpy
@@ -127,7 +122,7 @@ class CycleStart(Participant, ScalarBlock):
             guesses.decide(condenser.pressure[t], self.fluid.saturated_at(coldest).pressure)
         feed = self.fluid.saturated_at(coldest).liquid.enthalpy
         guesses.choose(low_heater.cold_in_state[t].enth_mass, feed)  # which breaks into the loop
-        if best.vapour.temperature > hot - pinch - 0.1 and self._is_exact(guesses, t):  # pinched at the hot end
+        if best.is_held_apart and not guesses.fixed(heater.area):
             guesses.decide(
                 heater.cold_in_state[t].flow_mass, best.high_flow * guesses[heater.hot_in_state[t].flow_mass]
             )

@@ -115,13 +115,14 @@ def _start(guesses: Guesses, t: float, loop: Any, kind: str, is_fitted: bool) ->
     guesses.decide(loop.lateral_diameter, guesses[loop.diameter])
     pressure = guesses.decide(loop.injection_pressure[t], defaults.LOOP_INJECTION_PRESSURE)
     warm = defaults.LOOP_INJECTION_TEMPERATURE - 15 * (kind != "binary")
+    needed = COLDEST_SOURCE + 1 if kind == "binary" and is_fitted else temperature_needed(guesses, t, loop.flowsheet())
+    if kind == "binary" and not is_fitted and guesses.fixed(loop.flow[t]):  # so only a warm return can make it hotter
+        warm = max(warm, needed - 30)
     start = loop.fluid.at_temperature(pressure, guesses.decide(loop.injection_temperature[t], warm))
     guesses.decide(loop.inlet_state[t].enth_mass, start.enthalpy)
     if t != loop.points[-1] or guesses.fixed(loop.flow[t]):
         return
     sink, inflow = guesses[loop.flowsheet().air.temperature[t]] + 15, loop.inlet_state[t].flow_mass
-
-    needed = COLDEST_SOURCE + 1 if kind == "binary" and is_fitted else temperature_needed(guesses, t, loop.flowsheet())
 
     def merit(flow: float) -> tuple[int, float]:
         with suppress(PropertyError):

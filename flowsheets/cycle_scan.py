@@ -17,6 +17,7 @@ class Design(NamedTuple):
     low_liquid: Point | None = None
     high_flow: float = 0.0
     low_flow: float = 0.0
+    is_held_apart: bool = False  # by a limit on the geofluid's outlet, and not by the pinch
 
 
 class Scan:
@@ -40,15 +41,17 @@ class Scan:
             trust = 1.0 if exhaust - self.least_exhaust < 0.7 * room else _UNLIKELY  # or it would boil the feed
         work *= trust
         if low is None:
-            flow = self._flow(self.sink, vapour)
-            return Design(shortfall or work * flow, vapour, high_flow=flow)
+            flow, is_held_apart = self._flow(self.sink, vapour)
+            if self.is_exact and is_held_apart and vapour.temperature < self._temperature[-1] - self.pinch - 1:
+                return Design(shortfall or _UNLIKELY * work * flow, vapour)  # the pinch is wide, even at the hot end
+            return Design(shortfall or work * flow, vapour, high_flow=flow, is_held_apart=is_held_apart)
         dew = self.fluid.saturated(low.pressure).vapour
         high_rise, latent, preheat = (
             vapour.enthalpy - low.enthalpy,
             dew.enthalpy - low.enthalpy,
             low.enthalpy - self.sink.enthalpy,
         )
-        most, designs, low_work = self._flow(low, vapour), [], trust * self._expand(dew)[0]
+        most, designs, low_work = self._flow(low, vapour)[0], [], trust * self._expand(dew)[0]
         for ratio in (0.1, 0.25, 0.5, 1.0, 2.0):
             upper = high_rise + ratio * latent
             flow = min(
@@ -71,8 +74,8 @@ class Scan:
         needed = max(temperature + self.pinch, self.least_outlet * is_outlet)
         return float(np.interp(needed, self._temperature, self._heat))
 
-    def _flow(self, feed: Point, vapour: Point) -> float:
-        """The working fluid that can go from ``feed`` to ``vapour``."""
+    def _flow(self, feed: Point, vapour: Point) -> tuple[float, bool]:
+        """The working fluid that can go from ``feed`` to ``vapour``, and whether the outlet's limit sets it."""
         fluid, pressure = self.fluid, vapour.pressure
         top = fluid.saturated(pressure).temperature if fluid.has_dome(pressure) else vapour.temperature
         steps = [*np.linspace(feed.temperature, top, 6).tolist(), *self._corners]
@@ -82,12 +85,8 @@ class Scan:
             for point in (feed, *points)
             if vapour.enthalpy > point.enthalpy + 1
         ]
-        is_held_apart = (
-            len(flows) > 1 and self.least_outlet > feed.temperature + self.pinch and flows[0] < min(flows[1:])
-        )
-        if self.is_exact and is_held_apart and vapour.temperature < self._temperature[-1] - self.pinch - 1:
-            return _UNLIKELY * flows[0]  # the limit on the outlet leaves the pinch wide, except at the hot end
-        return min(flows, default=0.0)
+        is_limited = len(flows) > 1 and self.least_outlet > feed.temperature + self.pinch
+        return min(flows, default=0.0), is_limited and flows[0] < min(flows[1:])
 
 
 def peaks(designs: list[Design], fluid: Substance) -> dict[str, Design]:

@@ -104,3 +104,10 @@ def test_two_limits_in_conflict_are_not_blamed_on_the_first():
     limits = {"limits.reinjection_temperature.min": "100 degC", "limits.net_power.min": "7 MW"}
     message = refusal(SolveError, case(brine(160), "binary"), limits)
     assert "limits.net_power min = 7,000 kW cannot be met together with limits.reinjection_temperature" in message
+
+
+def test_a_cycle_starts_with_no_more_flow_than_a_warm_reinjection_allows():
+    tables = case(brine(217, 30, pressure="35 bar"), "binary", "water", cycle="supercritical", working_fluid="R134a")
+    result = fumarole.run(tables, {"limits.reinjection_temperature.min": "136 degC"})
+    assert result["reinjection_temperature"] == pytest.approx(136, abs=1e-3)
+    assert heater_differences(result, "R134a").min() == pytest.approx(result["plant.pinch"], abs=0.02)
