@@ -85,4 +85,5 @@ nav:
   - validation.md
   - limits.md
   - performance.md
+  - robustness.md
   - architecture.md

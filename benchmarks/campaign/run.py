@@ -2,8 +2,8 @@
 
     python benchmarks/campaign/run.py --cases 2000 --workers 2
 
-Each case's outcome is appended to a file, so the same command resumes a run. One line gives all that is needed to look
-at a case again: ``fumarole.run(draw(number)[0])``.
+Each case's outcome is appended to a file, so the same command resumes a run. To look at a case again:
+``fumarole.run(draw(number)[0])``.
 """
 
 import argparse
