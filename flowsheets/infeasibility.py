@@ -1,7 +1,7 @@
 """When a case fails to solve: find the limit at fault, or an easier problem to start it from."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -62,12 +62,12 @@ def explain_or_recover(problem: "DesignProblem", failure: SolveError, **options:
 def _descend(
     problem: "DesignProblem", limits: dict[str, Range], objective: tuple[str, str] | None, **options: Any
 ) -> Result | None:
-    """From the last solution alone, since cold starts have failed. If this fails too, the model goes back there."""
+    """From the last solution alone, unless it is ``cold``. If this fails, the model goes back to that solution."""
     session = Session.of(problem.model)
     values = session.values()
     problem.set_limits(limits)
     try:
-        return problem.optimize(objective, local=True, **options)
+        return problem.optimize(objective, local=not options["cold"], **options)
     except SolveError:
         session.restore(values)
         session.is_solved = True
@@ -218,15 +218,12 @@ def _no_output(best: Result, product: str) -> str:
 
 def _approach(problem: "DesignProblem", key: str, limit: Range, met: dict[str, Range], **options: Any) -> None:
     """Raise an error if no design reaches a limit while keeping those already met."""
-    limits, cheapest, session = {**met, key: limit}, ("minimize", _cost_key(problem)), Session.of(problem.model)
+    limits, cheapest = {**met, key: limit}, ("minimize", _cost_key(problem))
     if _descend(problem, limits, cheapest, **options):
         return
-    if (limits, cheapest) != (problem.spec.limits, problem.spec.objective):  # so it has not been tried from cold
-        values = session.values()
-        with suppress(SolveError):
-            problem.optimize(cheapest, **{**options, "cold": True})
-            return
-        session.restore(values)
+    is_new = (limits, cheapest) != (problem.spec.limits, problem.spec.objective)  # so it has not been tried from cold
+    if is_new and _descend(problem, limits, cheapest, **{**options, "cold": True}):
+        return
     kind, beside = SUMMARY[key], f" together with {' and '.join(f'limits.{other}' for other in met)}" if met else ""
     for side, sense, bound, sign in (("min", "maximize", limit.min, 1), ("max", "minimize", limit.max, -1)):
         if bound is None:
