@@ -13,7 +13,7 @@ from fumarole.errors import InputError
 from fumarole.solver.algebra import Term
 from fumarole.solver.participant import replace
 from fumarole.solver.variables import number, variable
-from fumarole.units.extreme import Extreme
+from fumarole.units.extreme import Greatest
 from fumarole.units.plant_totals import totals
 
 BeckersCosting: Any
@@ -48,7 +48,7 @@ class BeckersCostingData(CostMethod):
         plant = totals(self.flowsheet())
         output = list((plant.plant_power if plant.makes_power else plant.heat).values())
         scale = self.peak_output + q.POWER.typical * pyo.units.W
-        replace(self, "peak", Extreme(self.peak_output, output, scale, greatest=True))
+        replace(self, "peak", Greatest(self.peak_output, output, scale))
         return {"plant": number(self.plant_cost) * number(self.peak_output) / 1e3}
 
     def field_costs(self, field: Field) -> Costs:

@@ -82,7 +82,7 @@ class CycleStart(Participant, ScalarBlock):
         hot, sink = inlet.guessed(guesses), fluid.saturated_at(coldest).liquid
         leaving = max(hot.pressure - guesses.bounds(heater.hot_pressure_drop[t])[0], 0.1 * hot.pressure)
         scan = Scan(reach(inlet.fluid, hot, leaving, coldest), fluid, sink, pinch)
-        scan.least_outlet = least_outlet
+        scan.least_outlet, scan.pressure_drop = least_outlet, guesses.bounds(heater.cold_pressure_drop[t])[0]
         scan.is_exact = drum is None and least_outlet > coldest + pinch and guesses.fixed(heater.pinch[t])
         if (recuperator := self.parent_block().component("recuperator")) is not None:
             approach = _clip(USUAL_PINCH, guesses.bounds(recuperator.cold_end_difference[t]))

@@ -30,6 +30,7 @@ class Scan:
         self._corners = [float(curve.at(position)) - pinch + 0.1 for position in curve.boundaries]
         self.fluid, self.sink, self.pinch = fluid, sink, pinch
         self.least_outlet = 0.0  # of the geofluid
+        self.pressure_drop = 0.0  # of the working fluid in its heater
         self.is_exact = False  # whether the pinch must be reached, and may not be wider
         self.least_exhaust = -np.inf  # the enthalpy that a recuperator needs
 
@@ -77,9 +78,14 @@ class Scan:
     def _flow(self, feed: Point, vapour: Point) -> tuple[float, bool]:
         """The working fluid that can go from ``feed`` to ``vapour``, and whether the outlet's limit sets it."""
         fluid, pressure = self.fluid, vapour.pressure
+        if self.pressure_drop and fluid.has_dome(pressure):  # it starts to boil before it has lost most of that
+            to_come = vapour.enthalpy - fluid.saturated(pressure).liquid.enthalpy
+            pressure += self.pressure_drop * to_come / max(vapour.enthalpy - feed.enthalpy, to_come)
         top = fluid.saturated(pressure).temperature if fluid.has_dome(pressure) else vapour.temperature
         steps = [*np.linspace(feed.temperature, top, 6).tolist(), *self._corners]
-        points = [fluid.at_temperature(pressure, s) for s in steps if feed.temperature < s <= vapour.temperature]
+        points = [
+            fluid.at_temperature(pressure, s) for s in steps if feed.temperature < s <= max(top, vapour.temperature)
+        ]
         flows = [
             self._heat_above(point.temperature, point is feed) / (vapour.enthalpy - point.enthalpy)
             for point in (feed, *points)

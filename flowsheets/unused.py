@@ -110,8 +110,8 @@ class Unused:
             }
             results = {each for each in program.unknowns if any(id(var) not in silent for var in each.members)}
             results |= {group(var) for owner in session.summary().values() for var in _each(owner)}
-            idle = set(program.idle(list({each for found in fixed.values() for each in found}), results))
-            self._known = (program, state, {name for name, found in fixed.items() if idle.issuperset(found)})
+            matters = program.influence(results)
+            self._known = (program, state, {name for name, found in fixed.items() if not any(map(matters, found))})
         return self._known[2]
 
 

@@ -18,7 +18,7 @@ from fumarole.solver.participant import Participant
 from fumarole.solver.structure import label
 from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import unit_of, variable
-from fumarole.units.extreme import Extreme
+from fumarole.units.extreme import Greatest
 from fumarole.units.part_load import FROZEN, mode_of
 from fumarole.units.plant_totals import totals
 
@@ -101,7 +101,7 @@ class Unit(Participant, UnitModelBlockData):
             sizing = pyo.Constraint(expr=var == need(self.points[0]))
         else:
             scale = var + kind.typical * unit_of(kind)
-            sizing = Extreme(var, [need(t) for t in self.points], scale, greatest=True)
+            sizing = Greatest(var, [need(t) for t in self.points], scale)
         self.add_component(f"{name}_sizing", sizing)
 
     def keep_within(self, name: str, kind: Kind, need: Callable[[float], Term], size: Term) -> None:

@@ -88,8 +88,8 @@ def _flatten(program: Program) -> pyo.ConcreteModel:
 
     translate = Translator(PYOMO, leaf)
     flat.rows = pyo.ConstraintList()
-    for row, scale, constant in zip(program.rows, program.row_scales, program.is_constant, strict=True):
-        if not constant:
+    for row, scale, is_held in zip(program.rows, program.row_scales, program.is_held, strict=True):
+        if is_held:
             residual = float(scale) * (translate(row.left) - translate(row.right))
             flat.rows.add(residual == 0 if row.is_equality else residual <= 0)
     flat.cost = pyo.Objective(expr=program.sense * program.cost_scale * translate(program.objective))

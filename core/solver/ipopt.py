@@ -134,14 +134,14 @@ class CasadiIpopt:
             program.solvers[key] = _nlpsol(Tethered(program) if stiffness else program, settings)
         solver = program.solvers[key]
         low, high = program.bounds()
-        start, parameters = program.point(), program.parameters()
+        start, parameters, is_held = program.point(), program.parameters(), program.is_held
         found = solver(
             x0=start,
             p=np.concatenate([parameters, start, [stiffness]]) if stiffness else parameters,
             lbx=low,
             ubx=high,
-            lbg=np.where(program.is_equality & ~program.is_constant, 0.0, -np.inf),
-            ubg=np.where(program.is_constant, np.inf, 0.0),
+            lbg=np.where(program.is_equality & is_held, 0.0, -np.inf),
+            ubg=np.where(is_held, 0.0, np.inf),
             **(multipliers if warm else {}),
         )
         stats = solver.stats()

@@ -2,13 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import casadi as ca
 import numpy as np
+from pyomo.core.base.constraint import ScalarConstraint
 from pyomo.core.expr import EqualityExpression
 from scipy.sparse import csc_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
@@ -22,6 +23,12 @@ from fumarole.solver.variables import kind_of
 
 _NUMBERS = (float, int, np.number)
 _MANY_ROWS, _LONG_ROW = 300, 16
+
+
+class Releasable(ScalarConstraint):
+    """An equation that the solver can be told to ignore, with no rebuild. Its owner must verify what it stood for."""
+
+    is_released = False
 
 
 @dataclass(frozen=True)
@@ -123,6 +130,7 @@ class Program:
         self._pattern = csc_array((np.ones(shape.nnz()), *places), shape=shape.shape, dtype=float)
         self.is_constant = np.diff(self._pattern.tocsr().indptr) == 0
         self.is_equality = np.array([row.is_equality for row in self.rows], dtype=bool)
+        self._releasable = [k for k, row in enumerate(self.rows) if isinstance(row.constraint, Releasable)]
 
     def _differentiate(self, compiler: _Compiler, cost: ca.SX, residuals: ca.SX) -> None:
         x = vector(list(compiler.unknowns.values()))
@@ -175,6 +183,17 @@ class Program:
         )
 
     @property
+    def is_released(self) -> np.ndarray:
+        released = np.zeros(len(self.rows), dtype=bool)
+        released[self._releasable] = [self.rows[k].constraint.is_released for k in self._releasable]
+        return released
+
+    @property
+    def is_held(self) -> np.ndarray:
+        """Which rows a solver must keep."""
+        return ~(self.is_constant | self.is_released)
+
+    @property
     def degrees_of_freedom(self) -> int:
         return len(self.unknowns) - int(np.sum(self.is_equality & ~self.is_constant))
 
@@ -210,8 +229,8 @@ class Program:
             moving[reached] = True
         return {group for group, moves in zip(self.unknowns, moving, strict=True) if moves}
 
-    def idle(self, inputs: Sequence[Group], results: set[Group]) -> list[Group]:
-        """Those of some fixed groups that no result depends on, at the current values."""
+    def influence(self, results: set[Group]) -> Callable[[Group], bool]:
+        """A test of whether any result depends on a fixed group, at the current values."""
         rows, pattern, matched = self._matching
         needed = np.array([group in results or group in self.undetermined for group in self.unknowns], dtype=bool)
         while not needed[reached := pattern[needed[matched]].indices].all():
@@ -227,7 +246,7 @@ class Program:
             there = self.residuals_at(x, p + nudged * np.where(p, p, 1.0))[0]
             return group in results or not (np.abs(there - here)[matters] < 1e-11).all()
 
-        return [group for group in inputs if not moves(group)]
+        return moves
 
     @cached_property
     def _matching(self) -> tuple[np.ndarray, Any, np.ndarray]:
@@ -282,4 +301,4 @@ class Program:
     def misses(self, x: np.ndarray, p: np.ndarray) -> np.ndarray:
         residuals = self.residuals_at(x, p)[0]
         missed = np.where(self.is_equality, np.abs(residuals), np.maximum(residuals, 0))
-        return np.nan_to_num(missed, nan=math.inf)
+        return np.where(self.is_released, 0.0, np.nan_to_num(missed, nan=math.inf))

@@ -118,7 +118,7 @@ def _multipliers(program: Program, x: np.ndarray, p: np.ndarray) -> tuple[np.nda
     rows, bounds = np.zeros(len(program.rows)), np.zeros(len(x))
     residuals, jacobian = program.jacobian(x, p)
     low, high = program.bounds()
-    held = ~program.is_constant & (program.is_equality | (is_free & (residuals.full().ravel() > -_ACTIVE)))
+    held = program.is_held & (program.is_equality | (is_free & (residuals.full().ravel() > -_ACTIVE)))
     resting = is_free & (np.minimum(x - low, high - x) < 10 * _ACTIVE)
     if count := int(held.sum() + resting.sum()):
         active = sparse.vstack([jacobian.sparse().tocsr()[held], sparse.identity(len(x), format="csr")[resting]])

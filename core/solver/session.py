@@ -120,9 +120,12 @@ class Session:
     def _solve(self, goal: Any, sense: int, solver: Any, cold: bool, tee: bool, defer: bool, local: bool) -> Result:
         self.provide([goal] if isinstance(goal, str) else [])
         self.assemble()
+        last_goal, last_sense = self._goal
         name = self._set_goal(None if defer and self.structure.find(pyo.Objective) else goal, sense)
         warm, self.is_solved = self.is_solved and not cold, False
         self.has_goal = name is not None
+        if warm and (self._goal[0] is not last_goal or self._goal[1] != last_sense):
+            self.align()  # what the blocks found the last objective to depend on may not hold for this one
         if warm and not local:
             Trail.of(self.program()).advance()
         attempt = Attempts(self, solver, tee, self.has_goal)

@@ -12,9 +12,9 @@ from fumarole.solver.algebra import Term
 from fumarole.solver.variables import variable
 from fumarole.units import driving_force
 from fumarole.units.exchange.curves import Zone
-from fumarole.units.extreme import Extreme
+from fumarole.units.extreme import Least
 
-SLACK = 4e-6  # how far a zone's length may fall below zero; see Extreme for why
+SLACK = 4e-6  # how far a zone's length may fall below zero; see extreme.py for why
 FINE = 6  # the degree at which a panel is also searched for a dip
 
 
@@ -72,7 +72,7 @@ class Profile(ScalarBlock):
 
         self.zone_order = pyo.Constraint(zones if len(zones) > 1 else [], rule=lambda _, z: self.length(z) >= -SLACK)
         dips = self._add_dips([panel for zone in forces for panel in zone if len(panel) > FINE])
-        self.pinch = Extreme(exchanger.pinch[t], [*(self.difference[k] for k in ends), *dips], 100 * kelvin)
+        self.pinch = Least(exchanger.pinch[t], [*(self.difference[k] for k in ends), *dips], 100 * kelvin)
 
         needed = list(self.conductance.values())
         if exchanger.area_rule == "log_mean":
