@@ -26,7 +26,7 @@ _KEY_FIGURES = {
     "lcoh": "Cost of heat",
     "npv": "Net present value",
 }
-# Each section's plots, by kind, and its tables, by title
+# Each section's plots, by kind, and its tables, by title. Plots that differ by operating point come first.
 _SECTIONS = {
     "Summary": ("Warnings", "Summary", "Plants", "Points", "Working fluids", "Notes"),
     "Design": ("flowsheet", "Design", "Limits that bind", "Streams", "Equipment"),
@@ -38,15 +38,17 @@ _SECTIONS = {
     "Inputs": ("Inputs", "Wells"),
 }
 _LONGEST_OPEN, _MOST_PLANTS = 32, 4
+_MOST_SCENES = 12  # plants at points, each of which takes about a second and 0.2 MB
 
 
 def page(result: Result, units: Units, title: str) -> str:
-    tables, plants, sections = sheets(result, units), _distinct(scenes(result)), {}
+    tables, points, sections = sheets(result, units), _drawn_points(result), {}
     for section, names in _SECTIONS.items():
-        parts = []
-        for name in names:
+        by_point = [name for name in names if name in kinds.KINDS and kinds.KINDS[name].subject != "result"]
+        parts = _at_points(result, section, by_point, units, points)
+        for name in names[len(by_point) :]:
             if name in kinds.KINDS:
-                parts += _plots(result, name, units, plants)
+                parts += _plots(result, name, units)
             elif name in tables:
                 is_open = len(tables[name].rows) <= _LONGEST_OPEN or name in ("Warnings", "Inputs")
                 parts.append(
@@ -102,12 +104,45 @@ def _distinct(plants: list[Scene]) -> list[Scene]:
     return list(layouts.values())[:_MOST_PLANTS]
 
 
-def _plots(result: Result, kind: str, units: Units, plants: list[Scene]) -> list[str]:
+def _drawn_points(result: Result) -> list[str | None]:
+    """All of them, or else as many as fit, at even steps in their order from the least output to the most."""
+    points, most = result.points, _MOST_SCENES // max(len(_distinct(scenes(result))), 1)
+    if len(points) > most:
+        product = "net_power" if "gross_power" in result.summary or "heat" not in result.summary else "heat"
+        ranked = sorted(points, key=lambda point: float(point.summary.get(product, 0.0)))
+        kept = {ranked[round(k * (len(points) - 1) / (most - 1))].name for k in range(most)}
+        points = [point for point in points if point.name in kept]
+    return [point.name for point in points] or [None]
+
+
+def _at_points(result: Result, section: str, names: list[str], units: Units, points: list[str | None]) -> list[str]:
+    """The plots of one point at a time. Radio buttons choose it, and the style sheet hides the others."""
+    panes = {
+        point: "\n".join(each for name in names for each in _plots(result, name, units, point)) for point in points
+    }
+    if len(panes) == 1 or not any(panes.values()):
+        return list(filter(None, panes.values()))
+    count = len(result.points)
+    note = f"The plots show one of the {count} operating points at a time. The tables do not follow the choice."
+    if len(panes) < count:
+        note = (
+            f"Of the {count} operating points, {len(panes)} are drawn, from the least output to the most. The tables "
+            "have them all, and <code>fumarole plot CASE KIND --point NAME</code> draws any."
+        )
+    tabs = (
+        f'<input type="radio" name="{section}" id="{section}-{k}"{" checked" * (k == 0)}>'
+        f'<label for="{section}-{k}">{escape(str(point))}</label><div>{pane}</div>'
+        for k, (point, pane) in enumerate(panes.items())
+    )
+    return [f"<p>{note}</p>", '<div class="points" role="radiogroup" aria-label="Operating point">', *tabs, "</div>"]
+
+
+def _plots(result: Result, kind: str, units: Units, point: str | None = None) -> list[str]:
     """Each is an image of its own, in which a browser runs nothing."""
-    found = []
-    for plant in [each.plant or None for each in plants] if kinds.KINDS[kind].subject == "plant" else [None]:
-        if kind in kinds.applicable(result, plant=plant):
-            data = b64encode(image(kinds.draw(result, kind, units, plant=plant), "svg")).decode()
-            meaning = escape(kinds.KINDS[kind].meaning + (f": {plant}" if plant else ""))
+    found, is_by_plant = [], kinds.KINDS[kind].subject == "plant"
+    for plant in [each.plant or None for each in _distinct(scenes(result, point))] if is_by_plant else [None]:
+        if kind in kinds.applicable(result, point, plant):
+            data = b64encode(image(kinds.draw(result, kind, units, point, plant), "svg")).decode()
+            meaning = escape(": ".join(filter(None, [kinds.KINDS[kind].meaning, plant, point])))
             found.append(f'<figure><img alt="{meaning}" src="data:image/svg+xml;base64,{data}"></figure>')
     return found

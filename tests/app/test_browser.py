@@ -43,7 +43,9 @@ def visit(browser, path):
     return [event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"]
 
 
-@pytest.mark.parametrize(("name", "plots"), [("double_flash", 8), ("closed_loop_heat", 7), ("awkward", 6)])
+@pytest.mark.parametrize(
+    ("name", "plots"), [("double_flash", 8), ("closed_loop_heat", 5 * 4 + 3), ("awkward", 2 * 5 + 1)]
+)
 def test_the_page_shows_every_plot_with_no_network_and_no_error(browser, solved, tmp_path, name, plots):
     solved(name).save(path := tmp_path / "report.html")
     assert [address for address in visit(browser, path) if not address.startswith("data:")] == [path.as_uri()]
@@ -55,6 +57,16 @@ def test_the_page_shows_every_plot_with_no_network_and_no_error(browser, solved,
     for width in (1280, 500):
         browser.set_window_size(width, 900)
         assert browser.execute_script("return document.documentElement.scrollWidth <= window.innerWidth")
+
+
+def test_a_click_shows_another_operating_point_in_place_of_the_first(browser, solved, tmp_path):
+    solved("awkward").save(path := tmp_path / "report.html")
+    visit(browser, path)
+    images, labels = (browser.find_elements("css selector", f"#design {tag}") for tag in ("img", "label"))
+    assert [label.text for label in labels] == [AWKWARD_NAMES[2], AWKWARD_NAMES[0]]
+    assert [image.is_displayed() for image in images] == [True, False]
+    labels[1].click()
+    assert [image.is_displayed() for image in images] == [False, True]
 
 
 def test_names_that_look_like_code_are_shown_and_not_run(browser, solved, tmp_path):
