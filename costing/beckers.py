@@ -28,6 +28,7 @@ class BeckersCostingData(CostMethod):
 
     CONFIG = CostMethod.CONFIG()
     CONFIG.get("payments").set_default_value("start")
+    has_year = False
 
     def add_inputs(self) -> None:
         for name, value in defaults.BECKERS_FINANCE.items():
@@ -39,10 +40,6 @@ class BeckersCostingData(CostMethod):
         self.diameter_exponent = variable(q.NUMBER, fixed=0.0, doc="Of that price")
         self.plant_cost = variable(q.COST_PER_POWER, fixed=defaults.BECKERS_PLANT[product], doc="For its peak output")
         self.peak_output = variable(q.POWER, doc="Heat, or power before pumping")
-
-    @property
-    def money(self) -> str:
-        return "Money is in US dollars of no stated year, since no index moves this method's prices."
 
     def plant_costs(self) -> Costs:
         plant = totals(self.flowsheet())

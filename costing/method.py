@@ -1,26 +1,22 @@
-"""What every cost method does with its prices: quotes, multipliers, decline, ranges and the report."""
+"""What every cost method does with its prices: items, multipliers, ranges and the report."""
 
-import operator
 from collections import defaultdict
-from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, get_args
 
 import pyomo.environ as pyo
 from pyomo.common.config import ConfigValue, In
-from pyomo.core.base.units_container import UnitsError
-from pyomo.core.expr import SumExpression
 
 from fumarole import defaults
 from fumarole import quantities as q
-from fumarole.costing import decline
-from fumarole.costing.cash_flow import Life, Series, in_year
 from fumarole.costing.correlations import H2S_ABATEMENT
-from fumarole.costing.finance import Finance, Outlook, check_sells
+from fumarole.costing.finance import Finance, check_sells
+from fumarole.costing.forecast import Forecast
 from fumarole.costing.indices import Prices
 from fumarole.costing.purchases import Purchase, purchases
+from fumarole.costing.quotes import quote
 from fumarole.costing.survey import Field, Survey
-from fumarole.errors import InputError, SolveError, suggestion
+from fumarole.errors import InputError, suggestion
 from fumarole.quantities import Kind
 from fumarole.solver.algebra import Term, shared
 from fumarole.solver.checks import Checks
@@ -28,7 +24,6 @@ from fumarole.solver.participant import replace
 from fumarole.solver.structure import label
 from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import USD, figure_of, number, unit_of, variable
-from fumarole.units import effectiveness
 from fumarole.units.base import Unit
 from fumarole.units.plant_totals import totals, units_of
 
@@ -36,7 +31,6 @@ if TYPE_CHECKING:
     from fumarole.solver.report import Report
 
 Costs = dict[str, Term]  # in dollars of the study's year, without units
-_MONEY: list[dict[str, float]] = [{}, dict(pyo.units.pint_registry.USD.dimensionality)]  # a plain number is dollars
 
 
 class CostMethod(Finance):
@@ -94,6 +88,8 @@ class CostMethod(Finance):
 
     # What a method supplies
 
+    has_year = True  # whether price indices move its prices
+
     def add_inputs(self) -> None:
         """Add the method's own fixed variables."""
 
@@ -115,10 +111,6 @@ class CostMethod(Finance):
     def reservoir_cost(self) -> Term:
         """Of the wells in use, and all that goes with them."""
         return self.sum_of("wells", "stimulation", "piping")
-
-    @property
-    def money(self) -> str:
-        return f"Money is in US dollars of {self.config.year}."
 
     # What it may use
 
@@ -162,10 +154,8 @@ class CostMethod(Finance):
             raise InputError(f"'{item}' is not a cost item. {suggestion(item, defaults.COST_ITEMS)}")
         if cost is None:
             self._given.pop(item, None)
-        elif isinstance(cost, str | bool) or (isinstance(cost, int | float) and not 0 <= cost < float("inf")):
-            raise InputError(f"The cost of {item} must be a sum in USD or a Pyomo expression, not {cost!r}.")
         else:
-            self._given[item] = _in_dollars(item, cost)
+            self._given[item] = quote(item, cost)
         self._is_changed = True
 
     def is_stale(self) -> bool:
@@ -182,10 +172,10 @@ class CostMethod(Finance):
         self._equations: dict[str, Any] = {}
         self._ranges: list[tuple[str, str, Term, tuple[float, float], Kind]] = []
         self._purchases: list[Purchase] = []
-        self._temperatures: Series | None = None  # of production, by year
         self._add_capital()
         life = self.life
-        self.add_economics(life, self._outlook(life))
+        self._forecast = Forecast(self, life)
+        self.add_economics(life, self._forecast.outlook)
         replace(self, "pricing", pyo.Constraint(list(self._equations), rule=lambda _, name: self._equations[name]))
         self._is_changed = False
 
@@ -241,55 +231,11 @@ class CostMethod(Finance):
     def stimulated_wells(self, field: Field) -> Term:
         return field.producers + self.spare_wells + (field.injectors if self.config.stimulation == "all" else 0.0)
 
-    def _outlook(self, life: Life) -> Outlook:
-        plant, field = totals(self.flowsheet()), self.field
-        totalled = plant.gross_power, plant.net_power, plant.plant_power, plant.heat
-        gross, net, own, heat = (self.survey.series(var, life) for var in totalled)
-        costs: dict[str, Series] = {**self.yearly_costs(), "other_costs": number(self.other_costs)}
-        flow: Series = 1.0
-        warmth: Series = 1.0
-        reservoir = shared(self.reservoir_cost())
-        if self.config.flow_decline is not None:
-            flow, added = decline.flow_decline(
-                life, self.flow_decline, field.producers, self.spare_wells, self.makeup_shortfall
-            )
-            each = shared(reservoir / (field.producers + field.injectors + self.spare_wells))
-            costs["makeup_wells"] = [each * count for count in added]
-            self.define("makeup_wells", q.NUMBER, sum(added))
-        if self.config.temperature_decline is not None:
-            warmth, added = self._cooling(life)
-            costs["reservoir_replacement"] = [reservoir * count for count in added]
-        costs = {item: _each(life, operator.mul, self.multiplier[item], cost) for item, cost in costs.items()}
-        output = {
-            "gross_power": _each(life, lambda f, w, made: f * w * made, flow, warmth, gross),
-            "net_power": _each(life, lambda f, w, sold, made: f * (sold - (1 - w) * made), flow, warmth, net, own),
-            "heat": _each(life, operator.mul, flow, heat),
-        }
-        self._by_year = {key: each for key, each in output.items() if isinstance(each, list) and key in plant.summary()}
-        return Outlook(output, costs, declines=isinstance(flow, list) or isinstance(warmth, list))
-
-    def _cooling(self, life: Life) -> decline.Decline:
-        temperature, rate = shared(self.survey.temperature("resource.temperature_decline")), self.temperature_decline
-        curve = effectiveness.BINARY if self.survey.cycle == "binary" else effectiveness.FLASH[self.survey.flashes]
-        lasts = self.define("reservoir_life", q.YEARS, decline.reservoir_life(temperature, rate, curve))
-        self.expect(
-            f"{curve.name}, which the temperature decline follows,",
-            "the brine",
-            temperature,
-            curve.stated,
-            q.TEMPERATURE,
-        )
-        found, cooled = decline.temperature_decline(life, rate, temperature, lasts, curve)
-        self._temperatures = cooled
-        self.define("mean_temperature", q.TEMPERATURE, life.average(cooled))
-        self.define("reservoir_replacements", q.NUMBER, sum(found.added))
-        return found
-
     def capital_items(self) -> dict[str, Any]:
         return {item: self.cost[item] for item in self._items}
 
     def conclude(self) -> None:
-        self._check_reservoir_life()
+        self._forecast.check_reservoir_life()
         super().conclude()
 
     def verify(self, checks: Checks) -> None:
@@ -310,23 +256,14 @@ class CostMethod(Finance):
         for item in self._given:
             cost = self.cost[item].value
             checks.hold("positive_cost", min(cost, 0), 1e-3, f"The given cost of {item} comes out negative.")
-        self._check_reservoir_life()
-
-    def _check_reservoir_life(self) -> None:
-        lasts = self.reservoir_life.value if "reservoir_life" in self._figures else None
-        if lasts is not None and lasts < decline.SHORTEST_RESERVOIR_LIFE:
-            raise SolveError(
-                f"At {label(self.temperature_decline)} = {self.temperature_decline.value:.1%} a year, the reservoir "
-                f"would be spent in {12 * lasts:.0f} months. It must last a year, so lower the decline."
-            )
+        self._forecast.check_reservoir_life()
 
     def describe(self, report: "Report") -> None:
         super().describe(report)
         report.assumed += self._assumed
-        if "mean_temperature" in self._figures:
-            report.figures["production_temperature"] = figure_of(self.mean_temperature)
+        year = self.config.year if self.has_year else "no stated year, since no index moves this method's prices"
         given = [f"The cost of {', '.join(self._given)} is as given."] if self._given else []
-        report.further["notes"] = [self.money, *self.notes, *given]
+        report.further["notes"] = [f"Money is in US dollars of {year}.", *self.notes, *given]
         if self._changing:
             first = evaluate(self.survey.mean(totals(self.flowsheet()).component(self._product)))
             report.further["notes"].append(
@@ -334,43 +271,10 @@ class CostMethod(Finance):
             )
         for table in report.equipment.values() if self._figures else []:
             table["project"] = {name: figure_of(self.component(name)) for name in self._figures}
-        if self._by_year:
-            report.further["lifetime"] = self._years(report)
-
-    def _years(self, report: "Report") -> list[dict[str, q.Figure]]:
-        temperature = report.summary.get("production_temperature")
-        if self._temperatures is None and temperature is not None:
-            self._temperatures = self.survey.series(temperature, self.life)
-        value, series = report.value, {**self._by_year, "production_temperature": self._temperatures}
-        columns = {
-            key: [q.SUMMARY[key].figure(value(x)) for x in s] for key, s in series.items() if isinstance(s, list)
-        }
-        rows = enumerate(zip(*columns.values(), strict=True), start=1)
-        return [{"year": q.NUMBER.figure(float(year)), **dict(zip(columns, row, strict=True))} for year, row in rows]
-
-
-def _in_dollars(item: str, cost: Any) -> Term:
-    """Pyomo converts no unit unasked, and its ``convert`` fails on rounding where a size has a fractional power."""
-    if isinstance(cost, SumExpression):
-        return sum(_in_dollars(item, term) for term in cost.args)
-    with suppress(UnitsError):
-        unit, registry = pyo.units.get_units(cost), pyo.units.pint_registry
-        factor, base = registry.get_base_units(registry.parse_units(str(unit)))
-        if {name: round(power, 9) for name, power in base.dimensionality.items() if round(power, 9)} in _MONEY:
-            return cost * (factor * USD / unit)
-    raise InputError(
-        f"The cost of {item} does not come out in USD. Give each price and reference size its unit, as in "
-        "900 * units.USD / units.kW * rating."
-    )
+        self._forecast.describe(report)
 
 
 def _is_foreign(unit: Any) -> bool:
     """Whether a unit derives from none of the equipment that the cost methods know."""
     ours = (base for base in type(unit).__mro__ if base.__module__.startswith("fumarole.units."))
     return all(base is Unit for base in ours)
-
-
-def _each(life: Life, rule: Callable[..., Term], *given: Series) -> Series:
-    if not any(isinstance(series, list) for series in given):
-        return shared(rule(*given))
-    return [shared(rule(*(in_year(series, year) for series in given))) for year in range(life.years)]

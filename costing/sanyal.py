@@ -32,6 +32,7 @@ class SanyalCostingData(CostMethod):
     CONFIG.declare("topping_cost", ConfigValue(domain=float, description="In USD/kW, if not that of back pressure"))
     CONFIG.get("period").set_default_value("quarter")
     CONFIG.get("payments").set_default_value("start")
+    has_year = False
 
     def add_inputs(self) -> None:
         for name, value in defaults.SANYAL_FINANCE.items():
@@ -40,10 +41,6 @@ class SanyalCostingData(CostMethod):
         for name, value in {**defaults.SANYAL, "topping_cost": self.config.topping_cost or 0.0}.items():
             kind = _KINDS.get(name, q.COST_PER_POWER if name.endswith("_cost") else q.NUMBER)
             self.add_component(name, variable(kind, fixed=value))
-
-    @property
-    def money(self) -> str:
-        return "Money is in US dollars of no stated year, since no index moves this method's prices."
 
     def _plants(self) -> list[list[Any]]:
         """The turbines of the plant, and those of its topping unit."""

@@ -157,18 +157,11 @@ class Mixture:
         own = pressure / blend.pressure(1.0) if boiled else pressure - (blend.pressure(1.0) - 1.0)
         if water.has_dome(own := max(own, water.triple_pressure)):
             edge = water.saturated(own)[int(boiled)]
-            if (blend.equivalent - edge.temperature) * (
-                2 * boiled - 1
-            ) < 2e-3:  # too near for CoolProp to tell the phase
-                step = (blend.equivalent - edge.temperature) * (
-                    1 / solutes.saturated("warming", edge.temperature) if boiled else 4500.0
-                )
-                return self._flash(
-                    blend,
-                    edge._replace(
-                        enthalpy=edge.enthalpy + step, entropy=edge.entropy + step / edge.temperature, quality=None
-                    ),
-                )
+            beyond = blend.equivalent - edge.temperature
+            if (beyond if boiled else -beyond) < 2e-3:  # too near for CoolProp to tell the phase
+                step = beyond * (1 / solutes.saturated("warming", edge.temperature) if boiled else 4500.0)
+                enthalpy, entropy = edge.enthalpy + step, edge.entropy + step / edge.temperature
+                return self._flash(blend, edge._replace(enthalpy=enthalpy, entropy=entropy, quality=None))
         return self._flash(blend, water.at_temperature(own, max(blend.equivalent, 273.16)))
 
     @lru_cache(maxsize=2048)  # noqa: B019

@@ -1,0 +1,99 @@
+"""A project's output and costs in each year of its life, as its field declines."""
+
+import operator
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from fumarole import quantities as q
+from fumarole.costing import decline
+from fumarole.costing.cash_flow import Life, Series, in_year
+from fumarole.costing.finance import Outlook
+from fumarole.errors import SolveError
+from fumarole.solver.algebra import Term, shared
+from fumarole.solver.structure import label
+from fumarole.solver.variables import figure_of, number
+from fumarole.units import effectiveness
+from fumarole.units.plant_totals import totals
+
+if TYPE_CHECKING:
+    from fumarole.costing.method import CostMethod
+    from fumarole.solver.report import Report
+
+
+class Forecast:
+    """Of a method whose capital has its equations. It adds the figures of any decline to that method."""
+
+    def __init__(self, method: "CostMethod", life: Life) -> None:
+        self._method, self._cools = method, method.config.temperature_decline is not None
+        self._temperatures: Series | None = None  # of production
+        plant = totals(method.flowsheet())
+        totalled = plant.gross_power, plant.net_power, plant.plant_power, plant.heat
+        gross, net, own, heat = (method.survey.series(var, life) for var in totalled)
+        costs: dict[str, Series] = {**method.yearly_costs(), "other_costs": number(method.other_costs)}
+        flow: Series = 1.0
+        warmth: Series = 1.0
+        reservoir = shared(method.reservoir_cost())
+        if method.config.flow_decline is not None:
+            flow, costs["makeup_wells"] = self._flow_decline(life, reservoir)
+        if self._cools:
+            warmth, costs["reservoir_replacement"] = self._temperature_decline(life, reservoir)
+        costs = {item: _each(life, operator.mul, method.multiplier[item], cost) for item, cost in costs.items()}
+        output = {
+            "gross_power": _each(life, lambda f, w, made: f * w * made, flow, warmth, gross),
+            "net_power": _each(life, lambda f, w, sold, made: f * (sold - (1 - w) * made), flow, warmth, net, own),
+            "heat": _each(life, operator.mul, flow, heat),
+        }
+        self._by_year = {key: each for key, each in output.items() if isinstance(each, list) and key in plant.summary()}
+        self.outlook = Outlook(output, costs, declines=isinstance(flow, list) or isinstance(warmth, list))
+
+    def _flow_decline(self, life: Life, reservoir: Term) -> tuple[Series, Series]:
+        """The share of the flow that is left, and the cost of make-up wells."""
+        method, field, spares = self._method, self._method.field, self._method.spare_wells
+        flow, added = decline.flow_decline(life, method.flow_decline, field.producers, spares, method.makeup_shortfall)
+        each = shared(reservoir / (field.producers + field.injectors + spares))
+        method.define("makeup_wells", q.NUMBER, sum(added))
+        return flow, [each * count for count in added]
+
+    def _temperature_decline(self, life: Life, reservoir: Term) -> tuple[Series, Series]:
+        """The share of the output that is left, and the cost of new reservoirs."""
+        method, survey, rate = self._method, self._method.survey, self._method.temperature_decline
+        temperature = shared(survey.temperature("resource.temperature_decline"))
+        curve = effectiveness.BINARY if survey.cycle == "binary" else effectiveness.FLASH[survey.flashes]
+        lasts = method.define("reservoir_life", q.YEARS, decline.reservoir_life(temperature, rate, curve))
+        correlation = f"{curve.name}, which the temperature decline follows,"
+        method.expect(correlation, "the brine", temperature, curve.stated, q.TEMPERATURE)
+        (output, added), self._temperatures = decline.temperature_decline(life, rate, temperature, lasts, curve)
+        method.define("mean_temperature", q.TEMPERATURE, life.average(self._temperatures))
+        method.define("reservoir_replacements", q.NUMBER, sum(added))
+        return output, [reservoir * count for count in added]
+
+    def check_reservoir_life(self) -> None:
+        rate, lasts = self._method.temperature_decline, self._method.reservoir_life.value if self._cools else None
+        if lasts is not None and lasts < decline.SHORTEST_RESERVOIR_LIFE:
+            raise SolveError(
+                f"At {label(rate)} = {rate.value:.1%} a year, the reservoir would be spent in {12 * lasts:.0f} months. "
+                "It must last a year, so lower the decline."
+            )
+
+    def describe(self, report: "Report") -> None:
+        if self._cools:
+            report.figures["production_temperature"] = figure_of(self._method.mean_temperature)
+        if self._by_year:
+            report.further["lifetime"] = self._years(report)
+
+    def _years(self, report: "Report") -> list[dict[str, q.Figure]]:
+        temperature = report.summary.get("production_temperature")
+        if self._temperatures is None and temperature is not None:
+            self._temperatures = self._method.survey.series(temperature, self._method.life)
+        value, series = report.value, {**self._by_year, "production_temperature": self._temperatures}
+        columns = {
+            key: [q.SUMMARY[key].figure(value(x)) for x in s] for key, s in series.items() if isinstance(s, list)
+        }
+        rows = enumerate(zip(*columns.values(), strict=True), start=1)
+        return [{"year": q.NUMBER.figure(float(year)), **dict(zip(columns, row, strict=True))} for year, row in rows]
+
+
+def _each(life: Life, rule: Callable[..., Term], *given: Series) -> Series:
+    if not any(isinstance(series, list) for series in given):
+        return shared(rule(*given))
+    return [shared(rule(*(in_year(series, year) for series in given))) for year in range(life.years)]
