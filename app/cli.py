@@ -3,8 +3,6 @@
 import atexit
 import gc
 import sys
-from collections.abc import Sequence
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +11,22 @@ import click
 from fumarole import examples
 from fumarole.app.database_cli import database
 from fumarole.app.operate_cli import operate
-from fumarole.app.options import case_path, json_option, key_option, setting, solver_option, units_option
+from fumarole.app.options import (
+    case_path,
+    chosen_units,
+    json_option,
+    key_option,
+    set_option,
+    solver_option,
+    tell,
+    units_option,
+    working,
+)
 from fumarole.app.plan_cli import plan
 from fumarole.app.result_cli import plot, run, show
 from fumarole.app.study_cli import COMMANDS
 from fumarole.errors import FumaroleError
+from fumarole.unit_systems import glossed
 
 
 class _Commands(click.Group):
@@ -25,7 +34,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(context)
         except FumaroleError as error:
-            click.echo(f"Error: {error}", err=True)
+            click.echo(f"Error: {glossed(str(error), chosen_units(context))}", err=True)
             raise SystemExit(error.exit_status) from None
 
 
@@ -46,31 +55,20 @@ for each in (run, show, plot, database, operate, plan, *COMMANDS):
 @click.argument("baseline")
 @click.argument("improved", required=False)
 @json_option
-@key_option("--scale", "factors", "FACTOR", "Multiply a key in the improved case, as in resource.flow=1.2.")
-@key_option("--set", "settings", "VALUE", "Change a key in the improved case.")
+@key_option("--scale", "scale", "FACTOR", "Multiply a key in the improved case, as in resource.flow=1.2.")
+@set_option("Change a key in the improved case.")
 @solver_option
 @units_option
-def compare(
-    baseline: str,
-    improved: str | None,
-    as_json: bool,
-    factors: Sequence[str],
-    settings: Sequence[str],
-    solver: str | None,
-    units: str,
-) -> None:
+def compare(baseline: str, improved: str | None, as_json: bool, units: str, **options: Any) -> None:
     """Set BASELINE beside an improved case, with each change's share of the fall in the cost of energy.
 
     The changes are those in BASELINE's [improved] table and in the options, or else those that make it IMPROVED.
     """
     from fumarole import studies
 
-    scale, changes = dict(setting(text, "--scale") for text in factors), dict(map(setting, settings))
-    with redirect_stdout(sys.stderr):
-        found = studies.compare(
-            case_path(baseline), case_path(improved) if improved else None, scale=scale, changes=changes, solver=solver
-        )
-    click.echo(found.to_json() if as_json else found.printed(units))
+    with working():
+        found = studies.compare(case_path(baseline), case_path(improved) if improved else None, **options)
+    tell(found, units, as_json)
 
 
 @main.command()

@@ -1,14 +1,21 @@
 """``fumarole database``: building, querying, costing and plotting the table of closed loops."""
 
-import sys
 from collections.abc import Sequence
-from contextlib import redirect_stdout
 from typing import Any
 
 import click
 
 from fumarole.app import plots
-from fumarole.app.options import json_option, key_option, setting, units_option
+from fumarole.app.options import (
+    json_option,
+    scheduler_option,
+    set_option,
+    stated,
+    tell,
+    units_option,
+    workers_option,
+    working,
+)
 from fumarole.errors import InputError, suggestion
 from fumarole.studies.database.keys import AXES, FLUIDS, SHAPES
 
@@ -27,22 +34,24 @@ def _design(command: Any) -> Any:
     return command
 
 
-def _given(options: dict[str, str | None]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value is not None}
-
-
 @database.command()
 @click.argument("file")
 @click.option("--grid", metavar="TOML", help="A file of what differs from the paper's grid.")
 @click.option(
     "--vary", type=(str, str, str, int), multiple=True, metavar="AXIS FIRST LAST COUNT", help="Space an axis evenly."
 )
-@key_option("--set", "settings", "VALUE", "Set a key of the grid, as in fluid=CO2.")
-@click.option("--workers", type=int, metavar="N", help="Solve on so many local Dask workers.")
-@click.option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster.")
+@set_option("Set a key of the grid, as in fluid=CO2.")
+@workers_option
+@scheduler_option
 @click.option("--overwrite", is_flag=True, help="Replace FILE if it exists.")
+@units_option
 def build(
-    file: str, grid: str | None, vary: Sequence[tuple[str, str, str, int]], settings: Sequence[str], **how: Any
+    file: str,
+    grid: str | None,
+    vary: Sequence[tuple[str, str, str, int]],
+    changes: dict[str, Any],
+    units: str,
+    **how: Any,
 ) -> None:
     """Solve a grid of designs into FILE, or resume doing so. The default is the paper's 2.5 million."""
     from fumarole.studies import build_database
@@ -50,24 +59,21 @@ def build(
     for name, *_ in vary:
         if name not in AXES:
             raise InputError(f"--vary {name}: it is not an axis. {suggestion(name, AXES)}")
-    changes = dict(map(setting, settings))
     changes |= {name: {"first": first, "last": last, "count": count} for name, first, last, count in vary}
-    try:
-        with redirect_stdout(sys.stderr):
-            built = build_database(file, grid, changes=changes, **how)
-    except KeyboardInterrupt:
-        click.echo("Interrupted. Repeat the command to resume.", err=True)
-        raise SystemExit(130) from None
-    click.echo(f"{built}\n\nWrote {file}, of {built.path.stat().st_size / 1e6:.3g} MB.")
+    with working(resumes=True):
+        built = build_database(file, grid, changes=changes, **how)
+    tell(built, units)
+    click.echo(f"\nWrote {file}, of {built.path.stat().st_size / 1e6:.3g} MB.")
 
 
 @database.command()
 @click.argument("file")
-def info(file: str) -> None:
+@units_option
+def info(file: str, units: str) -> None:
     """Show the grid, the pruned shares and the ranks in FILE."""
     from fumarole.studies import Database
 
-    click.echo(Database(file))
+    tell(Database(file), units)
 
 
 @database.command()
@@ -80,25 +86,25 @@ def query(file: str, time: str | None, as_json: bool, units: str, **design: str 
     """Interpolate one design's history in FILE. What FILE has only one of may be left out."""
     from fumarole.studies import Database
 
-    history = Database(file).history(**_given(design))
-    click.echo(history.to_json(time) if as_json else history.printed(time, units=units))
+    history = Database(file).history(**stated(design))
+    tell(history, units, as_json, time=time)
 
 
 @database.command()
 @click.argument("file")
 @click.argument("product", type=click.Choice(["heat", "power"]))
 @_design
-@key_option("--set", "settings", "VALUE", "Change a case key, as in 'costing.drilling_cost=500 USD/m'.")
+@set_option("Change a case key, as in 'costing.drilling_cost=500 USD/m'.")
 @json_option
 @units_option
-def cost(file: str, product: str, settings: Sequence[str], as_json: bool, units: str, **design: str | None) -> None:
+def cost(file: str, product: str, changes: dict[str, Any], as_json: bool, units: str, **design: str | None) -> None:
     """Give the cost of heat or power from one design in FILE."""
     from fumarole.studies import Database
 
-    history = Database(file).history(**_given(design))
-    with redirect_stdout(sys.stderr):
-        result = history.cost(product, dict(map(setting, settings)))
-    click.echo(result.to_json() if as_json else result.printed(units))
+    history = Database(file).history(**stated(design))
+    with working():
+        result = history.cost(product, changes)
+    tell(result, units, as_json)
 
 
 @database.command()
@@ -116,5 +122,5 @@ def plot(file: str, x: str, y: str, show: Sequence[str], out: str, units: str, *
     from fumarole.studies import Database
 
     over = [axis.replace("-", "_") for axis in (x, y)]
-    plots.plot(Database(file), out=out, units=units, show=show, over=over, at=_given(design))
+    plots.plot(Database(file), out=out, units=units, show=show, over=over, at=stated(design))
     click.echo(f"Wrote {out}.")

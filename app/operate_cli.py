@@ -1,35 +1,28 @@
 """``fumarole operate``: a built plant through a table of conditions."""
 
-import sys
-from collections.abc import Sequence
-from contextlib import redirect_stdout
-from pathlib import Path
+from typing import Any
 
 import click
 
-from fumarole.app.options import case_path, json_option, key_option, setting
-from fumarole.errors import InputError
-from fumarole.files import check_writable
+from fumarole.app.options import case_path, check_out, json_option, set_option, tell, units_option, working
 
 
 @click.command()
 @click.argument("case")
 @click.option("--conditions", required=True, metavar="FILE", help="A CSV or xlsx table of case keys, or EPW weather.")
 @click.option("--out", metavar="CSV", help="Write a row for each of the conditions to this file.")
-@key_option("--set", "settings", "VALUE", "Change a key of the design, as in 'resource.flow=120 kg/s'.")
+@set_option("Change a key of the design, as in 'resource.flow=120 kg/s'.")
 @json_option
-def operate(case: str, conditions: str, out: str | None, settings: Sequence[str], as_json: bool) -> None:
+@units_option
+def operate(case: str, conditions: str, out: str | None, changes: dict[str, Any], as_json: bool, units: str) -> None:
     """Design CASE, freeze its sizes, and run it for the most output in each row of conditions."""
     from fumarole import studies
 
-    if out is not None:
-        check_writable(Path(out))
-        if Path(out).resolve() in (Path(conditions).resolve(), Path(case).resolve()):
-            raise InputError(f"--out {out} would replace an input. Choose another name.")
-    with redirect_stdout(sys.stderr):
-        found = studies.operate(case_path(case), conditions, dict(map(setting, settings)), progress=True)
+    check_out(out, ".csv", case, conditions)
+    with working():
+        found = studies.operate(case_path(case), conditions, changes=changes)
     if out is not None:
         found.save(out)
-    click.echo(found.to_json() if as_json else str(found))
+    tell(found, units, as_json)
     if all(row["status"] == "failed" for row in found.rows):
         raise SystemExit(1)

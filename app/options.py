@@ -1,6 +1,9 @@
-"""The options and arguments that several commands take."""
+"""What the commands share: options, arguments, and the way that they work and print."""
 
+import sys
 import tomllib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -8,20 +11,75 @@ import click
 
 from fumarole import examples
 from fumarole.errors import InputError
+from fumarole.files import check_suffix, check_writable
 from fumarole.unit_systems import SYSTEMS
+
+_UNITS = "fumarole.units"
+
+
+def chosen_units(context: click.Context) -> str:
+    """Of the command that ran, for the group that prints its error."""
+    return context.meta.get(_UNITS, SYSTEMS[0])
+
+
+def _note_units(context: click.Context, _: click.Parameter, units: str) -> str:
+    context.meta[_UNITS] = units
+    return units
+
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the whole result as one JSON object.")
 solver_option = click.option("--solver", metavar="NAME", help="A Pyomo solver to use in place of the built-in Ipopt.")
+workers_option = click.option("--workers", type=int, metavar="N", help="Solve on so many local Dask workers.")
+scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster.")
 units_option = click.option(
     "--units",
     type=click.Choice(SYSTEMS, case_sensitive=False),
     default=SYSTEMS[0],
+    callback=_note_units,
     help="Show SI units, the default, or US units. JSON and CSV keep their fixed units.",
 )
 
 
 def key_option(flag: str, name: str, value: str, meaning: str) -> Any:
-    return click.option(flag, name, multiple=True, metavar=f"KEY={value}", help=meaning)
+    """A flag that may be repeated, and gives the command a dict by key."""
+
+    def read(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> dict[str, Any]:
+        return dict(setting(text, flag) for text in texts)
+
+    return click.option(flag, name, multiple=True, metavar=f"KEY={value}", callback=read, help=meaning)
+
+
+def set_option(meaning: str = "Change a key, as in 'resource.flow=120 kg/s'.") -> Any:
+    return key_option("--set", "changes", "VALUE", meaning)
+
+
+@contextmanager
+def working(resumes: bool = False) -> Iterator[None]:
+    """Around long work. Libraries log to standard output, which is kept for the outcome."""
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except KeyboardInterrupt:
+        click.echo("Interrupted." + " Repeat the command to resume." * resumes, err=True)
+        raise SystemExit(130) from None
+
+
+def tell(found: Any, units: str, as_json: bool = False, **options: Any) -> None:
+    click.echo(found.to_json(**options) if as_json else found.printed(units, **options))
+
+
+def check_out(out: str | None, suffix: str, *inputs: str) -> None:
+    """Before long work, raise the error that writing ``--out`` would, and keep it off the command's inputs."""
+    if out is not None:
+        if Path(out).resolve() in (Path(each).resolve() for each in inputs):
+            raise InputError(f"--out {out} would replace an input. Choose another name.")
+        check_suffix(Path(out), suffix)
+        check_writable(Path(out))
+
+
+def stated(options: dict[str, Any]) -> dict[str, Any]:
+    """Without the options that were left out, so that the function's own defaults hold."""
+    return {name: value for name, value in options.items() if value not in (None, ())}
 
 
 def case_path(case: str) -> str | Path:
@@ -32,6 +90,10 @@ def case_path(case: str) -> str | Path:
             f"The example {case} is a script. Copy it with 'fumarole example {case}' and run it in Python."
         )
     return examples.path(case)
+
+
+def value_of(text: str) -> Any:
+    return setting(f"value={text}")[1]
 
 
 def setting(text: str, flag: str = "--set") -> tuple[str, Any]:

@@ -1,16 +1,26 @@
 """``fumarole plan``: comparing field plans, and searching for the best."""
 
-import sys
 from collections.abc import Sequence
-from contextlib import redirect_stdout
 from typing import Any
 
 import click
 
 from fumarole.app import plots
-from fumarole.app.options import case_path, json_option, key_option, setting, units_option
+from fumarole.app.options import (
+    case_path,
+    check_out,
+    json_option,
+    scheduler_option,
+    set_option,
+    setting,
+    stated,
+    tell,
+    units_option,
+    workers_option,
+    working,
+)
 
-_changes = key_option("--set", "settings", "VALUE", "Change a key, as in 'schedule.delay=18 months'.")
+_changes = set_option("Change a key, as in 'schedule.delay=18 months'.")
 
 
 @click.group()
@@ -31,19 +41,23 @@ def _values(name: str, texts: Sequence[str]) -> list[Any]:
 @_changes
 @click.option("--out", metavar="CSV", help="Write the table to this file.")
 @click.option("--plot", metavar="IMAGE", help="Draw the cash flows in this PNG, SVG or PDF file.")
-def compare(cases: Sequence[str], settings: Sequence[str], out: str | None, plot: str | None, **tried: Any) -> None:
+@units_option
+def compare(
+    cases: Sequence[str], changes: dict[str, Any], out: str | None, plot: str | None, units: str, **tried: Any
+) -> None:
     """Set the plans in CASES side by side, under every mix of the delays, intervals and orders."""
     from fumarole.studies import compare_plans
 
+    check_out(out, ".csv", *cases)
     plots.check_image(plot)
     tried = {name: _values(name, texts) for name, texts in tried.items()}
-    with redirect_stdout(sys.stderr):
-        found = compare_plans(list(map(case_path, cases)), changes=dict(map(setting, settings)), **tried)
-    click.echo(found)
+    with working():
+        found = compare_plans(list(map(case_path, cases)), changes=changes, **tried)
+    tell(found, units)
     if out:
         found.save(out)
     if plot:
-        plots.plot(found, out=plot)
+        plots.plot(found, out=plot, units=units)
 
 
 @plan.command()
@@ -51,18 +65,17 @@ def compare(cases: Sequence[str], settings: Sequence[str], out: str | None, plot
 @_changes
 @click.option("--budget", type=int, metavar="N", help="The most central plants to solve.")
 @click.option("--out", metavar="TOML", help="Write the best plan as a case file.")
-@click.option("--workers", type=int, metavar="N", help="Solve on so many local Dask workers.")
-@click.option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster.")
+@workers_option
+@scheduler_option
 @json_option
 @units_option
-def search(case: str, settings: Sequence[str], out: str | None, as_json: bool, units: str, **how: Any) -> None:
+def search(case: str, out: str | None, as_json: bool, units: str, **how: Any) -> None:
     """Find the plan of the greatest npv among the [options] of CASE."""
     from fumarole.studies import search_plans
 
-    with redirect_stdout(sys.stderr):
-        found = search_plans(
-            case_path(case), dict(map(setting, settings)), **{name: v for name, v in how.items() if v is not None}
-        )
-    click.echo(found.to_json() if as_json else found.printed(units))
+    check_out(out, ".toml", case)
+    with working():
+        found = search_plans(case_path(case), **stated(how))
+    tell(found, units, as_json)
     if out:
         found.save_plan(out)

@@ -1,37 +1,36 @@
 """``fumarole run``, ``show`` and ``plot``: one result, solved or reopened."""
 
-import sys
 from collections.abc import Sequence
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
 import click
 
 from fumarole.app import plots, reports
-from fumarole.app.options import case_path, json_option, key_option, setting, solver_option, units_option
+from fumarole.app.options import case_path, json_option, set_option, solver_option, tell, units_option, working
 from fumarole.app.plots import kinds
 from fumarole.errors import InputError
 from fumarole.printing import printed_cash_flow
 from fumarole.result import Result
 
-_changes = key_option("--set", "settings", "VALUE", "Change a key, as in 'resource.flow=120 kg/s'.")
 _cash_flow = click.option("--cash-flow", is_flag=True, help="Print the cash flow too, period by period.")
 _reports = click.option(
     "--report", "outs", multiple=True, metavar="FILE", help="Write an .html page, an .xlsx workbook or a .json result."
 )
 
 
-def _solved(case: str, settings: Sequence[str], solver: str | None = None) -> Result:
+def _solved(case: str, changes: dict[str, Any], solver: str | None = None) -> Result:
     from fumarole.flowsheets.case import load
 
-    loaded = load(case_path(case), dict(map(setting, settings)))
-    with redirect_stdout(sys.stderr):  # libraries log to standard output
+    loaded = load(case_path(case), changes)
+    with working():
         return loaded.solve(solver=solver)
 
 
-def _tell(result: Result, source: str, as_json: bool, cash_flow: bool, outs: Sequence[str], units: str) -> None:
-    click.echo(result.to_json() if as_json else result.printed(units))
+def _tell_and_report(
+    result: Result, source: str, as_json: bool, cash_flow: bool, outs: Sequence[str], units: str
+) -> None:
+    tell(result, units, as_json)
     if cash_flow and not result.cash_flow:
         click.echo('A cash flow needs a price, or finance.method = "cash_flow".', err=True)
     elif cash_flow and not as_json:
@@ -44,16 +43,16 @@ def _tell(result: Result, source: str, as_json: bool, cash_flow: bool, outs: Seq
 @click.command()
 @click.argument("case")
 @json_option
-@_changes
+@set_option()
 @_reports
 @_cash_flow
 @solver_option
 @units_option
-def run(case: str, settings: Sequence[str], solver: str | None, **how: Any) -> None:
+def run(case: str, changes: dict[str, Any], solver: str | None, **how: Any) -> None:
     """Optimise CASE: a TOML file, the name of an example, or a saved JSON result to solve again."""
     for out in how["outs"]:
         reports.check_report(out)
-    _tell(_solved(case, settings, solver), case, **how)
+    _tell_and_report(_solved(case, changes, solver), case, **how)
 
 
 @click.command()
@@ -66,7 +65,7 @@ def show(result: str, **how: Any) -> None:
     """Print or report RESULT, a saved JSON file, without solving it again."""
     for out in how["outs"]:
         reports.check_report(out)
-    _tell(Result.load(result), result, **how)
+    _tell_and_report(Result.load(result), result, **how)
 
 
 @click.command(epilog="\b\nKinds:\n" + "\n".join(f"  {name:<15}{kind.meaning}" for name, kind in kinds.KINDS.items()))
@@ -75,13 +74,13 @@ def show(result: str, **how: Any) -> None:
 @click.option("--out", metavar="IMAGE", help="The PNG, SVG or PDF file to write. By default, SOURCE_KIND.png here.")
 @click.option("--point", metavar="NAME", help="The operating point to draw, in place of the first.")
 @click.option("--plant", metavar="NAME", help="The plant of a plan to draw, in place of the largest.")
-@_changes
+@set_option()
 @units_option
-def plot(source: str, kind: str, out: str | None, settings: Sequence[str], **how: Any) -> None:
+def plot(source: str, kind: str, out: str | None, changes: dict[str, Any], **how: Any) -> None:
     """Draw SOURCE: a saved JSON result, or a case, which is solved first."""
     if kind not in kinds.KINDS:
         raise InputError(f"{kinds.unknown(kind)} The kinds are: {', '.join(kinds.KINDS)}.")
     plots.check_image(out := out or f"{Path(source).stem}_{kind}.png")
-    is_saved = Path(source).suffix.lower() == ".json" and not settings
-    plots.plot(Result.load(source) if is_saved else _solved(source, settings), kind, out, **how)
+    is_saved = Path(source).suffix.lower() == ".json" and not changes
+    plots.plot(Result.load(source) if is_saved else _solved(source, changes), kind, out, **how)
     click.echo(f"Wrote {out}.")

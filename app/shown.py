@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fumarole.quantities import Figure, readable
-from fumarole.unit_systems import in_units, shown_unit
+from fumarole.unit_systems import check_system, in_units, shown_unit
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Units:
     system: str
 
     def __post_init__(self) -> None:
-        shown_unit("", self.system)
+        check_system(self.system)
 
     def figure(self, figure: Figure, key: str = "") -> Figure:
         return in_units(figure, self.system, key)

@@ -1,8 +1,6 @@
 """The commands of design studies: ``sweep``, ``trade-off``, ``uncertainty``, ``screen`` and the like."""
 
-import sys
 from collections.abc import Callable, Sequence
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +8,25 @@ import click
 
 from fumarole import studies
 from fumarole.app import plots
-from fumarole.app.options import case_path, json_option, key_option, setting, solver_option, units_option
+from fumarole.app.options import (
+    case_path,
+    check_out,
+    json_option,
+    scheduler_option,
+    set_option,
+    setting,
+    solver_option,
+    stated,
+    tell,
+    units_option,
+    value_of,
+    workers_option,
+    working,
+)
 from fumarole.errors import InputError, SolveError
 from fumarole.unit_systems import in_units
 
-_changes = key_option("--set", "settings", "VALUE", "Change a key at every point, as in 'resource.flow=120 kg/s'.")
+_changes = set_option("Change a key at every point, as in 'resource.flow=120 kg/s'.")
 _plot = click.option("--plot", metavar="IMAGE", help="Draw it in this PNG, SVG or PDF file.")
 _seed = click.option("--seed", type=int, help="Of the random numbers; 0 by default.")
 _show = click.option("--show", multiple=True, metavar="KEY", help="A result to plot, in place of the objective.")
@@ -26,8 +38,8 @@ def _study(command: Callable[..., None]) -> Callable[..., None]:
         json_option,
         solver_option,
         units_option,
-        click.option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster."),
-        click.option("--workers", type=int, metavar="N", help="Solve on so many local Dask workers."),
+        scheduler_option,
+        workers_option,
         _plot,
         click.option("--overwrite", is_flag=True, help="Start anew, in place of what is at --out."),
         click.option("--out", metavar="CSV", help="Write the table here. The same command resumes it."),
@@ -38,28 +50,18 @@ def _study(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def _run(
-    name: str, case: str, settings: Sequence[str], as_json: bool, plot: str | None, units: str, **options: Any
-) -> None:
+def _run(name: str, case: str, as_json: bool, plot: str | None, units: str, **options: Any) -> None:
     plots.check_image(plot)
-    show, given = options.pop("show", ()), {key: value for key, value in options.items() if value not in (None, ())}
-    try:
-        with redirect_stdout(sys.stderr):  # libraries log to standard output
-            study = getattr(studies, name)(case_path(case), changes=dict(map(setting, settings)), **given)
-    except KeyboardInterrupt:
-        click.echo("Interrupted." + " Repeat the command to resume." * ("out" in given), err=True)
-        raise SystemExit(130) from None
-    click.echo(study.to_json() if as_json else study.printed(units))
+    show, given = options.pop("show", ()), stated(options)
+    with working(resumes="out" in given):
+        study = getattr(studies, name)(case_path(case), **given)
+    tell(study, units, as_json)
     if "out" in given:
         click.echo(f"Wrote {given['out']}.", err=as_json)
     if study.solved.empty:
         raise (InputError if (study["status"] == "invalid").all() else SolveError)("No point has a design.")
     if plot is not None:
         plots.plot(study, out=plot, units=units, show=show)
-
-
-def _value(text: str) -> Any:
-    return setting(f"value={text}")[1]
 
 
 def _once(pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
@@ -69,7 +71,7 @@ def _once(pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _listed(key: str, text: str) -> list[Any]:
-    values = _value(text) if text.lstrip().startswith("[") else [_value(part) for part in text.split(",")]
+    values = value_of(text) if text.lstrip().startswith("[") else [value_of(part) for part in text.split(",")]
     if None in values:
         raise InputError(f"--each {key} {text}: a value is empty. Put one comma between each two.")
     return values
@@ -84,7 +86,9 @@ def _listed(key: str, text: str) -> list[Any]:
 def sweep(vary: Sequence[tuple[str, str, str, int]], each: Sequence[tuple[str, str]], **options: Any) -> None:
     """Optimise CASE anew at every mix of the values, or as its [sweep] table says."""
     axes: list[tuple[str, Any]] = [(key, _listed(key, text)) for key, text in each]
-    axes += [(key, {"first": _value(first), "last": _value(last), "count": count}) for key, first, last, count in vary]
+    axes += [
+        (key, {"first": value_of(first), "last": value_of(last), "count": count}) for key, first, last, count in vary
+    ]
     _run("sweep", vary=_once(axes), **options)
 
 
@@ -100,7 +104,13 @@ def trade_off(**options: Any) -> None:
 
 
 @click.command()
-@key_option("--input", "inputs", "TABLE", """As in 'resource.flow={distribution="uniform", min="90 kg/s", ...}'.""")
+@click.option(
+    "--input",
+    "inputs",
+    multiple=True,
+    metavar="KEY=TABLE",
+    help="""As in 'resource.flow={distribution="uniform", min="90 kg/s", ...}'.""",
+)
 @click.option("--samples", type=int, metavar="N", help="256 by default.")
 @click.option("--method", metavar="NAME", help="latin_hypercube, the default, or sobol.")
 @_seed
@@ -134,13 +144,13 @@ def multistart(**options: Any) -> None:
 
 @click.command()
 @click.argument("case")
-@key_option("--set", "settings", "VALUE", "Change a key, as in 'resource.flow=120 kg/s'.")
+@set_option()
 @click.option("--out", metavar="CSV", help="Write the table to this file.")
 @_plot
 @solver_option
 @units_option
 def sensitivity(
-    case: str, settings: Sequence[str], out: str | None, plot: str | None, solver: str | None, units: str
+    case: str, changes: dict[str, Any], out: str | None, plot: str | None, solver: str | None, units: str
 ) -> None:
     """Show how the optimum of CASE responds to every input, and what each limit costs."""
     from fumarole.flowsheets.case import load
@@ -148,16 +158,17 @@ def sensitivity(
     from fumarole.printing import printed_sensitivities
     from fumarole.studies.design.study import write_frame
 
+    check_out(out, ".csv", case)
     plots.check_image(plot)
-    if is_plan((loaded := load(case_path(case), dict(map(setting, settings)))).given):
+    if is_plan((loaded := load(case_path(case), changes)).given):
         raise InputError("A plan has a model for each plant, and no sensitivities of its own. Sweep its keys instead.")
-    with redirect_stdout(sys.stderr):
+    with working():
         result = loaded.solve(solver=solver)
     click.echo(printed_sensitivities(in_units(result, units)))
     if out is not None:
         write_frame(Path(out), result.sensitivity_table())
     if plot is not None:
-        plots.plot(result, "sensitivities", plot)
+        plots.plot(result, "sensitivities", plot, units=units)
 
 
 COMMANDS = [sweep, trade_off, sensitivity, uncertainty, screen, multistart]

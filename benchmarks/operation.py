@@ -51,5 +51,5 @@ life = [
 ]
 points = [{"name": f"point {k}", **row} for k, row in enumerate(life)]
 design, seconds, _ = timed(fumarole.run, CASE, {"points": points})
-single = operate(CASE, life, ONE_POINT)["lcoe"]
+single = operate(CASE, life, changes=ONE_POINT)["lcoe"]
 show("Design for 12 points", seconds, f"{design['lcoe']:.1f} USD/MWh, against {single:.1f} for the design for one")

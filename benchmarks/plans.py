@@ -46,6 +46,6 @@ for months in (6, 12, 18, 24):
     print(f"| {months} months | {figures} |", flush=True)
 
 five = {"resource.wells": WELLS[1::2]}
-proven, climbed = search_plans(OFFER, five), search_plans(OFFER, five, budget=200)
+proven, climbed = search_plans(OFFER, changes=five), search_plans(OFFER, changes=five, budget=200)
 for found in (proven, climbed):
     print(f"\nFive wells: npv {found.result.summary['npv']}. {found.verdict}")

@@ -16,6 +16,7 @@ from fumarole.decoding import decode, is_in_doubt
 from fumarole.errors import InputError
 
 MAX_BYTES = 10_000_000
+_SUFFIXES = (".csv", ".html", ".json", ".toml", ".xlsx")
 
 _FORMULA = re.compile(r"'*\s*[-=+@]")
 _NUMBER = re.compile(r"[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
@@ -35,7 +36,7 @@ def read_bytes(path: Path, what: str, most: int = MAX_BYTES) -> bytes:
         with path.open("rb") as file:
             data = file.read(most + 1)
     except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read the {what} {path}: {_reason(error)}.") from None
+        raise InputError(f"Cannot read the {what} {path}: {reason_of(error)}.") from None
     if len(data) > most:
         raise InputError(f"The {what} {path} is larger than {most // 10**6} MB, the most that is read.")
     return data
@@ -101,8 +102,14 @@ def check_writable(path: Path) -> None:
         raise unwritable(path, error) from None
 
 
+def check_suffix(path: Path, own: str) -> None:
+    """A file may have any name but one that promises another of our formats."""
+    if (suffix := path.suffix.lower()) != own and suffix in _SUFFIXES:
+        raise InputError(f"Cannot write {path}, as this is saved only as {own[1:].upper()}. End its name in {own}.")
+
+
 def unwritable(path: Path, error: OSError) -> InputError:
-    return InputError(f"Cannot write {path}: {_reason(error)}.")
+    return InputError(f"Cannot write {path}: {reason_of(error)}.")
 
 
 def write_atomically(path: Path, text: str) -> None:
@@ -122,11 +129,12 @@ def revived(cell: str) -> str:
 
 def write_table(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
     """As CSV."""
+    check_suffix(path, ".csv")
     text, header = io.StringIO(), list(dict.fromkeys(key for row in rows for key in row))
     lines: list[Sequence[object]] = [header, *([row.get(key) for key in header] for row in rows)]
     csv.writer(text, lineterminator="\n").writerows(map(inert, line) for line in lines)
     write_atomically(path, text.getvalue())
 
 
-def _reason(error: Exception) -> str:
+def reason_of(error: Exception) -> str:
     return str(getattr(error, "strerror", None) or error).lower()

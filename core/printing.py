@@ -1,6 +1,6 @@
 """A result as text for a terminal."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from fumarole.quantities import ECONOMIC, Figure, readable
@@ -34,8 +34,8 @@ def printed(result: "Result") -> str:
         _prices(result),
         *(_section(f"Point: {point.name}", _operating(point.summary), {}) for point in result.points),
         lines("Working fluids, best first", [_rank(result, candidate) for candidate in result.ranking]),
-        lines("Notes", [f"- {note}" for note in result.notes]),
-        lines("Warnings", [f"- {warning}" for warning in result.warnings]),
+        bullets("Notes", result.notes),
+        bullets("Warnings", result.warnings),
         verified(result),
     ]
     return "\n\n".join(filter(None, sections))
@@ -101,6 +101,10 @@ def columns(rows: list[list[str]], left: int = 1) -> list[str]:
 
 def lines(title: str, rows: list[str]) -> str:
     return "\n".join([title, *(f"  {row}".rstrip() for row in rows)]) if rows else ""
+
+
+def bullets(title: str, items: Iterable[str]) -> str:
+    return lines(title, [f"- {item}" for item in items])
 
 
 def _plants(result: "Result") -> list[str]:

@@ -206,9 +206,13 @@ class Result:
         return self.printed()
 
 
+def header_for(key: str, unit: str | None) -> str:
+    return f"{key} [{unit}]" if unit else key
+
+
 def headed(figures: dict[str, Figure]) -> dict[str, float]:
     """A table's row, with the units in its keys."""
-    return {f"{key} [{f.unit}]" if f.unit else key: f.value for key, f in figures.items()}
+    return {header_for(key, f.unit): f.value for key, f in figures.items()}
 
 
 def plain(value: Any) -> Any:

@@ -41,7 +41,19 @@ _US = {
         (q.COST_PER_FLOW, "USD/(lb/h)", 1 / _FLOW),
     )
 }
-_ABSOLUTE = re.compile(r"(^|[._ ])pressure(\[\w+\]|\.min|\.max)?$")
+_ABSOLUTE = re.compile(r"(^|[._ ])pressure(\[\w+\])?(\.min|\.max)?$|(^|\.)resource\.throttled\b")
+_MESSAGES = ("warnings", "notes", "reason")  # the fields of results that hold sentences
+_QUOTED = re.compile(r""""[^"]*("|$)|(?<!\w)'[^']*('|$)""")
+_FIGURE = re.compile(
+    r"(?<![\w.,/-])(-?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:e[-+]\d\d)?) "
+    rf"({'|'.join(map(re.escape, sorted(_US, key=len, reverse=True)))})(?![\w/^(-]|\.\w)",
+    re.ASCII,
+)
+
+
+def check_system(units: str) -> None:
+    if units not in SYSTEMS:
+        raise InputError(f"units = {units!r}: choose {' or '.join(map(repr, SYSTEMS))}.")
 
 
 def shown_unit(unit: str, units: str, key: str = "") -> tuple[str, float, float]:
@@ -49,8 +61,7 @@ def shown_unit(unit: str, units: str, key: str = "") -> tuple[str, float, float]
 
     The quantity's name, ``key``, makes a diameter inches and marks an absolute pressure as psia.
     """
-    if units not in SYSTEMS:
-        raise InputError(f"units = {units!r}: choose {' or '.join(map(repr, SYSTEMS))}.")
+    check_system(units)
     if units == "si":
         return unit, 1.0, 0.0
     if " per " in unit:  # a derivative, whose key names what is below
@@ -64,7 +75,10 @@ def shown_unit(unit: str, units: str, key: str = "") -> tuple[str, float, float]
 
 
 def in_units(value: T, units: str, key: str = "") -> T:
-    """A figure in ``"si"`` or ``"us"`` units; or a copy of a result, dict or list with every figure in it so."""
+    """A figure in ``"si"`` or ``"us"`` units; or a copy of a result, dict or list with every figure in it so.
+
+    A result's warnings and notes are :func:`glossed`.
+    """
     found: Any = value
     if isinstance(value, Figure):
         unit, factor, offset = shown_unit(value.unit, units, key)
@@ -74,8 +88,30 @@ def in_units(value: T, units: str, key: str = "") -> T:
     elif isinstance(value, list):
         found = [in_units(item, units, key) for item in value]
     elif is_dataclass(value) and not isinstance(value, type):
-        found = replace(value, **{f.name: in_units(getattr(value, f.name), units, f.name) for f in fields(value)})
+        found = replace(value, **{f.name: _field(getattr(value, f.name), units, f.name) for f in fields(value)})
     return found
+
+
+def _field(value: Any, units: str, name: str) -> Any:
+    if name not in _MESSAGES or not value:
+        return in_units(value, units, name)
+    return glossed(value, units) if isinstance(value, str) else [glossed(each, units) for each in value]
+
+
+def glossed(message: str, units: str) -> str:
+    """A warning or an error, followed by what its figures are in the system ``units``.
+
+    Nothing in it is replaced, since its text cannot tell a figure from a name such as ``12 m``. What it quotes is
+    passed over: only there can K be a temperature, and not a difference.
+    """
+    glosses = {}
+    for number, unit in _FIGURE.findall(_QUOTED.sub("''", message)):
+        if (shown := in_units(Figure(float(number.replace(",", "")), unit), units)).unit != unit:
+            difference = "a difference of " * (unit == q.TEMPERATURE_DIFFERENCE.unit)
+            glosses[f"{number} {unit}"] = f"{difference}{replace(shown, value=round(shown.value, 9) + 0.0)}"
+    if not glosses:
+        return message
+    return f"{message} ({'; '.join(f'{ours} is {theirs}' for ours, theirs in glosses.items())}.)"
 
 
 def column_in_units(header: str, values: Any, units: str) -> tuple[str, Any]:

@@ -9,6 +9,7 @@ from pyomo.common.config import ConfigValue, In, ListOf
 from pyomo.core.base.block import ScalarBlock
 
 from fumarole import quantities as q
+from fumarole.errors import InputError
 from fumarole.properties import solutes
 from fumarole.properties.equilibrium import CORNER, AnyPhase, Saturation, SinglePhase, TwoPhase
 from fumarole.properties.fluid import FluidData, FluidStateData, FluidStates
@@ -38,6 +39,8 @@ class GeofluidData(FluidData):
 
     def _get_config_args(self) -> None:
         super(FluidData, self)._get_config_args()
+        if self.config.substance is not None and not self.config.substance.is_water:
+            raise InputError(f"A Geofluid is water with its solutes. For {self.config.substance.name}, use Fluid.")
         self.config.substance = "Water"
 
     def build(self) -> None:

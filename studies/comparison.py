@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fumarole.errors import FumaroleError, InputError
-from fumarole.files import write_atomically
-from fumarole.flowsheets.case import Case, Source, load
-from fumarole.printing import columns, lines
+from fumarole.files import check_suffix, write_atomically
+from fumarole.printing import bullets, columns, lines
 from fumarole.quantities import Figure, readable
-from fumarole.result import Result, plain
+from fumarole.result import Result, header_for, plain
+from fumarole.studies.cases import AnyCase, own_case
 from fumarole.studies.changes import Change, between, listed
 from fumarole.unit_systems import in_units
 
@@ -61,6 +61,8 @@ class Comparison:
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
 
     def save(self, path: str | Path) -> None:
+        """Write it as JSON."""
+        check_suffix(Path(path), ".json")
         write_atomically(Path(path), self.to_json() + "\n")
 
     @property
@@ -70,7 +72,7 @@ class Comparison:
 
         pairs = self._pairs("summary")
         return pandas.DataFrame.from_dict(
-            {f"{key} [{unit}]" if unit else key: values for key, (unit, *values) in pairs.items()},
+            {header_for(key, unit): values for key, (unit, *values) in pairs.items()},
             orient="index",
             columns=["baseline", "improved"],
         )
@@ -117,13 +119,13 @@ class Comparison:
         ]
         heading = ["", "baseline", "improved", "fall, USD/MWh", "share"]
         sections.append(lines(f"Each change's part in the fall of {self.measure}", columns([heading, *effects])))
-        old, new = self.baseline.warnings, self.improved.warnings
+        old, new = shown.baseline.warnings, shown.improved.warnings
         warnings = [
-            *self.warnings,
+            *shown.warnings,
             *(w if w in new else f"Baseline: {w}" for w in old),
             *(f"Improved: {w}" for w in new if w not in old),
         ]
-        return "\n\n".join(filter(None, [*sections, lines("Warnings", [f"- {warning}" for warning in warnings])]))
+        return "\n\n".join(filter(None, [*sections, bullets("Warnings", warnings)]))
 
 
 def _cell(value: float | None) -> str:
@@ -135,8 +137,8 @@ def _step(old: float | None, new: float | None) -> str:
 
 
 def compare(
-    baseline: Source | Case,
-    improved: Source | Case | None = None,
+    baseline: AnyCase,
+    improved: AnyCase | None = None,
     *,
     scale: Mapping[str, float] | None = None,
     changes: Mapping[str, Any] | None = None,
@@ -154,10 +156,10 @@ def compare(
     A change's part is its Shapley value: its mean effect over all orders of making the changes. With more
     than six, it is the mean of its effects when made first and when made last, adjusted to add up.
     """
-    case = _own(baseline)
+    case = own_case(baseline)
     if improved is not None and (scale or changes):
         raise InputError("Give either a second case or a list of changes, not both.")
-    found = listed(case, scale or {}, changes or {}) if improved is None else between(case, _own(improved))
+    found = listed(case, scale or {}, changes or {}) if improved is None else between(case, own_case(improved))
     if not found:
         raise InputError(
             "There is nothing to compare. Give an [improved] table, a second case, or keys to scale or set."
@@ -184,10 +186,6 @@ def compare(
         warnings.append(f"The fall cannot be divided, as some of the changes do not work without the others. {error}")
         return Comparison(measure, old, new, [Effect(c.key, c.baseline, c.improved) for c in found], warnings)
     return Comparison(measure, old, new, _effects(found, falls, old.summary[measure], new[measure]), warnings)
-
-
-def _own(source: Source | Case) -> Case:
-    return source.copy() if isinstance(source, Case) else load(source)
 
 
 def _named(name: str, solved: Callable[[frozenset[int]], Result], made: Any) -> Result:

@@ -19,7 +19,7 @@ _SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def plot(
-    found: Any,
+    source: Any,
     kind: str | None = None,
     out: str | os.PathLike[str] | None = None,
     *,
@@ -33,7 +33,7 @@ def plot(
     """Draw a result, a study, a comparison of plans or a closed-loop database, as a Matplotlib figure.
 
     Args:
-        found: What to draw. The path of a saved result stands for that result.
+        source: What to draw. The path of a saved result stands for that result.
         kind: Of a result: ``flowsheet`` (the default), ``ts``, ``ph``, ``tq``, ``wells``, ``exergy``, ``costs``,
             ``lifetime`` or ``sensitivities``.
         out: A PNG, SVG or PDF file in which to save it.
@@ -50,7 +50,7 @@ def plot(
     if isinstance(kind, os.PathLike) or str(kind).lower().endswith(_SUFFIXES):
         raise InputError(f"kind = '{kind}' is the name of a file. Give it as out='{kind}'.")
     check_image(out)
-    found = Result.load(found) if isinstance(found, str | os.PathLike) else found
+    found = Result.load(source) if isinstance(source, str | os.PathLike) else source
     shown = Units(units)
     options: dict[str, Any] = {"kind": kind, "point": point, "plant": plant}
     options |= {"show": show or None, "over": over or None, "at": at}

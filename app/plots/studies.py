@@ -10,7 +10,7 @@ from fumarole.app.plots.figures import BLUE, ORANGE, Figure, blank_figure, label
 from fumarole.app.shown import Units
 from fumarole.errors import InputError
 from fumarole.quantities import readable
-from fumarole.studies.design.study import SOLVED, Study, header_of
+from fumarole.studies.design.study import SOLVED, Study, header_of, known_header, name_of
 
 _MOST_LINES, _MOST_ROWS = 10, 40
 
@@ -22,7 +22,7 @@ def study_plot(found: Study, show: str | Sequence[str], units: Units) -> Figure:
         raise InputError("No point of this study has a design, so there is nothing to plot.")
     usual = [key for key in (*found.results, "net_power", "heat") if header_of(found.table, key)]
     keys = [show] if isinstance(show, str) else list(show) or (usual[1:2] if found.kind == "trade_off" else usual[:1])
-    headers = [found.header(key) for key in keys]
+    headers = [known_header(found.table, key) for key in keys]
     if not headers or any(found.table[header].dtype.kind not in "fi" for header in headers):
         raise InputError("Name a result that is a number to show, such as net_power.")
     draw = {"trade_off": _front, "uncertainty": _spread, "sweep": _sweep}.get(found.kind, _ranking)
@@ -50,7 +50,7 @@ def _sweep(panel: Any, study: Study, header: str) -> None:
     lacking = table[~table["status"].isin(SOLVED)]
     if len(groups) <= _MOST_LINES:
         for k, (_, rows) in enumerate(groups):
-            rows, name = rows.sort_values(x), literal(study.name(rows.iloc[0], others))
+            rows, name = rows.sort_values(x), literal(name_of(rows.iloc[0], others))
             marker = "o" if len(rows) <= 50 else ""
             panel.plot(rows[x], rows[header], marker=marker, markersize=4, color=colormaps["tab10"](k), label=name)
     elif len(others) == 1 and others[0] in numbers and len(groups) * table[x].nunique() == len(table):
@@ -72,7 +72,7 @@ def _sweep(panel: Any, study: Study, header: str) -> None:
 
 
 def _front(panel: Any, study: Study, header: str) -> None:
-    rows = study.solved.sort_values(x := study.header(study.results[0]))
+    rows = study.solved.sort_values(x := known_header(study.table, study.results[0]))
     panel.plot(rows[x], rows[header], "o-", color=BLUE)
     label_axes(panel, x, header)
 
@@ -111,7 +111,7 @@ def _ranking(panel: Any, study: Study, header: str) -> None:
     texts = [readable(v) if v == v else status for v, status in zip(rows[header], rows["status"], strict=True)]
     panel.bar_label(bars, texts, padding=3)
     inputs = ["start"] if study.kind == "multistart" else study.inputs
-    panel.set_yticks(np.arange(len(rows)), [literal(study.name(row, inputs), 50) for _, row in rows.iterrows()])
+    panel.set_yticks(np.arange(len(rows)), [literal(name_of(row, inputs), 50) for _, row in rows.iterrows()])
     panel.set(ylim=(len(rows) - 0.4, -0.6), title=f"the first {len(rows)}" * (len(rows) < len(study.table)))
     panel.margins(x=0.15)
     label_axes(panel, header, "start" * (study.kind == "multistart"))

@@ -10,7 +10,7 @@ from fumarole.app.scene import Scene, scenes
 from fumarole.app.shown import Units
 from fumarole.printing import freedom, objective_name
 from fumarole.quantities import Figure
-from fumarole.result import Result, headed
+from fumarole.result import Result, headed, header_for
 from fumarole.unit_systems import in_units
 
 Cell = str | float | None
@@ -158,7 +158,7 @@ def _inputs(result: Result, units: Units) -> dict[str, list[Row]]:
         inputs["resource"] = {key: value for key, value in resource.items() if key != "wells"}
         for well in resource["wells"]:
             cells = {key: _stated(key, value, units) for key, value in _leaves("", well)}
-            wells.append({f"{key} [{unit}]" if unit else key: value for key, (value, unit) in cells.items()})
+            wells.append({header_for(key, unit): value for key, (value, unit) in cells.items()})
     rows: list[Row] = []
     for key, given in _leaves("", inputs):
         value, unit = _stated(key, given, units)

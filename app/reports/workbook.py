@@ -12,14 +12,14 @@ from fumarole.app.reports.sheets import Cell, Sheet, sheet, sheets
 from fumarole.app.shown import Units, printable
 from fumarole.files import draft, inert
 from fumarole.printing import headline, verified
-from fumarole.result import Result
+from fumarole.result import FORMAT, Result
 
 _WIDEST = 90
 
 
 def write_workbook(path: Path, result: Result, units: Units, title: str) -> None:
-    about = {"title": title, "status": headline(result), "checks": verified(result)}
-    about["made with"] = f"fumarole {version('fumarole')}"
+    about: dict[str, Cell] = {"title": title, "status": headline(result), "checks": verified(result)}
+    about |= {"made with": f"fumarole {version('fumarole')}", "format": FORMAT}
     book = Workbook()
     book.remove(book.active)
     tables = sheets(result, units) | {"About": sheet({"key": key, "value": text} for key, text in about.items())}

@@ -33,24 +33,24 @@ _PRINTED_YEARS = (0.25, 1, 2, 5, 10, 20, 30, 40, 60, 80)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class History:
-    """``history["heat"]`` is an array over ``times``, in the unit of results. The other fields are in SI."""
+    """``history["heat"]`` is an array over ``times``, in the unit of results."""
 
     shape: str
     fluid: str
-    values: dict[str, float]  # of the axes and the fixed parameters
     times: np.ndarray  # in years
-    temperature: np.ndarray
-    pressure: np.ndarray
+    _values: dict[str, float]  # of the axes and the fixed parameters; like the outlet's, they are in SI
+    _temperature: np.ndarray
+    _pressure: np.ndarray
 
     @property
     def design(self) -> dict[str, str | float]:
         """The shape, the fluid, the axes and the fixed parameters, as a case file would state them."""
-        written = {name: (AXES | FIXED)[name].kind.write(value) for name, value in self.values.items()}
+        written = {name: (AXES | FIXED)[name].kind.write(value) for name, value in self._values.items()}
         return {"shape": self.shape, "fluid": self.fluid, **written}
 
     @cached_property
-    def series(self) -> dict[str, np.ndarray]:
-        return self._outputs(self.temperature, self.pressure)
+    def _series(self) -> dict[str, np.ndarray]:
+        return self._outputs(self._temperature, self._pressure)
 
     @property
     def summary(self) -> dict[str, Figure]:
@@ -60,7 +60,7 @@ class History:
     def __getitem__(self, name: str) -> np.ndarray:
         if name not in OUTPUTS:
             raise InputError(f"'{name}' is not in a history. {suggestion(name, OUTPUTS)}")
-        return self.series[name]
+        return self._series[name]
 
     def at(self, time: str | float) -> dict[str, Figure]:
         """At any time of the life, in years unless it has a unit. The outlet is linear in the logarithm of time."""
@@ -68,7 +68,7 @@ class History:
         if not 0 <= years <= self.times[-1]:
             raise InputError(f"time = {time!r} is outside the database, which has 0 to {self.times[-1]:g} years.")
         when, known = np.log([max(years, self.times[1])]), np.log(self.times[1:])
-        found = self._outputs(*(np.interp(when, known, each[1:]) for each in (self.temperature, self.pressure)))
+        found = self._outputs(*(np.interp(when, known, each[1:]) for each in (self._temperature, self._pressure)))
         return {name: Figure(values.item(), OUTPUTS[name].unit) for name, values in found.items()}
 
     def cost(self, product: str = "heat", changes: Mapping[str, Any] | None = None) -> Result:
@@ -85,13 +85,13 @@ class History:
         kept = np.unique(np.geomspace(1, len(self.times) - 1, 60).round().astype(int))
         rows = [
             {"age": age, "temperature": TEMPERATURE.write(kelvin), "pressure": PRESSURE.write(pascals)}
-            for age, kelvin, pascals in np.column_stack([self.times, self.temperature, self.pressure])[kept].tolist()
+            for age, kelvin, pascals in np.column_stack([self.times, self._temperature, self._pressure])[kept].tolist()
         ]
         case = {
             "resource": {"kind": "closed_loop", **{name: self.design[name] for name in _COSTED}, "history": rows},
             "plant": {"kind": kinds[product], "model": "beckers"},
             "costing": {"method": "beckers"},
-            "finance": {"lifetime": self.values["lifetime"]},
+            "finance": {"lifetime": self._values["lifetime"]},
         }
         try:
             return run(case, changes)
@@ -101,14 +101,16 @@ class History:
             raise InputError(f"finance.lifetime can be at most the database's {self.times[-1]:g} years.") from None
 
     def _outputs(self, temperature: np.ndarray, pressure: np.ndarray) -> dict[str, np.ndarray]:
-        inlet = [np.array([self.values[f"injection_{name}"]]) for name in ("temperature", "pressure")]
-        heat, entropy = self.values["flow"] * (_states(self.fluid, temperature, pressure) - _states(self.fluid, *inlet))
-        found = temperature, pressure, heat, heat - self.values["ambient_temperature"] * entropy
+        inlet = [np.array([self._values[f"injection_{name}"]]) for name in ("temperature", "pressure")]
+        heat, entropy = self._values["flow"] * (
+            _states(self.fluid, temperature, pressure) - _states(self.fluid, *inlet)
+        )
+        found = temperature, pressure, heat, heat - self._values["ambient_temperature"] * entropy
         return {name: (each - k.offset) / k.factor for (name, k), each in zip(OUTPUTS.items(), found, strict=True)}
 
-    def to_dict(self, time: str | float | None = None) -> dict[str, Any]:
+    def to_dict(self, *, time: str | float | None = None) -> dict[str, Any]:
         """What ``fumarole database query --json`` prints."""
-        design = {name: (AXES | FIXED)[name].kind.figure(value) for name, value in self.values.items()}
+        design = {name: (AXES | FIXED)[name].kind.figure(value) for name, value in self._values.items()}
         series = {name: {"value": self[name].tolist(), "unit": kind.unit} for name, kind in OUTPUTS.items()}
         found = {
             "format": FORMAT,
@@ -122,10 +124,10 @@ class History:
             found["at"] = plain({"time": YEARS.figure(quantity("time", time, YEARS)), **self.at(time)})
         return found
 
-    def to_json(self, time: str | float | None = None) -> str:
-        return json.dumps(self.to_dict(time), indent=2, allow_nan=False)
+    def to_json(self, *, time: str | float | None = None) -> str:
+        return json.dumps(self.to_dict(time=time), indent=2, allow_nan=False)
 
-    def printed(self, time: str | float | None = None, *, units: str = "si") -> str:
+    def printed(self, units: str = "si", *, time: str | float | None = None) -> str:
         """The design, the means, and the outlet at ``time`` or else at a few ages."""
         last = self.times[-1]
         ages = [*(each for each in _PRINTED_YEARS if each < last), float(last)] if time is None else [time]
@@ -133,7 +135,7 @@ class History:
         rows = in_units(rows, units)
         cells = [["time", *OUTPUTS], [YEARS.unit, *(figure.unit for figure in rows["mean"].values())]]
         cells += [[label, *(readable(figure.value) for figure in row.values())] for label, row in rows.items()]
-        figures = in_units({name: (AXES | FIXED)[name].kind.figure(v) for name, v in self.values.items()}, units)
+        figures = in_units({name: (AXES | FIXED)[name].kind.figure(v) for name, v in self._values.items()}, units)
         stated = self.design | {name: f"{f.value:.6g} {f.unit}".strip() for name, f in figures.items()}
         design = columns([[name, str(value)] for name, value in stated.items()], left=2)
         return f"{lines('Design', design)}\n\n{lines('Outlet', columns(cells, left=0))}"

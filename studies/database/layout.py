@@ -9,6 +9,7 @@ import h5py
 import numpy as np
 
 from fumarole.errors import InputError
+from fumarole.files import reason_of
 from fumarole.studies.database import keys
 from fumarole.studies.database.compression import Factors
 from fumarole.studies.database.keys import AXES, FIXED, FLUIDS, FORMAT, SHAPES
@@ -48,8 +49,7 @@ def read(path: Path) -> list[Table]:
     try:
         path.open("rb").close()
     except (OSError, ValueError) as error:
-        reason = str(getattr(error, "strerror", None) or error).lower()
-        raise InputError(f"Cannot read the database {path}: {reason}.") from None
+        raise InputError(f"Cannot read the database {path}: {reason_of(error)}.") from None
     if not h5py.is_hdf5(path):
         raise InputError(f"{path} is not an HDF5 file. Make a database with 'fumarole database build'.")
     try:

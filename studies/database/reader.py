@@ -4,11 +4,12 @@ from pathlib import Path
 
 from fumarole.errors import InputError
 from fumarole.printing import columns, lines
-from fumarole.quantities import readable
+from fumarole.quantities import TEMPERATURE_DIFFERENCE, readable
 from fumarole.studies.database import layout
 from fumarole.studies.database.history import History
 from fumarole.studies.database.keys import COAXIAL_ONLY, FIXED, FLUIDS, SHAPES, word
 from fumarole.studies.database.table import Table, exact
+from fumarole.unit_systems import in_units
 
 
 class Database:
@@ -16,15 +17,15 @@ class Database:
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
-        self.tables = {(table.shape, table.fluid): table for table in layout.read(self.path)}
+        self._tables = {(table.shape, table.fluid): table for table in layout.read(self.path)}
 
     def table(self, shape: str | None = None, fluid: str | None = None) -> Table:
         """The ``axes``, ``fixed`` parameters and arrays of one kind. What the file has one of may be left out."""
         shape = None if shape is None else word("shape", shape, SHAPES)
         fluid = None if fluid is None else word("fluid", fluid, FLUIDS)
-        found = [each for each in self.tables.values() if shape in (None, each.shape) and fluid in (None, each.fluid)]
+        found = [each for each in self._tables.values() if shape in (None, each.shape) and fluid in (None, each.fluid)]
         if len(found) != 1:
-            held = ", ".join(" with ".join(kind) for kind in self.tables)
+            held = ", ".join(" with ".join(kind) for kind in self._tables)
             wanted = " with ".join(filter(None, (shape, fluid)))
             problem = "Give both a shape and a fluid" if found else f"There is no table for {wanted}"
             raise InputError(f"{problem}: {self.path} has {held}.")
@@ -45,24 +46,29 @@ class Database:
         """
         table = self.table(shape, fluid)
         values = table.point(point)
-        return History(table.shape, table.fluid, values | table.fixed, table.times, *table.outlet(values))
+        return History(table.shape, table.fluid, table.times, values | table.fixed, *table.outlet(values))
 
     def __repr__(self) -> str:
-        return f"<Database {self.path}: {sum(table.valid.size for table in self.tables.values()):,} designs>"
+        return f"<Database {self.path}: {sum(table.valid.size for table in self._tables.values()):,} designs>"
 
     def __str__(self) -> str:
+        return self.printed()
+
+    def printed(self, units: str = "si") -> str:
+        """What ``fumarole database info`` prints, in ``"si"`` or ``"us"`` units."""
         rows = [["", "", "designs", "pruned", "unsolved", "rank of T", "of p", "error of T", "of p"]]
         grids: dict[tuple[str, ...], list[str]] = {}
-        pipe = {k: v for table in self.tables.values() for k, v in table.fixed.items() if k in COAXIAL_ONLY}
-        for kind, table in self.tables.items():
+        pipe = {k: v for table in self._tables.values() for k, v in table.fixed.items() if k in COAXIAL_ONLY}
+        for kind, table in self._tables.items():
             notes, ranks = table.notes, [str(len(each.sigma)) for each in (table.temperature, table.pressure)]
             rows.append([*kind, f"{table.valid.size:,}", f"{1 - table.valid.mean():.1%}"])
             rows[-1] += [readable(notes["unsolved"]) if "unsolved" in notes else "", *ranks]
-            rows[-1].append(f"{notes['temperature_error']:.3f} K" if "temperature_error" in notes else "")
+            error = in_units(TEMPERATURE_DIFFERENCE.figure(notes.get("temperature_error", 0.0)), units)
+            rows[-1].append(f"{error.value:.3f} {error.unit}" if "temperature_error" in notes else "")
             rows[-1].append(f"{notes['pressure_error']:.3%}" if "pressure_error" in notes else "")
-            cells = [[k, table.span(k), f"{len(v)} values" * (len(v) > 1)] for k, v in table.axes.items()]
+            cells = [[k, table.span(k, units), f"{len(v)} values" * (len(v) > 1)] for k, v in table.axes.items()]
             fixed = pipe | table.fixed  # so that both shapes can share a heading
-            cells += [[name, exact(key.kind, fixed[name]), ""] for name, key in FIXED.items() if name in fixed]
+            cells += [[name, exact(name, fixed[name], units), ""] for name in FIXED if name in fixed]
             grids.setdefault(tuple(columns(cells, left=3)), []).append(" with ".join(kind))
         sections = [lines(f"Grid of {', '.join(kinds)}", list(grid)) for grid, kinds in grids.items()]
         return "\n\n".join([*sections, lines("Tables", columns(rows, left=2))])

@@ -8,9 +8,10 @@ from itertools import product
 import numpy as np
 
 from fumarole.errors import InputError, SolveError, suggestion
-from fumarole.quantities import HOURS_PER_YEAR, PRESSURE, Kind
+from fumarole.quantities import HOURS_PER_YEAR, PRESSURE
 from fumarole.studies.database.compression import Factors
-from fumarole.studies.database.keys import AXES, quantity
+from fumarole.studies.database.keys import AXES, FIXED, quantity
+from fumarole.unit_systems import in_units
 
 _ROUNDING = 2e-7  # of an axis that was stored in single precision
 _PRUNED = {"water": "the water would boil", "CO2": "the CO2 would come too near its critical pressure"}
@@ -44,8 +45,8 @@ class Table:
     def why_pruned(self) -> str:
         return _PRUNED[self.fluid] + (", or no solution was found" if self.notes.get("unsolved") else "")
 
-    def span(self, name: str) -> str:
-        low, high = (exact(AXES[name].kind, self.axes[name][end]) for end in (0, -1))
+    def span(self, name: str, units: str = "si") -> str:
+        low, high = (exact(name, self.axes[name][end], units) for end in (0, -1))
         return f"only {low}" if low == high else f"{low} to {high}"
 
     def point(self, given: Mapping[str, object], free: tuple[str, ...] = ()) -> dict[str, float]:
@@ -65,7 +66,7 @@ class Table:
             return [(nearest, 1.0)]
         if not axis[0] < value < axis[-1]:
             raise InputError(
-                f"{name} = {exact(AXES[name].kind, value)} is outside the database, which has {self.span(name)}. "
+                f"{name} = {exact(name, value)} is outside the database, which has {self.span(name)}. "
                 "Choose a value that it covers, or build a wider grid."
             )
         above = int(np.searchsorted(axis, value))
@@ -104,8 +105,7 @@ class Table:
 
     def _pruned(self, point: Mapping[str, float], places: np.ndarray, valid: np.ndarray) -> str:
         lost = ", ".join(
-            f"{name} = {exact(key.kind, self.axes[name][at])}"
-            for (name, key), at in zip(AXES.items(), places[~valid][0], strict=True)
+            f"{name} = {exact(name, self.axes[name][at])}" for name, at in zip(AXES, places[~valid][0], strict=True)
         )
         where = (
             "is pruned"
@@ -129,10 +129,12 @@ class Table:
             return ""
         runs = np.split(axis[whole], np.flatnonzero(np.diff(whole) > 1) + 1)
         run = min(runs, key=lambda values: np.abs(values - value).min())
-        low, high = (exact(AXES[name].kind, run[end]) for end in (0, -1))
+        low, high = (exact(name, run[end]) for end in (0, -1))
         return f"{name} to {low}" if low == high else f"{name} to between {low} and {high}"
 
 
-def exact(kind: Kind, value: float) -> str:
-    """With the figures that single precision holds."""
-    return f"{round(kind.figure(float(value)).value, 4 if kind.offset else 12):.7g} {kind.unit}"
+def exact(name: str, value: float, units: str = "si") -> str:
+    """An axis's or a parameter's value, with the figures that single precision holds."""
+    kind = (AXES | FIXED)[name].kind
+    shown = in_units(kind.figure(float(value)), units, name)
+    return f"{round(shown.value, 4 if kind.offset else 12):.7g} {shown.unit}"

@@ -11,6 +11,7 @@ import numpy as np
 from fumarole.errors import InputError
 from fumarole.flowsheets.keys import shown
 from fumarole.quantities import NUMBER, Kind, parse
+from fumarole.result import header_for
 
 MOST_POINTS = 5_000_000
 _LEADING_NUMBER = re.compile(r"\s*[-+\N{MINUS SIGN}]?\.?\d")
@@ -29,7 +30,7 @@ class Axis:
 
     @property
     def heading(self) -> str:
-        return f"{self.key} [{self.unit}]" if self.unit else self.key
+        return header_for(self.key, self.unit)
 
     def setting(self, k: int) -> dict[str, Any]:
         if (value := self.cell(k)) is None:

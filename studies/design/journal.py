@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 from fumarole.errors import InputError
-from fumarole.files import unwritable
+from fumarole.files import check_suffix, unwritable
 
 if TYPE_CHECKING:
     import pandas
@@ -93,6 +93,7 @@ def journal_for(out: Path | None, description: Mapping[str, Any], overwrite: boo
         return
     if (os.path.exists(out) and not os.path.isfile(out)) or not out.name:
         raise InputError(f"{out} is not a file. Name the table, as in table.csv.")
+    check_suffix(out, ".csv")
     record = json.loads(json.dumps({"format": FORMAT, **description}, default=str))
     path = out.with_name(f"{out.name}.journal")
     try:

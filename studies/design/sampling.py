@@ -128,9 +128,9 @@ def _indices(results: "pandas.DataFrame", keys: list[str], count: int) -> "panda
     rows = []
     for name, column in results.dropna(axis=1).items():
         if column.std() > _STEADY * column.abs().max():
-            values = column.to_numpy(copy=True).reshape(-1, 1, count)
+            values = column.to_numpy().reshape(-1, 1, count).repeat(2, 1)  # SciPy fails on one input and one result
             found = sobol_indices(func={"f_A": values[0], "f_B": values[1], "f_AB": values[2:]}, n=count)
-            shares = zip(keys, np.ravel(found.first_order), np.ravel(found.total_order), strict=True)
+            shares = zip(keys, np.ravel(found.first_order[0]), np.ravel(found.total_order[0]), strict=True)
             rows += [(name, *each) for each in shares]
     return pandas.DataFrame(rows, columns=["result", "input", "first_order", "total"]).set_index(["result", "input"])
 

@@ -82,9 +82,8 @@ def _names(what: str, given: Any) -> list[str]:
 def _plant(stated: Mapping[str, Any], name: str, fluid: str) -> dict[str, Any]:
     """The case's own keys, but for those of other kinds of plant. A key of no kind stays, and is refused."""
     kinds = schema.KINDS["plant"]
-    foreign = {key for kind in kinds.values() for key in kind.model_fields} - kinds[
-        PLANTS[name]["kind"]
-    ].model_fields.keys()
+    own = kinds[PLANTS[name]["kind"]].model_fields
+    foreign = {key for kind in kinds.values() for key in kind.model_fields if key not in own}
     kept = {key: value for key, value in stated.items() if key not in (*foreign, *_FREED, *_LAYOUT)}
     return kept | PLANTS[name] | ({"working_fluid": fluid} if fluid else {})
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fumarole.errors import InputError, suggestion
-from fumarole.files import draft, inert
-from fumarole.printing import columns, lines
+from fumarole.files import check_suffix, draft, inert
+from fumarole.printing import bullets, columns, lines
 from fumarole.quantities import readable
 from fumarole.tables.cells import heading as _heading
-from fumarole.unit_systems import column_in_units
+from fumarole.unit_systems import column_in_units, glossed
 
 if TYPE_CHECKING:
     import pandas
@@ -48,34 +48,31 @@ class Study:
         """The rows that have a design."""
         return self.table[self.table["status"].isin(SOLVED)]
 
-    def header(self, key: str) -> str:
-        if (found := header_of(self.table, key)) is None:
-            known = [heading(name)[0] for name in self.table.columns]
-            raise InputError(f"This study has no column {key}. {suggestion(key, known)}".strip())
-        return found
-
     def __getitem__(self, key: str) -> "pandas.Series":
-        return self.table[self.header(key)]
+        return self.table[known_header(self.table, key)]
 
     def save(self, path: str | Path) -> None:
         """Write the table as CSV."""
         write_frame(Path(path), self.table)
 
-    def to_json(self) -> str:
+    def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints: all but the table."""
         found: dict[str, Any] = {"format": FORMAT, "study": self.kind, "points": len(self.table)}
         found |= {"solved": len(self.solved), "notes": self.notes}
         for name, frame in (("percentiles", self.percentiles), ("indices", self.indices)):
             if frame is not None:
                 found[name] = json.loads(frame.reset_index().to_json(orient="records", double_precision=15))
-        return json.dumps(found, indent=2)
+        return found
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2)
 
     def __repr__(self) -> str:
         return f"<Study {self.kind}: {len(self.solved):,} of {len(self.table):,} points solved>"
 
     def printed(self, units: str = "si") -> str:
         """What the study's command prints, in ``"si"`` or ``"us"`` units."""
-        return str(self._in_units(units))
+        return self._in_units(units)._text(units)
 
     def _in_units(self, units: str) -> "Study":
         import pandas
@@ -93,38 +90,53 @@ class Study:
         return replace(self, table=table, inputs=inputs, percentiles=percentiles, indices=indices)
 
     def __str__(self) -> str:
+        return self.printed()
+
+    def _text(self, units: str) -> str:
+        """The tables are in ``units`` already."""
         keys = dict.fromkeys([*self.results, "net_power", "heat", "capital_cost"])
         shown = [*self.inputs, "status", *filter(None, (header_of(self.table, key) for key in keys))]
         sections = []
         if self.percentiles is not None:
-            sections.append(lines("Percentiles", _text(self.percentiles.reset_index())))
+            sections.append(lines("Percentiles", _aligned(self.percentiles.reset_index())))
         elif len(self.table) <= _MOST_ROWS:
-            sections.append("\n".join(map(str.rstrip, _text(self.table[list(dict.fromkeys(shown))]))))
+            sections.append("\n".join(map(str.rstrip, _aligned(self.table[list(dict.fromkeys(shown))]))))
         if self.indices is not None:
             chosen = self.indices.reset_index()
-            chosen = chosen[
-                chosen["result"].map(lambda name: header_of(self.table, heading(name)[0])).isin(shown)
-            ].round(2)
-            sections.append(lines("Sobol indices", _text(chosen)))
+            chosen = chosen[chosen["result"].isin(shown)].round(2)
+            sections.append(lines("Sobol indices", _aligned(chosen)))
         lacking = self.table[~self.table["status"].isin(SOLVED)]
-        reasons = [f"- {self.name(row)}: {row['reason']}" for _, row in lacking.head(_MOST_REASONS).iterrows()]
-        reasons += [f"- and {len(lacking) - _MOST_REASONS:,} more"] * (len(lacking) > _MOST_REASONS)
+        reasons = [
+            f"{name_of(row, self.inputs)}: {glossed(row['reason'], units)}"
+            for _, row in lacking.head(_MOST_REASONS).iterrows()
+        ]
+        reasons += [f"and {len(lacking) - _MOST_REASONS:,} more"] * (len(lacking) > _MOST_REASONS)
+        notes = [glossed(note, units) for note in self.notes]
         warned = int((self.table["warnings"] != "").sum())
         count = f"{len(self.solved):,} of {len(self.table):,} points solved."
         count += f" The table's last column has warnings for {warned:,}." * bool(warned)
-        return "\n\n".join(filter(None, [*sections, lines("No result", reasons), "\n".join([count, *self.notes])]))
+        return "\n\n".join(filter(None, [*sections, bullets("No result", reasons), "\n".join([count, *notes])]))
 
-    def name(self, row: "pandas.Series", inputs: list[str] | None = None) -> str:
-        """A point by its inputs' values."""
-        cells = ((_cell(row[name]), heading(name)[1]) for name in (self.inputs if inputs is None else inputs))
-        return ", ".join(f"{cell} {unit}".strip() for cell, unit in cells if cell)
+
+def name_of(row: "pandas.Series", inputs: list[str]) -> str:
+    """A point by its inputs' values."""
+    cells = ((_cell(row[name]), heading(name)[1]) for name in inputs)
+    return ", ".join(f"{cell} {unit}".strip() for cell, unit in cells if cell)
 
 
 def header_of(table: "pandas.DataFrame", key: str) -> str | None:
     return next((name for name in table.columns if key in (name, heading(name)[0])), None)
 
 
+def known_header(table: "pandas.DataFrame", key: str) -> str:
+    if (found := header_of(table, key)) is None:
+        known = [heading(name)[0] for name in table.columns]
+        raise InputError(f"This study has no column {key}. {suggestion(key, known)}".strip())
+    return found
+
+
 def write_frame(path: Path, table: "pandas.DataFrame") -> None:
+    check_suffix(path, ".csv")
     texts = {name: column.map(inert) for name, column in table.items() if column.dtype.kind not in "fiub"}
     with draft(path) as file:
         table.assign(**texts).to_csv(
@@ -140,7 +152,7 @@ def _cell(value: Any) -> str:
     return readable(value + 0.0) if isinstance(value, float) else " ".join(str(value).split())
 
 
-def _text(table: "pandas.DataFrame") -> list[str]:
+def _aligned(table: "pandas.DataFrame") -> list[str]:
     names, units = zip(*map(heading, table.columns), strict=True)
     rows = [list(map(_cell, row)) for row in table.itertuples(index=False)]
     left = next((k for k, kind in enumerate(table.dtypes) if kind.kind in "fi"), len(names))

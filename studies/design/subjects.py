@@ -16,6 +16,7 @@ from fumarole.flowsheets.schema.plan import Placing, Schedule
 from fumarole.flowsheets.spec import STUDY_TABLES
 from fumarole.quantities import COST_PER_FLOW, SUMMARY, VOLUME_FLOW, Kind
 from fumarole.result import Result
+from fumarole.studies.cases import given_of
 
 
 class Subject:
@@ -80,9 +81,9 @@ class CaseSubject(Subject):
         self._original = self._case.given if self._case else None
         if self._case is not None:
             self.folder = self._case._folder
-        elif not isinstance(case, Mapping):
+        elif not isinstance(case, Mapping | Result):
             self.folder = Path(case).parent
-        self._whole = stated(self._original or case, changes)
+        self._whole = given_of(case, changes)
         self.given = {name: table for name, table in self._whole.items() if name not in STUDY_TABLES}
         self.is_plan = is_plan(self.given)
         self._checked: Case | None = None
@@ -168,7 +169,7 @@ def subject_of(case: Any, changes: Mapping[str, Any] | None, solver: Any, **goal
 
         subject = ModelSubject(case, changes or {}, next(iter(goal.items()), None))
     else:
-        if not isinstance(case, Case | Mapping | str | Path):
+        if not isinstance(case, Case | Mapping | Result | str | Path):
             raise InputError(f"A study takes a case, a model or a function that builds one, not {type(case).__name__}.")
         subject = CaseSubject(case, {**(changes or {}), **{f"optimize.{sense}": key for sense, key in goal.items()}})
     subject.solver = solver

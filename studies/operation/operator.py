@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from fumarole.errors import SolveError
 from fumarole.flowsheets.built_plant import BuiltPlant, check_condition, check_operable
-from fumarole.flowsheets.case import Case, Source, load
 from fumarole.flowsheets.designer import Designer
 from fumarole.flowsheets.pricing import plant_prices
 from fumarole.flowsheets.spec import Spec
 from fumarole.result import Result
+from fumarole.studies.cases import AnyCase, own_case
 
 if TYPE_CHECKING:
     from fumarole.flowsheets.design_problem import DesignProblem
@@ -20,22 +20,23 @@ _STEPS = 6  # from the design's conditions to ones that do not solve at once
 
 
 class Operator:
-    """Solves a case once, as ``design``, and keeps its sizes. With ``costs``, results have its economics too."""
+    """Solves a case once, as ``design``, and keeps its sizes."""
 
-    def __init__(self, case: Source | Case, changes: Mapping[str, Any] | None = None, *, costs: bool = True) -> None:
-        own = case.copy() if isinstance(case, Case) else load(case, changes)
-        own.update(changes or {})
+    _is_priced = True  # whether each run has the economics of a life in its conditions
+
+    def __init__(self, case: AnyCase, changes: Mapping[str, Any] | None = None) -> None:
+        own = own_case(case, changes)
         check_operable(own.spec)
         own["plant.part_load"] = True
-        self.spec = check_operable(own.spec)
+        self._spec = check_operable(own.spec)
         self.design = own.solve()
 
         from fumarole.units.part_load import sizes_of
 
         sizes = {name: var.value for name, var in sizes_of(own.model.fs).items()}
-        self.levelised_output: float = own.model.fs.costing.output["levelised"].value / 1e3
-        self._plant, self._designer = BuiltPlant(own.given, self.spec, self.design, sizes), Designer()
-        self._has_costs = costs and plant_prices(self.spec) != "getem"  # which would price each output anew
+        self._levelised_output: float = own.model.fs.costing.output["levelised"].value / 1e3
+        self._plant, self._designer = BuiltPlant(own.given, self._spec, self.design, sizes), Designer()
+        self._has_costs = self._is_priced and plant_prices(self._spec) != "getem"  # which would price each output anew
         self._is_started = False
 
     @property
@@ -47,16 +48,13 @@ class Operator:
         """The Pyomo model of the built plant."""
         return self._problem(self._plant.spec({})).model
 
-    def check(self, conditions: Mapping[str, Any]) -> Spec:
-        for key in conditions:
-            check_condition(key, self.spec)
-        return self._plant.spec(conditions)
-
     def run(self, conditions: Mapping[str, Any] | None = None) -> Result:
         """In conditions given by case keys. ``active_limits`` names the sizes and limits that hold the plant back."""
         from fumarole.flowsheets.infeasibility import explain_or_recover
 
-        spec = self.check(conditions or {})
+        for key in conditions or {}:
+            check_condition(key, self._spec)
+        spec = self._plant.spec(conditions or {})
         if not self._is_started:
             with suppress(SolveError):
                 self._problem(self._plant.spec({})).optimize(cold=True)

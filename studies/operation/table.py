@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,14 +11,15 @@ import numpy as np
 from fumarole.errors import InputError, SolveError
 from fumarole.files import write_table
 from fumarole.flowsheets.built_plant import check_operable
-from fumarole.flowsheets.case import Case, Source, load
 from fumarole.flowsheets.spec import Spec
-from fumarole.printing import columns, lines
+from fumarole.printing import bullets, columns, lines
 from fumarole.quantities import COST_PER_ENERGY, HOURS_PER_YEAR, Figure, readable
 from fumarole.result import Result, headed, plain
+from fumarole.studies.cases import AnyCase, own_case
 from fumarole.studies.operation.conditions import Condition, read_conditions
 from fumarole.studies.operation.operator import Operator
 from fumarole.studies.runner import Runner
+from fumarole.unit_systems import in_units
 
 if TYPE_CHECKING:
     import pandas
@@ -61,26 +62,34 @@ class Operation:
         return f"<Operation: {len(self.rows):,} rows, {self.summary['annual_energy']} a year>"
 
     def __str__(self) -> str:
-        cells = [[key, readable(figure.value), figure.unit] for key, figure in self.summary.items()]
-        parts = [lines("Operation", columns(cells)), lines("Warnings", [f"- {warning}" for warning in self.warnings])]
-        return "\n\n".join(filter(None, parts))
+        return self.printed()
+
+    def printed(self, units: str = "si") -> str:
+        """What ``fumarole operate`` prints, in ``"si"`` or ``"us"`` units."""
+        shown = in_units(replace(self, rows=[]), units)
+        cells = [[key, readable(figure.value), figure.unit] for key, figure in shown.summary.items()]
+        return "\n\n".join(filter(None, [lines("Operation", columns(cells)), bullets("Warnings", shown.warnings)]))
+
+
+class _Unpriced(Operator):
+    _is_priced = False
 
 
 def operate(
-    case: Source | Case, conditions: Any, changes: Mapping[str, Any] | None = None, *, progress: bool = False
+    case: AnyCase, conditions: Any, *, changes: Mapping[str, Any] | None = None, progress: bool = True
 ) -> Operation:
     """Design a case, freeze its sizes, and run it for the most output in each row of conditions.
 
     Args:
-        conditions: A CSV or EPW file, a pandas table, or a list of dicts. Columns are case keys, such as
+        conditions: A CSV, xlsx or EPW file, a pandas table, or a list of dicts. Columns are case keys, such as
             ``site.air_temperature [degC]``; ``hours`` weighs a row, and ``year`` places it in the plant's life.
         changes: Dotted keys to set in the case.
+        progress: Show it on standard error.
     """
-    own = case.copy() if isinstance(case, Case) else load(case, changes)
-    own.update(changes or {})
+    own = own_case(case, changes)
     spec = check_operable(own.spec)
     table, warnings = read_conditions(conditions, spec)
-    operator = Operator(own, costs=False)
+    operator = _Unpriced(own)
     # The order of solving depends only on the conditions, and keeps neighbours together.
     distinct, outcomes = sorted({row.place: row for row in table}.values(), key=lambda row: row.place), {}
 
@@ -115,7 +124,7 @@ def _row(result: Result, row: Condition) -> dict[str, Any]:
 def _summary(operator: Operator, table: Sequence[Condition], output: np.ndarray) -> dict[str, Figure]:
     from fumarole.costing.cash_flow import whole_years, year_shares
 
-    spec, product = operator.spec, operator.product
+    spec, product = operator._spec, operator.product
     years = year_shares([row.year for row in table], [row.hours for row in table], whole_years(spec.finance.lifetime))
     yearly, designed = years @ output, operator.design[product]
     summary = {
@@ -126,7 +135,7 @@ def _summary(operator: Operator, table: Sequence[Condition], output: np.ndarray)
     }
     if "lcoe" in operator.design.summary and yearly.any() and _has_steady_costs(spec):
         summary["lcoe"] = COST_PER_ENERGY.figure(
-            operator.design["lcoe"] * operator.levelised_output / _level(spec, yearly)
+            operator.design["lcoe"] * operator._levelised_output / _level(spec, yearly)
         )
     return summary
 

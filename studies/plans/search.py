@@ -9,15 +9,17 @@ from typing import TYPE_CHECKING, Any
 import tomli_w
 
 from fumarole.errors import InputError, SolveError
-from fumarole.files import write_atomically
-from fumarole.flowsheets.case import Case, Source, stated
+from fumarole.files import check_suffix, write_atomically
+from fumarole.flowsheets.case import Case
 from fumarole.flowsheets.plans.entry import blamed
 from fumarole.flowsheets.plans.field import EACH_PLANTS, Field, read_field
 from fumarole.flowsheets.well_table import check_known, named
-from fumarole.printing import lines
+from fumarole.printing import bullets, lines
 from fumarole.quantities import MONEY
 from fumarole.result import Result
+from fumarole.studies.cases import AnyCase, given_of
 from fumarole.studies.runner import Runner
+from fumarole.unit_systems import glossed
 
 if TYPE_CHECKING:
     from fumarole.studies.plans.candidates import Candidates, Layout
@@ -61,6 +63,7 @@ class PlanSearch:
 
     def save_plan(self, path: str | Path) -> None:
         """Write the plan as a case file that needs no other."""
+        check_suffix(Path(path), ".toml")
         write_atomically(Path(path), tomli_w.dumps(self.plan))
 
     def __repr__(self) -> str:
@@ -80,16 +83,16 @@ class PlanSearch:
         if self.baseline is not None:
             gain = MONEY.show(self.result["npv"] - self.baseline["npv"])
             choices.append(f"gain over the case's [plants], whose npv is {self.baseline.summary['npv']}: {gain}")
-        failures = lines("No design", [f"- {reason}" for reason in self.failures[:5]])
+        failures = bullets("No design", [glossed(reason, units) for reason in self.failures[:5]])
         return "\n\n".join(
             filter(None, [self.result.printed(units), lines("Choices", choices), failures, self.verdict])
         )
 
 
 def search_plans(
-    case: Source,
-    changes: Mapping[str, Any] | None = None,
+    case: AnyCase,
     *,
+    changes: Mapping[str, Any] | None = None,
     budget: int = BUDGET,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -107,7 +110,7 @@ def search_plans(
     runner = Runner(workers, scheduler, progress)
     if isinstance(budget, bool) or not isinstance(budget, int) or budget < 1:
         raise InputError(f"budget = {budget!r}: give a whole number, 1 or more.")
-    given = {"optimize": {"maximize": "npv"}, **stated(case, changes)}
+    given = {"optimize": {"maximize": "npv"}, **given_of(case, changes)}
     if "options" not in given:
         raise InputError(
             "A search needs [options.NAME] tables, written like [plants.NAME]. See the example plan_search."

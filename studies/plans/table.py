@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from fumarole.errors import InputError, SolveError
 from fumarole.files import write_table
-from fumarole.flowsheets.case import Case, Source, stated
+from fumarole.flowsheets.case import Case
 from fumarole.flowsheets.keys import shown
 from fumarole.flowsheets.plans.entry import blamed
-from fumarole.printing import columns, lines
+from fumarole.printing import bullets, columns, lines
 from fumarole.quantities import readable
 from fumarole.result import Result, headed
+from fumarole.studies.cases import AnyCase, given_of
+from fumarole.unit_systems import check_system, glossed
 
 if TYPE_CHECKING:
     import pandas
@@ -42,16 +44,23 @@ class PlanComparison:
         return f"<PlanComparison of {len(self.rows)} rows>"
 
     def __str__(self) -> str:
+        return self.printed()
+
+    def printed(self, units: str = "si") -> str:
+        """What ``fumarole plan compare`` prints. Power, time and money are the same in ``"si"`` and ``"us"`` units."""
+        check_system(units)
         keys = [key for key in dict.fromkeys(k for row in self.rows for k in row) if key not in ("status", "reason")]
         cells = [[key.partition(" [")[0] for key in keys], [key.partition(" [")[2].rstrip("]") for key in keys]]
         for row in self.rows:
             cells.append([readable(c) if isinstance(c := row.get(key, ""), float) else c for key in keys])
-        failures = dict.fromkeys(f"- {row['plan']}: {row['reason']}" for row in self.rows if "reason" in row)
-        return "\n\n".join(filter(None, [lines("Plans", columns(cells, left=2)), lines("No design", list(failures))]))
+        failures = dict.fromkeys(
+            f"{row['plan']}: {glossed(row['reason'], units)}" for row in self.rows if "reason" in row
+        )
+        return "\n\n".join(filter(None, [lines("Plans", columns(cells, left=2)), bullets("No design", failures)]))
 
 
 def compare_plans(
-    plans: Sequence[Source] | Mapping[str, Source],
+    plans: Sequence[AnyCase] | Mapping[str, AnyCase],
     *,
     delays: Sequence[str] = (),
     intervals: Sequence[str] = (),
@@ -72,7 +81,7 @@ def compare_plans(
     cases, rows, results = {}, [], {}
     for name, source in _named(plans).items():
         with blamed(name):
-            cases[name] = Case({"schedule": {}, **stated(source, changes)})
+            cases[name] = Case({"schedule": {}, **given_of(source, changes)})
             if cases[name]["finance.electricity_price"] is None:
                 raise InputError("Plans are compared by their npv, so give finance.electricity_price.")
     for (name, case), schedule in product(cases.items(), schedules):
@@ -87,19 +96,21 @@ def compare_plans(
         times, summary = result.equipment["schedule"], result.summary
         row |= headed({key: times[key] for key in ("delay", "interval")}) | {"status": result.status}
         row |= headed({key: summary[key] for key in _SHOWN if key in summary})
-        varied = [f"{key[9:]} {_text(value)}" for key, value in schedule.items() if len(tried[key]) > 1]
+        varied = [
+            f"{key.removeprefix('schedule.')} {_text(value)}" for key, value in schedule.items() if len(tried[key]) > 1
+        ]
         results[", ".join([name, *varied])] = result
     if not results:
         raise SolveError(f"No plan has a design. In {rows[0]['plan']}: {rows[0]['reason']}")
     return PlanComparison(rows, results)
 
 
-def _named(plans: Sequence[Source] | Mapping[str, Source]) -> Mapping[str, Source]:
+def _named(plans: Sequence[AnyCase] | Mapping[str, AnyCase]) -> Mapping[str, AnyCase]:
     if not plans or not isinstance(plans, Mapping | list | tuple):
         raise InputError("Give a list of plans to compare, or a dict of them by name.")
     if isinstance(plans, Mapping):
         return plans
-    names = [f"plan {k}" if isinstance(plan, Mapping) else Path(plan).stem for k, plan in enumerate(plans, 1)]
+    names = [Path(plan).stem if isinstance(plan, str | Path) else f"plan {k}" for k, plan in enumerate(plans, 1)]
     return {
         f"{n} ({k})" if names.count(n) > 1 else n: plan for k, (n, plan) in enumerate(zip(names, plans, strict=True), 1)
     }

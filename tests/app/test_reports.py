@@ -49,8 +49,20 @@ def test_the_page_stands_alone_holds_its_case_and_keeps_names_as_text(solved, tm
     assert {("h1", AWKWARD_NAMES[0]), *(("td", name) for name in AWKWARD_NAMES)} <= set(page.texts)
     addresses = [value for _, attributes in page.tags for name, value in attributes.items() if name in ("src", "href")]
     assert [address for address in addresses if not address.startswith(("data:", "#"))] == []
-    assert sum(tag == "img" for tag, _ in page.tags) == len(["flowsheet", "wells", "ts", "ph", "exergy", "costs"])
+    assert sum(tag == "img" for tag, _ in page.tags) == len(
+        2 * ["flowsheet", "wells", "ts", "ph", "exergy"] + ["costs"]
+    )
     assert tomllib.loads(dict(page.texts)["pre"]) == result.inputs
+
+
+def test_of_too_many_points_the_page_draws_the_least_and_the_most_and_says_so(solved, tmp_path, monkeypatch):
+    monkeypatch.setattr("fumarole.app.reports.page._MOST_SCENES", 2)
+    monkeypatch.setattr("fumarole.app.reports.page._SECTIONS", {"Design": ("flowsheet",)})
+    solved("closed_loop_heat").save(tmp_path / "plant.html")
+    page = Page(text := (tmp_path / "plant.html").read_text(encoding="utf-8"))
+    assert [name for tag, name in page.texts if tag == "label"] == ["age 0.25", "age 40"]  # a loop only cools
+    assert "Of the 5 operating points, 2 are drawn" in text
+    assert len({attributes["src"] for tag, attributes in page.tags if tag == "img"}) == 2
 
 
 def test_a_notebook_gets_tables_with_names_as_text(solved):
@@ -143,6 +155,11 @@ def test_a_result_whose_keys_were_sorted_keeps_its_largest_sensitivity_first(sol
         (("run", "absent.toml", "--report", "plant.pdf"), "End its name in one of .html, .xlsx, .json"),
         (("run", "absent.toml", "--report", "nowhere/plant.html"), "Cannot write nowhere"),
         (("plot", "absent.toml", "sankey"), "The kinds are: flowsheet, ts"),
+        (("operate", "binary", "--conditions", "a.csv", "--out", "b.xlsx"), "saved only as CSV. End its name in .csv"),
+        (("sweep", "binary", "--each", "plant.pinch", "5 K", "--out", "b.json"), "saved only as CSV"),
+        (("sensitivity", "absent.toml", "--out", "nowhere/a.csv"), "Cannot write nowhere"),
+        (("plan", "compare", "absent.toml", "--out", "nowhere/a.csv"), "Cannot write nowhere"),
+        (("plan", "search", "offer.toml", "--out", "offer.toml"), "would replace an input"),
         (("show", "absent.json"), "Cannot read the result absent.json"),
     ],
 )

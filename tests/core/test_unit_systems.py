@@ -4,7 +4,7 @@ import pytest
 from fumarole import InputError
 from fumarole import quantities as q
 from fumarole.result import Setting
-from fumarole.unit_systems import column_in_units, in_units
+from fumarole.unit_systems import column_in_units, glossed, in_units
 
 KINDS = [kind for kind in vars(q).values() if isinstance(kind, q.Kind)]
 
@@ -16,6 +16,8 @@ KINDS = [kind for kind in vars(q).values() if isinstance(kind, q.Kind)]
         ("temperature", (100, "degC"), 212, "degF"),
         ("plant.pinch", (5, "K"), 9, "degF"),
         ("plant.separator_pressure[0]", (6.894757, "bar"), 100, "psia"),
+        ("plant.separator_pressure[0].min", (6.894757, "bar"), 100, "psia"),
+        ("resource.throttled.3", (6.894757, "bar"), 100, "psia"),
         ("pressure_drop", (6.894757, "bar"), 100, "psi"),
         ("flow", (1.259979, "kg/s"), 10_000, "lb/h"),
         ("enthalpy", (2326, "kJ/kg"), 1000, "Btu/lb"),
@@ -40,6 +42,22 @@ def test_a_column_is_converted_with_its_header():
     header, values = column_in_units("site.air_temperature [degC]", np.array([-40.0, 100.0]), "us")
     assert (header, values.tolist()) == ("site.air_temperature [degF]", pytest.approx([-40, 212]))
     assert column_in_units("K", 3, "us") == ("K", 3)
+
+
+@pytest.mark.parametrize(
+    ("message", "gloss"),
+    [
+        ("Air at -40 degC needs 5 K, not 5 K.", " (-40 degC is -40 degF; 5 K is a difference of 9 degF.)"),
+        ("The well's 3,048 m give the plant's 4,000 kW.", " (3,048 m is 10,000 ft.)"),
+        ("It warms by 30 K/km.", " (30 K/km is 16.46 degF/kft.)"),
+        ("Well 12 m is dead.", " (12 m is 39.37 ft.)"),
+        ("resource.temperature = \"433 K\": write it like '10 degC'.", ""),
+        ('resource.temperature = "433 K ...', ""),
+        ("Well 21-7 m at 3 m/s takes 5 months, by 2 m.csv.", ""),
+    ],
+)
+def test_a_message_stays_whole_and_its_figures_follow_in_us_units(message, gloss):
+    assert (glossed(message, "us"), glossed(message, "si")) == (message + gloss, message)
 
 
 def test_an_unknown_system_is_refused():

@@ -25,9 +25,9 @@ PACKAGES = [
 ]
 # Members that serve fumarole's own code, which the manual does not offer; and options that are IDAES's
 INTERNAL = re.compile(
-    r"Case\.(spec|in_force)|Checks\.(?!warn|within|hold)|Guesses\.(ask|one_of|as_far_as_known)|Study\.(name|header)"
-    r"|Operator\.check|Unit\.(CONFIG|assemble|describe|keep_within|name_solutes|start\b)|Kind\."
-    r"| option (dynamic|has_holdup|default_arguments)"
+    r"Case\.(spec|in_force)|Checks\.(?!warn|within|hold)|Guesses\.(ask|one_of|as_far_as_known)"
+    r"|Unit\.(CONFIG|assemble|describe|keep_within|name_solutes|start\b)|Kind\.|(Case|Checks|Guesses|Unit)\.__init__"
+    r"| option (dynamic|has_holdup|default_arguments|field_wells)|Geofluid option substance"
 )
 
 
@@ -46,11 +46,14 @@ def _class(name, kind):
     yield name
     if data := getattr(kind, "_ComponentDataClass", None):
         yield from (f"{name} option {key}" for key in data.CONFIG if key not in ProcessBlockData.CONFIG)
+        yield from _call(f"{name}.set_cost", data.set_cost) if hasattr(data, "set_cost") else ()
         return
     if dataclasses.is_dataclass(kind):
         yield from (f"{name}.{field.name}" for field in dataclasses.fields(kind) if not field.name.startswith("_"))
     for member, value in vars(kind).items():
-        if not member.startswith("_"):
+        if member.endswith("item__"):
+            yield f"{name}.{member}"
+        elif not member.startswith("_") or (member == "__init__" and not dataclasses.is_dataclass(kind)):
             bound = getattr(kind, member)
             yield from (
                 _call(f"{name}.{member}", bound)

@@ -2,7 +2,9 @@
 
 import json
 import shutil
+import tomllib
 
+import openpyxl
 import pytest
 from CoolProp.CoolProp import PropsSI
 
@@ -32,6 +34,16 @@ def assert_has_all_of(name, text):
     assert keys(json.loads((STORED / name).read_text(encoding="utf-8"))) <= keys(json.loads(text))
 
 
+def assert_has_the_columns_of(name, table):
+    assert set((STORED / name).read_text(encoding="utf-8-sig").splitlines()[0].split(",")) <= set(table)
+
+
+@pytest.mark.parametrize("name", [path.name for path in sorted(STORED.iterdir()) if path.suffix in (".json", ".toml")])
+def test_a_sample_states_its_format(name):
+    read = json.loads if name.endswith(".json") else tomllib.loads
+    assert read((STORED / name).read_text(encoding="utf-8"))["format"] == 1
+
+
 @pytest.mark.parametrize("name", ["case.toml", "plan.toml"])
 def test_a_stored_case_runs(name):
     assert fumarole.run(STORED / name)["net_power"] == pytest.approx(steam_power(), rel=1e-5)
@@ -43,6 +55,21 @@ def test_a_stored_result_opens_whole_and_runs_again():
     again = fumarole.run(result)
     assert again["net_power"] == pytest.approx(steam_power(), rel=1e-5)
     assert_has_all_of("result.json", again.to_json())
+    assert_has_the_columns_of("sensitivities.csv", again.sensitivity_table())
+
+
+def test_a_stored_result_with_points_fluids_years_and_a_currency_opens_whole():
+    stored = json.loads((STORED / "seasons.json").read_text(encoding="utf-8"))
+    assert {"points", "ranking", "lifetime", "converted"} <= set(stored)
+    assert fumarole.Result.load(STORED / "seasons.json").to_dict() == stored
+
+
+def test_a_workbook_keeps_its_sheets_and_columns_and_states_its_format(tmp_path):
+    fumarole.Result.load(STORED / "result.json").save(tmp_path / "result.xlsx")
+    old, new = (openpyxl.load_workbook(folder / "result.xlsx") for folder in (STORED, tmp_path))
+    for sheet in old:
+        assert set(next(sheet.values)) <= set(next(new[sheet.title].values)), sheet.title
+    assert ("format", 1) in new["About"].values
 
 
 def test_a_stored_study_is_taken_up_by_a_later_version(tmp_path, monkeypatch):
@@ -55,7 +82,7 @@ def test_a_stored_study_is_taken_up_by_a_later_version(tmp_path, monkeypatch):
     study = studies.sweep(STORED / "case.toml", vary, out=tmp_path / "study.csv", progress=False)
     assert list(study["warnings"]).count("solved long ago") == 1
     assert study["net_power"][1] == pytest.approx(steam_power(), rel=1e-5)
-    assert set((STORED / "study.csv").read_text(encoding="utf-8-sig").splitlines()[0].split(",")) <= set(study.table)
+    assert_has_the_columns_of("study.csv", study.table)
     assert_has_all_of("study.json", study.to_json())
 
 
@@ -69,4 +96,29 @@ def test_a_stored_database_opens_and_its_grid_builds(tmp_path):
 
 def test_a_comparison_and_an_operation_keep_their_keys():
     assert_has_all_of("comparison.json", studies.compare(STORED / "case.toml", scale={"resource.cost": 0.5}).to_json())
-    assert_has_all_of("operation.json", studies.operate(STORED / "case.toml", STORED / "conditions.csv").to_json())
+    operation = studies.operate(STORED / "case.toml", STORED / "conditions.csv")
+    assert_has_all_of("operation.json", operation.to_json())
+    assert_has_the_columns_of("operation.csv", operation.table)
+
+
+def test_an_uncertainty_study_of_even_one_input_keeps_its_keys():
+    inputs = {"plant.turbine_efficiency": {"distribution": "uniform", "min": 0.8, "max": 0.9}}
+    found = studies.uncertainty(STORED / "case.toml", inputs, samples=2, indices=True, progress=False)
+    assert_has_all_of("uncertainty.json", found.to_json())
+
+
+def test_a_search_keeps_its_keys_and_its_stored_plan_and_result_open(tmp_path):
+    assert_has_all_of("search.json", studies.search_plans(STORED / "search.toml", progress=False).to_json())
+    stored = json.loads((STORED / "search.json").read_text(encoding="utf-8"))
+    assert fumarole.run(stored["plan"])["net_power"] == pytest.approx(steam_power(), rel=1e-5)
+    (tmp_path / "result.json").write_text(json.dumps(stored["result"]), encoding="utf-8")
+    assert fumarole.Result.load(tmp_path / "result.json").to_dict() == stored["result"]
+
+
+def test_a_comparison_of_plans_keeps_its_columns_and_takes_a_loaded_case():
+    assert_has_the_columns_of("plans.csv", studies.compare_plans([fumarole.load(STORED / "plan.toml")]).table)
+
+
+def test_a_study_takes_a_result_for_its_case():
+    study = studies.sweep(fumarole.Result.load(STORED / "result.json"), {"plant.baumann": [False]}, progress=False)
+    assert study["net_power"][0] == pytest.approx(steam_power(), rel=1e-5)

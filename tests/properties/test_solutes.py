@@ -2,10 +2,12 @@
 
 import math
 
+import pyomo.environ as pyo
 import pytest
 from CoolProp.CoolProp import PropsSI
 
-from fumarole.properties import solutes
+from fumarole import InputError
+from fumarole.properties import Geofluid, solutes
 from fumarole.properties.mixture import mixture
 from support import C
 
@@ -87,3 +89,8 @@ def test_halite_has_its_handbook_solubility(celsius, salinity):
 def test_a_molal_brine_holds_a_fifth_less_co2():
     """Its Setschenow constant in NaCl is about 0.1 kg/mol at 25 degC."""
     assert solutes.salting_out(298.15, 0.058443 / 1.058443) == pytest.approx(10**0.1, rel=0.05)
+
+
+def test_a_geofluid_of_another_substance_is_refused():
+    with pytest.raises(InputError, match="For CarbonDioxide, use Fluid"):
+        pyo.ConcreteModel().fluid = Geofluid(substance="CO2")

@@ -35,8 +35,8 @@ def test_two_workers_give_the_table_of_one_process(cluster):
 
 
 def test_workers_find_the_plan_that_one_process_finds(cluster):
-    search = examples.path("plan_search"), {"resource.wells": ten_wells([2])}
-    here, there = (search_plans(*search, scheduler=at, progress=False) for at in (None, cluster.scheduler_address))
+    search = {"case": examples.path("plan_search"), "changes": {"resource.wells": ten_wells([2])}, "progress": False}
+    here, there = (search_plans(**search, scheduler=at) for at in (None, cluster.scheduler_address))
     assert (there.plan, there.solved, there.is_proven) == (here.plan, here.solved, True)
 
 

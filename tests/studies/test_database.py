@@ -44,8 +44,8 @@ def small(tmp_path_factory):
 
 
 def assert_same(database, other):
-    for kind, table in database.tables.items():
-        assert table.heat == pytest.approx(other.tables[kind].heat, rel=1e-6, nan_ok=True)
+    for kind, table in database._tables.items():
+        assert table.heat == pytest.approx(other._tables[kind].heat, rel=1e-6, nan_ok=True)
 
 
 @pytest.mark.parametrize("name", PUBLISHED["cases"])
@@ -69,7 +69,7 @@ def test_lifetime_heat_and_exergy_match_the_published_flow_sweep(tmp_path):
 
 def integrated(history, years):
     """The outlet by SciPy's adaptive steps and CoolProp's own states. A coaxial loop is shot from its wellhead."""
-    v, fluid = history.values, substance(history.fluid)
+    v, fluid = history._values, substance(history.fluid)
     names = ("flow", "depth", "lateral_length", "diameter", "roughness", "surface_temperature", "gradient")
     legs = Loop(
         fluid,
@@ -221,7 +221,7 @@ def test_a_published_file_is_interpolated_at_any_point_and_time(published):
     heat, entropy = 12.5 * (outlet - inlet) / 1000
     assert [history["heat"][4], history["exergy_gain"][4]] == pytest.approx([heat, heat - 300 * entropy], rel=1e-3)
     beyond_the_gap = database.history(flow="30 kg/s", depth="1.25 km")
-    assert beyond_the_gap.temperature[-1] == pytest.approx(bilinear(30, 1250, 40), abs=1e-3)
+    assert beyond_the_gap["production_temperature"][-1] + 273.15 == pytest.approx(bilinear(30, 1250, 40), abs=1e-3)
 
 
 def test_a_query_outside_the_grid_or_next_to_pruned_designs_says_so(published):
@@ -338,7 +338,7 @@ def test_a_plane_holds_what_queries_give_and_its_plot_marks_the_pruned(small):
     table = small.table("coaxial", "CO2")
     plane = table.plane("lateral_length", "flow", table.point({"depth": "3 km"}, free=("lateral_length", "flow")))
     history = small.history("coaxial", "CO2", flow="15 kg/s", lateral_length="1 km", depth="3 km")
-    assert plane["production_pressure"][1, 0] == pytest.approx(history.pressure[-1])
+    assert plane["production_pressure"][1, 0] == pytest.approx(1e5 * history["production_pressure"][-1])
     assert np.isnan(plane["production_pressure"][-1, -1])
     figure = fumarole.plot(
         small, over=("lateral_length", "flow"), show="heat", at={"shape": "coaxial", "fluid": "CO2", "depth": "3 km"}

@@ -48,7 +48,7 @@ def test_the_optimiser_is_no_worse_than_the_best_of_the_grid(database, sold, key
     if sold == "power":
         histories = [each for each in histories if each["production_temperature"].min() > 100]
     output = "heat" if sold == "heat" else "exergy_gain"
-    histories.sort(key=lambda h: (2 * h.values["depth"] + h.values["lateral_length"]) / np.mean(h[output]))
+    histories.sort(key=lambda h: (2 * h._values["depth"] + h._values["lateral_length"]) / np.mean(h[output]))
     best = min(history.cost(sold)[key] for history in histories[:3])
     bounds = {k: {"min": f"{axis[0]} {UNITS[k]}", "max": f"{axis[-1]} {UNITS[k]}"} for k, axis in AXES.items()}
     result = fumarole.run(HEAT, resource(bounds) | ({"plant.kind": "binary"} if sold == "power" else {}))

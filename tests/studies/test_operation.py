@@ -29,7 +29,7 @@ def turbine(result):
 
 
 def test_the_design_point_returns_the_design(operator):
-    again, plain = operator.run(), fumarole.run(PLANTS[operator.spec.plant.kind])
+    again, plain = operator.run(), fumarole.run(PLANTS[operator.design.inputs["plant"]["kind"]])
     for key in ("gross_power", "net_power", "lcoe", "reinjection_temperature"):
         assert again[key] == pytest.approx(operator.design[key], rel=1e-4), key
         assert again[key] == pytest.approx(plain[key], rel=1e-4), key
@@ -72,7 +72,7 @@ def test_the_order_of_rows_changes_nothing_and_hours_weigh_them():
 
 def test_a_lifetime_design_beats_the_first_years_and_can_do_what_it_promises():
     forecast = LIFE.with_name("forecast.csv")
-    single, lifetime = operate(LIFE, forecast, {"points": None}), operate(LIFE, forecast)
+    single, lifetime = operate(LIFE, forecast, changes={"points": None}), operate(LIFE, forecast)
     assert lifetime.design["lcoe"] < single["lcoe"]
     assert lifetime["lcoe"] == pytest.approx(lifetime.design["lcoe"], rel=1e-4)
     years = [

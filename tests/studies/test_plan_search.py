@@ -54,7 +54,9 @@ def test_on_five_wells_it_equals_every_plan_worked_out_by_hand():
 
 @pytest.mark.parametrize(("column", "months"), [(0, 6), (3, 24)])
 def test_on_ten_wells_even_a_short_search_beats_every_scenario(column, months):
-    found = search_plans(offer(range(1, 11), "double_flash", "early"), {"schedule.delay": f"{months} months"}, budget=4)
+    found = search_plans(
+        offer(range(1, 11), "double_flash", "early"), changes={"schedule.delay": f"{months} months"}, budget=4
+    )
     assert found.result["npv"] / 1e6 > max(row[column] for row in THESIS["npv"].values())
     assert found.plan["plants"]["double_flash"]["topping_wells"]
 
@@ -73,7 +75,7 @@ def test_the_command_writes_a_plan_that_runs(tmp_path):
 
 def test_a_search_with_nothing_to_find_says_so():
     with pytest.raises(SolveError, match="build nothing"):
-        search_plans(offer([9], "single_flash", "lasting"), {"finance.electricity_price": "20 USD/MWh"})
+        search_plans(offer([9], "single_flash", "lasting"), changes={"finance.electricity_price": "20 USD/MWh"})
     with pytest.raises(InputError, match=r"needs \[options"):
         search_plans(examples.path("scenario_1"))
 
