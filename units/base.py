@@ -30,6 +30,11 @@ NO_POWER = 0 * unit_of(POWER)
 TRACE = 1e-9 * unit_of(MASS_FLOW)  # counted into each inlet of a mixture, so that it is defined when nothing flows
 
 
+def require_water(unit: Any) -> None:
+    if not (fluid := unit.config.property_package.substance).is_water:
+        raise InputError(f"{label(unit)} takes only water, not {fluid.name}.")
+
+
 class Unit(Participant, UnitModelBlockData):
     """Base of fumarole's unit models. A port named ``inlet`` has its states in ``inlet_state``."""
 

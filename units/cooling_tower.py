@@ -25,7 +25,7 @@ from fumarole.solver.structure import label
 from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import unit_of, variable
 from fumarole.units import part_load
-from fumarole.units.base import Unit
+from fumarole.units.base import Unit, require_water
 from fumarole.units.driving_force import mean_reciprocal, nodes, shares
 from fumarole.units.fan import add_fan, declare_air
 
@@ -57,6 +57,7 @@ class WetCoolingTowerData(Unit):
 
     def build(self) -> None:
         super().build()
+        require_water(self)
         inlet, outlet = self.add_inlet(phase="liquid"), self.add_outlet(phase="liquid")
         time, air, difference = self.time, self.config.air, TEMPERATURE_DIFFERENCE
         self.water_to_air = variable(NUMBER, time, bounds=(0.3, 3), design=True, doc="Water per dry air, by mass")

@@ -10,6 +10,7 @@ from fumarole.quantities import PRESSURE, PRESSURE_DIFFERENCE
 from fumarole.solver.limit import Limit
 from fumarole.solver.structure import label
 from fumarole.solver.variables import number, unit_of, variable
+from fumarole.units.base import require_water
 from fumarole.units.pump import PumpData
 
 DownholePump: Any
@@ -27,6 +28,7 @@ class DownholePumpData(PumpData):
 
     def build(self) -> None:
         super().build()
+        require_water(self)
         self.suction_margin = variable(PRESSURE_DIFFERENCE, fixed=defaults.SUCTION_MARGIN, doc="Above boiling")
         self.max_rise = variable(PRESSURE_DIFFERENCE, fixed=defaults.MAX_PUMP_RISE, doc="The most that it can give")
         for k, t in enumerate(self.points):

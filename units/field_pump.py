@@ -5,6 +5,7 @@ from typing import Any
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, In
+from pyomo.network import Port
 
 from fumarole import defaults
 from fumarole.errors import InputError
@@ -37,7 +38,7 @@ class FieldPumpData(Unit):
 
     def build(self) -> None:
         super().build()
-        if self.config.serves is None:
+        if not isinstance(self.config.serves, Port):
             raise InputError(f"{label(self)} needs serves=, a port such as source.outlet.")
         self.field_duty, flow, time = self.config.field_duty, self.config.serves.flow_mass, self.time
         self.efficiency = variable(

@@ -12,7 +12,7 @@ from fumarole.solver.checks import Checks
 from fumarole.solver.guesses import Guesses
 from fumarole.solver.variables import number, unit_of, variable
 from fumarole.units import effectiveness
-from fumarole.units.base import Unit
+from fumarole.units.base import Unit, require_water
 
 GetemPlant: Any
 
@@ -25,6 +25,7 @@ class FittedPlant(Unit):
 
     def build(self) -> None:
         super().build()
+        require_water(self)
         inlet = self.add_inlet(phase="liquid")
         self.define("temperature", TEMPERATURE, lambda t: inlet[t].temperature, "Of the brine")
 

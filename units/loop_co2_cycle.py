@@ -8,6 +8,7 @@ from pyomo.common.config import Bool, ConfigValue
 
 from fumarole import defaults
 from fumarole import quantities as q
+from fumarole.errors import InputError
 from fumarole.solver.algebra import Term, positive_part, shared
 from fumarole.solver.guesses import Guesses
 from fumarole.solver.limit import Limit
@@ -38,6 +39,8 @@ class LoopCo2CycleData(LoopPlant):
 
     def build(self) -> None:
         super().build()
+        if self.fluid.name != "CarbonDioxide":
+            raise InputError(f"{label(self)} takes only CO2, not {self.fluid.name}.")
         air, inlet, outlet = require_air(self), self.inlet_state, self.outlet_state
         expanded, exhaust, cooled, compressed, delivered = (self.add_state(name, "single") for name in _STATES)
         for name, value in defaults.LOOP_CO2_CYCLE.items():

@@ -8,12 +8,15 @@ from pyomo.common.config import ConfigValue
 
 from fumarole import defaults
 from fumarole import quantities as q
+from fumarole.errors import InputError
 from fumarole.solver.algebra import Term, positive_part
 from fumarole.solver.guesses import Guesses
 from fumarole.solver.limit import Limit
+from fumarole.solver.structure import label
 from fumarole.solver.variables import number, unit_of, variable
-from fumarole.units.base import Unit
+from fumarole.units.base import Unit, require_water
 from fumarole.units.fan import declare_air, require_air
+from fumarole.units.subsurface.closed_loop import ClosedLoopData
 
 CirculationPump: Any
 LoopHeat: Any
@@ -35,7 +38,8 @@ class CirculationPumpData(Unit):
 
     def build(self) -> None:
         super().build()
-        loop = self.config.serves
+        if not isinstance(loop := self.config.serves, ClosedLoopData):
+            raise InputError(f"{label(self)} needs serves=, a ClosedLoop.")
         middle = self.add_state("mean", loop.inlet_state[self.points[0]].phase)
         self.efficiency = variable(q.NUMBER, self.time, fixed=defaults.FIELD_PUMP_EFFICIENCY, doc="Of pump and motor")
         self.conserve_mass([loop.inlet_state], [middle], "mean_flow")
@@ -104,6 +108,7 @@ class LoopOrcData(LoopPlant):
 
     def build(self) -> None:
         super().build()
+        require_water(self)
         air, inlet, dead = require_air(self), self.inlet_state, self.add_state("dead", "liquid")
         self.conserve_mass([inlet], [dead], "dead_flow")
         self.equate("dead_pressure", lambda t: dead[t].pressure == _DEAD_PRESSURE * pyo.units.Pa)

@@ -5,14 +5,18 @@ from typing import Any
 from idaes.core import declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
 
+from fumarole.errors import SolveError
 from fumarole.quantities import ENTHALPY, MASS_FLOW, NUMBER, PRESSURE, TEMPERATURE
 from fumarole.solver.guesses import Guesses
+from fumarole.solver.structure import label
 from fumarole.solver.variables import variable
 from fumarole.units.base import Unit
 
 Source: Any
 BrineSource: Any
 SteamSource: Any
+
+_CLEARLY = 0.1  # K on the wrong side of boiling; anything closer is left to verification
 
 
 @declare_process_block_class("Source")
@@ -50,6 +54,20 @@ class SourceData(Unit):
         elif not is_known:
             given = guesses[self.pressure[t]], self._typical(guesses, t), self.phase == "vapour"
             guesses.decide(self.enthalpy[t], fluid.at_temperature(*given).enthalpy)
+            self._check_phase(guesses, t)
+
+    def _check_phase(self, guesses: Guesses, t: float) -> None:
+        state, pressure, temperature = self.outlet_state[t], self.pressure[t], self.temperature[t]
+        is_stated = guesses.fixed(pressure) and guesses.fixed(temperature) and state.phase == self.phase
+        if not is_stated or state.composition or not state.substance.has_dome(guesses[pressure]):
+            return
+        boiling, is_vapour = state.substance.saturated(guesses[pressure]).temperature, self.phase == "vapour"
+        if (boiling - guesses[temperature] if is_vapour else guesses[temperature] - boiling) > _CLEARLY:
+            raise SolveError(
+                f"{label(self)} is not {self.phase} at {TEMPERATURE.show(guesses[temperature])}: at "
+                f"{PRESSURE.show(guesses[pressure])} it boils at {TEMPERATURE.show(boiling)}. "
+                f"{'Lower' if is_vapour else 'Raise'} {label(pressure)}, or give saturated=True."
+            )
 
     def _typical(self, guesses: Guesses, t: float) -> float:
         """The temperature, or the middle of its bounds if it is free."""

@@ -8,9 +8,11 @@ from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue
 
 from fumarole import defaults
+from fumarole.errors import InputError
 from fumarole.quantities import PRESSURE_DIFFERENCE
 from fumarole.solver.algebra import Term
 from fumarole.solver.guesses import Guesses
+from fumarole.solver.structure import label
 from fumarole.solver.variables import variable
 from fumarole.units.condenser import Condenser
 from fumarole.units.exchange.sides import FluidSide
@@ -32,6 +34,9 @@ class SurfaceCondenserData(Condenser, Zoned):
 
     def build(self) -> None:
         super().build()
+        is_steam = self.config.property_package.substance.is_water
+        if not is_steam and self.config.water_package is None:
+            raise InputError(f'{label(self)} needs water_package=Fluid(substance="Water") for its cooling water.')
         self.add_closed_side()
         cold = self.add_inlet("water_in", "liquid", self.config.water_package)
         warm = self.add_outlet("water_out", "liquid", self.config.water_package)
@@ -39,7 +44,6 @@ class SurfaceCondenserData(Condenser, Zoned):
         self.conserve_mass([cold], [warm], "water_balance")
         self.equate("heat_taken", lambda t: self.duty[t] == warm[t].enthalpy_flow() - cold[t].enthalpy_flow())
         self.equate("water_pressure", lambda t: warm[t].pressure == cold[t].pressure - self.water_pressure_drop[t])
-        is_steam = self.config.property_package.substance.is_water
         self.add_zones(defaults.STEAM_CONDENSER_HEAT_TRANSFER if is_steam else defaults.HEAT_TRANSFER)
         self.add_coolant({t: cold[t].temperature for t in self.points}, self.cold_outlet_temperature)
 

@@ -10,6 +10,7 @@ from fumarole.units import (
     Pump,
     Separator,
     Splitter,
+    SteamSource,
     Throttle,
     Turbine,
     Well,
@@ -221,3 +222,19 @@ def test_an_injection_well_sets_the_pressure_that_its_pump_must_give():
     result = simulate(model)
     assert well.pressure[0].value == pytest.approx(21.01325 * BAR)
     assert result["reinjection_temperature"] == pytest.approx(70.27, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("kind", "celsius", "words"),
+    [
+        (BrineSource, 170, "not liquid at 170 degC: at 5 bar it boils at 151.8 degC. Raise unit.pressure"),
+        (SteamSource, 140, "not vapour at 140 degC: at 5 bar it boils at 151.8 degC. Lower unit.pressure"),
+    ],
+)
+def test_a_source_on_the_wrong_side_of_boiling_says_where_it_boils(kind, celsius, words):
+    model, source = alone(kind)
+    source.flow.fix(10)
+    source.pressure.fix(5 * BAR)
+    source.temperature.fix(celsius + C)
+    with pytest.raises(SolveError, match=words):
+        optimize(model)

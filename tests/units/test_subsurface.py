@@ -281,3 +281,26 @@ def test_a_downhole_pump_keeps_its_intake_from_boiling():
         optimize(model)
     fs.pump.suction_margin.fix(0.3 * BAR)
     assert simulate(model).equipment["pump"]["shaft_power"].value == pytest.approx(80 * 30e2 / 917.8 / 0.75, rel=1e-3)
+
+
+def test_a_wellbore_finds_the_depth_at_which_a_pressure_is_reached():
+    model, fs, _ = bore("Water", 10, 250, 97, 2500, 0.41, 10, 0.035)
+    fs.well.top.unfix()
+    fs.well.outlet.pressure.fix(240 * BAR)
+    simulate(model)
+    column = 10 * BAR / 9.81 / PropsSI("D", "P", 245 * BAR, "T", 97 + C, "Water")
+    assert 2500 - fs.well.top.value == pytest.approx(column, rel=1e-3)  # so slow a flow has no friction
+
+
+def test_a_pipeline_finds_the_length_for_a_loss_of_pressure():
+    model, fs = flowsheet()
+    fs.air = MoistAir()
+    fs.pipe = Pipeline(property_package=fs.water, air=fs.air)
+    feed(fs.pipe.inlet, "Water", 50, 20, 150)
+    fs.pipe.diameter.fix(0.2)
+    fs.pipe.outlet.pressure.fix(18 * BAR)
+    simulate(model)
+    density, mu = PropsSI(["D", "V"], "P", 19e5, "T", 150 + C, "Water")
+    flux = 50 / (np.pi * 0.01)
+    per_metre = haaland(flux * 0.2 / mu, 0.2) / 0.2 * flux**2 / 2 / density
+    assert fs.pipe.length.value == pytest.approx(2 * BAR / per_metre, rel=1e-3)

@@ -11,7 +11,7 @@ from idaes.core import declare_process_block_class
 from pyomo.core.base.block import ScalarBlock
 
 from fumarole import quantities as q
-from fumarole.errors import InputError, SolveError
+from fumarole.errors import SolveError
 from fumarole.properties.equilibrium import Saturation
 from fumarole.properties.transport import viscosity
 from fumarole.solver.algebra import clipped, positive_part, shared
@@ -23,6 +23,7 @@ from fumarole.solver.roots import root_between
 from fumarole.solver.structure import label
 from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import number, unit_of, variable
+from fumarole.units.base import require_water
 from fumarole.units.subsurface.flow import lobatto, weighted
 from fumarole.units.subsurface.rock import Read, value_of
 from fumarole.units.subsurface.two_phase import LOWEST_PRESSURE, Level, ascent, mixture, wellhead
@@ -45,8 +46,7 @@ class FlashingWellData(InRock):
 
     def build(self) -> None:
         super().build()
-        if not self.config.property_package.substance.is_water:
-            raise InputError(f"{label(self)} takes only water.")
+        require_water(self)
         self.add_depths()
         self.add_bore(None)
         time, inlet, outlet = self.time, self.inlet_state, self.outlet_state

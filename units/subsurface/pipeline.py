@@ -4,8 +4,10 @@ from typing import Any
 
 from idaes.core import declare_process_block_class
 
+from fumarole import defaults
 from fumarole.quantities import CONDUCTIVITY, LENGTH
 from fumarole.solver.algebra import shared
+from fumarole.solver.guesses import Guesses
 from fumarole.solver.variables import variable
 from fumarole.units.fan import declare_air, require_air
 from fumarole.units.subsurface.duct import Duct
@@ -35,3 +37,7 @@ class PipelineData(Duct):
         air = read(self.config.air.temperature[t])
         given = read(self.diameter), read(self.roughness), shared(self.flow_in_each(read, t)), read(self.heat_loss)
         return Path(read(self.length), 0.0, *given, (air, air))
+
+    def start(self, guesses: Guesses) -> None:
+        guesses.choose(self.length, defaults.RESERVOIR["well_spacing"])
+        super().start(guesses)

@@ -45,7 +45,8 @@ class InRock(Bore):
         )
 
     def start(self, guesses: Guesses) -> None:
-        guesses.choose(self.depth, defaults.RESERVOIR["depth"])
+        depth = guesses.choose(self.depth, defaults.RESERVOIR["depth"])
+        guesses.choose(self.top, min(defaults.PUMP_DEPTH, depth / 2))
         guesses.choose(self.diameter, defaults.RESERVOIR["well_diameter"])
         super().start(guesses)
 
