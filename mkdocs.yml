@@ -71,17 +71,51 @@ nav:
       - notebooks/uncertainty.ipynb
   - Units:
       - Overview: units/README.md
-      - units/wells.md
-      - units/subsurface.md
-      - units/closed-loop.md
-      - units/separator.md
-      - units/turbine.md
-      - units/pump.md
-      - units/heat-exchanger.md
-      - units/condensers.md
-      - units/cooling-tower.md
-      - units/gas-removal.md
-      - units/fitted-plants.md
+      - Wells and sources:
+          - units/well.md
+          - units/brine-source.md
+          - units/steam-source.md
+          - units/source.md
+          - units/injection-well.md
+      - Separator and piping:
+          - units/separator.md
+          - units/throttle.md
+          - units/mixer.md
+          - units/splitter.md
+          - units/pipeline.md
+      - Turbine and pumps:
+          - units/turbine.md
+          - units/pump.md
+          - units/downhole-pump.md
+          - units/field-pump.md
+      - Heat exchangers:
+          - units/heat-exchanger.md
+          - units/evaporator.md
+          - units/heat-offtake.md
+      - Condensers and cooling:
+          - units/condensers.md
+          - units/surface-condenser.md
+          - units/air-cooled-condenser.md
+          - units/direct-contact-condenser.md
+          - units/fitted-condenser.md
+          - units/ideal-condenser.md
+          - units/wet-cooling-tower.md
+          - units/gas-removal.md
+      - Bores and reservoirs:
+          - units/rock.md
+          - units/wellbore.md
+          - units/flashing-well.md
+          - units/porous-reservoir.md
+          - units/fractured-reservoir.md
+      - Closed loops:
+          - units/closed-loop.md
+          - units/circulation-pump.md
+          - units/loop-heat.md
+          - units/loop-orc.md
+          - units/loop-co2-cycle.md
+      - Fitted plants:
+          - units/getem-plant.md
+          - units/battye-plant.md
   - validation.md
   - limits.md
   - performance.md

@@ -3,7 +3,7 @@
 A part runs from ``<!-- generated: NAME ARGUMENTS -->`` to ``<!-- end -->``. The part named ``output`` is what the
 page's Python blocks print, since the part before it. ``shell`` is what the last block of commands prints, or the
 sections of that which its arguments name. A page runs in an empty folder, where a TOML block is saved if it begins
-with ``# NAME.toml``.
+with ``# NAME.toml``. A link to the units' opening lines runs them.
 """
 
 import io
@@ -32,9 +32,10 @@ from fumarole.flowsheets.schema.plan import Placing, Schedule
 from fumarole.properties import Fluid, Geofluid, MoistAir
 from fumarole.quantities import Kind, readable
 
-FOLDER = Path(__file__).parent
+FOLDER = Path(__file__).resolve().parent
 _PIECE = re.compile(
-    r"```(?P<language>python|toml|sh)\n(?P<code>.*?)```|<!-- generated: (?P<name>[^>]*?) -->\n.*?<!-- end -->",
+    r"```(?P<language>python|toml|sh)\n(?P<code>.*?)```|<!-- generated: (?P<name>[^>]*?) -->\n.*?<!-- end -->"
+    r"|(?P<opening>\(README\.md#opening-lines\))",
     re.DOTALL,
 )
 _SHARED_OPTIONS = ("dynamic", "has_holdup", "property_package", "phases")
@@ -76,11 +77,16 @@ def keys(table: str, kind: str | None = None, *beyond: str) -> str:
     return _table(["Key", "Default", "Allowed", "Meaning"], [row for row in rows if row not in others])
 
 
-def _built(name: str, fluid: str) -> Any:
+def built(name: str, fluid: str = "Water") -> Any:
+    """A model whose ``fs.unit`` has the options that give it the most variables."""
     model = pyo.ConcreteModel()
     fs = model.fs = FlowsheetBlock(dynamic=False)
+    if name == "Rock":
+        fs.unit = units.Rock()
+        return model
     fs.fluid, fs.air, fs.rock = Fluid(substance=fluid), MoistAir(), units.Rock()
     wanted = {"air": fs.air, "rock": fs.rock, "curve": units.OutputCurve.from_coefficients(0, -1, 50, 1200)}
+    wanted |= {"saturated": True, "has_injectivity": True, "subcooled": True, "cycle": "flash"}
     options = {key: value for key, value in wanted.items() if key in getattr(units, name)._ComponentDataClass.CONFIG}
     if name == "FieldPump":
         fs.source = units.BrineSource(property_package=fs.fluid)
@@ -95,32 +101,21 @@ def _built(name: str, fluid: str) -> Any:
     return model
 
 
-def unit(name: str, fluid: str = "Water", beyond: str | None = None) -> str:
-    """A unit's ports, options, variables and equations, but for those that the unit named ``beyond`` has too."""
-    model, other = _built(name, fluid), beyond and _built(beyond, fluid)
-    block, rows = model.fs.unit, []
-    known = [*_SHARED_OPTIONS, *([*other.fs.unit.config, *other.fs.unit.component_map()] if other else [])]
+def unit(name: str, fluid: str = "Water") -> str:
+    """A unit's ports, options and variables."""
+    model, rows = built(name, fluid), []
+    block = model.fs.unit
     for var in block.component_objects(pyo.Var, descend_into=False):
-        if hasattr(var, "kind") and var.doc and var.local_name not in known:
+        if hasattr(var, "kind") and var.doc:
             first = next(iter(var.values()))
             default = var.kind.show(first.value) if first.fixed and len(var) == 1 else "by zone" * first.fixed
             meaning = var.doc + ("" if var.is_indexed() else "; one for all points")
             rows.append([f"`{var.local_name}`", var.kind.model_unit, default, _span(var.kind, *first.bounds), meaning])
-
-    def names(kind: type) -> str:
-        found = [item.local_name for item in block.component_objects(kind, descend_into=False)]
-        return ", ".join(
-            f"`{item}`" for item in found if item not in known and not item.endswith(("_definition", "_sizing"))
-        )
-
     table = _table(["Variable", "Model's unit", "Fixed at", "Bounds", "Meaning"], rows).replace("**", "^")
-    lists = {
-        "Ports": names(Port) or ("" if other else "none"),
-        "Options": ", ".join(f"`{key}`" for key in block.config if key not in known),
-    }
-    heading = " ".join(f"{what}: {listed}." for what, listed in lists.items() if listed)
-    equations = f"Equations: {listed}." if (listed := names(pyo.Constraint)) else ""
-    return "\n\n".join(filter(None, [heading, table, equations]))
+    ports = ", ".join(f"`{port.local_name}`" for port in block.component_objects(Port, descend_into=False))
+    options = ", ".join(f"`{key}`" for key in block.config if key not in _SHARED_OPTIONS)
+    heading = f"Ports: {ports or 'none'}." + f" Options: {options}." * bool(options)
+    return f"{heading}\n\n{table if rows else 'It has no variables but those of its ports.'}"
 
 
 def prices() -> str:
@@ -158,6 +153,9 @@ def refreshed(text: str) -> str:
 
     def piece(match: re.Match[str]) -> str:
         nonlocal printed, last_commands
+        if match["opening"]:
+            _PIECE.sub(piece, (FOLDER / "units" / "README.md").read_text(encoding="utf-8"))
+            return match[0]
         if match["language"] == "python":
             with redirect_stdout(printed):
                 exec(match["code"], vars(module))

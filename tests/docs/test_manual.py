@@ -1,9 +1,11 @@
 import re
 import runpy
 import tomllib
+from fnmatch import fnmatch
 from pathlib import Path
 
 import click
+import pyomo.environ as pyo
 import pytest
 
 import fumarole
@@ -14,6 +16,9 @@ from fumarole.studies import compare
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 GENERATE = runpy.run_path(str(ROOT / "docs" / "generate.py"))
+UNIT_PAGES = ROOT / "docs" / "units"
+UNITS = [name for name in units.__all__ if name[0].isupper() and name not in ("Unit", "OutputCurve")]
+SECTIONS = ["Example", "What to specify", "Equations", "Assumptions", "Checks"]
 
 
 def blocks(language, text):
@@ -65,7 +70,51 @@ def test_every_command_in_the_manual_is_one_that_the_program_takes():
         assert not extra, words
 
 
-def test_every_unit_is_in_the_manual():
-    overview = (ROOT / "docs" / "units" / "README.md").read_text(encoding="utf-8")
-    classes = [name for name in units.__all__ if name[0].isupper() and name not in ("Unit", "OutputCurve")]
-    assert [name for name in classes if f"`{name}`" not in overview] == []
+def test_no_sample_escapes_the_tests():
+    """Only a fence that is spelt as ``generate.py`` expects gets run."""
+    for page in PAGES:
+        fences = re.findall(r"^.*(?:```|~~~).*$", page.read_text(encoding="utf-8"), re.MULTILINE)
+        assert set(fences[::2]) <= {"```python", "```sh", "```toml", "```text"}, page
+        assert set(fences[1::2]) <= {"```"}, page
+
+
+def unit_page(name):
+    return UNIT_PAGES / f"{re.sub(r'(?<=.)(?=[A-Z])', '-', name).lower()}.md"
+
+
+def equations(page):
+    return page.read_text(encoding="utf-8").split("\n## Equations\n")[1].split("\n## ")[0]
+
+
+def named_in(section):
+    """The names that begin the lines of a block of equations."""
+    lines = re.findall(r"^(\w+(?:, \w+)*)   +\S", "".join(blocks("text", section)), re.MULTILINE | re.ASCII)
+    return {name for line in lines for name in line.split(", ")}
+
+
+@pytest.mark.parametrize("name", UNITS)
+def test_every_unit_is_in_the_manual(name):
+    page = unit_page(name)
+    text = page.read_text(encoding="utf-8")
+    assert f"[`{name}`]({page.name})" in (UNIT_PAGES / "README.md").read_text(encoding="utf-8")
+    assert f"units/{page.name}" in (ROOT / "mkdocs.yml").read_text(encoding="utf-8")
+    assert re.findall(r"^##? (.*)", text, re.MULTILINE) == [name, *SECTIONS]
+    (example,) = blocks("python", text)
+    assert f"units.{name}(" in example
+    assert len(example.splitlines()) <= 15
+    assert re.search(r"<!-- generated: output -->\n```text\n.*\d", text)
+    assert re.search(rf"<!-- generated: unit {name}\b", text)
+
+
+@pytest.mark.parametrize("name", UNITS)
+def test_a_units_page_has_its_equations_under_their_names(name):
+    """One that units share may stand on a page whose equations this one links to."""
+    (arguments,) = re.findall(r"<!-- generated: unit (.*) -->", unit_page(name).read_text(encoding="utf-8"))
+    model, own = GENERATE["built"](*arguments.split()), equations(unit_page(name))
+    unit = model.fs.unit
+    assert named_in(own) <= {item.local_name for item in unit.component_objects()}
+    linked = re.findall(r"\]\(([\w-]+\.md)#equations\)", own)
+    sections = [own, *(equations(UNIT_PAGES / page) for page in linked)]
+    written = {word for section in sections for word in (*named_in(section), *re.findall(r"`([\w*]+)`", section))}
+    for equation in (item.local_name for item in unit.component_objects(pyo.Constraint, descend_into=False)):
+        assert any(fnmatch(equation, word) for word in (*written, "*_definition", "*_sizing")), equation
