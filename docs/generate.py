@@ -38,6 +38,7 @@ _PIECE = re.compile(
     r"|(?P<opening>\(README\.md#opening-lines\))",
     re.DOTALL,
 )
+SAVED = re.compile(r"# (\w+\.toml)\n")
 _SHARED_OPTIONS = ("dynamic", "has_holdup", "property_package", "phases")
 
 
@@ -161,7 +162,7 @@ def refreshed(text: str) -> str:
                 exec(match["code"], vars(module))
         elif match["language"] == "sh":
             last_commands = match["code"]
-        elif match["language"] and (file := re.match(r"# (\w+\.toml)\n", match["code"])):
+        elif match["language"] and (file := SAVED.match(match["code"])):
             Path(file[1]).write_text(match["code"], encoding="utf-8")
         if match["language"]:
             return match[0]

@@ -30,7 +30,7 @@ def test_a_page_is_current_and_its_samples_and_links_work(page):
     text = page.read_text(encoding="utf-8")
     assert GENERATE["refreshed"](text) == text, "run docs/generate.py"
     for sample in blocks("toml", text):
-        if file := re.match(r"# (\w+\.toml)\n", sample):  # saved for the page's own samples to run
+        if file := GENERATE["SAVED"].match(sample):  # saved for the page's own samples to run
             assert text.count(file[1]) > 1
         elif "resource" in (case := tomllib.loads(sample)):
             assert fumarole.run(case).checks
