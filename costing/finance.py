@@ -40,7 +40,7 @@ class Outlook:
 
     output: dict[str, Series]  # by summary key: gross_power, net_power and heat
     costs: dict[str, Series]
-    declines: bool  # so that the flowsheet's own totals are not the means over the life
+    means: dict[str, dict[float, Term]]  # over the life, of each output that declines, by operating point
 
 
 class Finance(Participant, ProcessBlockData):
@@ -75,8 +75,9 @@ class Finance(Participant, ProcessBlockData):
         self.capital_cost = variable(q.MONEY, doc="Of the plant and the field")
         # The bounds keep the solver from passing through zero output to a negative cost of energy.
         self.output = variable(q.POWER, ["mean", "levelised"], bounds=(1.0, None), doc="Net power, or else heat")
+        time = self.flowsheet().time
         for name in ("gross_power", "net_power", "heat"):
-            self.add_component(f"mean_{name}", variable(q.POWER, doc="Over the life, where the field declines"))
+            self.add_component(f"mean_{name}", variable(q.POWER, time, doc="Over the life, where the field declines"))
         for name in q.ECONOMIC[1:]:
             self.add_component(name, variable(q.SUMMARY[name]))
         self._results: list[str] = []
@@ -154,9 +155,10 @@ class Finance(Participant, ProcessBlockData):
         self._results = list(equations)
 
         self._each_year = output[self._product] if isinstance(output[self._product], list) else []
-        self._changing = [key for key in plant.summary() if outlook.declines and isinstance(output[key], list)]
+        self._changing = [key for key in plant.summary() if key in outlook.means]
         for key in self._changing:
-            equations[f"mean_{key}"] = self.component(f"mean_{key}") == life.average(output[key]) * unit_of(q.POWER)
+            for k, (t, term) in enumerate(outlook.means[key].items()):
+                equations[f"mean_{key}_{k}"] = self.component(f"mean_{key}")[t] == term * unit_of(q.POWER)
         self._outputs = {"mean": life.average(output[self._product]), "levelised": life.level(output[self._product])}
         equations |= {key: term - number(self.output[key]) == 0 for key, term in self._outputs.items()}
         replace(self, "economics", pyo.Constraint(list(equations), rule=lambda _, key: equations[key]))

@@ -28,7 +28,7 @@ class Forecast:
         self._temperatures: Series | None = None  # of production
         plant = totals(method.flowsheet())
         totalled = plant.gross_power, plant.net_power, plant.plant_power, plant.heat
-        gross, net, own, heat = (method.survey.series(var, life) for var in totalled)
+        series = [method.survey.series(var, life) for var in totalled]
         costs: dict[str, Series] = {**method.yearly_costs(), "other_costs": number(method.other_costs)}
         flow: Series = 1.0
         warmth: Series = 1.0
@@ -38,13 +38,16 @@ class Forecast:
         if self._cools:
             warmth, costs["reservoir_replacement"] = self._temperature_decline(life, reservoir)
         costs = {item: _each(life, operator.mul, method.multiplier[item], cost) for item, cost in costs.items()}
-        output = {
-            "gross_power": _each(life, lambda f, w, made: f * w * made, flow, warmth, gross),
-            "net_power": _each(life, lambda f, w, sold, made: f * (sold - (1 - w) * made), flow, warmth, net, own),
-            "heat": _each(life, operator.mul, flow, heat),
-        }
+        output = _declined(life, flow, warmth, *series)
         self._by_year = {key: each for key, each in output.items() if isinstance(each, list) and key in plant.summary()}
-        self.outlook = Outlook(output, costs, declines=isinstance(flow, list) or isinstance(warmth, list))
+        means: dict[str, dict[float, Term]] = {}
+        if isinstance(flow, list) or isinstance(warmth, list):
+            are_ages = any(isinstance(each, list) for each in series)  # so a point does not last through the life
+            for t in method.flowsheet().time:
+                own = output if are_ages else _declined(life, flow, warmth, *(number(var[t]) for var in totalled))
+                for key in self._by_year:
+                    means.setdefault(key, {})[t] = life.average(own[key])
+        self.outlook = Outlook(output, costs, means)
 
     def _flow_decline(self, life: Life, reservoir: Term) -> tuple[Series, Series]:
         """The share of the flow that is left, and the cost of make-up wells."""
@@ -91,6 +94,17 @@ class Forecast:
         }
         rows = enumerate(zip(*columns.values(), strict=True), start=1)
         return [{"year": q.NUMBER.figure(float(year)), **dict(zip(columns, row, strict=True))} for year, row in rows]
+
+
+def _declined(
+    life: Life, flow: Series, warmth: Series, gross: Series, net: Series, own: Series, heat: Series
+) -> dict[str, Series]:
+    """What is left of the outputs. ``own`` is the net power before the field's pumps, which cooling does not ease."""
+    return {
+        "gross_power": _each(life, lambda f, w, made: f * w * made, flow, warmth, gross),
+        "net_power": _each(life, lambda f, w, sold, made: f * (sold - (1 - w) * made), flow, warmth, net, own),
+        "heat": _each(life, operator.mul, flow, heat),
+    }
 
 
 def _each(life: Life, rule: Callable[..., Term], *given: Series) -> Series:

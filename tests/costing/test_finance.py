@@ -131,3 +131,18 @@ def test_price_indices_past_the_table():
     new = fumarole.run(source, {"costing.year": 2026, "costing.inflation": "3 %", "costing.indices.pipe": 5.648})
     ratios = {item: cost / old.costs[item].value for item, cost in values(new.costs).items()}
     assert (ratios["wells"], ratios["piping"]) == pytest.approx((1.03**4, 2), rel=1e-3)
+
+
+def test_under_a_decline_each_season_has_its_own_output_and_meets_a_limit():
+    seasons = [{"name": "winter", "weight": 3}, {"name": "summer", "site": {"air_temperature": "35 degC"}}]
+    loaded = fumarole.load(case(brine(160, flow_decline=0.02), "binary") | {"points": seasons})
+    result = loaded.solve()
+    winter, summer = (point.summary["net_power"].value for point in result.points)
+    assert result["net_power"] == pytest.approx(np.mean([year["net_power"].value for year in result.lifetime]))
+    made = [point.equipment["turbine"]["generation"].value for point in result.points]
+    kept = [point.summary["gross_power"].value / first for point, first in zip(result.points, made, strict=True)]
+    assert 0.9 < kept[0] == pytest.approx(kept[1])
+    assert kept[0] < 0.99
+    assert summer < 0.8 * winter
+    loaded["limits.net_power.min"] = f"{1.02 * summer} kW"
+    assert loaded.solve().points[1].summary["net_power"].value == pytest.approx(1.02 * summer)
