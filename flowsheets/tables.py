@@ -38,6 +38,7 @@ def read_tables(case: Mapping[str, Any], folder: Path) -> tuple[dict[str, Table]
         resource = {"silica": "quartz", **resource}
     ground: Any = _IN_ROCK.get(str(resource.get("kind")))
     resource = ground.completed(dict(resource), kind, model) if ground else resource
+    _kind("resource", resource)  # a density depends on it
     tables: dict[str, Any] = {"resource": _of_kind("resource", by_mass(resource))}
     ignored: Ignored = {} if ground else {f"rock.{key}": "this resource has no rock" for key in case.get("rock", {})}
     tables |= _flowsheet(case) if model == "flowsheet" else _fitted(case, model, tables["resource"], ignored)
@@ -219,11 +220,14 @@ def _choice(key: str, given: Any, known: Any) -> str:
     return given
 
 
-def _of_kind(name: str, given: Mapping[str, Any]) -> Table:
-    kinds = schema.KINDS[name]
+def _kind(name: str, given: Mapping[str, Any]) -> str:
     if "kind" not in given:
-        raise InputError(f"{name}.kind is missing. Choose from: {', '.join(kinds)}.")
-    kind = _choice(f"{name}.kind", given["kind"], kinds)
+        raise InputError(f"{name}.kind is missing. Choose from: {', '.join(schema.KINDS[name])}.")
+    return _choice(f"{name}.kind", given["kind"], schema.KINDS[name])
+
+
+def _of_kind(name: str, given: Mapping[str, Any]) -> Table:
+    kinds, kind = schema.KINDS[name], _kind(name, given)
     others = {key: f'It is for {name}.kind = "{k}".' for k in reversed(kinds) for key in kinds[k].model_fields}
     return kinds[kind].read(name, given, {**homes(), **others})
 

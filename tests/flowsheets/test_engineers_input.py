@@ -73,6 +73,12 @@ def test_a_bad_value_is_refused_by_its_key(key, value, cause):
         fumarole.load(BRINE, {key: value})
 
 
+@pytest.mark.parametrize("kind", ["Brine", None])
+def test_a_wrong_kind_is_named_before_a_volume_is_read(kind):
+    with pytest.raises(InputError, match=r"^resource\.kind"):
+        flow(flow="2500 gpm", kind=kind)
+
+
 def test_a_volume_with_no_temperature_is_refused():
     with pytest.raises(InputError, match="needs a density"):
         flow(flow="100 L/s", temperature=None, enthalpy="700 kJ/kg")
