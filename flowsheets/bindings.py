@@ -1,7 +1,7 @@
 """The ties between a case's keys and a model's variables, which let inputs change without a rebuild."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,6 +31,11 @@ class Binding:
         if self.entry is None:
             return self.key
         return f"{self.key}[{self.entry}]" if isinstance(self.entry, int) else f"{self.key}.{self.entry}"
+
+    @property
+    def each(self) -> list[Any]:
+        """The variables, one for each operating point."""
+        return scalars(self.variables)
 
     def value(self, spec: Spec) -> Any:
         value: Any = spec.held.get(self.key) or spec.values[self.key]
@@ -95,6 +100,10 @@ class Binding:
             )
             raise SolveError(f"{self.name} has a {side} of {show(bound)}, but it must be {limit} in this plant.")
         return low, high
+
+
+def scalars(owners: Iterable[Any]) -> list[Any]:
+    return [var for owner in owners for var in (owner.values() if owner.is_indexed() else [owner])]
 
 
 def _overlap(*spans: Span) -> Span:

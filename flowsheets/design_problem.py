@@ -11,8 +11,8 @@ from fumarole.defaults import SOLUTES
 from fumarole.errors import InputError, SolveError, suggestion
 from fumarole.flowsheets import plant
 from fumarole.flowsheets.economics import by_year
-from fumarole.flowsheets.infeasibility import explain_or_recover, returns_of
 from fumarole.flowsheets.keys import FREE, FieldCost, Range
+from fumarole.flowsheets.recovery import explain_or_recover
 from fumarole.flowsheets.remarks import case_notes, case_warnings, converted, held_notes, silica_notes
 from fumarole.flowsheets.resources import starting_flow
 from fumarole.flowsheets.sensitivities import with_sensitivities
@@ -45,10 +45,11 @@ class DesignProblem:
         with PauseGC():
             self._builder = plant.build(spec, working_fluid)
             session = Session.of(self._builder.model)
-            session.provide(returns_of(spec))
-            if returns_of(spec):
+            session.provide(spec.returns)
+            if spec.returns:
                 session.assemble()
             self.summary = session.summary()
+        self.product, self.cost_key = ("net_power", "lcoe") if "net_power" in self.summary else ("heat", "lcoh")
         self.model, self.bindings = self._builder.model, self._builder.bindings
         self._bound_keys = {binding.key for binding in self.bindings.values()} | _NOT_IN_THE_MODEL
         self._shape = self._shape_of(spec)
@@ -76,7 +77,7 @@ class DesignProblem:
                 "resource": point.resource.is_dry,
                 "plant": point.plant_kind,
                 "finance": [of(point) for of in self._builder.layouts],
-                "optimize": returns_of(point),
+                "optimize": point.returns,
             }
             | {**{key: shape(key, value) for key, value in point.values.items()}}
             for point in spec.points or [spec]
@@ -148,6 +149,20 @@ class DesignProblem:
         """Without an objective: a script's own ``Objective`` if the model has one, or else the case's."""
         sense, key = objective or self.spec.objective
         return Session.of(self.model).solve(key, 1 if sense == "minimize" else -1, defer=objective is None, **options)
+
+    def descend(
+        self, limits: dict[str, Range], objective: tuple[str, str] | None, cold: bool = False, **options: Any
+    ) -> Result | None:
+        """From the last solution alone, unless it is ``cold``. If this fails, the model goes back to that solution."""
+        session = Session.of(self.model)
+        values = session.values()
+        self.set_limits(limits)
+        try:
+            return self.optimize(objective, cold=cold, local=not cold, **options)
+        except SolveError:
+            session.restore(values)
+            session.is_solved = True
+            return None
 
     def solve(self, **options: Any) -> Result:
         # Another objective may have its optimum on another peak. A cost has one broad trough, as power has not.

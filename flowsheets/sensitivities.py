@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from fumarole.flowsheets.bindings import Binding
+from fumarole.flowsheets.bindings import Binding, scalars
 from fumarole.flowsheets.keys import Range
 from fumarole.flowsheets.spec import Spec
 from fumarole.quantities import NUMBER, SUMMARY, Kind
@@ -28,7 +28,7 @@ def with_sensitivities(problem: "DesignProblem", result: Result) -> Result:
         key: (SUMMARY[key], marginals.of_bounds(problem.summary[key].values()) or 0.0) for key in result.active_limits
     }
     for name, binding in problem.bindings.items():
-        variables = _each(binding.variables)
+        variables = binding.each
         if slopes := marginals.of_inputs(var for var in variables if var.fixed):
             inputs[name] = kind_of(variables[0]), slopes
         if not all(var.fixed for var in variables) and (price := marginals.of_bounds(variables)) is not None:
@@ -46,17 +46,13 @@ def with_sensitivities(problem: "DesignProblem", result: Result) -> Result:
     return marginals.added_to(result, inputs, prices)
 
 
-def _each(owners: Any) -> list[Any]:
-    return [var for owner in owners for var in (owner.values() if owner.is_indexed() else [owner])]
-
-
 def _through_bounds(
     marginals: Marginals, binding: Binding, specs: list[Spec], keys: list[str]
 ) -> Iterator[tuple[str, float, float]]:
     """An input also acts through a bound that is worked out from it, as the air does on the coldest condenser."""
     if (search := binding.search) is None:
         return
-    for var, spec in zip(_each(binding.variables[:1]), specs, strict=False):
+    for var, spec in zip(scalars(binding.variables[:1]), specs, strict=False):
         if (side := marginals.side(var)) is None or not isinstance(binding.value(spec), Range):
             continue
         end = int(side == "max")

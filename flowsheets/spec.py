@@ -84,6 +84,11 @@ class Spec:
             return self.plant.kind
         return "flash" if self.resource.temperature > self.plant.switch_temperature else "binary"
 
+    @property
+    def returns(self) -> list[str]:
+        """The summary keys that have an equation only because the case optimises or limits them."""
+        return [key for key in ("irr", "payback") if key == self.objective[1] or key in self.limits]
+
     def is_default(self, key: str) -> bool:
         table, name = key.split(".")[:2]
         default, value = type(self.tables[table]).model_fields[name].default, self.values[key]

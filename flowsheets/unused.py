@@ -6,7 +6,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from fumarole.defaults import SOLUTES
-from fumarole.flowsheets.bindings import Binding
+from fumarole.flowsheets.bindings import Binding, scalars
 from fumarole.flowsheets.spec import Spec
 from fumarole.result import Result
 from fumarole.solver.program import Program
@@ -99,9 +99,7 @@ class Unused:
         state = (names, [not source.value for source in program.inputs])
         if self._known[0] is not program or self._known[1] != state:
             group = program.structure.group
-            groups = {
-                name: [group(var) for owner in self.bindings[name].variables for var in _each(owner)] for name in names
-            }
+            groups = {name: [group(var) for var in self.bindings[name].each] for name in names}
             fixed = {name: found for name, found in groups.items() if all(each.fixed for each in found)}
             silent = {
                 id(var)
@@ -109,14 +107,10 @@ class Unused:
                 for var in block.component_data_objects(pyo.Var)
             }
             results = {each for each in program.unknowns if any(id(var) not in silent for var in each.members)}
-            results |= {group(var) for owner in session.summary().values() for var in _each(owner)}
+            results |= {group(var) for var in scalars(session.summary().values())}
             matters = program.influence(results)
             self._known = (program, state, {name for name, found in fixed.items() if not any(map(matters, found))})
         return self._known[2]
-
-
-def _each(owner: Any) -> list[Any]:
-    return list(owner.values()) if owner.is_indexed() else [owner]
 
 
 def _is_stated(binding: Binding, spec: Spec) -> bool:

@@ -50,7 +50,7 @@ class Operator:
 
     def run(self, conditions: Mapping[str, Any] | None = None) -> Result:
         """In conditions given by case keys. ``active_limits`` names the sizes and limits that hold the plant back."""
-        from fumarole.flowsheets.infeasibility import explain_or_recover
+        from fumarole.flowsheets.recovery import explain_or_recover
 
         for key in conditions or {}:
             check_condition(key, self._spec)
