@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Hashable
 from contextlib import suppress
+from enum import Enum, auto
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -22,10 +23,23 @@ MAX_REPAIRS, _MAX_SAME_FAILURE = 24, 5
 EQUATION_TOLERANCE = 1e-6
 _SAME = 1e-6  # optima whose costs differ by a smaller share are one
 
-# A second cold start follows the barrier path more patiently.
-_PATIENT = {"mu_init": 0.1, "bound_push": 1e-2, "bound_frac": 1e-2, "max_iter": 120}
-# A repaired model starts near its solution. If it has the same equations, its multipliers may serve too.
-_REPAIRED, _NUDGED = {"mu_init": 1e-4}, {"max_iter": 10}
+_BETTER = 0.01  # a design that is unverified must gain this share to cast doubt on one that is
+
+
+class Footing(Enum):
+    """Where a call of the solver starts."""
+
+    WARM = auto()  # at the last solution
+    COLD = auto()
+    PATIENT = auto()  # cold for the second time
+    REPAIRED = auto()  # near a solution, whose multipliers may serve if the equations are the same
+
+
+_OPTIONS: dict[Footing, dict[str, Any]] = {
+    Footing.PATIENT: {"mu_init": 0.1, "bound_push": 1e-2, "bound_frac": 1e-2, "max_iter": 120},
+    Footing.REPAIRED: {"mu_init": 1e-4},
+}
+_NUDGED = {"max_iter": 10}
 _BRIEF = {"max_iter": 50}  # a direct solve that takes longer has nearly always lost its way
 
 
@@ -43,12 +57,12 @@ class Attempts:
         if warm:
             self._is_warm = True
             with suppress(SolveError):
-                if (checks := self._converge(warm=True)) and not checks.wants_cold_start:
+                if (checks := self._converge(Footing.WARM)) and not checks.wants_cold_start:
                     return checks
             self._is_warm = False
             self.reasons.clear()
-        for options in ({}, _PATIENT):
-            if checks := self._best_start(options):
+        for footing in (Footing.COLD, Footing.PATIENT):
+            if checks := self._best_start(footing):
                 return checks
             if self._has_doubts or self.causes:
                 break
@@ -57,7 +71,7 @@ class Attempts:
     def descend(self) -> Checks:
         """To the optimum that the model's present values lead to, with no other start."""
         self.session.program().rescale()
-        if checks := self._converge(warm=False):
+        if checks := self._converge(Footing.COLD):
             return checks
         raise LimitError(self.causes[0]) if self.causes else SolveError(self.reasons[0])
 
@@ -70,12 +84,12 @@ class Attempts:
         cost, lead = self.session.lead
         return lead if lead == math.inf else (lead - abs(self._cost() - cost)) / (abs(cost) or 1.0)
 
-    def _best_start(self, options: dict[str, Any]) -> Checks | None:
+    def _best_start(self, footing: Footing) -> Checks | None:
         """Solve from each start that the blocks offer, and leave the model at the best optimum."""
         costs: dict[int, float] = {}
         variant, checks = 0, None
-        while variant < (1 if options is _PATIENT else self._variants):
-            if checks := self._from_cold(variant, options):
+        while variant < (1 if footing is Footing.PATIENT else self._variants):
+            if checks := self._from_cold(variant, footing):
                 costs[variant] = self._cost()
             variant += 1
         if not costs:
@@ -84,35 +98,35 @@ class Attempts:
         leads = [lead for cost in costs.values() if (lead := cost - costs[best]) > _SAME * abs(costs[best])]
         self.session.lead = costs[best], min(leads, default=math.inf)
         is_there = checks and costs[variant - 1] - costs[best] <= _SAME * abs(costs[best])
-        return checks if is_there else self._from_cold(best, options)
+        return checks if is_there else self._from_cold(best, footing)
 
-    def _from_cold(self, variant: int, options: dict[str, Any]) -> Checks | None:
+    def _from_cold(self, variant: int, footing: Footing) -> Checks | None:
         self.visited.clear()
         doubts, self._variants = self.session.start(variant)
         self.reasons += doubts
         self._has_doubts = self._has_doubts or bool(doubts)
-        return self._from_here(options, recovering=False) or self._from_here(options, recovering=True)
+        return self._from_here(footing, recovering=False) or self._from_here(footing, recovering=True)
 
-    def _from_here(self, options: dict[str, Any], recovering: bool) -> Checks | None:
+    def _from_here(self, footing: Footing, recovering: bool) -> Checks | None:
         try:
             if recovering:
                 self.session.align()
                 for block in self.session.participants:
                     block.loosen()
             self.session.program().rescale()
-            return self._converge(warm=False, options=options)
+            return self._converge(footing)
         except SolveError as error:  # the solver wandered out of a fluid's range
             self.reasons.append(str(error))
             return None
 
-    def _converge(self, warm: bool, options: dict[str, Any] | None = None, may_cross: bool = True) -> Checks | None:
+    def _converge(self, footing: Footing, may_cross: bool = True) -> Checks | None:
         """Solve, verify and repair until nothing is left to mend."""
-        failures, valid = Counter[str](), []
+        failures, valid, cost = Counter[str](), [], math.inf
         for repairs in range(MAX_REPAIRS):
             program = self.session.program()
             program.check()
             check_specification(program, self.has_objective)
-            outcome = self._solve(program, warm, options)
+            outcome = self._solve(program, footing)
             if not outcome.converged:
                 self.reasons.append(why_unsolved(program, outcome.message))
                 break
@@ -127,7 +141,7 @@ class Attempts:
                     self.reasons.insert(0, checks.failures[0])
                     break
             elif checks.crossings and may_cross and repairs < MAX_REPAIRS - 3:
-                valid = self.session.values()
+                valid, cost = self.session.values(), self._cost()
                 self.visited.update(piece for piece, _ in checks.crossings)
                 moves = [move for _, move in checks.crossings]
             else:
@@ -135,19 +149,29 @@ class Attempts:
             for move in moves:
                 move()
             self.session.complete()
-            warm, options = False, _REPAIRED
-        if not valid:
-            return None
-        self.session.restore(valid)  # the crossing led nowhere
-        return self._converge(warm=False, options=_REPAIRED, may_cross=False)
+            footing = Footing.REPAIRED
+        return self._go_back(valid, cost) if valid else None
 
-    def _solve(self, program: Program, warm: bool, options: dict[str, Any] | None) -> Outcome:
+    def _go_back(self, valid: list[tuple[Any, float | None]], cost: float) -> Checks | None:
+        """To the last valid solution, after a crossing that led to none."""
+        holds = self.session.program().violations().max(initial=0.0) <= EQUATION_TOLERANCE
+        seen = self._cost() if holds else cost
+        self.session.restore(valid)
+        checks = self._converge(Footing.REPAIRED, may_cross=False)
+        if checks and (gain := (self._cost() - seen) / (abs(cost) or 1.0)) > _BETTER:
+            checks.warn(
+                f"This may not be the best design: the solver passed one about {gain:.0%} better, but could not "
+                "verify it. Bound or fix some of what is free, and compare."
+            )
+        return checks
+
+    def _solve(self, program: Program, footing: Footing) -> Outcome:
         """Directly, and if that does not soon succeed, on a tether from the same start."""
-        run = partial(self.solver.run, program, tee=self.tee)
-        if warm or options is _PATIENT or not isinstance(self.solver, CasadiIpopt):
-            return run(warm=warm, options=options)
-        start, has_multipliers = program.point(), options is _REPAIRED and "multipliers" in program.solvers
-        for is_warm, settings in [(True, _NUDGED)] * has_multipliers + [(False, {**(options or {}), **_BRIEF})]:
+        run, options = partial(self.solver.run, program, tee=self.tee), _OPTIONS.get(footing, {})
+        if footing in (Footing.WARM, Footing.PATIENT) or not isinstance(self.solver, CasadiIpopt):
+            return run(warm=footing is Footing.WARM, options=options)
+        start, has_multipliers = program.point(), footing is Footing.REPAIRED and "multipliers" in program.solvers
+        for is_warm, settings in [(True, _NUDGED)] * has_multipliers + [(False, options | _BRIEF)]:
             if (outcome := run(warm=is_warm, options=settings)).converged:
                 return outcome
             program.store(start)

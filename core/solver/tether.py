@@ -4,10 +4,12 @@ Newton's steps can throw a large model far from where its equations hold, and it
 solves adds a spring to the cost, anchored where the last one ended, and the spring is slackened until it can go.
 """
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import casadi as ca
+import numpy as np
 
 from fumarole.solver.program import Program
 
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 
 _TAUT, _SLACK = 0.1, 2e-3  # the first stiffness, and the most at which the spring may go
 _SETTLED = 0.01  # and it stays while a step gains more than this share of the cost
+_FAINT = 1e-5
+_NO_FORCE, _NO_GAIN = 1e-6, 1e-6  # that force is the error in the cost's gradient which Ipopt itself accepts
 _MOST_STEPS, _MOST_SLIPS = 14, 2
 _NEAR = {"theta_max_fact": 1.0, "max_iter": 50}  # no step may leave the equations by more than their scale
 _ROUGH = {**_NEAR, "mu_target": 1e-6, "tol": 1e-4}
@@ -64,22 +68,48 @@ def creep(solver: "CasadiIpopt", program: Program, tee: bool) -> "Outcome":
     outcome = solver.run(program, tee=tee, options={**_ROUGH, "mu_init": 1e-4}, stiffness=_TAUT)
     if not outcome.converged:
         return outcome
-    stiffness, slips, is_last = _TAUT / 10, 0, False
+    step, stiffness, slips = partial(_step, solver, program, tee), _TAUT / 10, 0
     for _ in range(_MOST_STEPS):
-        point, multipliers, cost = program.point(), program.solvers["multipliers"], _cost(program)
-        options = {**(_NEAR if is_last else _ROUGH), "mu_init": 1e-6}
-        outcome = solver.run(program, warm=True, tee=tee, options=options, stiffness=0.0 if is_last else stiffness)
-        if outcome.converged and is_last:
-            return outcome
-        if outcome.converged:
-            is_last = stiffness <= _SLACK and cost - _cost(program) < _SETTLED * abs(cost)
-            stiffness /= 10 if not slips else 4
-            continue
+        cost = _cost(program)
+        if not (outcome := step(_ROUGH, stiffness)).converged:
+            if (slips := slips + 1) > _MOST_SLIPS:
+                return outcome
+            stiffness *= 10
+        elif stiffness <= _SLACK and cost - _cost(program) < _SETTLED * abs(cost):
+            break
+        else:
+            stiffness /= 4 if slips else 10
+    if (free := step(_NEAR, 0.0)).converged:
+        return free
+    return _settle(step, program, max(stiffness, _FAINT)) or free
+
+
+def _settle(step: Callable[..., "Outcome"], program: Program, stiffness: float) -> "Outcome | None":
+    """Where the cost is flat in some direction, Newton's steps wander without a spring. A point at which the spring
+    pulls with next to no force is an optimum all the same."""
+    slips = 0
+    for _ in range(_MOST_STEPS):
+        anchor, cost = program.point(), _cost(program)
+        if (outcome := step(_NEAR, stiffness)).converged:
+            force, gain = stiffness * np.abs(program.point() - anchor).max(), cost - _cost(program)
+            if force < _NO_FORCE and gain < _NO_GAIN * abs(cost):
+                return outcome
+            stiffness /= 4 if slips else 10
+        elif (slips := slips + 1) > _MOST_SLIPS:
+            break
+        else:
+            stiffness *= 10
+    return None
+
+
+def _step(solver: "CasadiIpopt", program: Program, tee: bool, options: dict[str, Any], stiffness: float) -> "Outcome":
+    """A solve that is undone if it fails."""
+    point, multipliers = program.point(), program.solvers["multipliers"]
+    outcome = solver.run(program, warm=True, tee=tee, options={**options, "mu_init": 1e-6}, stiffness=stiffness)
+    if not outcome.converged:
         program.store(point)
-        if (slips := slips + 1) > _MOST_SLIPS:
-            return outcome
-        program.solvers["multipliers"], stiffness, is_last = multipliers, stiffness * (1 if is_last else 10), False
-    return solver.run(program, warm=True, tee=tee, options={**_NEAR, "mu_init": 1e-6})
+        program.solvers["multipliers"] = multipliers
+    return outcome
 
 
 def _cost(program: Program) -> float:

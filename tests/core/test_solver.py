@@ -6,6 +6,7 @@ from CoolProp.CoolProp import PropsSI
 from idaes.core.solvers import get_solver
 from idaes.models.unit_models import Heater, PressureChanger
 from idaes.models.unit_models import Mixer as IdaesMixer
+from pyomo.core.base.block import ScalarBlock
 from pyomo.network import Arc
 from pyomo.util.check_units import assert_units_consistent
 
@@ -13,6 +14,7 @@ import fumarole
 from fumarole import InputError, SolveError, connect, optimize
 from fumarole.costing import EquipmentCosting
 from fumarole.solver.ipopt import CasadiIpopt
+from fumarole.solver.participant import Participant
 from fumarole.solver.session import Session
 from fumarole.units import SteamSource, Turbine
 from support import BAR, brine, case, feed, flowsheet, wellhead_unit
@@ -109,6 +111,41 @@ def test_three_operating_points_share_one_rating():
     costed = optimize(model, minimize=fs.costing.lcoe)
     rating = costed.equipment["turbine"]["rating"].value
     assert rating == pytest.approx(max(point.summary["gross_power"].value for point in costed.points), rel=1e-5)
+
+
+def test_more_points_take_no_more_solves_to_share_a_priced_size(monkeypatch):
+    run, calls = CasadiIpopt.run, []
+    monkeypatch.setattr(CasadiIpopt, "run", lambda *given, **options: calls.append(1) or run(*given, **options))
+    counts = []
+    for points in (3, 12):
+        model, fs = wellhead_unit(points)
+        for t in range(points):
+            fs.turbine.outlet.pressure[t].fix((1 + 0.2 * t / points) * BAR)
+        fs.costing = EquipmentCosting()
+        calls.clear()
+        result = optimize(model, minimize="lcoe")
+        counts.append(len(calls))
+        greatest = max(point.summary["gross_power"].value for point in result.points)
+        assert result.equipment["turbine"]["rating"].value == pytest.approx(greatest, rel=1e-5)
+    assert counts[1] <= counts[0] + 1
+
+
+def test_a_better_design_that_cannot_be_verified_is_not_returned_but_is_told():
+    model, fs = wellhead_unit()
+    exhaust = fs.turbine.outlet.pressure[0]
+
+    class Mirage(Participant, ScalarBlock):
+        def align(self):
+            exhaust.fix(1.01325 * BAR)
+
+        def verify(self, checks):
+            if checks.hold("limits", exhaust.value < BAR, 0.5, "There is no vacuum."):
+                checks.cross("vacuum", lambda: exhaust.fix(0.5 * BAR))
+
+    fs.mirage = Mirage(concrete=True)
+    result = optimize(model, maximize="net_power")
+    assert result["net_power"] == pytest.approx(14696.62, rel=1e-5)
+    assert any("may not be the best design" in warning for warning in result.warnings)
 
 
 def test_idaes_heater_works_between_our_units_with_consistent_units():

@@ -111,3 +111,29 @@ def test_a_cycle_starts_with_no_more_flow_than_a_warm_reinjection_allows():
     result = fumarole.run(tables, {"limits.reinjection_temperature.min": "136 degC"})
     assert result["reinjection_temperature"] == pytest.approx(136, abs=1e-3)
     assert heater_differences(result, "R134a").min() == pytest.approx(result["plant.pinch"], abs=0.02)
+
+
+def test_a_limit_that_a_stated_bound_prevents_names_that_bound_and_no_idle_one():
+    tables = case(brine(160), "binary", pinch={"min": "22 K"}, superheat={"max": "60 K"})
+    message = refusal(SolveError, tables, {"limits.net_power.min": "8 MW"})
+    assert "plant.pinch min = 22 K" in message
+    assert "superheat" not in message
+    assert fumarole.run(tables, {"limits.net_power.min": "8 MW", "plant.pinch": {}})["net_power"] > 7999
+
+
+def test_a_cycle_starts_with_room_for_its_pressure_drop():
+    tables = case(brine(265), "flash_binary", binary_source="exhaust", working_fluid="Toluene")
+    without, with_drop = (
+        fumarole.run(tables, FOR_POWER | {"plant.fluid_pressure_drop": f"{x} bar"}) for x in (0, 0.36)
+    )
+    assert 0.8 < with_drop["net_power"] / without["net_power"] < 1
+    assert with_drop.equipment["binary_turbine"]["power"].value > 0.1 * with_drop["net_power"]
+
+
+def test_an_optimum_at_which_the_flash_vanishes_is_found_and_is_that_of_the_cycle_alone():
+    tables, _ = draw(1740)
+    combined = fumarole.run(tables)
+    assert any("turbine_1 makes next to no power" in warning for warning in combined.warnings)
+    cycle = {key: tables["plant"][key] for key in ("working_fluid", "pinch", "superheat", "turbine_efficiency")}
+    alone = fumarole.run(tables | {"plant": {"kind": "binary", **cycle}})
+    assert combined["net_power"] == pytest.approx(alone["net_power"], rel=0.01)

@@ -120,6 +120,11 @@ def test_a_row_that_cannot_run_is_a_stop_with_its_reason():
     assert found["mean_net_power"] == pytest.approx(found.rows[1]["net_power [kW]"] / 2)
 
 
+def test_a_limit_that_a_built_plant_cannot_keep_is_named():
+    with pytest.raises(fumarole.SolveError, match=r"limits\.net_power min = 90,000 kW cannot be met"):
+        Operator(PLANTS["flash"]).run({"limits.net_power.min": "90 MW"})
+
+
 @pytest.mark.parametrize(
     ("rows", "named"),
     [
