@@ -28,7 +28,7 @@ connect(fs.pump.outlet, fs.condenser.water_in)
 connect(fs.condenser.water_out, fs.tower.inlet)
 
 fs.pump.head.fix(20 * pyo.units.m)
-fs.water_permit = pyo.Constraint(expr=fs.tower.make_up[0] <= 28 * pyo.units.kg / pyo.units.s)
+fs.water_permit = pyo.Constraint(expr=fs.tower.makeup[0] <= 28 * pyo.units.kg / pyo.units.s)
 fs.costing = EquipmentCosting(year=2019, field_cost=35e6)
 
 print(optimize(m, minimize=fs.costing.lcoe))

@@ -77,18 +77,6 @@ class Case:
         """The case as it was stated, without defaults."""
         return copy.deepcopy(self._given)
 
-    def in_force(self, key: str) -> Any:
-        """A key's value, even where it is absent and the model has its own."""
-        is_entry = isinstance(self._spec.values.get(key.rpartition(".")[0], 0), dict | None)
-        with suppress(*[InputError] * is_entry):
-            if (value := self[key]) is not None:
-                return value
-        if isinstance(self._spec, Plan) or (binding := self._designer.problem(self._spec).bindings.get(key)) is None:
-            return self[key]
-        var = binding.variables[0]
-        var = next(iter(var.values())) if var.is_indexed() else var
-        return var.parent_component().kind.write(var.value) if var.fixed else None
-
     def to_dict(self) -> dict[str, Any]:
         """The whole case with its defaults, in a form that :func:`load` takes."""
         return self._spec.write()
@@ -132,6 +120,25 @@ class Case:
         return Planner()
 
 
+def spec_of(case: Case) -> Spec | Plan:
+    """The checked case."""
+    return case._spec
+
+
+def in_force(case: Case, key: str) -> Any:
+    """A key's value, even where it is absent and the model has its own."""
+    spec = case._spec
+    is_entry = isinstance(spec.values.get(key.rpartition(".")[0], 0), dict | None)
+    with suppress(*[InputError] * is_entry):
+        if (value := case[key]) is not None:
+            return value
+    if isinstance(spec, Plan) or (binding := case._designer.problem(spec).bindings.get(key)) is None:
+        return case[key]
+    var = binding.variables[0]
+    var = next(iter(var.values())) if var.is_indexed() else var
+    return var.parent_component().kind.write(var.value) if var.fixed else None
+
+
 def load(case: Source, changes: Mapping[str, Any] | None = None) -> Case:
     """Read and check a case file, or a dict of the same form, with any dotted keys changed.
 
@@ -154,6 +161,6 @@ def stated(case: Source, changes: Mapping[str, Any] | None = None) -> dict[str, 
     return with_wells(with_keys(read_toml(Path(case), "case file"), changes), Path(case).parent)
 
 
-def run(case: Source, changes: Mapping[str, Any] | None = None, **options: Any) -> Result:
-    """Load a case and solve it."""
-    return load(case, changes).solve(**options)
+def run(case: Source, changes: Mapping[str, Any] | None = None, *, solver: Any = None, tee: bool = False) -> Result:
+    """Load a case and solve it. The options are those of :func:`optimize`."""
+    return load(case, changes).solve(solver=solver, tee=tee)

@@ -81,7 +81,7 @@ def _add_water_cooling(b: Builder, exhaust: Any, package: Any, prefix: str, plac
     if cooling.kind == "wet_tower":
         supply = tower = b.add(f"{prefix}cooling_tower", WetCoolingTower(property_package=b.water, air=b.air))
         b.bind("cooling.water_to_air", tower.water_to_air, place, design=True)
-        b.bind("cooling.cycles_of_concentration", tower.cycles)
+        b.bind("cooling.cycles_of_concentration", tower.cycles_of_concentration)
         _bind_fans(b, tower)
     else:
         supply = b.add(f"{prefix}cooling_water", Source(property_package=b.water))

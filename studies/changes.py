@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fumarole.errors import InputError
-from fumarole.flowsheets.case import Case
+from fumarole.flowsheets.case import Case, in_force
 from fumarole.flowsheets.dotted import dotted, improvements
 from fumarole.flowsheets.keys import shown
 from fumarole.flowsheets.spec import STUDY_TABLES
@@ -43,9 +43,9 @@ def listed(case: Case, scale: Mapping[str, Any], values: Mapping[str, Any]) -> l
     for key, factor in scale.items():
         if isinstance(factor, bool) or not isinstance(factor, int | float) or not 0 <= factor < math.inf:
             raise InputError(f"The factor on {key} is {shown(factor)}, but it must be a number, 0 or more.")
-        old = case.in_force(key)
+        old = in_force(case, key)
         found.append(_change(key, old, _scaled(key, old, factor)))
-    return [*found, *(_change(key, _in_force(case, key), value) for key, value in values.items())]
+    return [*found, *(_change(key, _in_force_if_any(case, key), value) for key, value in values.items())]
 
 
 def between(baseline: Case, improved: Case) -> list[Change]:
@@ -74,9 +74,9 @@ def _change(key: str, old: Any, new: Any) -> Change:
     return Change(key, _shown(old), _shown(new), {key: new})
 
 
-def _in_force(case: Case, key: str) -> Any:
+def _in_force_if_any(case: Case, key: str) -> Any:
     try:
-        return case.in_force(key)
+        return in_force(case, key)
     except InputError:
         return None
 

@@ -90,9 +90,18 @@ class Unit(Participant, UnitModelBlockData):
     def equate(self, name: str, rule: Callable[[float], Any]) -> None:
         self.add_component(name, pyo.Constraint(self.time, rule=lambda _, t: rule(t)))
 
-    def define(self, name: str, kind: Kind, rule: Callable[[float], Term], doc: str, **options: Any) -> None:
+    def define(
+        self,
+        name: str,
+        kind: Kind,
+        rule: Callable[[float], Term],
+        doc: str,
+        *,
+        bounds: tuple[float | None, float | None] = (None, None),
+        design: bool = False,
+    ) -> None:
         """Add a variable that equals ``rule(t)`` at every operating point."""
-        self.add_component(name, var := variable(kind, self.time, doc=doc, **options))
+        self.add_component(name, var := variable(kind, self.time, doc=doc, bounds=bounds, design=design))
         self.equate(f"{name}_definition", lambda t: var[t] == rule(t))
 
     def size(self, name: str, kind: Kind, need: Callable[[float], Term], doc: str, is_limit: bool = True) -> None:

@@ -49,7 +49,7 @@ class Condenser(Unit):
 
     def add_coolant(self, entering: Any, leaving: Any) -> None:
         """Name the differences to a coolant, given its temperatures; ``range`` defines a missing ``leaving``."""
-        free, difference = {"bounds": (0.1, None), "design": True}, TEMPERATURE_DIFFERENCE
+        difference = TEMPERATURE_DIFFERENCE
         self.range = variable(difference, self.time, bounds=(0.1, None), design=True, doc="Rise of the coolant")
         if leaving is not None:
             self.equate("coolant_rise", lambda t: self.range[t] == leaving[t] - entering[t])
@@ -58,7 +58,8 @@ class Condenser(Unit):
             difference,
             lambda t: self.condensing_temperature[t] - entering[t],
             "Above the entering coolant",
-            **free,
+            bounds=(0.1, None),
+            design=True,
         )
 
     def start_temperatures(self, guesses: Guesses, t: float, entering: float, rise: float | None) -> float:

@@ -63,11 +63,13 @@ class WetCoolingTowerData(Unit):
         self.water_to_air = variable(NUMBER, time, bounds=(0.3, 3), design=True, doc="Water per dry air, by mass")
         self.exit_temperature = variable(TEMPERATURE, time, bounds=(200, HOTTEST_WATER), doc="Of the leaving air")
         self.exit_humidity = variable(NUMBER, time, doc="Humidity ratio of the leaving air")
-        self.cycles = variable(NUMBER, time, fixed=defaults.CYCLES_OF_CONCENTRATION, doc="Cycles of concentration")
+        self.cycles_of_concentration = cycles = variable(
+            NUMBER, time, fixed=defaults.CYCLES_OF_CONCENTRATION, doc="Of solids, against the make-up"
+        )
         add_fan(self, defaults.TOWER_FAN_PRESSURE, lambda t: moist.volume(*self._exit_air(t)))
         self.define("cold_water", TEMPERATURE, lambda t: outlet[t].temperature, "Outlet", bounds=(COLDEST_WATER, None))
         self.define("hot_water", TEMPERATURE, lambda t: inlet[t].temperature, "Inlet", bounds=(None, HOTTEST_WATER))
-        free = {"bounds": (0.5, None), "design": True}
+        free: dict[str, Any] = {"bounds": (0.5, None), "design": True}
         self.define(
             "approach",
             difference,
@@ -89,8 +91,8 @@ class WetCoolingTowerData(Unit):
         self.equate("air_ratio", lambda t: self.air_flow[t] == inlet[t].flow_mass / self.water_to_air[t])
         self.equate("saturated_exit", lambda t: self.exit_humidity[t] == moist.humidity_ratio(*self._exit_air(t)[:2]))
         self.define("evaporation", MASS_FLOW, lambda t: self.air_flow[t] * self._pickup(t), "Water lost to the air")
-        self.define("blowdown", MASS_FLOW, lambda t: self.evaporation[t] / (self.cycles[t] - 1), "Water bled off")
-        self.define("make_up", MASS_FLOW, lambda t: self.evaporation[t] + self.blowdown[t], "Water to be supplied")
+        self.define("blowdown", MASS_FLOW, lambda t: self.evaporation[t] / (cycles[t] - 1), "Water bled off")
+        self.define("makeup", MASS_FLOW, lambda t: self.evaporation[t] + self.blowdown[t], "Water to be supplied")
 
         @self.equation
         def energy_balance(t: float) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fumarole.errors import FumaroleError, InputError, suggestion
 from fumarole.flowsheets.built_plant import check_condition, check_operable
-from fumarole.flowsheets.case import Case
+from fumarole.flowsheets.case import Case, spec_of
 from fumarole.flowsheets.keys import shown
 from fumarole.result import Result
 from fumarole.studies.design.axes import check_size, whole
@@ -144,7 +144,7 @@ class _FixedDesign:
         if subject.solver is not None:
             raise InputError('design = "fixed" runs on the built-in solver only. Leave the solver out.')
         subject.check_portable()
-        spec = check_operable(Case(subject.given).spec)
+        spec = check_operable(spec_of(Case(subject.given)))
         for key in keys:
             check_condition(key, spec)
         self._given = subject.given

@@ -8,7 +8,7 @@ from typing import Any
 
 from fumarole.errors import InputError, suggestion
 from fumarole.flowsheets import schema, volume_flow
-from fumarole.flowsheets.case import Case, stated
+from fumarole.flowsheets.case import Case, spec_of, stated
 from fumarole.flowsheets.dotted import dotted
 from fumarole.flowsheets.keys import Cost, quantity_of, shown
 from fumarole.flowsheets.plans.field import is_plan
@@ -131,7 +131,7 @@ class CaseSubject(Subject):
         return None if value is None else float(str(value).split()[0])
 
     def has_points(self) -> bool:
-        return len(getattr(Case(self.given).spec, "points", [])) > 1
+        return len(getattr(spec_of(Case(self.given)), "points", [])) > 1
 
     def solve(self, settings: Mapping[str, Any], cold: bool = False) -> Result:
         if self._case is None:

@@ -11,6 +11,7 @@ import numpy as np
 from fumarole.errors import InputError, SolveError
 from fumarole.files import write_table
 from fumarole.flowsheets.built_plant import check_operable
+from fumarole.flowsheets.case import spec_of
 from fumarole.flowsheets.spec import Spec
 from fumarole.printing import bullets, columns, lines
 from fumarole.quantities import COST_PER_ENERGY, HOURS_PER_YEAR, Figure, readable
@@ -87,7 +88,7 @@ def operate(
         progress: Show it on standard error.
     """
     own = own_case(case, changes)
-    spec = check_operable(own.spec)
+    spec = check_operable(spec_of(own))
     table, warnings = read_conditions(conditions, spec)
     operator = _Unpriced(own)
     # The order of solving depends only on the conditions, and keeps neighbours together.

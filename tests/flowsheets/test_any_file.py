@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import fumarole
 from fumarole import InputError, examples
+from fumarole.flowsheets.case import spec_of
 from fumarole.flowsheets.well_table import read_wells
 from fumarole.studies.design.sites import read_sites
 from fumarole.studies.design.subjects import CaseSubject
@@ -27,8 +28,8 @@ WEATHER = (
 READERS = {
     "ten_wells.csv": lambda path: read_wells(path, path.parent),
     "well_tests.csv": lambda path: read_wells(path, path.parent),
-    "forecast.csv": lambda path: read_conditions(path, fumarole.load(CASE).spec)[0],
-    "weather.epw": lambda path: read_conditions(path, fumarole.load(CASE).spec)[0],
+    "forecast.csv": lambda path: read_conditions(path, spec_of(fumarole.load(CASE)))[0],
+    "weather.epw": lambda path: read_conditions(path, spec_of(fumarole.load(CASE)))[0],
     "sites.csv": lambda path: [axis.setting(0) for axis in read_sites(path, CaseSubject(CASE, None))[0].axes],
     "binary.toml": lambda path: fumarole.load(path).to_dict(),
 }

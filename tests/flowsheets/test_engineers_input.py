@@ -3,6 +3,7 @@ from CoolProp.CoolProp import PropsSI
 
 import fumarole
 from fumarole import InputError
+from fumarole.flowsheets.case import spec_of
 from fumarole.studies import sweep
 from fumarole.studies.operation.conditions import read_conditions
 
@@ -12,7 +13,7 @@ CASE = '[resource]\nkind = "brine"\ntemperature = "160 °C"  # Þ\nflow = "100 k
 
 def flow(**resource):
     case = fumarole.load(BRINE, {f"resource.{key}": value for key, value in resource.items()})
-    return case.spec.resource.flow
+    return spec_of(case).resource.flow
 
 
 def test_one_plant_in_us_and_in_metric_units_gives_one_result():
@@ -51,7 +52,7 @@ def test_sites_and_conditions_may_give_volumes():
     assert study["net_power"][0] == pytest.approx(
         fumarole.run(BRINE, {"resource.flow": "90.745 kg/s"})["net_power"], 1e-4
     )
-    (row,), _ = read_conditions(sites, fumarole.load(BRINE).spec)
+    (row,), _ = read_conditions(sites, spec_of(fumarole.load(BRINE)))
     assert row.settings == {"resource.flow": "100 L/s", "resource.temperature": "320 F"}
 
 

@@ -19,14 +19,15 @@ from fumarole.flowsheets.schema.plan import Placing, Schedule
 from fumarole.quantities import SUMMARY
 
 PINNED = Path(__file__).with_name("names.txt")
+UNIT_PAGES = Path(__file__).parents[2] / "docs" / "units"
 PACKAGES = [
     "fumarole",
     *(f"fumarole.{name}" for name in ["quantities", "solver", "properties", "units", "costing", "studies", "examples"]),
 ]
 # Members that serve fumarole's own code, which the manual does not offer; and options that are IDAES's
 INTERNAL = re.compile(
-    r"Case\.(spec|in_force)|Checks\.(?!warn|within|hold)|Guesses\.(ask|one_of|as_far_as_known)"
-    r"|Unit\.(CONFIG|assemble|describe|keep_within|name_solutes|start\b)|Kind\.|(Case|Checks|Guesses|Unit)\.__init__"
+    r"Case\.spec|Checks\.(?!warn)|Guesses\.(?!__getitem__|set|choose)|OutputCurve\.(?!from_)|Operator\.product|Kind\."
+    r"|Unit\.(CONFIG|assemble|describe|field_duty|keep_within|makes_power|name_solutes|start\b)|(Case|Unit)\.__init__"
     r"| option (dynamic|has_holdup|default_arguments|field_wells)|Geofluid option substance"
 )
 
@@ -71,6 +72,15 @@ def _python():
             yield from (line for line in lines if not INTERNAL.search(line))
 
 
+def _ports_and_variables():
+    """Scripts and results go by these names. The manual's tables of them are tested against the models."""
+    for page in UNIT_PAGES.glob("*.md"):
+        text = page.read_text(encoding="utf-8")
+        for unit, ports, table in re.findall(r"generated: unit (\w+)[^>]*>\nPorts: ([^.]*)(.*?)<!-- end", text, re.S):
+            yield from (f"fumarole.units.{unit} port {name}" for name in re.findall(r"`(\w+)`", ports))
+            yield from (f"fumarole.units.{unit} variable {name}" for name in re.findall(r"\n\| `(\w+)`", table))
+
+
 def _commands(name, command):
     yield name
     for parameter in command.params:
@@ -91,7 +101,7 @@ def _keys():
 
 
 def offered():
-    return {*_python(), *_commands("$ fumarole", main), *_keys()}
+    return {*_python(), *_ports_and_variables(), *_commands("$ fumarole", main), *_keys()}
 
 
 def test_all_that_was_offered_is_offered_still_and_nothing_new_is_offered_by_accident():

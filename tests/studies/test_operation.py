@@ -10,6 +10,7 @@ from click.testing import CliRunner
 import fumarole
 from fumarole import InputError, examples
 from fumarole.app.cli import main
+from fumarole.flowsheets.case import spec_of
 from fumarole.studies import Operator, operate
 from fumarole.studies.operation.conditions import read_conditions
 from support import brine, case
@@ -140,9 +141,9 @@ def test_a_limit_that_a_built_plant_cannot_keep_is_named():
 )
 def test_bad_conditions_are_refused_by_name(rows, named):
     with pytest.raises(InputError, match=named):
-        read_conditions(rows, fumarole.load(PLANTS["binary"]).spec)
+        read_conditions(rows, spec_of(fumarole.load(PLANTS["binary"])))
 
 
 def test_missing_weather_is_no_temperature(tmp_path):
     with pytest.raises(InputError, match=r"line 10 marks site\.air_temperature as missing"):
-        read_conditions(weather(tmp_path / "site.epw", 5, 99.9), fumarole.load(PLANTS["binary"]).spec)
+        read_conditions(weather(tmp_path / "site.epw", 5, 99.9), spec_of(fumarole.load(PLANTS["binary"])))

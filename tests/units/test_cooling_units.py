@@ -59,7 +59,7 @@ def test_a_tower_evaporates_what_its_air_takes_up():
     simulate(model)
     leaving, entering = (HAPropsSI("W", "T", t, "R", 1, "P", 101325) for t in (unit.exit_temperature[0].value, 15 + C))
     assert unit.evaporation[0].value == pytest.approx(1250 * (leaving - entering), rel=3e-3)
-    assert unit.make_up[0].value == pytest.approx(unit.evaporation[0].value * 4 / 3)
+    assert unit.makeup[0].value == pytest.approx(unit.evaporation[0].value * 4 / 3)
     assert 0.65 < unit.evaporation[0].value * 2.44e6 / unit.duty[0].value < 0.9  # most heat leaves as vapour
     assert unit.fan_power[0].value == pytest.approx(1250 * 0.883 * 200 / 0.7 / 0.95, rel=0.01)
 
