@@ -20,6 +20,7 @@ _ADJUSTED = (
     *("plant.separator_pressure", "plant.topping_pressure", "plant.wellhead_pressure", "plant.gas_pressure"),
     *("plant.evaporation_pressure", "plant.evaporation_temperature", "plant.turbine_inlet_temperature"),
 )
+_DECLINES = ("resource.flow_decline", "resource.temperature_decline")
 _SINKS = ("plant.exhaust_pressure", "plant.condensing_temperature")
 
 
@@ -43,6 +44,20 @@ def check_condition(key: str, spec: Spec) -> None:
         raise InputError(f"{key} belongs to the design, so it cannot change once the plant is built.")
 
 
+def stated_declines(spec: Spec) -> list[str]:
+    return [key for key in _DECLINES if spec.values.get(key) is not None]
+
+
+def output_as_built(design: Result, spec: Spec, product: str) -> float:
+    """In kW. Under a decline, the summary has only the mean over the life."""
+    if not stated_declines(spec):
+        return design[product]
+    signs = {"heat_delivered": 1} if product == "heat" else {"generation": 1, "consumption": -1}
+    return sum(
+        sign * unit[key].value for unit in design.equipment.values() for key, sign in signs.items() if key in unit
+    )
+
+
 class BuiltPlant:
     """``case`` frees what the operator adjusts, and asks for the most output."""
 
@@ -62,7 +77,7 @@ class BuiltPlant:
         if "plant.separator_pressure" in spec.values:
             changes |= _separators(spec, design)
         if spec.heat is not None:
-            changes["heat.duty"] = f"{design['heat']!r} kW"
+            changes["heat.duty"] = f"{output_as_built(design, spec, 'heat')!r} kW"
         if design.ranking:
             changes["plant.working_fluid"] = design.ranking[0].working_fluid
         for key, limit in spec.limits.items():

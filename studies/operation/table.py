@@ -10,7 +10,7 @@ import numpy as np
 
 from fumarole.errors import InputError, SolveError
 from fumarole.files import write_table
-from fumarole.flowsheets.built_plant import check_operable
+from fumarole.flowsheets.built_plant import check_operable, output_as_built, stated_declines
 from fumarole.flowsheets.case import spec_of
 from fumarole.flowsheets.spec import Spec
 from fumarole.printing import bullets, columns, lines
@@ -90,6 +90,10 @@ def operate(
     own = own_case(case, changes)
     spec = check_operable(spec_of(own))
     table, warnings = read_conditions(conditions, spec)
+    warnings += [
+        f"{key} shapes the design, but does not lower the output here. Give rows for later years to follow it."
+        for key in stated_declines(spec)
+    ]
     operator = _Unpriced(own)
     # The order of solving depends only on the conditions, and keeps neighbours together.
     distinct, outcomes = sorted({row.place: row for row in table}.values(), key=lambda row: row.place), {}
@@ -127,7 +131,7 @@ def _summary(operator: Operator, table: Sequence[Condition], output: np.ndarray)
 
     spec, product = operator._spec, operator.product
     years = year_shares([row.year for row in table], [row.hours for row in table], whole_years(spec.finance.lifetime))
-    yearly, designed = years @ output, operator.design[product]
+    yearly, designed = years @ output, output_as_built(operator.design, spec, product)
     summary = {
         f"design_{product}": Figure(designed, "kW"),
         f"mean_{product}": Figure(float(yearly.mean()), "kW"),
@@ -142,8 +146,7 @@ def _summary(operator: Operator, table: Sequence[Condition], output: np.ndarray)
 
 
 def _has_steady_costs(spec: Spec) -> bool:
-    declines = any(spec.values.get(f"resource.{name}_decline") is not None for name in ("flow", "temperature"))
-    return not declines and spec.costing.method != "sanyal" and spec.heat is None
+    return not stated_declines(spec) and spec.costing.method != "sanyal" and spec.heat is None
 
 
 def _level(spec: Spec, yearly: np.ndarray) -> float:

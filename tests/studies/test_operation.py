@@ -114,6 +114,15 @@ def test_the_command_runs_a_weather_file(tmp_path):
     assert json.loads(ran.stdout)["format"] == 1
 
 
+def test_a_plant_designed_under_a_decline_runs_as_built_and_keeps_its_heat_duty():
+    declining = case(brine(160, flow_decline=0.03), "binary") | {"heat": {"duty": "3 MW"}}
+    found = operate(declining, [{AIR: 15}], progress=False)
+    assert found.design["heat"] < 2900
+    assert found.rows[0]["heat [kW]"] == pytest.approx(3000)
+    assert found["capacity_factor"] == pytest.approx(1, rel=1e-4)
+    assert "resource.flow_decline" in found.warnings[0]
+
+
 def test_a_row_that_cannot_run_is_a_stop_with_its_reason():
     found = operate(PLANTS["binary"], [{"resource.temperature [degC]": celsius, AIR: 40} for celsius in (45, 160)])
     assert [row["status"] for row in found.rows] == ["failed", "optimal"]
