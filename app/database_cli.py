@@ -15,6 +15,7 @@ from fumarole.app.options import (
     units_option,
     workers_option,
     working,
+    wrote,
 )
 from fumarole.errors import InputError, suggestion
 from fumarole.studies.database.keys import AXES, FLUIDS, SHAPES
@@ -123,4 +124,4 @@ def plot(file: str, x: str, y: str, show: Sequence[str], out: str, units: str, *
 
     over = [axis.replace("-", "_") for axis in (x, y)]
     plots.plot(Database(file), out=out, units=units, show=show, over=over, at=stated(design))
-    click.echo(f"Wrote {out}.")
+    wrote(out)

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from fumarole.app.options import case_path, check_out, json_option, set_option, tell, units_option, working
+from fumarole.app.options import case_path, check_out, json_option, set_option, tell, units_option, working, wrote
 
 
 @click.command()
@@ -24,5 +24,6 @@ def operate(case: str, conditions: str, out: str | None, changes: dict[str, Any]
     if out is not None:
         found.save(out)
     tell(found, units, as_json)
+    wrote(out, as_json=as_json)
     if all(row["status"] == "failed" for row in found.rows):
         raise SystemExit(1)

@@ -68,6 +68,12 @@ def tell(found: Any, units: str, as_json: bool = False, **options: Any) -> None:
     click.echo(found.to_json(**options) if as_json else found.printed(units, **options))
 
 
+def wrote(*paths: str | None, as_json: bool = False) -> None:
+    """Name the files that were asked for. Standard output is kept for any JSON."""
+    for path in filter(None, paths):
+        click.echo(f"Wrote {path}.", err=as_json)
+
+
 def check_out(out: str | None, suffix: str, *inputs: str) -> None:
     """Before long work, raise the error that writing ``--out`` would, and keep it off the command's inputs."""
     if out is not None:

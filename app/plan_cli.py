@@ -18,6 +18,7 @@ from fumarole.app.options import (
     units_option,
     workers_option,
     working,
+    wrote,
 )
 
 _changes = set_option("Change a key, as in 'schedule.delay=18 months'.")
@@ -58,6 +59,7 @@ def compare(
         found.save(out)
     if plot:
         plots.plot(found, out=plot, units=units)
+    wrote(out, plot)
 
 
 @plan.command()
@@ -79,3 +81,4 @@ def search(case: str, out: str | None, as_json: bool, units: str, **how: Any) ->
     tell(found, units, as_json)
     if out:
         found.save_plan(out)
+    wrote(out, as_json=as_json)

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from fumarole.app import plots, reports
-from fumarole.app.options import case_path, json_option, set_option, solver_option, tell, units_option, working
+from fumarole.app.options import case_path, json_option, set_option, solver_option, tell, units_option, working, wrote
 from fumarole.app.plots import kinds
 from fumarole.errors import InputError
 from fumarole.printing import printed_cash_flow
@@ -37,7 +37,7 @@ def _tell_and_report(
         click.echo("\n" + printed_cash_flow(result))
     for out in outs:
         result.save(out, units=units, title=Path(source).stem)
-        click.echo(f"Wrote {out}.", err=as_json)
+        wrote(out, as_json=as_json)
 
 
 @click.command()
@@ -83,4 +83,4 @@ def plot(source: str, kind: str, out: str | None, changes: dict[str, Any], **how
     plots.check_image(out := out or f"{Path(source).stem}_{kind}.png")
     is_saved = Path(source).suffix.lower() == ".json" and not changes
     plots.plot(Result.load(source) if is_saved else _solved(source, changes), kind, out, **how)
-    click.echo(f"Wrote {out}.")
+    wrote(out)

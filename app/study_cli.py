@@ -22,6 +22,7 @@ from fumarole.app.options import (
     value_of,
     workers_option,
     working,
+    wrote,
 )
 from fumarole.errors import InputError, SolveError
 from fumarole.unit_systems import in_units
@@ -56,12 +57,12 @@ def _run(name: str, case: str, as_json: bool, plot: str | None, units: str, **op
     with working(resumes="out" in given):
         study = getattr(studies, name)(case_path(case), **given)
     tell(study, units, as_json)
-    if "out" in given:
-        click.echo(f"Wrote {given['out']}.", err=as_json)
+    wrote(given.get("out"), as_json=as_json)
     if study.solved.empty:
         raise (InputError if (study["status"] == "invalid").all() else SolveError)("No point has a design.")
     if plot is not None:
         plots.plot(study, out=plot, units=units, show=show)
+    wrote(plot, as_json=as_json)
 
 
 def _once(pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
@@ -169,6 +170,7 @@ def sensitivity(
         write_frame(Path(out), result.sensitivity_table())
     if plot is not None:
         plots.plot(result, "sensitivities", plot, units=units)
+    wrote(out, plot)
 
 
 COMMANDS = [sweep, trade_off, sensitivity, uncertainty, screen, multistart]

@@ -143,7 +143,7 @@ def readable(value: float) -> str:
     """A number to four figures or so, with thousands marked and no exponent in the usual range."""
     if abs(value) >= 1e15 or 0 < abs(value) < 1e-4:
         return f"{value:.3g}"
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:,.0f}" if abs(value) >= 999.95 else f"{value:.4g}"
 
 
 def parse(text: object, kind: Kind) -> float:

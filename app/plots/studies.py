@@ -80,12 +80,12 @@ def _front(panel: Any, study: Study, header: str) -> None:
 def _spread(panel: Any, study: Study, header: str) -> None:
     drawn = study.solved[study.solved["role"] == "sample"] if "role" in study.table else study.solved
     values = np.sort(drawn[header].dropna())
-    panel.plot(values, 100 * (np.arange(len(values)) + 0.5) / len(values), color=BLUE)
+    panel.plot(values, np.linspace(0, 100, len(values)), color=BLUE)  # as the percentiles are interpolated
     if study.percentiles is not None and header in study.percentiles.index:
         for share in (10, 50, 90):
             value = study.percentiles.loc[header, f"P{share}"]
             panel.plot(value, share, "o", color=ORANGE)
-            panel.annotate(f"P{share}: {readable(value)}", (value, share), (8, -10), textcoords="offset points")
+            panel.annotate(f"P{share}: {readable(value)}", (value, share), (6, -14), textcoords="offset points")
     if lacking := len(study.table) - len(study.solved):
         panel.set_title(f"without {lacking:,} of {len(study.table):,} points, which have no result")
     label_axes(panel, header, "samples at or below [%]")

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 SOLVED = ("optimal", "solved")
-_MOST_ROWS, _MOST_REASONS = 30, 10
+_MOST_ROWS, _MOST_REMARKS = 30, 10
 
 heading = partial(_heading, lower=False)
 
@@ -105,17 +105,25 @@ class Study:
             chosen = self.indices.reset_index()
             chosen = chosen[chosen["result"].isin(shown)].round(2)
             sections.append(lines("Sobol indices", _aligned(chosen)))
-        lacking = self.table[~self.table["status"].isin(SOLVED)]
-        reasons = [
-            f"{name_of(row, self.inputs)}: {glossed(row['reason'], units)}"
-            for _, row in lacking.head(_MOST_REASONS).iterrows()
+        sections += [
+            bullets("No result", self._remarks("reason", ~self.table["status"].isin(SOLVED), units)),
+            bullets("Warnings", self._remarks("warnings", self.table["warnings"] != "", units)),
         ]
-        reasons += [f"and {len(lacking) - _MOST_REASONS:,} more"] * (len(lacking) > _MOST_REASONS)
         notes = [glossed(note, units) for note in self.notes]
-        warned = int((self.table["warnings"] != "").sum())
         count = f"{len(self.solved):,} of {len(self.table):,} points solved."
-        count += f" The table's last column has warnings for {warned:,}." * bool(warned)
-        return "\n\n".join(filter(None, [*sections, bullets("No result", reasons), "\n".join([count, *notes])]))
+        return "\n\n".join(filter(None, [*sections, "\n".join([count, *notes])]))
+
+    def _remarks(self, column: str, chosen: "pandas.Series", units: str) -> list[str]:
+        """The first few, each once, by the first point that has it."""
+        groups = list(self.table[chosen].groupby(column, sort=False))
+        found = [
+            name_of(rows.iloc[0], self.inputs)
+            + f" and {len(rows) - 1:,} more" * (len(rows) > 1)
+            + f": {glossed(str(text), units)}"
+            for text, rows in groups[:_MOST_REMARKS]
+        ]
+        rest = sum(len(rows) for _, rows in groups[_MOST_REMARKS:])
+        return found + [f"and {rest:,} more, in the table's column '{column}'"] * bool(rest)
 
 
 def name_of(row: "pandas.Series", inputs: list[str]) -> str:

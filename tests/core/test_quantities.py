@@ -77,3 +77,7 @@ def test_any_text_is_read_or_refused_and_what_is_read_writes_back(text):
     except InputError:
         return
     assert q.parse(q.PRESSURE.write(value), q.PRESSURE) == pytest.approx(value)
+
+
+def test_a_number_that_rounds_to_a_thousand_is_marked_as_one():
+    assert [q.readable(value) for value in (999.94, 999.9999, 1000)] == ["999.9", "1,000", "1,000"]

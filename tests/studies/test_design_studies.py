@@ -59,7 +59,11 @@ def test_sobol_indices_are_the_shares_of_variance():
     study = uncertainty(model, {"a": UNIT, "b": UNIT}, samples=64, indices=True, minimize="y", **QUIET)
     assert study.indices.loc["y"].to_numpy() == pytest.approx(np.array([[0.2, 0.2], [0.8, 0.8]]), abs=0.03)
     assert study.percentiles.loc["y", "P50"] == pytest.approx(1.5, abs=0.05)
-    assert len(fumarole.plot(study).axes) == 2
+    spread, _ = fumarole.plot(study).axes
+    curve, *marks = spread.lines
+    for (value,), (share,) in (mark.get_data() for mark in marks):
+        assert np.interp(value, *curve.get_data()) == pytest.approx(share)
+    assert len(marks) == 3
 
 
 @pytest.mark.parametrize(

@@ -80,6 +80,7 @@ def test_the_command_sweeps_numbers_and_choices_into_a_table_and_a_plot(tmp_path
     assert list(table["plant.baumann"]) == [True] * 3 + [False] * 3
     assert table["net_power [kW]"][0] < table["net_power [kW]"][3]
     assert image.read_bytes().startswith(b"\x89PNG")
+    assert ran.stderr.endswith(f"Wrote {out}.\nWrote {image}.\n")
     assert (
         command(
             "sweep", "binary", "--each", "resource.temperature", "140 degC", "--set", "plant.cycle=supercritical"
@@ -217,3 +218,11 @@ def test_a_plan_is_swept_as_any_case():
     alone = fumarole.run(examples.path("scenario_1"), {"finance.electricity_price": "90 USD/MWh"})
     assert study["npv"][1] == pytest.approx(alone["npv"], rel=1e-5)
     assert command("sensitivity", "scenario_1").exit_code == 2
+
+
+def test_a_printed_study_gives_each_warning_once():
+    vary = {"plant.generator_efficiency": [0.9, 0.95, 0.98]}
+    wet = {"plant.exhaust_pressure": "0.05 bar", "plant.separator_pressure": "15 bar"}
+    text = str(sweep(textbook(brine(250), "flash"), vary, changes=wet, progress=False))
+    assert text.count("erodes blades") == 1
+    assert "Warnings\n  - 0.9 and 2 more: " in text
