@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from fumarole.errors import SolveError
 from fumarole.flowsheets.built_plant import BuiltPlant, check_condition, check_operable
+from fumarole.flowsheets.case import spec_of
 from fumarole.flowsheets.designer import Designer
 from fumarole.flowsheets.pricing import plant_prices
 from fumarole.flowsheets.spec import Spec
@@ -26,9 +27,9 @@ class Operator:
 
     def __init__(self, case: AnyCase, changes: Mapping[str, Any] | None = None) -> None:
         own = own_case(case, changes)
-        check_operable(own.spec)
+        check_operable(spec_of(own))
         own["plant.part_load"] = True
-        self._spec = check_operable(own.spec)
+        self._spec = check_operable(spec_of(own))
         self.design = own.solve()
 
         from fumarole.units.part_load import sizes_of
