@@ -62,12 +62,21 @@ def case_notes(spec: Spec, bindings: Mapping[str, Binding]) -> list[str]:
         notes.append('To trade these against their cost, set costing.plant_prices = "equipment".')
     if spec.ages and (sizing := [key for key, value in spec.points[-1].values.items() if value != spec.values[key]]):
         notes.append(f"These size the plant at its first age, and follow from that size later: {', '.join(sizing)}.")
+    if replaced := _replaced_at_every_point(spec):
+        notes.append(f"Every point sets these anew, so the case's own value is not used: {', '.join(replaced)}.")
     if spec.plant.kind == "by_temperature":
         notes.append(f"At this temperature the estimator takes a {spec.plant_kind} plant.")
     is_unpumped = spec.resource.kind == "brine" and spec.resource.pump_depth is None
     if spec.costing.method == "getem" and spec.plant_kind == "binary" and is_unpumped:
         notes.append("The wells are not pumped, though GETEM expects it of a binary plant. See resource.pump_depth.")
     return notes + finance_notes(spec)
+
+
+def _replaced_at_every_point(spec: Spec) -> list[str]:
+    if not spec.points:
+        return []
+    stated = [key for key, value in spec.values.items() if isinstance(value, float) and not spec.is_default(key)]
+    return [key for key in stated if all(point.values.get(key) != spec.values[key] for point in spec.points)]
 
 
 def finance_notes(spec: Spec) -> list[str]:

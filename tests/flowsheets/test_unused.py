@@ -86,3 +86,9 @@ def test_a_flowsheet_reports_what_it_does_not_use():
         "plant.turbines",
         "site.relative_humidity",
     ]
+
+
+def test_a_key_that_every_point_sets_anew_gets_a_note():
+    points = [{"resource": {"flow": f"{flow} kg/s", "temperature": "220 degC"}} for flow in (100, 90)]
+    result = fumarole.run(case(brine(230, flow=100), "flash", "ideal", exhaust_pressure="1 bar") | {"points": points})
+    assert "Every point sets these anew, so the case's own value is not used: resource.temperature." in result.notes
