@@ -75,6 +75,24 @@ def test_three_points_follow_a_life_run_year_by_year():
     )
 
 
+def test_a_life_is_cooled_by_its_mean_injection_and_a_fit_out_of_range_is_told():
+    """A thick layer at a low flow, for which genGEO's fit cools at once, so that two of the points are brief."""
+    resource = {"kind": "reservoir", "depth": "3000 m", "temperature": "185 degC", "well_spacing": "560 m"}
+    loaded = fumarole.load(
+        {"resource": resource | {"thickness": "350 m", "flow": "32 kg/s"}, "plant": {"kind": "binary"}}
+    )
+    result, reservoir = loaded.solve(), loaded.model.fs.reservoir
+    weights = [point.weight for point in result.points]
+    injected = np.dot(weights, [state.temperature.value for state in reservoir.inlet_state.values()]) - 273.15
+    last = result.points[-1].equipment["reservoir"]["retention"].value
+    produced = result.points[-1].streams["reservoir.outlet"]["temperature"].value
+    assert weights[1] < 0.1
+    assert produced == pytest.approx(injected + last * (185 - injected), abs=1e-3)
+    assert any("thickness" in warning and "outside its range" in warning for warning in result.warnings)
+    loaded["resource.thickness"] = "100 m"
+    assert not any("fit for cooling" in warning for warning in loaded.solve().warnings)
+
+
 def test_depth_diameter_and_spacing_are_optimised_with_the_plant():
     free = {"resource.depth": {"max": "6000 m"}, "resource.well_diameter": {}, "resource.well_spacing": {}}
     loaded = fumarole.load(WATER, free | {"resource.age": 15, "cooling.approach": {}})

@@ -10,12 +10,18 @@ from pyomo.common.config import Bool, ConfigValue
 from fumarole import defaults
 from fumarole.quantities import LENGTH, SECONDS_PER_YEAR, TRANSMISSIVITY
 from fumarole.solver.algebra import Term, clipped, positive_part, shared
+from fumarole.solver.checks import Checks
+from fumarole.solver.structure import label
+from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import variable
 from fumarole.units.subsurface.drawdown import swept_layer
 from fumarole.units.subsurface.reservoir import Reservoir, Sample, Sweep
 from fumarole.units.subsurface.rock import Read
 
 PorousReservoir: Any
+
+# A cold front sweeps about 0.7 of a five-spot before it arrives. In genGEO's own layer, the fit agrees with that.
+_EARLY, _MOST_EARLY_COOLING = 0.2, 0.15
 
 
 @declare_process_block_class("PorousReservoir")
@@ -48,11 +54,25 @@ class PorousReservoirData(Reservoir):
     def history(self, read: Read, sweep: Sweep, step: Term, steps: int) -> list[Term]:
         rock, thickness, spacing = self.config.rock, read(self.thickness), read(self.well_spacing)
         conduction = shared(rock.diffusivity(read) * sweep.injected.density / sweep.flow)
-        across = sweep.keep(conduction * thickness)
-        along = sweep.keep(conduction * spacing * read(rock.heat_capacity) / sweep.injected.heat_capacity)
+        across = sweep.keep(conduction * thickness, "_across")
+        along = sweep.keep(conduction * spacing * read(rock.heat_capacity) / sweep.injected.heat_capacity, "_along")
         held = rock.heat_per_volume(read) * thickness * spacing**2 / 2
         share, removed, retention = sweep.keep(sweep.carried * step * SECONDS_PER_YEAR / held), 0.0, [1.0]
         for _ in range(steps):
             removed = sweep.keep(removed + share * retention[-1], "heat_removed")
             retention.append(swept_layer(across, along, removed)[0])
         return retention[1:]
+
+    def verify(self, checks: Checks) -> None:
+        super().verify(checks)
+        for t in self.points if self.config.depleting else []:
+            if (removed := self._named.get((t, "heat_removed"))) is None:
+                continue
+            share, ratios = min(removed.value, _EARLY), (self._named[t, name].value for name in ("_across", "_along"))
+            if (cooled := 1 - evaluate(swept_layer(*ratios, share)[0])) > _MOST_EARLY_COOLING:
+                checks.warn(
+                    f"genGEO's fit for cooling is used outside its range: {label(self)} is {cooled:.0%} of the way to "
+                    f"the injection temperature when it has given up only {share:.0%} of its heat. The fit cools a "
+                    f"thick layer too early at a low flow. Lower {label(self.thickness)} to what the flow sweeps."
+                )
+                return

@@ -40,7 +40,8 @@ class Sample(NamedTuple):
 
 
 class Sweep(NamedTuple):
-    """The flow from one injector to one producer. ``keep(term, name)`` gives a term a value of its own."""
+    """The flow from one injector to one producer. ``keep(term, name)`` gives a term a value of its own,
+    which results show unless its name starts with an underscore."""
 
     flow: Term
     injected: Sample
@@ -237,7 +238,8 @@ class Reservoir(Unit):
             equations += [var == value for var, value in zip(self.yearly_retention.values(), yearly, strict=True)]
             start, end = self.yearly_retention[0], self.yearly_retention[len(yearly) - 1]
             left = {t: start + stage * (end - start) for t, stage in zip(self.points, STAGES, strict=True)}
-            entering = dict.fromkeys(entering, sum(entering.values()) / len(entering))  # as the rock remembers it
+            # The rock remembers each point for as long as it lasts, or it would pay to waste a brief one's heat.
+            entering = dict.fromkeys(entering, shared(sum(self.flowsheet().weight[t] * entering[t] for t in entering)))
         for t in self.points:
             cooling = (1 - self.retention[t]) * (self.temperature - entering[t])
             equations += [self.retention[t] == left[t], self.outlet_state[t].temperature == self.temperature - cooling]
@@ -294,7 +296,7 @@ class Reservoir(Unit):
     def describe(self, report: "Report") -> None:
         super().describe(report)
         for (t, name), var in self._named.items():
-            if name:
+            if name and not name.startswith("_"):
                 report.equipment[t][label(self)][name] = q.NUMBER.figure(var.value)
 
     def energy_gain(self, t: float) -> Term:
