@@ -6,19 +6,22 @@ from contextlib import suppress
 
 from CoolProp.CoolProp import PropsSI
 from scipy.optimize import direct
+from scipy.stats import qmc
 
 import fumarole
 from fumarole.costing.finance import NO_PLANT, NO_RETURN
+from fumarole.flowsheets.case import spec_of
 from fumarole.solver.session import Session
 
-STARTS, STEPS, TRIALS_FOR_EACH_KEY = 4, 6, 25
+STARTS, STEPS = 4, 6
+TRIALS_FOR_EACH_KEY, STARTS_FOR_A_LIFE = 25, 8
 
 
 def solved(case, changes, is_hasty=False):
     """The result with some keys changed, or None, with nothing spent on why. If hasty, it has one cold start."""
     with suppress(fumarole.FumaroleError):
         case.update(changes)
-        problem = case._designer.problem(case.spec)
+        problem = case._designer.problem(spec_of(case))
         if is_hasty:
             (session := Session.of(problem.model)).assemble()
             session.start()
@@ -145,17 +148,31 @@ def _spans(tables, result=None):
 
 
 def gain_by_search(tables, result):
-    """The share by which SciPy's DIRECT beats a result, or None if there is nothing to search.
+    """The share by which a global search beats a result, or None if there is nothing to search.
 
     It fixes the keys that can have several peaks, over their whole ranges, and leaves the others to the solver.
     """
     ((sense, key),) = tables["optimize"].items()
-    if not (spans := _spans(tables, result)) or (result.points and len(spans) > 1):  # which would take minutes
+    if not (spans := _spans(tables, result)):
         return None
     case, sign, size = fumarole.load(tables), 1 if sense == "minimize" else -1, abs(result[key])
 
-    def loss(shares):
-        found = solved(case, {name: setting(x) for (name, setting), x in zip(spans.items(), shares, strict=True)}, True)
+    def loss(found):
         return min(sign * (found[key] - result[key]) / size, 1.0) if found else 1.0
 
-    return -direct(loss, [(0, 1)] * len(spans), maxfun=TRIALS_FOR_EACH_KEY * len(spans), len_tol=1e-4).fun
+    def fixed_at(shares):
+        return solved(case, {name: setting(x) for (name, setting), x in zip(spans.items(), shares, strict=True)}, True)
+
+    if not result.points or len(spans) == 1:
+        budget = TRIALS_FOR_EACH_KEY * len(spans)
+        return -direct(lambda shares: loss(fixed_at(shares)), [(0, 1)] * len(spans), maxfun=budget, len_tol=1e-4).fun
+    # Each age of a life has settings of its own, so these only start it. They are then freed.
+    starts = qmc.LatinHypercube(len(spans), seed=0).random(STARTS_FOR_A_LIFE).tolist()
+    return -min(loss(fixed_at(shares) and _freed(case, tables)) for shares in starts)
+
+
+def _freed(case, tables):
+    """The case as it was drawn, solved from its model's present values."""
+    with suppress(fumarole.FumaroleError):
+        return case._designer.problem(spec_of(fumarole.load(tables))).optimize(local=True)
+    return None
