@@ -124,7 +124,7 @@ def _close_loop(b: Builder, exhaust: Any, feed: Any, package: Any, prefix: str, 
         phases = {"cold_in": "liquid", "cold_out": "liquid"}
         recuperator = b.add("recuperator", HeatExchanger(property_package=package, phases=phases))
         for zone, coefficient in defaults.RECUPERATOR_HEAT_TRANSFER.items():
-            recuperator.coefficient[zone].fix(coefficient)
+            recuperator.heat_transfer[zone].fix(coefficient)
         b.bind("plant.recuperator_approach", recuperator.cold_end_difference, design=True)
         connect(exhaust, recuperator.hot_in)
         exhaust = recuperator.hot_out

@@ -107,11 +107,6 @@ class Case:
         result.warnings.extend(getattr(self._given["resource"].get("wells"), "warnings", ()))
         return result
 
-    @property
-    def spec(self) -> Spec | Plan:
-        """The checked case, for fumarole's own studies."""
-        return self._spec
-
     @cached_property
     def _planner(self) -> "Planner":
         with importing_models():

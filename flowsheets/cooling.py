@@ -65,8 +65,8 @@ def add_cooling(
     b.bind("cooling.approach", coolant.approach, place, design=True)
     b.bind("cooling.range", condenser.range, place, design=True)
     b.bind("cooling.pinch", condenser.pinch, place, design=True)
-    if condenser.component("coefficient") is not None:
-        b.bind_table("cooling.heat_transfer", condenser.coefficient, defaults.ZONES)
+    if condenser.component("heat_transfer") is not None:
+        b.bind_table("cooling.heat_transfer", condenser.heat_transfer, defaults.ZONES)
     b.checks.append(lambda spec: _check_freedom(b, spec, key, place))
     return condenser, condensate
 

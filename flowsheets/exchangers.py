@@ -21,7 +21,7 @@ _NETWORK_PRESSURE = 50e5  # keeps any supply temperature liquid; the customers' 
 def bind_brine_side(b: Builder, table: str, exchanger: Any, is_liquid: bool, place: Place = None) -> None:
     b.bind(f"{table}.pinch", exchanger.pinch, place, design=True)
     b.bind(f"{table}.brine_pressure_drop", exchanger.hot_pressure_drop)
-    b.bind_table(f"{table}.heat_transfer", exchanger.coefficient, defaults.ZONES)
+    b.bind_table(f"{table}.heat_transfer", exchanger.heat_transfer, defaults.ZONES)
     b.checks.append(lambda spec: _check_drop(spec, f"{table}.brine_pressure_drop"))
     if is_liquid:
         b.advise(exchanger, start=_doubt_liquid, verify=_verify_liquid)

@@ -18,7 +18,7 @@ class HeatOfftakeData(HeatExchangerData):
     def build(self) -> None:
         super().build()
         for name, value in defaults.WATER_TO_WATER_HEAT_TRANSFER.items():
-            self.coefficient[name].fix(value)
+            self.heat_transfer[name].fix(value)
 
     def heat_delivered(self, t: float) -> Term:
         return self.duty[t]

@@ -95,7 +95,7 @@ def test_each_zone_has_its_own_coefficient():
     model, unit = exchanger(*PAIRS["boiling"])
     unit.pinch.fix(6)
     before = simulate(model).equipment["unit"]
-    unit.coefficient["vapour"].fix(250)
+    unit.heat_transfer["vapour"].fix(250)
     after = optimize(model).equipment["unit"]
     assert after["vapour_area"].value == pytest.approx(2 * before["vapour_area"].value)
     assert after["area"].value == pytest.approx(before["area"].value + before["vapour_area"].value)

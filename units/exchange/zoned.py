@@ -50,9 +50,9 @@ class Zoned(Unit):
     def add_zones(self, coefficients: Mapping[str, float]) -> None:
         time, difference = self.time, TEMPERATURE_DIFFERENCE
         self.area = variable(AREA, bounds=(0, None), doc="Heat-transfer area")
-        self.coefficient = variable(HEAT_TRANSFER, defaults.ZONES, fixed=1.0, doc="Overall, in each kind of zone")
+        self.heat_transfer = variable(HEAT_TRANSFER, defaults.ZONES, fixed=1.0, doc="Overall, in each kind of zone")
         for name, value in coefficients.items():
-            self.coefficient[name].fix(value)
+            self.heat_transfer[name].fix(value)
         self.pinch = variable(difference, time, bounds=(LEAST_PINCH, None), design=True, doc="Least difference")
         self.conductance = variable(CONDUCTANCE, time, doc="UA")
         self.hot_outlet_temperature = variable(TEMPERATURE, time, doc="Of the hot side")
@@ -80,7 +80,7 @@ class Zoned(Unit):
         ]
 
     def coefficients(self) -> dict[str, float]:
-        return {name: var.value for name, var in self.coefficient.items()}
+        return {name: var.value for name, var in self.heat_transfer.items()}
 
     def comparison(self, t: float) -> Comparison:
         """Both sides' temperatures on a dense grid, from CoolProp and the ports alone."""
