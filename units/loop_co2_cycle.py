@@ -96,24 +96,11 @@ class LoopCo2CycleData(LoopPlant):
             return self.fan_work * (air_flow(self.precooler_duty[t], exhaust, cooled, t) + after)
 
         self.define("fan_power", q.POWER, fans, "Of both coolers")
-        limits = {
-            "expands": (self.exhaust_pressure, inlet[last].pressure, 10e5 * pyo.units.Pa, self._too_high),
-            "compresses": (
-                self.exhaust_pressure,
-                outlet[last].pressure + 1 * pyo.units.Pa,
-                10e5 * pyo.units.Pa,
-                self._too_high,
-            ),
-            "cools": (
-                air.temperature[last] + _LEAST_APPROACH,
-                cooled[last].temperature,
-                100 * pyo.units.K,
-                self._too_cold,
-            ),
-            "precools": (cooled[last].temperature, exhaust[last].temperature, 100 * pyo.units.K, self._needs_heating),
-        }
-        for name, limit in limits.items():
-            self.add_component(name, Limit(*limit))
+        bars, kelvins, chosen = 10e5 * pyo.units.Pa, 100 * pyo.units.K, self.exhaust_pressure
+        self.expands = Limit(chosen, inlet[last].pressure, bars, self._too_high, chosen)
+        self.compresses = Limit(chosen, outlet[last].pressure + 1 * pyo.units.Pa, bars, self._too_high, chosen)
+        self.cools = Limit(air.temperature[last] + _LEAST_APPROACH, cooled[last].temperature, kelvins, self._too_cold)
+        self.precools = Limit(cooled[last].temperature, exhaust[last].temperature, kelvins, self._needs_heating)
 
     def _carry(self, name: str, is_low: bool) -> None:
         state = self.component(f"{name}_state")

@@ -1,6 +1,7 @@
 """An inequality that can say by how much a design misses it."""
 
 from collections.abc import Callable
+from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
@@ -16,9 +17,12 @@ _NO_LIMIT, _TOLERANCE, _REACHED = 1e3, 1e-6, -1e-5
 class Limit(Participant, ScalarBlock):
     """``value <= most``. After a failed solve it is lifted, and if it is then passed, ``fault(value, most)`` is why."""
 
-    def __init__(self, value: Term, most: Term, scale: Term, fault: Callable[[float, float], str]) -> None:
+    def __init__(
+        self, value: Term, most: Term, scale: Term, fault: Callable[[float, float], str], choice: Any = None
+    ) -> None:
+        """While the variable ``choice`` is free, it can always keep the limit, so that is not lifted."""
         super().__init__(concrete=True)
-        self._given = (value, most, scale, fault)
+        self._given, self._choices = (value, most, scale, fault), [] if choice is None else [choice]
         self.was_reached = False  # when it was last verified
         self.slack = pyo.Param(initialize=0.0, mutable=True)
         self.held = pyo.Constraint(expr=value - most - self.slack * scale <= 0)
@@ -36,7 +40,7 @@ class Limit(Participant, ScalarBlock):
         self.slack.value = 0.0
 
     def loosen(self) -> None:
-        self.slack.value = _NO_LIMIT
+        self.slack.value = _NO_LIMIT * all(choice.fixed for choice in self._choices)
 
     def verify(self, checks: Checks) -> None:
         value, most, excess = self._read()

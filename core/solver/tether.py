@@ -23,6 +23,7 @@ _NO_FORCE, _NO_GAIN = 1e-6, 1e-6  # that force is the error in the cost's gradie
 _MOST_STEPS, _MOST_SLIPS = 14, 2
 _NEAR = {"theta_max_fact": 1.0, "max_iter": 50}  # no step may leave the equations by more than their scale
 _ROUGH = {**_NEAR, "mu_target": 1e-6, "tol": 1e-4}
+_WARY = {"max_soc": 0}  # second-order corrections can carry the steps to and fro over a sharp bend for ever
 
 
 class Tethered:
@@ -71,7 +72,7 @@ def creep(solver: "CasadiIpopt", program: Program, tee: bool) -> "Outcome":
     step, stiffness, slips = partial(_step, solver, program, tee), _TAUT / 10, 0
     for _ in range(_MOST_STEPS):
         cost = _cost(program)
-        if not (outcome := step(_ROUGH, stiffness)).converged:
+        if not (outcome := step(_ROUGH | (_WARY if slips else {}), stiffness)).converged:
             if (slips := slips + 1) > _MOST_SLIPS:
                 return outcome
             stiffness *= 10
@@ -79,7 +80,7 @@ def creep(solver: "CasadiIpopt", program: Program, tee: bool) -> "Outcome":
             break
         else:
             stiffness /= 4 if slips else 10
-    if (free := step(_NEAR, 0.0)).converged:
+    if (free := step(_NEAR | (_WARY if slips else {}), 0.0)).converged:
         return free
     return _settle(step, program, max(stiffness, _FAINT)) or free
 
@@ -90,7 +91,7 @@ def _settle(step: Callable[..., "Outcome"], program: Program, stiffness: float) 
     slips = 0
     for _ in range(_MOST_STEPS):
         anchor, cost = program.point(), _cost(program)
-        if (outcome := step(_NEAR, stiffness)).converged:
+        if (outcome := step(_NEAR | _WARY, stiffness)).converged:
             force, gain = stiffness * np.abs(program.point() - anchor).max(), cost - _cost(program)
             if force < _NO_FORCE and gain < _NO_GAIN * abs(cost):
                 return outcome

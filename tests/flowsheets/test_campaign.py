@@ -137,3 +137,12 @@ def test_an_optimum_at_which_the_flash_vanishes_is_found_and_is_that_of_the_cycl
     cycle = {key: tables["plant"][key] for key in ("working_fluid", "pinch", "superheat", "turbine_efficiency")}
     alone = fumarole.run(tables | {"plant": {"kind": "binary", **cycle}})
     assert combined["net_power"] == pytest.approx(alone["net_power"], rel=0.01)
+
+
+def test_a_free_exhaust_pressure_is_not_blamed_for_air_that_is_too_warm():
+    assert "but the air allows only 35.96 degC" in refusal(SolveError, draw(766, seed=1)[0])
+
+
+def test_steps_that_swing_over_a_sharp_bend_come_to_rest():
+    tables, _ = draw(1113, seed=1)  # toluene, whose expansion ends on its dew line
+    assert faults(tables, fumarole.run(tables)) == []
