@@ -1,10 +1,12 @@
 """The models of one plant, which are kept from solve to solve while only numbers change."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from fumarole.errors import FumaroleError, InputError, NoFlowError, SolveError
+from fumarole.flowsheets.flash_alone import does_better, flash_alone
 from fumarole.flowsheets.spec import Spec
 from fumarole.imports import importing_models
 from fumarole.result import Candidate, Result
@@ -19,6 +21,7 @@ class Designer:
     def __init__(self) -> None:
         self._problems: dict[str | None, DesignProblem] = {}
         self._best: str | None = None
+        self._simpler: Designer | None = None
 
     def problem(self, spec: Spec) -> "DesignProblem":
         """With a list of fluids, that of the best one so far, or else of the first."""
@@ -29,6 +32,15 @@ class Designer:
         return [name for problem in self._problems.values() for name in problem.additions()]
 
     def solve(self, spec: Spec, **options: Any) -> Result:
+        result = self._with_best_fluid(spec, **options)
+        with suppress(FumaroleError):  # the simpler plant may have no design
+            if (simpler := flash_alone(spec)) and not self.additions():
+                self._simpler = self._simpler or Designer()
+                alone = self._simpler.problem(simpler).optimize(solver=options["solver"], cold=options["cold"])
+                result.warnings[:0] = does_better(spec, result, alone)
+        return result
+
+    def _with_best_fluid(self, spec: Spec, **options: Any) -> Result:
         fluids = _fluids(spec)
         if not isinstance(getattr(spec.plant, "working_fluid", None), list):
             return self._problem(spec, fluids[0]).solve(**options)

@@ -55,7 +55,7 @@ class DirectContactCondenserData(Condenser):
             return self.duty[t] == water[t].flow_mass * (outlet[t].enth_mass - water[t].enth_mass)
 
         @self.equation
-        def heat_transfer(t: float) -> Any:
+        def log_mean_rule(t: float) -> Any:
             reciprocal = mean_reciprocal([self.approach[t] / kelvin, self.pinch[t] / kelvin]) / kelvin
             return self.conductance == self.duty[t] * reciprocal / film(t)
 

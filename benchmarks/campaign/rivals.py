@@ -14,7 +14,7 @@ from fumarole.flowsheets.case import spec_of
 from fumarole.solver.session import Session
 
 STARTS, STEPS = 4, 6
-TRIALS_FOR_EACH_KEY, STARTS_FOR_A_LIFE = 25, 8
+SCATTERED, TRIALS_FOR_EACH_KEY, MOST_KEYS = 10, 25, 2  # with more keys, DIRECT's trials are too few to come near
 
 
 def solved(case, changes, is_hasty=False):
@@ -147,28 +147,41 @@ def _spans(tables, result=None):
     return spans
 
 
-def gain_by_search(tables, result):
-    """The share by which a global search beats a result, or None if there is nothing to search.
+def gains_by_search(tables, result):
+    """The shares by which a global search beats a result: with the same turbines, and by leaving one out.
 
     It fixes the keys that can have several peaks, over their whole ranges, and leaves the others to the solver.
+    From DIRECT's best, and from each point of a Latin hypercube, they are then freed.
     """
     ((sense, key),) = tables["optimize"].items()
     if not (spans := _spans(tables, result)):
-        return None
+        return None, None
     case, sign, size = fumarole.load(tables), 1 if sense == "minimize" else -1, abs(result[key])
+    least = {True: 1.0, False: 1.0}
 
     def loss(found):
-        return min(sign * (found[key] - result[key]) / size, 1.0) if found else 1.0
+        if not found:
+            return 1.0
+        value, is_whole = min(sign * (found[key] - result[key]) / size, 1.0), _idle(found) <= _idle(result)
+        least[is_whole] = min(least[is_whole], value)
+        return value
 
     def fixed_at(shares):
         return solved(case, {name: setting(x) for (name, setting), x in zip(spans.items(), shares, strict=True)}, True)
 
-    if not result.points or len(spans) == 1:
+    starts = qmc.LatinHypercube(len(spans), seed=0).random(SCATTERED).tolist()
+    if len(spans) <= (1 if result.points else MOST_KEYS):
         budget = TRIALS_FOR_EACH_KEY * len(spans)
-        return -direct(lambda shares: loss(fixed_at(shares)), [(0, 1)] * len(spans), maxfun=budget, len_tol=1e-4).fun
-    # Each age of a life has settings of its own, so these only start it. They are then freed.
-    starts = qmc.LatinHypercube(len(spans), seed=0).random(STARTS_FOR_A_LIFE).tolist()
-    return -min(loss(fixed_at(shares) and _freed(case, tables)) for shares in starts)
+        best = direct(lambda shares: loss(fixed_at(shares)), [(0, 1)] * len(spans), maxfun=budget, len_tol=1e-4)
+        starts.append(best.x.tolist())
+    for shares in starts:
+        loss(fixed_at(shares) and _freed(case, tables))
+    return -least[True], -least[False]
+
+
+def _idle(result):
+    """The turbines that have shrunk to nothing."""
+    return {warning.split()[0] for warning in result.warnings if "makes next to no power" in warning}
 
 
 def _freed(case, tables):

@@ -19,7 +19,7 @@ from pathlib import Path
 
 from audit import faults
 from draw import draw
-from rivals import gain_by_search, way_in
+from rivals import gains_by_search, way_in
 
 import fumarole
 
@@ -40,7 +40,8 @@ def outcome(number, seed=0, search_every=0):
         return row | {"seconds": time.process_time() - began, "outcome": "traceback", "reason": traceback.format_exc()}
     row |= {"seconds": time.process_time() - began, "reason": "; ".join(faults(case, result))}
     if search_every and number % search_every == 0:
-        row["gain"] = gain_by_search(case, result)
+        row["gain"], row["by_omission"] = gains_by_search(case, result)
+        row["is_told"] = any("does not pay:" in warning for warning in result.warnings)
     return row | {"outcome": "false" if row["reason"] else "verified"}
 
 
@@ -57,8 +58,11 @@ def report(rows):
     if gains := [row["gain"] for row in rows if row.get("gain") is not None]:
         beaten, near = sum(gain > BETTER for gain in gains), sum(gain > -BETTER for gain in gains)
         print(f"Of {len(gains)} searches, {near} came within 0.1 % and {beaten} won by more. Most: {max(gains):.0e}.")
+    if fewer := [row for row in rows if (row.get("by_omission") or 0) > BETTER]:
+        told = sum(row["is_told"] for row in fewer)
+        print(f"{len(fewer)} found a better plant with a turbine left out, and {told} of those results said so.")
     for row in rows:
-        if row["outcome"] not in ("verified", "infeasible") or (row.get("gain") or 0) > BETTER:
+        if row["outcome"] not in ("verified", "infeasible") or (row.get("gain") or 0) > BETTER or row in fewer:
             print(row)
 
 

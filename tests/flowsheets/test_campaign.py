@@ -7,7 +7,7 @@ import pytest
 from audit import faults
 from CoolProp.CoolProp import PropsSI
 from draw import draw
-from rivals import gain_by_search, way_in
+from rivals import gains_by_search, way_in
 
 import fumarole
 from fumarole import SolveError
@@ -27,7 +27,7 @@ def test_a_random_case_is_solved_from_cold_and_passes_the_audit(number):
 def test_the_campaign_would_notice_a_false_success_a_false_refusal_and_a_poor_optimum():
     tables = case(brine(230), "flash", "ideal") | {"optimize": {"maximize": "net_power"}}
     poor = fumarole.run(tables, {"plant.separator_pressure": "12 bar"})
-    assert gain_by_search(tables, poor) > 0.1
+    assert gains_by_search(tables, poor)[0] > 0.1
     assert way_in(tables, "No design") == "another objective"
     exhaust = poor.streams["turbine_1.outlet"]
     exhaust = exhaust | {"enthalpy": Figure(exhaust["enthalpy"].value - 300, "kJ/kg")}
@@ -146,3 +146,12 @@ def test_a_free_exhaust_pressure_is_not_blamed_for_air_that_is_too_warm():
 def test_steps_that_swing_over_a_sharp_bend_come_to_rest():
     tables, _ = draw(1113, seed=1)  # toluene, whose expansion ends on its dew line
     assert faults(tables, fumarole.run(tables)) == []
+
+
+def test_a_cycle_at_its_best_size_that_does_not_pay_is_told():
+    tables, _ = draw(172, seed=1)
+    steam = {key: tables["plant"][key] for key in ("stages", "turbine_efficiency")}
+    combined, alone = fumarole.run(tables), fumarole.run(tables | {"plant": {"kind": "flash", **steam}})
+    assert combined.equipment["binary_turbine"]["power"].value > 1000
+    assert f'with plant.kind = "flash", lcoe is {alone.summary["lcoe"]}' in combined.warnings[0]
+    assert not any("does not pay" in each for each in fumarole.run(tables, {"resource.cost": "90e6 USD"}).warnings)
