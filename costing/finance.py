@@ -244,7 +244,8 @@ class Finance(Participant, ProcessBlockData):
             report.further["levelised_costs"] = {k: q.COST_PER_ENERGY.figure(v / energy) for k, v in parts.items()}
         if "npv" in self._results:
             found = {key: figure for key, figure in self._returns.items() if figure is not None}
-            report.figures |= {key: q.SUMMARY[key].figure(figure) for key, figure in found.items()}
+            for figures in report.figures.values():
+                figures |= {key: q.SUMMARY[key].figure(figure) for key, figure in found.items()}
         if self._table:
             years = [Period(*map(value, year)) for year in self._table]
             sold = [0.0] * (len(years) - len(self._energy)) + [value(term) for term in self._energy]

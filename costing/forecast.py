@@ -11,7 +11,7 @@ from fumarole.costing.finance import Outlook
 from fumarole.errors import SolveError
 from fumarole.solver.algebra import Term, shared
 from fumarole.solver.structure import label
-from fumarole.solver.variables import figure_of, number
+from fumarole.solver.variables import number
 from fumarole.units import effectiveness
 from fumarole.units.plant_totals import totals
 
@@ -79,8 +79,13 @@ class Forecast:
             )
 
     def describe(self, report: "Report") -> None:
-        if self._cools:
-            report.figures["production_temperature"] = figure_of(self._method.mean_temperature)
+        if self._cools:  # each point loses the same share of its degrees Celsius
+            survey, purpose = self._method.survey, "resource.temperature_decline"
+            fresh = report.value(survey.temperature(purpose)) - q.ZERO_CELSIUS
+            left = (self._method.mean_temperature.value - q.ZERO_CELSIUS) / fresh
+            for t, var in survey.brine(purpose).parent_block().temperature.items():
+                cooled = q.ZERO_CELSIUS + left * (var.value - q.ZERO_CELSIUS)
+                report.figures[t]["production_temperature"] = q.TEMPERATURE.figure(cooled)
         if self._by_year:
             report.further["lifetime"] = self._years(report)
 

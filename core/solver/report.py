@@ -42,7 +42,7 @@ class Report:
         self.costs: dict[str, Figure] = {}
         self.assumed: list[str] = []
         self.further: dict[str, Any] = {}  # other fields of the result
-        self.figures: dict[str, Figure] = {}  # summary keys that are worked out after the solve
+        self.figures: dict[Any, dict[str, Figure]] = {t: {} for t in self.times}  # summary keys found after the solve
         self.omitted: list[str] = []  # summary keys that mean nothing for this design
         self.equipment: dict[Any, Table] = {t: defaultdict(dict) for t in self.times}
 
@@ -98,7 +98,7 @@ class Report:
         )
 
     def _summary(self, variables: dict[str, Any], t: Any) -> dict[str, Figure]:
-        figures = {key: figure_of(_at(var, t)) for key, var in variables.items()} | self.figures
+        figures = {key: figure_of(_at(var, t)) for key, var in variables.items()} | self.figures[t]
         return {key: figures[key] for key in [*SUMMARY, *figures] if key in figures and key not in self.omitted}
 
     def _setting(self, design: Any, t: Any) -> Setting:

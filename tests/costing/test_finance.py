@@ -146,3 +146,11 @@ def test_under_a_decline_each_season_has_its_own_output_and_meets_a_limit():
     assert summer < 0.8 * winter
     loaded["limits.net_power.min"] = f"{1.02 * summer} kW"
     assert loaded.solve().points[1].summary["net_power"].value == pytest.approx(1.02 * summer)
+
+
+def test_under_a_decline_each_point_cools_from_its_own_temperature():
+    points = [{"name": "full"}, {"name": "one well down", "resource": {"temperature": "150 degC"}}]
+    result = fumarole.run(case(brine(160, temperature_decline=0.002), "binary") | {"points": points})
+    left = np.mean([1 / (1 + 0.002 * (year + 0.5)) for year in range(len(result.lifetime))])
+    found = [point.summary["production_temperature"].value for point in result.points]
+    assert found == pytest.approx([160 * left, 150 * left], abs=0.01)
