@@ -49,6 +49,7 @@ def add_resource(b: Builder) -> Feed:
             property_package=b.geofluid, saturated=resource.pressure is None, phases=phases, curtailable=True
         )
     b.add("source", source)
+    source.is_liquid = resource.is_liquid  # for costs and declines that go by temperature, bubbles of gas do not count
     b.bind("resource.flow", source.offered, design=True)
     for name in ("pressure", "temperature", "enthalpy"):
         if b.given(f"resource.{name}"):

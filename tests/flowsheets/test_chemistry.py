@@ -7,7 +7,7 @@ from CoolProp.CoolProp import PropsSI
 
 import fumarole
 from fumarole import InputError, examples
-from support import BAR, C, brine, case, refusal, values
+from support import BAR, FOR_POWER, C, brine, case, refusal, values
 
 
 def flash(celsius=240, plant=None, **solutes):
@@ -134,3 +134,10 @@ def test_steam_with_gas_can_heat_a_cycle():
 )
 def test_bad_chemistry_is_refused_by_name(solutes, named):
     assert named in refusal(InputError, flash(**solutes))
+
+
+def test_bubbles_of_gas_do_not_keep_getem_from_pricing_a_plant():
+    source = case(brine(130, pressure="6 bar"), "binary") | {"costing": {"method": "getem"}}
+    plain, gassy = (fumarole.run(source, FOR_POWER | more) for more in ({}, {"resource.gas_fraction": 0.003}))
+    assert gassy.streams["source.outlet"]["vapour_fraction"].value > 0
+    assert gassy["specific_cost"] == pytest.approx(plain["specific_cost"], rel=0.05)
