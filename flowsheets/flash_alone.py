@@ -17,15 +17,14 @@ _BETTER = 1e-3
 
 def flash_alone(spec: Spec) -> Spec | None:
     """The case without its cycle, if it is one whose objective that might improve."""
-    is_bottoming = spec.plant.kind == "flash_binary" and spec.plant.binary_source == "brine"
-    if not is_bottoming or spec.objective[1] not in ECONOMIC or spec.points or spec.role or spec.sizes:
+    if spec.plant.kind != "flash_binary" or spec.objective[1] not in ECONOMIC or spec.points or spec.role or spec.sizes:
         return None
     case = spec.write()
-    case["plant"] = {key: value for key, value in case["plant"].items() if key in Flash.model_fields} | {
-        "kind": "flash"
-    }
-    case["cooling"] = {key: value[0] if isinstance(value, list) else value for key, value in case["cooling"].items()}
-    return reading.read(case, Path())
+    plant = {key: value for key, value in case["plant"].items() if key in Flash.model_fields} | {"kind": "flash"}
+    cooling = {key: value[0] if isinstance(value, list) else value for key, value in case["cooling"].items()}
+    if spec.plant.binary_source == "exhaust":
+        cooling, plant["exhaust_pressure"] = {"kind": "ideal"}, case["site"]["pressure"]
+    return reading.read(case | {"plant": plant, "cooling": cooling}, Path())
 
 
 def does_better(spec: Spec, combined: Result, alone: Result) -> list[str]:
@@ -33,7 +32,8 @@ def does_better(spec: Spec, combined: Result, alone: Result) -> list[str]:
     sense, key = spec.objective
     if (combined[key] - alone[key]) * (1 if sense == "minimize" else -1) <= _BETTER * abs(combined[key]):
         return []
+    vented = " and its exhaust vented" * (spec.plant.binary_source == "exhaust")
     return [
-        f'The binary cycle does not pay: with plant.kind = "flash", {key} is {alone.summary[key]} at a net_power of '
-        f"{alone.summary['net_power']}."
+        f'The binary cycle does not pay: with plant.kind = "flash"{vented}, {key} is {alone.summary[key]} at a '
+        f"net_power of {alone.summary['net_power']}."
     ]

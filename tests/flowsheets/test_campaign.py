@@ -155,3 +155,10 @@ def test_a_cycle_at_its_best_size_that_does_not_pay_is_told():
     assert combined.equipment["binary_turbine"]["power"].value > 1000
     assert f'with plant.kind = "flash", lcoe is {alone.summary["lcoe"]}' in combined.warnings[0]
     assert not any("does not pay" in each for each in fumarole.run(tables, {"resource.cost": "90e6 USD"}).warnings)
+
+
+def test_a_cycle_on_exhaust_steam_is_compared_with_venting_it():
+    tables, _ = draw(263, seed=1)
+    back_pressure = {"plant": {"kind": "flash", "exhaust_pressure": "1.01325 bar"}, "cooling": {"kind": "ideal"}}
+    vented = fumarole.run(tables | back_pressure)
+    assert f"its exhaust vented, lcoe is {vented.summary['lcoe']}" in fumarole.run(tables).warnings[0]
