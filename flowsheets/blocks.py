@@ -41,7 +41,7 @@ def reinjection_temperature(flowsheet: Any) -> Any:
 
 
 def temperature_needed(guesses: Guesses, t: float, flowsheet: Any) -> float:
-    """How hot a loop should start, for a network's supply or a cycle's least turbine inlet."""
+    """How hot the geofluid should start, for a network's supply or a cycle's least turbine inlet."""
     headroom = {"offtake": 3.0}
     if flowsheet.component("separator_1") is None:
         headroom["heater"] = 8.0 if flowsheet.component("recuperator") is None else 25.0

@@ -19,8 +19,8 @@ from fumarole.flowsheets.reservoir_loop import add_production, add_reinjection
 from fumarole.flowsheets.resources import Feed, add_injection, add_resource
 from fumarole.flowsheets.spec import Spec
 from fumarole.flowsheets.steamfield import Gathering
-from fumarole.properties.substance import substance
-from fumarole.quantities import PRESSURE, ZERO_CELSIUS
+from fumarole.flowsheets.wellhead_start import start_wellheads
+from fumarole.quantities import PRESSURE
 from fumarole.solver import Guesses
 from fumarole.units import BattyePlant, GetemPlant, freeze, totals
 
@@ -47,7 +47,7 @@ def _add_flowsheet(b: Builder, working_fluid: str | None) -> None:
     flashes = spec.plant.kind in ("flash", "flash_binary")
     advice = b.advise(start=start_flash, verify=verify_flash) if flashes else None
     if not flashes and spec.resource.kind == "steamfield":
-        advice = b.advise(start=_start_wellheads)
+        advice = b.advise(start=start_wellheads)
     feed = {"reservoir": add_production, "closed_loop": add_loop}.get(spec.resource.kind, add_resource)(b)
     case.add_production(feed.produced)
     if spec.plant.kind == "co2_turbine":
@@ -109,21 +109,6 @@ def _bind_wellheads(b: Builder, wells: Gathering, advice: Any) -> None:
     b.bind("plant.wellhead_pressure", manifold.pressure, search=wells.useful_pressures, design=True)
     b.checks.append(lambda spec: wells.check_flows(spec, "plant.wellhead_pressure", spec.plant.wellhead_pressure))
     advice.concerns(manifold.pressure, wells)
-
-
-def _start_wellheads(guesses: Guesses, t: float, pressure: Any, wells: Gathering) -> None:
-    """Scan for the most exergy."""
-    water = substance("Water")
-    sink = water.saturated_at(ZERO_CELSIUS + 40).liquid
-
-    def exergy(at: float) -> float:
-        dome = water.saturated(at)
-        flow, enthalpy = wells.output(guesses, t, at)
-        latent = flow * (enthalpy - dome.liquid.enthalpy)
-        liquid = dome.liquid.enthalpy - sink.enthalpy - sink.temperature * (dome.liquid.entropy - sink.entropy)
-        return 0.6 * flow * liquid + latent * (1 - sink.temperature / dome.temperature)
-
-    guesses.decide(pressure[t], max(np.geomspace(*guesses.bounds(pressure[t]), 24).tolist(), key=exergy))
 
 
 def _add_fitted_plant(b: Builder, feed: Feed) -> None:

@@ -6,7 +6,7 @@ from fumarole.flowsheets.bindings import Binding
 from fumarole.flowsheets.keys import Range
 from fumarole.flowsheets.pricing import plant_prices, unpriced
 from fumarole.flowsheets.spec import Spec
-from fumarole.quantities import Figure
+from fumarole.quantities import ECONOMIC, Figure
 from fumarole.result import Result, Table
 
 _ONLY_IN_A_CASH_FLOW = ("construction_time", "cost_escalation", "tax_rate", "tax_credit")
@@ -27,6 +27,11 @@ def case_warnings(spec: Spec, bindings: Mapping[str, Binding], result: Result) -
             )
     if spec.objective[1] == "gross_power" and not is_ideal and result.status == "optimal":
         warnings.append("Gross power takes no account of fans and pumps, so the cooling system is not a real design.")
+    if _has_free_fluid(spec, result):
+        warnings.append(
+            f"The geofluid costs nothing, so the best {spec.objective[1]} may waste much of it. "
+            "Give resource.cost, or maximise npv."
+        )
     if getattr(spec.plant, "stages", 1) > 1 and spec.resource.is_dry:
         warnings.append(
             f"The resource is dry and leaves no brine to flash, so the plant has 1 stage, not {spec.plant.stages}."
@@ -54,6 +59,14 @@ def case_warnings(spec: Spec, bindings: Mapping[str, Binding], result: Result) -
     ):
         warnings.append("The spent brine is supersaturated in silica, and may scale. See limits.silica_saturation.")
     return warnings
+
+
+def _has_free_fluid(spec: Spec, result: Result) -> bool:
+    """Whether a ratio of money is optimised with nothing to make the plant use its resource well."""
+    is_ratio = spec.objective[1] in ECONOMIC and spec.objective[1] not in ("npv", "capital_cost")
+    is_sized = "net_power" in spec.limits or any(spec.values.get(f"plant.{key}") for key in ("net_power", "capacity"))
+    is_paid = "wells" in result.costs and result.costs["wells"].value >= 1
+    return is_ratio and result.status == "optimal" and not (is_paid or is_sized or spec.role or spec.sizes)
 
 
 def case_notes(spec: Spec, bindings: Mapping[str, Binding]) -> list[str]:

@@ -13,6 +13,7 @@ from fumarole.properties.solutes import GAS, GAS_CONSTANT, WATER, gas_enthalpy
 from fumarole.solver.algebra import Term, positive_part, shared
 from fumarole.solver.checks import Checks
 from fumarole.solver.guesses import Guesses
+from fumarole.solver.limit import Limit
 from fumarole.solver.structure import label
 from fumarole.solver.variables import number, unit_of, variable
 from fumarole.units.base import Unit
@@ -22,6 +23,7 @@ GasRemoval: Any
 
 _EXPONENT = 0.23  # (k - 1) / k, which CO2 and steam have nearly alike
 _LATENT_HEAT = 2.4e6  # for the size of a stage's condenser
+_MOST_VENTED = 0.5  # of the exhaust, as vapour; near the air's pressure, the pumps could draw more than all of it
 
 
 def entrainment(suction: Term, compression: Term, heavier: Term) -> Term:
@@ -90,6 +92,12 @@ class GasRemovalData(Unit):
             duties = {t: stages[t].duties[k] * watt for t in self.points}
             self.size(f"duty_{k + 1}", q.POWER, duties.__getitem__, "Of a stage's condenser", is_limit=False)
 
+        for k, t in enumerate(self.points if self.count else []):
+            most = _MOST_VENTED * inlet[t].flow_mass
+            self.add_component(
+                f"venting_{k}", Limit(self.vapour_flow[t], most, most, self._vents, self.gas_pressure[t])
+            )
+
         def entering(t: float) -> list[Any]:
             return [states[t] for states in self.inlet_states]
 
@@ -99,6 +107,12 @@ class GasRemovalData(Unit):
         self.equate(
             "energy_balance",
             lambda t: outlet[t].enthalpy_flow() == sum(s.enthalpy_flow() for s in entering(t)) + self.energy_gain(t),
+        )
+
+    def _vents(self, vapour: float, most: float) -> str:
+        return (
+            f"{label(self)} would vent {q.MASS_FLOW.show(vapour)} of steam with the gas, which is over "
+            f"{_MOST_VENTED:.0%} of the exhaust. Raise {label(self.gas_pressure)}."
         )
 
     def _stages(self, t: float) -> Stages:
@@ -163,6 +177,11 @@ class GasRemovalData(Unit):
 
     def verify(self, checks: Checks) -> None:
         super().verify(checks)
+        if self.count and any(self.component(f"venting_{k}").is_reached for k in range(len(self.points))):
+            checks.warn(
+                f"{label(self)} vents {_MOST_VENTED:.0%} of the exhaust with the gas, which is the most that it may. "
+                "A turbine that exhausts to the air would do better."
+            )
         for t in self.points if self.config.ejectors else []:
             least, what = 2 * self.config.air.pressure[t].value, "the motive steam"
             checks.within(

@@ -129,7 +129,8 @@ def why_unsolved(program: Program, message: str) -> str:
         if getattr(var.parent_component(), "is_design", False) and var.value is not None:
             side = bound_reached(var.value, *group.bounds(), kind_of(var).typical)
             pressed += [f"{label(var)} at its {side} of {kind_of(var).show(var.value)}"] if side else []
-    advice = f"It ended with {', '.join(pressed)}. Widen such a bound" if pressed else "Widen the bounds"
+    bounds = ", ".join(dict.fromkeys(pressed))  # once for all operating points
+    advice = f"It ended with {bounds}. Widen such a bound" if pressed else "Widen the bounds"
     return f"{text} {advice}, or free a fixed quantity."
 
 

@@ -162,3 +162,27 @@ def test_a_cycle_on_exhaust_steam_is_compared_with_venting_it():
     back_pressure = {"plant": {"kind": "flash", "exhaust_pressure": "1.01325 bar"}, "cooling": {"kind": "ideal"}}
     vented = fumarole.run(tables | back_pressure)
     assert f"its exhaust vented, lcoe is {vented.summary['lcoe']}" in fumarole.run(tables).warnings[0]
+
+
+def test_wells_start_at_a_pressure_hot_enough_for_a_supercritical_cycle():
+    tables, _ = draw(300, seed=2)
+    result = fumarole.run(tables)
+    assert result["production_temperature"] > PropsSI("Tcrit", "R245fa") - 273.15
+    assert faults(tables, result) == []
+
+
+def test_vacuum_pumps_may_not_vent_most_of_the_steam():
+    tables = case(brine(250, gas_fraction=0.005), "flash", "fitted_dry", gas_removal="vacuum_pumps")
+    tables["plant"] |= {"separator_pressure": "20 bar", "gas_pressure": "0.001 bar", "exhaust_pressure": "1.05 bar"}
+    message = refusal(SolveError, tables)
+    assert "over 50% of the exhaust. Raise plant.gas_pressure" in message
+
+
+@pytest.mark.parametrize("changes", [{"costing.method": "sanyal"}, {"resource.cost": "0 USD"}])
+def test_the_least_cost_of_a_free_geofluid_is_warned_of(changes):
+    def is_warned(more):
+        result = fumarole.run(case(brine(250), "flash", "ideal", exhaust_pressure="0.1 bar"), changes | more)
+        return any("The geofluid costs nothing" in warning for warning in result.warnings)
+
+    assert is_warned({})
+    assert not is_warned({"resource.cost": "20e6 USD"})
