@@ -22,19 +22,21 @@ from draw import draw
 from rivals import gains_by_search, way_in
 
 import fumarole
+from fumarole.solver.diagnosis import UNSOLVED
 
 BETTER = 1e-3  # a search must gain this share to count
+VAGUE = (UNSOLVED, "not settle")  # refusals that blame the solver, and not the case
 
 
 def outcome(number, seed=0, search_every=0):
-    """``verified``, ``infeasible``, ``missed`` (refused, though a design exists), ``false`` or ``traceback``."""
+    """``verified``, ``infeasible``, ``missed`` (refused, though a design may exist), ``false`` or ``traceback``."""
     case, (resource, plant) = draw(number, seed)
     row, began = {"number": number, "resource": resource, "plant": plant}, time.process_time()
     try:
         result = fumarole.run(case)
     except fumarole.FumaroleError as error:
         row |= {"seconds": time.process_time() - began, "reason": str(error)}
-        way = way_in(case, str(error))
+        way = "no cause given" if any(words in str(error) for words in VAGUE) else way_in(case, str(error))
         return row | {"outcome": "missed" if way else "infeasible", "way": way}
     except Exception:
         return row | {"seconds": time.process_time() - began, "outcome": "traceback", "reason": traceback.format_exc()}

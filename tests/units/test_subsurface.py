@@ -229,8 +229,8 @@ def marched(flow, bottom, enthalpy, depth=1800, diameter=0.22, celsius=270, step
 
 @pytest.mark.parametrize(
     ("bar", "flow", "index"),
-    [(150, 60, 3e-5), (90, 12, 3e-6), (215, 20, 3e-5)],
-    ids=["in_the_bore", "in_the_rock", "never"],
+    [(150, 60, 3e-5), (90, 12, 3e-6), (215, 20, 3e-5), (290, 4, 5e-7)],
+    ids=["in_the_bore", "in_the_rock", "never", "cooled_and_drawn_down"],
 )
 def test_a_flashing_well_agrees_with_small_steps_wherever_it_boils(bar, flow, index):
     model, fs, enthalpy = self_flowing(bar, index=index)
@@ -242,7 +242,7 @@ def test_a_flashing_well_agrees_with_small_steps_wherever_it_boils(bar, flow, in
     )
     assert outlet["pressure"] == pytest.approx(expected[0], rel=0.005)
     assert outlet["enthalpy"] == pytest.approx(expected[1], abs=0.5)
-    assert np.digitize(result.equipment["well"]["flash_depth"].value, [1, 1799]) == {150: 1, 90: 2, 215: 0}[bar]
+    assert np.digitize(result.equipment["well"]["flash_depth"].value, [1, 1799]) == {150: 1, 90: 2, 215: 0, 290: 0}[bar]
 
 
 def test_a_flashing_well_feeds_a_separator_along_its_output_curve():

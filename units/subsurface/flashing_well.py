@@ -24,6 +24,7 @@ from fumarole.solver.structure import label
 from fumarole.solver.translate import evaluate
 from fumarole.solver.variables import number, unit_of, variable
 from fumarole.units.base import require_water
+from fumarole.units.subsurface.collocation import Node
 from fumarole.units.subsurface.flow import lobatto, weighted
 from fumarole.units.subsurface.rock import Read, value_of
 from fumarole.units.subsurface.two_phase import LOWEST_PRESSURE, Level, ascent, mixture, wellhead
@@ -196,10 +197,14 @@ class Column(ScalarBlock):
         heights, enthalpies = ([number(var[k]) for k in every] for var in (self.height, self.enthalpy))
 
         self.boiling = Saturation(water, self.boiling_pressure)
-        saturated, static = (each / unit_of(q.DENSITY) for each in (self.boiling.liquid.density, inlet.dens_mass))
-        pressed = ((bottom + flash) / 2 - boiling) / (positive_part(number(inlet.pressure) - boiling, 1e4) + 1e4)
-        density = shared(saturated + (static - saturated) * pressed)
-        warmth = (number(inlet.temperature) + number(self.boiling.temperature)) / 2
+        first = path.heating(0.0, number(inlet.temperature))
+        last = path.heating(heights[0] / path.length, number(self.boiling.temperature))
+        mean = (number(inlet.enth_mass) + enthalpies[0]) / 2 + heights[0] * (first - last) / 12  # of a cubic in height
+        pressed = boiling + positive_part((bottom + flash) / 2 - boiling, 2e3)
+        self.liquid = Node(inlet)
+        self.mean_pressure = pyo.Constraint(expr=number(self.liquid.pressure) - pressed == 0)
+        self.mean_enthalpy = pyo.Constraint(expr=number(self.liquid.enth_mass) - mean == 0)
+        density, warmth = shared(self.liquid.dens_mass / unit_of(q.DENSITY)), number(self.liquid.temperature)
         resistance = q.GRAVITY * density + path.friction(density, viscosity(water, warmth, density))
         gain = path.heating(heights[0] / path.length / 2, warmth) - q.GRAVITY
         self.liquid_momentum = pyo.Constraint(expr=heights[0] * resistance == bottom - flash)
@@ -259,3 +264,6 @@ class Column(ScalarBlock):
             self.height[k].value, self.enthalpy[k].value = at(pressure, 1), at(pressure, 2)
             self.quality[k].value = max(water.saturated(pressure).quality(self.enthalpy[k].value), 0.0)
             self.momentum[k].value = None
+        self.liquid.pressure.value = max((bottom + self.flash_pressure.value) / 2, boiling)
+        self.liquid.enth_mass.value = (inlet.enth_mass.value + self.enthalpy[0].value) / 2
+        self.liquid.phase.align()
