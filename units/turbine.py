@@ -184,11 +184,16 @@ class TurbineData(Unit):
 
     def verify(self, checks: Checks) -> None:
         super().verify(checks)
-        for t in self.points:
-            if self.power[t].value < 2e-3 * totals(self.flowsheet()).gross_power[t].value:
-                checks.warn(f"{label(self)} makes next to no power, so the plant would do as well without it.")
-                continue
-            wetness, usual = self.wetness[t].value, USUAL_WETNESS if self.is_steam else 0.005
-            is_light = self.outlet_state[t].pressure.value < self.outlet_state[t].substance.critical_pressure / 2
-            if wetness > usual and self.wetness[t].ub is None and is_light:  # in a dense exhaust, drops do no harm
-                checks.warn(f"The exhaust of {label(self)} is {wetness:.1%} liquid, which erodes blades.")
+        gross = totals(self.flowsheet()).gross_power
+        working = [t for t in self.points if self.power[t].value >= 2e-3 * gross[t].value]
+        if len(working) < len(self.points):
+            when = " at some operating points" if working else ", so the plant would do as well without it"
+            checks.warn(f"{label(self)} makes next to no power{when}.")
+        if eroding := [self.wetness[t].value for t in working if self._erodes(t)]:
+            share = "up to " * (len(self.points) > 1) + f"{max(eroding):.1%}"
+            checks.warn(f"The exhaust of {label(self)} is {share} liquid, which erodes blades.")
+
+    def _erodes(self, t: float) -> bool:
+        outlet, usual = self.outlet_state[t], USUAL_WETNESS if self.is_steam else 0.005
+        is_light = outlet.pressure.value < outlet.substance.critical_pressure / 2  # drops in a dense one do no harm
+        return self.wetness[t].value > usual and self.wetness[t].ub is None and is_light

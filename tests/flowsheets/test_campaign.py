@@ -186,3 +186,11 @@ def test_the_least_cost_of_a_free_geofluid_is_warned_of(changes):
 
     assert is_warned({})
     assert not is_warned({"resource.cost": "20e6 USD"})
+
+
+def test_a_wet_exhaust_is_warned_of_once_for_a_whole_life():
+    result = fumarole.run(draw(87, seed=2)[0])
+    (warning,) = [each for each in result.warnings if "erodes" in each]
+    exhausts = [point.streams["turbine_1.outlet"] for point in result.points]
+    dryness = [PropsSI("Q", "P", 1e5 * s["pressure"].value, "H", 1e3 * s["enthalpy"].value, "Water") for s in exhausts]
+    assert f"up to {1 - min(dryness):.1%} liquid" in warning
