@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from fumarole.solver.report import Report
 
 BALANCE_TOLERANCE = 1e-6
+_LOAD_TOLERANCE = 1.0  # W
 NO_POWER = 0 * unit_of(POWER)
 TRACE = 1e-9 * unit_of(MASS_FLOW)  # counted into each inlet of a mixture, so that it is defined when nothing flows
 
@@ -194,6 +195,9 @@ class Unit(Participant, UnitModelBlockData):
                 self.start_at(guesses, t)
 
     def verify(self, checks: Checks) -> None:
+        if (least := min(evaluate(self.consumption(t)) for t in self.points)) != 0:
+            fault = f"{label(self)} would consume {POWER.show(least)}, which is less than nothing."
+            checks.hold("positive_load", min(least, 0.0), _LOAD_TOLERANCE, fault)
         for t in self.points if self.inlet_states and self.outlet_states else []:
             signed = [(1, s[t]) for s in self.inlet_states] + [(-1, s[t]) for s in self.outlet_states]
             mass = [sign * state.flow_mass.value for sign, state in signed]

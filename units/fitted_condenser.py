@@ -37,7 +37,12 @@ class TowerFit(NamedTuple):
     d: float = 0.0
 
     def __call__(self, ambient: Term, approach: Term, superheat: Term) -> Term:
-        return (self.a + self.c * ambient) / approach + self.b * ambient + self.d / (approach + superheat)
+        fit = (self.a + self.c * ambient) / approach + self.b * ambient + self.d / (approach + superheat)
+        return positive_part(fit, 1e-6 * self.a) if self.b else fit
+
+    def widest(self, ambient: float) -> float:
+        """The approach beyond which a fit with no ``d`` would be negative, and is taken as zero."""
+        return (self.a + self.c * ambient) / (-self.b * ambient)
 
 
 # For the desuperheating duty, then for the condensing duty
@@ -129,7 +134,12 @@ class FittedCondenserData(Condenser):
 
     def verify(self, checks: Checks) -> None:
         super().verify(checks)
-        for air in self.config.air.temperature.values() if self.config.tower == "wet" else []:
+        for t, air in self.config.air.temperature.items() if self.config.tower == "wet" else []:
+            if self.approach[t].value > 0.99 * (widest := FAN_LOADS["wet"][1].widest(air.value)):
+                checks.warn(
+                    f"genGEO's wet-tower fit gives no fan load beyond an approach of {widest:.0f} K, which is not "
+                    'real. Use cooling.kind = "wet_tower".'
+                )
             message = (
                 f"genGEO's wet-tower fits fail in air at {TEMPERATURE.show(air.value)}: they need "
                 f'{TEMPERATURE.show(HOTTEST_WET)} or less. Use cooling.kind = "wet_tower".'

@@ -31,6 +31,8 @@ def _in_the_summary(case, result):
         yield "a cost is not positive"
     if not math.isclose(sum(cost.value for cost in result.costs.values()), figures["capital_cost"], rel_tol=1e-6):
         yield "the costs do not add up"
+    if min(cost.value for cost in result.costs.values()) < -1:
+        yield "a cost item is negative"
     for key, limit in case.get("limits", {}).items():
         if not _is_within(figures[key], limit):
             yield f"limits.{key} is broken"

@@ -11,6 +11,7 @@ from fumarole import SolveError
 from fumarole.properties.substance import substance
 from fumarole.solver import attempts
 from fumarole.units.exchange.curves import trace
+from fumarole.units.fitted_condenser import FAN_LOADS, TowerFit
 from support import FOR_POWER, brine, case, heater_differences, refusal, textbook
 
 
@@ -173,3 +174,16 @@ def test_a_wet_exhaust_is_warned_of_once_for_a_whole_life():
     exhausts = [point.streams["turbine_1.outlet"] for point in result.points]
     dryness = [PropsSI("Q", "P", 1e5 * s["pressure"].value, "H", 1e3 * s["enthalpy"].value, "Water") for s in exhausts]
     assert f"up to {1 - min(dryness):.1%} liquid" in warning
+
+
+def test_a_fitted_wet_tower_neither_makes_power_nor_earns_money_at_a_wide_approach():
+    result = fumarole.run(case(brine(280), "flash", "fitted_wet", exhaust_pressure="5 bar"))
+    assert result.equipment["condenser"]["fan_power"].value == pytest.approx(0, abs=0.01)
+    assert result.costs["cooling_tower"].value >= 0
+    assert any("gives no fan load" in warning for warning in result.warnings)
+
+
+def test_a_load_below_zero_is_never_verified(monkeypatch):
+    monkeypatch.setitem(FAN_LOADS, "dry", (TowerFit(-0.1), TowerFit(-0.1)))
+    tables = case(brine(230), "flash", "fitted_dry", exhaust_pressure="0.1 bar", separator_pressure="5 bar")
+    assert "condenser would consume -" in refusal(SolveError, tables)
