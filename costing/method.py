@@ -254,8 +254,9 @@ class CostMethod(Finance):
         for item in self._added:
             checks.warn(f"This project has no {item} of its own, so the given cost is added and replaces nothing.")
         for item in self._items:
-            fault = f"The {'given ' * (item in self._given)}cost of {item} comes out negative."
-            checks.hold("positive_cost", min(self.cost[item].value, 0.0), 1.0, fault)
+            what, tolerance = ("given cost", 1e-3) if item in self._given else ("cost", 1.0)
+            fault = f"The {what} of {item} comes out negative."
+            checks.hold("positive_cost", min(self.cost[item].value, 0.0), tolerance, fault)
         self._forecast.check_reservoir_life()
 
     def describe(self, report: "Report") -> None:
