@@ -28,9 +28,9 @@ from fumarole.app.plan_cli import plan
 from fumarole.app.result_cli import plot, run, show
 from fumarole.app.study_cli import COMMANDS
 from fumarole.errors import FumaroleError
-from fumarole.files import is_disk_full, unwritable
 from fumarole.interrupts import interruptible
-from fumarole.unit_systems import glossed
+from fumarole.io.files import is_disk_full, unwritable
+from fumarole.measures.systems import glossed
 
 
 class _Commands(click.Group):

@@ -11,9 +11,9 @@ import click
 
 from fumarole import examples
 from fumarole.errors import InputError
-from fumarole.files import check_suffix, check_writable
-from fumarole.nesting import check_toml
-from fumarole.unit_systems import SYSTEMS
+from fumarole.io.files import check_suffix, check_writable
+from fumarole.io.nesting import check_toml
+from fumarole.measures.systems import SYSTEMS
 
 _UNITS, _RESUMES = "fumarole.units", "fumarole.resumes"
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any, TextIO
 
-from fumarole.files import unwritable
+from fumarole.io.files import unwritable
 
 
 class _Outlet(io.RawIOBase):

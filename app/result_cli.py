@@ -10,7 +10,7 @@ from fumarole.app import plots, reports
 from fumarole.app.options import case_path, json_option, set_option, solver_option, tell, units_option, working, wrote
 from fumarole.app.plots import kinds
 from fumarole.errors import InputError
-from fumarole.printing import printed_cash_flow
+from fumarole.io.result_text import printed_cash_flow
 from fumarole.result import Result
 
 _cash_flow = click.option("--cash-flow", is_flag=True, help="Print the cash flow too, period by period.")
@@ -20,7 +20,7 @@ _reports = click.option(
 
 
 def _solved(case: str, changes: dict[str, Any], solver: str | None = None) -> Result:
-    from fumarole.flowsheets.case import load
+    from fumarole.flowsheets.api import load
 
     loaded = load(case_path(case), changes)
     with working():

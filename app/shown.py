@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from fumarole.measures.systems import check_system, in_units, shown_unit
 from fumarole.quantities import Figure, readable
-from fumarole.unit_systems import check_system, in_units, shown_unit
 
 
 @dataclass(frozen=True)

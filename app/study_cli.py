@@ -25,7 +25,7 @@ from fumarole.app.options import (
     wrote,
 )
 from fumarole.errors import InputError, SolveError
-from fumarole.unit_systems import in_units
+from fumarole.measures.systems import in_units
 
 _changes = set_option("Change a key at every point, as in 'resource.flow=120 kg/s'.")
 _plot = click.option("--plot", metavar="IMAGE", help="Draw it in this PNG, SVG or PDF file.")
@@ -154,9 +154,9 @@ def sensitivity(
     case: str, changes: dict[str, Any], out: str | None, plot: str | None, solver: str | None, units: str
 ) -> None:
     """Show how the optimum of CASE responds to every input, and what each limit costs."""
-    from fumarole.flowsheets.case import load
+    from fumarole.flowsheets.api import load
     from fumarole.flowsheets.plans.field import is_plan
-    from fumarole.printing import printed_sensitivities
+    from fumarole.io.result_text import printed_sensitivities
     from fumarole.studies.design.study import write_frame
 
     check_out(out, ".csv", case)

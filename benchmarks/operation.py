@@ -10,7 +10,7 @@ import sys
 import time
 
 import fumarole
-import fumarole.flowsheets.design_problem  # the modelling libraries
+import fumarole.flowsheets.case.problem  # the modelling libraries
 from fumarole import examples
 from fumarole.studies import operate
 

@@ -6,14 +6,14 @@ python benchmarks/plans.py
 import time
 
 import fumarole
-import fumarole.flowsheets.design_problem  # the modelling libraries
+import fumarole.flowsheets.case.problem  # the modelling libraries
 from fumarole import examples
-from fumarole.flowsheets.case import stated
+from fumarole.flowsheets.api import raw_case
 from fumarole.studies import compare_plans, search_plans
 
 OFFER = examples.path("plan_search")
 SCENARIOS = [examples.path(f"scenario_{number}") for number in range(1, 11)]
-WELLS = stated(OFFER)["resource"]["wells"]
+WELLS = raw_case(OFFER)["resource"]["wells"]
 
 
 def timed(work, *arguments, **options):

@@ -11,7 +11,7 @@ import time
 from scipy.optimize import minimize_scalar
 
 import fumarole
-import fumarole.flowsheets.design_problem  # the modelling libraries
+import fumarole.flowsheets.case.problem  # the modelling libraries
 from fumarole import examples
 
 

@@ -15,9 +15,9 @@ import time
 
 
 def wells(times):
-    from fumarole.flowsheets.case import stated
+    from fumarole.flowsheets.api import raw_case
 
-    table = stated(example("double_flash"))["resource"]["wells"]
+    table = raw_case(example("double_flash"))["resource"]["wells"]
     rows = [row | {"well": f"{row['well']}-{k}"} for k in range(times) for row in table]
     return example("double_flash"), {"resource.wells": rows}
 
@@ -66,7 +66,7 @@ def megabytes():
 
 def measure(name, times):
     import fumarole
-    import fumarole.flowsheets.design_problem
+    import fumarole.flowsheets.case.problem
     from fumarole.solver.session import Session
 
     imported = megabytes()

@@ -71,8 +71,8 @@ PROBLEMS = {
 def ours(name):
     import CoolProp  # noqa: F401 (whole, as TESPy has it, so that none of its loading is left for the solve)
 
-    import fumarole.flowsheets.case
-    import fumarole.flowsheets.design_problem
+    import fumarole.flowsheets.api
+    import fumarole.flowsheets.case.problem
 
     def build():
         loaded = fumarole.load(PROBLEMS[name][1])

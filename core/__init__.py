@@ -10,7 +10,7 @@ from fumarole.errors import FumaroleError, InputError, SolveError
 
 if TYPE_CHECKING:
     from fumarole.app.plots import plot
-    from fumarole.flowsheets.case import Case, load, run
+    from fumarole.flowsheets.api import Case, load, run
     from fumarole.result import Result
     from fumarole.solver import connect, optimize
 
@@ -28,9 +28,9 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Case": "flowsheets.case",
-    "load": "flowsheets.case",
-    "run": "flowsheets.case",
+    "Case": "flowsheets.api",
+    "load": "flowsheets.api",
+    "run": "flowsheets.api",
     "Result": "result",
     "connect": "solver",
     "optimize": "solver",

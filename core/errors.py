@@ -8,6 +8,7 @@ class FumaroleError(Exception):
     """Base of every error that fumarole raises on purpose. The message says what to change."""
 
     exit_status = 1
+    point: float | None = None  # the index of the operating point at fault, if there is one
 
 
 class InputError(FumaroleError, ValueError):
@@ -29,12 +30,7 @@ class PropertyError(SolveError):
 
 
 class ImpossibleError(SolveError):
-    """The inputs alone rule out every design, so no other start or easier problem is tried.
-
-    ``point`` is the index of the operating point at fault, if there is one.
-    """
-
-    point: float | None = None
+    """The inputs alone rule out every design, so no other start or easier problem is tried."""
 
 
 class UnboundedError(ImpossibleError):

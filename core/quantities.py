@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from fumarole.errors import InputError
-from fumarole.unit_names import spelled, unit_named
+from fumarole.measures.names import spelled, unit_named
 
 # The kinds that a user's own unit may declare its variables with
 __all__ = [
@@ -39,6 +39,21 @@ FOOT, POUND, PSI, HORSEPOWER, GALLON, MILLION_BTU_PER_HOUR = (
     3.785412e-3,
     293_071.07,
 )
+
+
+Span = tuple[float, float]
+UNBOUNDED: Span = (-math.inf, math.inf)
+
+
+@dataclass(frozen=True)
+class Range:
+    """A quantity that is free, between whichever bounds are given."""
+
+    min: float | None = None
+    max: float | None = None
+
+
+FREE = Range()
 
 
 @dataclass(frozen=True)

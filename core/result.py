@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fumarole.measures.systems import in_units
 from fumarole.quantities import Figure
-from fumarole.unit_systems import in_units
 
 if TYPE_CHECKING:
     import pandas
@@ -173,7 +173,7 @@ class Result:
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Result":
         """Reopen a result that was saved as JSON. To solve it again, give it to :func:`fumarole.run`."""
-        from fumarole.saved import read_result
+        from fumarole.io.result_json import read_result
 
         return read_result(Path(path))
 
@@ -211,7 +211,7 @@ class Result:
 
     def printed(self, units: str = "si") -> str:
         """What ``fumarole run`` prints, in ``"si"`` or ``"us"`` units."""
-        from fumarole.printing import printed
+        from fumarole.io.result_text import printed
 
         return printed(in_units(self, units))
 

@@ -17,13 +17,13 @@ from fumarole.costing.method import Costs
 from fumarole.costing.purchases import Purchase
 from fumarole.costing.whole_plants import REFERENCE_POWER, WholePlant, declare_plant_prices
 from fumarole.errors import InputError
+from fumarole.modelling.algebra import Term, clipped, positive_part, shared
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.hooks import mean, replace
+from fumarole.modelling.variables import number, variable
 from fumarole.properties.moist_air import MoistAirData
-from fumarole.solver.algebra import Term, clipped, positive_part, shared
-from fumarole.solver.checks import Checks
-from fumarole.solver.participant import mean, replace
-from fumarole.solver.variables import number, variable
-from fumarole.units.battye_plant import FLASH_PARASITIC_SHARE, EqualExergy
-from fumarole.units.flash_estimate import condensing_temperature, estimate_flash
+from fumarole.units.correlations.battye_plant import FLASH_PARASITIC_SHARE, EqualExergy
+from fumarole.units.correlations.flash_estimate import condensing_temperature, estimate_flash
 
 BattyeCosting: Any
 
@@ -74,7 +74,7 @@ class BattyeCostingData(WholePlant, GengeoField):
             return self.equipment_costs()
         exergy, temperature, air = self._conditions()
         self.expect_size("Battye's size scaling", *_SIZES)
-        points, is_binary = self.config.cost_points, self.survey.cycle == "binary"
+        points, is_binary = self.config.cost_points, self.inventory.cycle == "binary"
         if points:
             each, reference = self._given_points(points, exergy), number(self.cost_points_size)
         else:
@@ -88,7 +88,7 @@ class BattyeCostingData(WholePlant, GengeoField):
             onset = shared(past**2 * (3 - 2 * past))
             factors = {"heat_exchanger": self.exchanger_factor, "air_cooler": self.condenser_factor}
             each = {item: cost * (1 + onset * (factors.get(item, 1.0) - 1)) for item, cost in each.items()}
-        elif is_binary and self.survey.fitted:
+        elif is_binary and self.inventory.fitted:
             self.notes.append("The plant's work is that of a recuperated ORC, as the report's other curve is unknown.")
         size = shared(self.plant_size() / reference)
         bought = {
@@ -100,7 +100,7 @@ class BattyeCostingData(WholePlant, GengeoField):
 
     def _conditions(self) -> tuple[Term, Term, Any]:
         """The brine's exergy, the temperature of equal exergy at 10 degC, and the air's temperature."""
-        flowsheet, brine = self.flowsheet(), self.survey.brine("Battye's plant cost")
+        flowsheet, brine = self.flowsheet(), self.inventory.brine("Battye's plant cost")
         airs = [block for block in flowsheet.component_data_objects(pyo.Block) if isinstance(block, MoistAirData)]
         if not airs:
             raise InputError("Battye's plant cost needs the site's air. Add a MoistAir() to the flowsheet.")
@@ -122,7 +122,7 @@ class BattyeCostingData(WholePlant, GengeoField):
             "are not published."
         )
         estimate, gross = (
-            estimate_flash(temperature, self.survey.flashes),
+            estimate_flash(temperature, self.inventory.flashes),
             REFERENCE_POWER / (1 - FLASH_PARASITIC_SHARE),
         )
         pinch = condensing_temperature() - _AIR_RISE - air / pyo.units.K
@@ -142,7 +142,7 @@ class BattyeCostingData(WholePlant, GengeoField):
             raise InputError("The cost points must each have another exergy, and all have the same items.")
         if "plant" in items and len(items) > 1:
             raise InputError("Give the cost points for the plant or by item, not both.")
-        is_flat_above = self.survey.cycle == "binary" and max(exergies) >= _LAST_EXERGY
+        is_flat_above = self.inventory.cycle == "binary" and max(exergies) >= _LAST_EXERGY
         span = (0.99 * min(exergies), float("inf") if is_flat_above else 1.01 * max(exergies))
         self.expect("The table of cost points", "the exergy", exergy, span, q.ENTHALPY)
         is_stated = self.is_given(self.inflation_factor)

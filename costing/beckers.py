@@ -8,14 +8,14 @@ from idaes.core import declare_process_block_class
 from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.costing.inputs import Input
+from fumarole.costing.inventory import Field
 from fumarole.costing.method import CostMethod, Costs
-from fumarole.costing.survey import Field
 from fumarole.errors import InputError
-from fumarole.solver.algebra import Term
-from fumarole.solver.participant import replace
-from fumarole.solver.variables import number, variable
-from fumarole.units.extreme import Greatest
-from fumarole.units.plant_totals import totals
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.hooks import replace
+from fumarole.modelling.minmax import ExactMaximum
+from fumarole.modelling.variables import number, variable
+from fumarole.units.common.plant_totals import totals
 
 BeckersCosting: Any
 
@@ -41,18 +41,18 @@ class BeckersCostingData(CostMethod):
 
     def assume_defaults(self) -> None:
         super().assume_defaults()
-        makes_power = any(getattr(unit, "makes_power", False) for unit in self.survey.units)
+        makes_power = any(getattr(unit, "makes_power", False) for unit in self.inventory.units)
         self.plant_cost.assume(defaults.BECKERS_PLANT["power" if makes_power else "heat"])
 
     def plant_costs(self) -> Costs:
         plant = totals(self.flowsheet())
         output = list((plant.plant_power if plant.makes_power else plant.heat).values())
         scale = self.peak_output + q.POWER.typical * pyo.units.W
-        replace(self, "peak", Greatest(self.peak_output, output, scale))
+        replace(self, "peak", ExactMaximum(self.peak_output, output, scale))
         return {"plant": number(self.plant_cost) * number(self.peak_output) / 1e3}
 
     def field_costs(self, field: Field) -> Costs:
-        if self.survey.loop is None:
+        if self.inventory.loop is None:
             raise InputError("The beckers method prices a closed loop, and this flowsheet has none.")
 
         def metres(length: Term, diameter: Term) -> Term:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fumarole.defaults import PERIODS
+from fumarole.modelling.algebra import Term, positive_part, shared
+from fumarole.modelling.roots import root_between
 from fumarole.quantities import MONEY, Figure
-from fumarole.solver.algebra import Term, positive_part, shared
-from fumarole.solver.roots import root_between
 
 Series = Term | list[Term]  # one figure for every year of operation, or a list with one for each
 

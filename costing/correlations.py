@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from fumarole.costing.indices import Prices
-from fumarole.solver.algebra import Term, positive_part, power_law, shared, soft_maximum
-from fumarole.units.fitted_condenser import TowerFit
+from fumarole.modelling.algebra import Term, positive_part, power_law, shared, soft_maximum
+from fumarole.units.correlations.fitted_condenser import TowerFit
 
 _EURO_2013 = 1.33  # USD
 

@@ -8,10 +8,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from fumarole.costing.cash_flow import Life
+from fumarole.modelling.algebra import Algebra, Term, positive_part, shared
+from fumarole.modelling.kernel import Kernel
 from fumarole.quantities import ZERO_CELSIUS
-from fumarole.solver.algebra import Algebra, Term, positive_part, shared
-from fumarole.solver.kernel import Kernel
-from fumarole.units.effectiveness import Effectiveness
+from fumarole.units.correlations.effectiveness import Effectiveness
 
 QUIET_YEARS = 5  # at the end of a project, when nothing more is drilled
 SHORTEST_RESERVOIR_LIFE = 1.0  # years

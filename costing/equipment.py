@@ -8,15 +8,15 @@ from pyomo.common.config import ConfigValue, In
 from fumarole import defaults
 from fumarole.costing import correlations, gengeo_field
 from fumarole.costing.inputs import Input
+from fumarole.costing.inventory import Field
 from fumarole.costing.method import CostMethod, Costs
 from fumarole.costing.purchases import field_pumps
-from fumarole.costing.survey import Field
 from fumarole.errors import InputError
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import number, variable
 from fumarole.quantities import LENGTH, MONEY, NUMBER
-from fumarole.solver.algebra import Term
-from fumarole.solver.structure import label
-from fumarole.solver.variables import number, variable
-from fumarole.units.loop_plants import LoopPlant
+from fumarole.units.correlations.loop_plants import LoopPlant
 
 EquipmentCosting: Any
 
@@ -34,7 +34,7 @@ class GengeoField(CostMethod):
     def assume_defaults(self) -> None:
         super().assume_defaults()
         rock = "hydrothermal" if self.config.stimulation == "none" else "stimulated"
-        rock = "sedimentary" if rock == "hydrothermal" and self.survey.ground is not None else rock
+        rock = "sedimentary" if rock == "hydrothermal" and self.inventory.ground is not None else rock
         self.success_rate.assume(defaults.DRILLING_SUCCESS_RATE[rock])
 
     def field_costs(self, field: Field) -> Costs:
@@ -51,13 +51,13 @@ class GengeoField(CostMethod):
             "wells": producers * self.define("well_cost", MONEY, well(field.depth, field.is_co2)),
             "piping": gengeo_field.piping(prices, field.pipe_length, field.pipe_diameter),
         }
-        if self.survey.loop is not None:
+        if self.inventory.loop is not None:
             length, bore = field.laterals
             further = [gengeo_field.well(prices, field.depth + metre, bore, curve, field.is_co2) for metre in (0, 1)]
             costs["wells"] += length * (further[1] - further[0]) * self.drilling_factor / self.success_rate
             del costs["piping"]
         if self.config.placement == "wellhead":
-            kilowatts = sum(number(turbine.rating) for turbine in self.survey.turbines) / 1e3
+            kilowatts = sum(number(turbine.rating) for turbine in self.inventory.turbines) / 1e3
             lines = defaults.SANYAL["transmission_cost"] * prices("process_equipment", defaults.TRANSMISSION_YEAR)
             costs["transmission"] = lines * kilowatts
             del costs["piping"]
@@ -71,7 +71,7 @@ class GengeoField(CostMethod):
         return costs
 
     def pump_costs(self, field: Field) -> Costs:
-        return self.buy(list(field_pumps(self.survey, field)), correlations.INSTALLATION)
+        return self.buy(list(field_pumps(self.inventory, field)), correlations.INSTALLATION)
 
 
 @declare_process_block_class("EquipmentCosting")
@@ -88,6 +88,6 @@ class EquipmentCostingData(GengeoField):
         self.installation_factor = variable(NUMBER, fixed=correlations.INSTALLATION, doc="Installed over purchased")
 
     def plant_costs(self) -> Costs:
-        for plant in [*self.survey.fitted, *(unit for unit in self.survey.units if isinstance(unit, LoopPlant))]:
+        for plant in [*self.inventory.fitted, *(unit for unit in self.inventory.units if isinstance(unit, LoopPlant))]:
             raise InputError(f"{label(plant)} is only a curve, with no equipment to price. Use its own cost method.")
         return self.buy(self.equipment(self.config.plant_prices), self.installation_factor)

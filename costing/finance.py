@@ -13,17 +13,17 @@ from fumarole.costing import cash_flow
 from fumarole.costing.cash_flow import Funding, Life, Period, Series, in_year
 from fumarole.costing.inputs import Input
 from fumarole.errors import InputError
-from fumarole.solver.algebra import Term, shared
-from fumarole.solver.checks import Checks
-from fumarole.solver.participant import Participant, mean, replace
-from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluate, evaluator
-from fumarole.solver.variables import figure_of, number, unit_of, variable
+from fumarole.modelling.algebra import Term, shared
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.hooks import SolveHooks, mean, replace
+from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluate, evaluator
+from fumarole.modelling.variables import figure_of, number, unit_of, variable
 from fumarole.units.base import Unit
-from fumarole.units.plant_totals import totals, units_of
+from fumarole.units.common.plant_totals import totals, units_of
 
 if TYPE_CHECKING:
-    from fumarole.solver.report import Report
+    from fumarole.solver.results.report import Report
 
 HEAT_PAYS_FOR_ALL = "At this heat price the heat alone pays for the plant, so its electricity has no meaningful cost."
 _WHAT_THEN = " Require a min in limits.net_power, lower the price or limit the heat; or maximise npv."
@@ -47,7 +47,7 @@ class Outlook:
     means: dict[str, dict[float, Term]]  # over the life, of each output that declines, by operating point
 
 
-class Finance(Participant, ProcessBlockData):
+class Finance(SolveHooks, ProcessBlockData):
     """Base of a cost method, which gives ``capital_cost`` its equation and then calls :meth:`add_economics`.
 
     The product is net power if the plant makes any, and heat if not. Sales of the other product, or
@@ -116,7 +116,7 @@ class Finance(Participant, ProcessBlockData):
         taxes = config.depreciation, config.depreciation_time, self.tax_rate, self.tax_credit
         return Funding(life, count, config.construction_time, *taxes, is_early=config.payments == "start")
 
-    def provide(self, key: str) -> None:
+    def add_output(self, key: str) -> None:
         self._provided |= {key} & {"irr", "payback"}
 
     def is_stale(self) -> bool:
@@ -203,12 +203,12 @@ class Finance(Participant, ProcessBlockData):
         means = {key: self.component(f"mean_{key}") for key in self._changing}
         return means | {name: self.component(name) for name in ("capital_cost", *self._results)}
 
-    def align(self) -> None:
+    def update_phases(self) -> None:
         for var in self.component_data_objects(pyo.Var, descend_into=False):
             if not var.fixed:
                 var.value = None
 
-    def conclude(self) -> None:
+    def finish_initialisation(self) -> None:
         if self.output["mean"].value is None:
             gross = evaluate(mean(self.flowsheet(), totals(self.flowsheet()).gross_power))
             found = {key: evaluate(term) for key, term in self._outputs.items()}

@@ -9,15 +9,15 @@ from fumarole.costing import decline
 from fumarole.costing.cash_flow import Life, Series, in_year
 from fumarole.costing.finance import Outlook
 from fumarole.errors import InputError, SolveError
-from fumarole.solver.algebra import Term, shared
-from fumarole.solver.structure import label
-from fumarole.solver.variables import number
-from fumarole.units import effectiveness
-from fumarole.units.plant_totals import totals
+from fumarole.modelling.algebra import Term, shared
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import number
+from fumarole.units.common.plant_totals import totals
+from fumarole.units.correlations import effectiveness
 
 if TYPE_CHECKING:
     from fumarole.costing.method import CostMethod
-    from fumarole.solver.report import Report
+    from fumarole.solver.results.report import Report
 
 
 class Forecast:
@@ -28,7 +28,7 @@ class Forecast:
         self._temperatures: Series | None = None  # of production
         plant = totals(method.flowsheet())
         totalled = plant.gross_power, plant.net_power, plant.plant_power, plant.heat
-        series = [method.survey.series(var, life) for var in totalled]
+        series = [method.inventory.series(var, life) for var in totalled]
         costs: dict[str, Series] = {**method.yearly_costs(), "other_costs": number(method.other_costs)}
         flow: Series = 1.0
         warmth: Series = 1.0
@@ -52,7 +52,7 @@ class Forecast:
     def _flow_decline(self, life: Life, reservoir: Term) -> tuple[Series, Series]:
         """The share of the flow that is left, and the cost of make-up wells."""
         method, field, spares = self._method, self._method.field, self._method.spare_wells
-        if not method.survey.has_field:
+        if not method.inventory.has_field:
             raise InputError(f"{label(method.flow_decline)} needs a well, a reservoir or a source. Leave it out.")
         flow, added = decline.flow_decline(life, method.flow_decline, field.producers, spares, method.makeup_shortfall)
         each = shared(reservoir / (field.producers + field.injectors + spares))
@@ -61,9 +61,9 @@ class Forecast:
 
     def _temperature_decline(self, life: Life, reservoir: Term) -> tuple[Series, Series]:
         """The share of the output that is left, and the cost of new reservoirs."""
-        method, survey, rate = self._method, self._method.survey, self._method.temperature_decline
-        temperature = shared(survey.temperature("resource.temperature_decline"))
-        curve = effectiveness.BINARY if survey.cycle == "binary" else effectiveness.FLASH[survey.flashes]
+        method, inventory, rate = self._method, self._method.inventory, self._method.temperature_decline
+        temperature = shared(inventory.temperature("resource.temperature_decline"))
+        curve = effectiveness.BINARY if inventory.cycle == "binary" else effectiveness.FLASH[inventory.flashes]
         lasts = method.define("reservoir_life", q.YEARS, decline.reservoir_life(temperature, rate, curve))
         correlation = f"{curve.name}, which the temperature decline follows,"
         method.expect(correlation, "the brine", temperature, curve.stated, q.TEMPERATURE)
@@ -82,10 +82,10 @@ class Forecast:
 
     def describe(self, report: "Report") -> None:
         if self._cools:  # each point loses the same share of its degrees Celsius
-            survey, purpose = self._method.survey, "resource.temperature_decline"
-            fresh = report.value(survey.temperature(purpose)) - q.ZERO_CELSIUS
+            inventory, purpose = self._method.inventory, "resource.temperature_decline"
+            fresh = report.value(inventory.temperature(purpose)) - q.ZERO_CELSIUS
             left = (self._method.mean_temperature.value - q.ZERO_CELSIUS) / fresh
-            for t, var in survey.brine(purpose).parent_block().temperature.items():
+            for t, var in inventory.brine(purpose).parent_block().temperature.items():
                 cooled = q.ZERO_CELSIUS + left * (var.value - q.ZERO_CELSIUS)
                 report.figures[t]["production_temperature"] = q.TEMPERATURE.figure(cooled)
         if self._by_year:
@@ -94,7 +94,7 @@ class Forecast:
     def _years(self, report: "Report") -> list[dict[str, q.Figure]]:
         temperature = report.summary.get("production_temperature")
         if self._temperatures is None and temperature is not None:
-            self._temperatures = self._method.survey.series(temperature, self._method.life)
+            self._temperatures = self._method.inventory.series(temperature, self._method.life)
         value, series = report.value, {**self._by_year, "production_temperature": self._temperatures}
         columns = {
             key: [q.SUMMARY[key].figure(value(x)) for x in s] for key, s in series.items() if isinstance(s, list)

@@ -4,7 +4,7 @@ They are in dollars of 2002. Lengths are in metres. The source states no ranges;
 """
 
 from fumarole.costing.indices import Prices
-from fumarole.solver.algebra import Term
+from fumarole.modelling.algebra import Term
 
 DEPTHS, DIAMETERS = (500.0, 7000.0), (0.15, 0.6)
 _BELOW_GROUND, _ABOVE_GROUND = 1.05 * 1.15, 1.12 * 1.15

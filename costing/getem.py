@@ -10,16 +10,16 @@ from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.costing import whole_plants
 from fumarole.costing.inputs import Input
+from fumarole.costing.inventory import Field
 from fumarole.costing.method import Costs
-from fumarole.costing.survey import Field
 from fumarole.costing.whole_plants import REFERENCE_POWER, WholePlant, declare_plant_prices
 from fumarole.defaults import GETEM_YEAR
 from fumarole.errors import InputError
-from fumarole.solver.algebra import Term, positive_part, shared
-from fumarole.solver.variables import number, variable
-from fumarole.units import effectiveness
-from fumarole.units.flash_estimate import estimate_flash
-from fumarole.units.plant_totals import totals
+from fumarole.modelling.algebra import Term, positive_part, shared
+from fumarole.modelling.variables import number, variable
+from fumarole.units.common.plant_totals import totals
+from fumarole.units.correlations import effectiveness
+from fumarole.units.correlations.flash_estimate import estimate_flash
 
 GetemCosting: Any
 
@@ -93,7 +93,7 @@ class GetemCostingData(WholePlant):
             raise InputError("GETEM goes by electric power, so it cannot cost a heat plant.")
         if self.config.plant_prices == "equipment":
             return self.equipment_costs()
-        temperature, cycle = shared(self.survey.temperature("GETEM's plant cost")), str(self.survey.cycle)
+        temperature, cycle = shared(self.inventory.temperature("GETEM's plant cost")), str(self.inventory.cycle)
         scale = shared((self.plant_size() / REFERENCE_POWER) ** _SIZE_EXPONENTS[cycle])
         self.expect_size(f"GETEM's {cycle} size scaling", _LEAST_SIZES[cycle], _LARGEST_SIZE)
         if cycle == "flash":
@@ -106,7 +106,10 @@ class GetemCostingData(WholePlant):
     def _flash_plant(self, temperature: Term) -> Costs:
         """Of 50 MW."""
         self.notes.append("The plant is priced as GETEM does, but with SAM's equipment prices in place of its own.")
-        curve, estimate = effectiveness.FLASH[self.survey.flashes], estimate_flash(temperature, self.survey.flashes)
+        curve, estimate = (
+            effectiveness.FLASH[self.inventory.flashes],
+            estimate_flash(temperature, self.inventory.flashes),
+        )
         self.expect("GETEM's flash cost", "the brine", temperature, curve.stated, q.TEMPERATURE)
         has_gas, work = self.is_given(self.gas_fraction), shared(curve(temperature))
         removal = shared(effectiveness.gas_removal(temperature, self.gas_fraction)) if has_gas else 0.0
@@ -122,7 +125,7 @@ class GetemCostingData(WholePlant):
         return costs
 
     def field_costs(self, field: Field) -> Costs:
-        if self.survey.loop is not None:
+        if self.inventory.loop is not None:
             raise InputError('GETEM has no price for the laterals of a closed loop. Use "beckers" or "equipment".')
 
         def well(depth: Term) -> Term:
@@ -151,9 +154,9 @@ class GetemCostingData(WholePlant):
 
     def pump_costs(self, field: Field) -> Costs:
         costs = {}
-        if self.survey.pump_power("production") is not None:
+        if self.inventory.pump_power("production") is not None:
             costs["production_pumps"] = (field.producers + self.spare_wells) * self._price("production_pump_cost")
-        if (power := self.survey.pump_power("injection")) is not None:
+        if (power := self.inventory.pump_power("injection")) is not None:
             costs["injection_pumps"] = power / 1e3 * self._price("injection_pump_cost")
         return costs
 
@@ -166,7 +169,9 @@ class GetemCostingData(WholePlant):
     def yearly_costs(self) -> Costs:
         if self.is_given(self.om_fraction):
             return super().yearly_costs()
-        operators, others = (self.prices("labour", 2002) * paid for paid in wages(self.plant_size(), self.survey.cycle))
+        operators, others = (
+            self.prices("labour", 2002) * paid for paid in wages(self.plant_size(), self.inventory.cycle)
+        )
         costs = {
             "plant_labour": (1 - _FIELD_SHARE_OF_OPERATORS) * operators + others,
             "plant_maintenance": self.plant_maintenance * self.sum_of(*defaults.PLANT_ITEMS),

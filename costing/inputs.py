@@ -6,8 +6,8 @@ from pyomo.common.modeling import NOTSET
 from pyomo.common.numeric_types import RegisterNumericType
 from pyomo.core.base.var import ScalarVar
 
+from fumarole.modelling.variables import unit_of
 from fumarole.quantities import Kind
-from fumarole.solver.variables import unit_of
 
 
 class _Default(float):

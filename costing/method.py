@@ -15,22 +15,22 @@ from fumarole.costing.finance import Finance, check_sells
 from fumarole.costing.forecast import Forecast
 from fumarole.costing.indices import Prices
 from fumarole.costing.inputs import Input
+from fumarole.costing.inventory import Field, Inventory
 from fumarole.costing.purchases import Purchase, purchases
 from fumarole.costing.quotes import quote
-from fumarole.costing.survey import Field, Survey
 from fumarole.errors import InputError, suggestion
+from fumarole.modelling.algebra import Term, shared
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.hooks import replace
+from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluate
+from fumarole.modelling.variables import USD, figure_of, number, unit_of, variable
 from fumarole.quantities import Kind
-from fumarole.solver.algebra import Term, shared
-from fumarole.solver.checks import Checks
-from fumarole.solver.participant import replace
-from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluate
-from fumarole.solver.variables import USD, figure_of, number, unit_of, variable
 from fumarole.units.base import is_foreign
-from fumarole.units.plant_totals import totals, units_of
+from fumarole.units.common.plant_totals import totals, units_of
 
 if TYPE_CHECKING:
-    from fumarole.solver.report import Report
+    from fumarole.solver.results.report import Report
 
 Costs = dict[str, Term]  # in dollars of the study's year, without units
 
@@ -60,7 +60,7 @@ class CostMethod(Finance):
         super().build()
         config, items = self.config, (*defaults.COST_ITEMS, *defaults.YEARLY_ITEMS)
         self.prices = Prices(config.year, config.indices, config.inflation)
-        self.survey = Survey(self.flowsheet(), units_of(self.flowsheet()))
+        self.inventory = Inventory(self.flowsheet(), units_of(self.flowsheet()))
         self.multiplier = variable(q.NUMBER, items, fixed=1.0, doc="On each item's cost")
         self.cost = variable(q.MONEY, defaults.COST_ITEMS, doc="Installed, by item")
         self.field_cost = Input(q.MONEY, config.field_cost, doc="As a sum")
@@ -99,7 +99,7 @@ class CostMethod(Finance):
 
     def assume_defaults(self) -> None:
         """Set the defaults that depend on the flowsheet's units."""
-        sources = self.survey.sources
+        sources = self.inventory.sources
         self.flow_per_well.assume(defaults.FLOW_PER_WELL[sources[0].phase if sources else "liquid"])
 
     def plant_costs(self) -> Costs:
@@ -147,10 +147,10 @@ class CostMethod(Finance):
 
     def equipment(self, basis: str = "equipment") -> list[Purchase]:
         """All of the plant's. Where there is steam, all of the H2S goes with it and is abated."""
-        bought = list(purchases(self.survey.units, basis))
-        if self.is_given(self.h2s_fraction) and any(turbine.is_steam for turbine in self.survey.turbines):
+        bought = list(purchases(self.inventory.units, basis))
+        if self.is_given(self.h2s_fraction) and any(turbine.is_steam for turbine in self.inventory.turbines):
             bought.append(
-                Purchase("h2s_abatement", "", H2S_ABATEMENT, self.h2s_fraction * self.survey.flow * 3600 / q.POUND)
+                Purchase("h2s_abatement", "", H2S_ABATEMENT, self.h2s_fraction * self.inventory.flow * 3600 / q.POUND)
             )
         return bought
 
@@ -172,12 +172,12 @@ class CostMethod(Finance):
 
     def assemble(self) -> None:
         units = units_of(self.flowsheet())
-        if not self.is_stale() and list(map(id, units)) == list(map(id, self.survey.units)):
+        if not self.is_stale() and list(map(id, units)) == list(map(id, self.inventory.units)):
             return
         self._is_changed = True
         totals(self.flowsheet()).assemble()
         check_sells(self.flowsheet())
-        self.survey, self._figures, self.notes = Survey(self.flowsheet(), units), [], list[str]()
+        self.inventory, self._figures, self.notes = Inventory(self.flowsheet(), units), [], list[str]()
         self._equations: dict[str, Any] = {}
         self._ranges: list[tuple[str, str, Term, tuple[float, float], Kind]] = []
         self._purchases: list[Purchase] = []
@@ -191,17 +191,19 @@ class CostMethod(Finance):
         self._is_changed = False
 
     def _add_capital(self) -> None:
-        self.field = field = self.survey.modelled_field() or self._field()
+        self.field = field = self.inventory.modelled_field() or self._field()
         costs = {} if "plant" in self._given else self.plant_costs()
         stated = self.is_given(self.field_cost) or self.is_given(self.field_cost_per_flow)
         if stated:
-            estimate = {"wells": number(self.field_cost) + number(self.field_cost_per_flow) * self.survey.flow}
-        elif not self.survey.has_field:
+            estimate = {"wells": number(self.field_cost) + number(self.field_cost_per_flow) * self.inventory.flow}
+        elif not self.inventory.has_field:
             raise InputError("The flowsheet has no well, reservoir or source of geofluid to price. Give field_cost=.")
         else:
             estimate = self.field_costs(field)
         self._assumed = (
-            [] if stated or self.survey.ground is not None else [item for item in estimate if item not in self._given]
+            []
+            if stated or self.inventory.ground is not None
+            else [item for item in estimate if item not in self._given]
         )
         costs |= estimate | self.pump_costs(field)
         self._added = [item for item in self._given if item not in (*costs, "plant", "other_equipment", "contingency")]
@@ -218,15 +220,15 @@ class CostMethod(Finance):
             if item in defaults.PLANT_ITEMS[1:]:
                 factor = factor * self.multiplier["plant"]
             if item in defaults.SHARED_ITEMS and self.config.field_wells:
-                factor = factor * len(self.survey.wells) / self.config.field_wells
+                factor = factor * len(self.inventory.wells) / self.config.field_wells
             cost = self._given[item] if item in self._given else costs[item] * USD
             self._equations[item] = self.cost[item] == factor * cost
         self._equations["total"] = self.capital_cost == self.sum_of(*self._items) * USD
 
     def _field(self) -> Field:
-        survey = self.survey
-        drawn = sum(number(source.peak_flow) for source in survey.sources)
-        own = len(survey.wells) + drawn / number(self.flow_per_well)
+        inventory = self.inventory
+        drawn = sum(number(source.peak_flow) for source in inventory.sources)
+        own = len(inventory.wells) + drawn / number(self.flow_per_well)
         producers = self.config.field_wells or own
         depth = number(self.depth)
         return Field(
@@ -245,10 +247,10 @@ class CostMethod(Finance):
     def capital_items(self) -> dict[str, Any]:
         return {item: self.cost[item] for item in self._items}
 
-    def conclude(self) -> None:
+    def finish_initialisation(self) -> None:
         self._start_freed_inputs()
         self._forecast.check_reservoir_life()
-        super().conclude()
+        super().finish_initialisation()
 
     def _start_freed_inputs(self) -> None:
         """Those that no equation has given a value start where they were built, within their bounds."""
@@ -261,7 +263,7 @@ class CostMethod(Finance):
         """Those that a script has set and that no equation holds. A case reports its own keys."""
         inputs = [(self.component(name), value) for name, value in self._as_built.items()]
         changed = [var for var, value in inputs if (var.is_given if isinstance(var, Input) else var.value != value)]
-        if not (own := [var for var in changed if var.fixed and not hasattr(var, "case_key")]):
+        if not (own := [var for var in changed if var.fixed and not hasattr(var, "display_name")]):
             return []
         read = set(map(id, report.program.inputs))
         return [var for var in own if id(report.program.structure.group(var)) not in read]
@@ -273,7 +275,7 @@ class CostMethod(Finance):
         for purchase in self._purchases:
             if purchase.item not in self._given:
                 purchase.verify(checks)
-        for unit in self.survey.units:
+        for unit in self.inventory.units:
             if is_foreign(unit) and "plant" not in self._given and "other_equipment" not in self._given:
                 checks.warn(
                     f"{label(unit)} has no cost correlation, so it is not in the capital cost. "
@@ -293,12 +295,12 @@ class CostMethod(Finance):
             report.warnings.append(f"{label(var)} = {figure_of(var)} is unused: no cost of this project depends on it.")
         report.assumed += self._assumed
         if "wells" in self._assumed and not self.flow_per_well.is_given:
-            report.warnings += self.survey.doubts_on(self.flow_per_well)
+            report.warnings += self.inventory.doubts_on(self.flow_per_well)
         year = self.config.year if self.has_year else "no stated year, since no index moves this method's prices"
         given = [f"The cost of {', '.join(self._given)} is as given."] if self._given else []
         report.notes[:0] = [f"Money is in US dollars of {year}.", *self.notes, *given]
         if self._changing:
-            first = evaluate(self.survey.mean(totals(self.flowsheet()).component(self._product)))
+            first = evaluate(self.inventory.mean(totals(self.flowsheet()).component(self._product)))
             report.notes.append(
                 f"The summary holds means over the life. At the start, {self._product} is {q.POWER.show(first)}."
             )

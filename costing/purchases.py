@@ -11,7 +11,13 @@ from fumarole import defaults
 from fumarole.costing import correlations as prices
 from fumarole.costing.correlations import Correlation
 from fumarole.costing.indices import Prices
-from fumarole.costing.survey import Field, Survey
+from fumarole.costing.inventory import Field, Inventory
+from fumarole.modelling.algebra import Term, positive_part, shared, soft_maximum
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.hooks import mean
+from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluate
+from fumarole.modelling.variables import number
 from fumarole.properties import psychrometrics as moist
 from fumarole.quantities import (
     FOOT,
@@ -23,16 +29,10 @@ from fumarole.quantities import (
     ZERO_CELSIUS,
     readable,
 )
-from fumarole.solver.algebra import Term, positive_part, shared, soft_maximum
-from fumarole.solver.checks import Checks
-from fumarole.solver.participant import mean
-from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluate
-from fumarole.solver.variables import number
 from fumarole.units.air_cooled_condenser import AirCooledCondenserData
 from fumarole.units.cooling_tower import WetCoolingTowerData, merkel_number
+from fumarole.units.correlations.fitted_condenser import FittedCondenserData
 from fumarole.units.direct_contact_condenser import DirectContactCondenserData
-from fumarole.units.fitted_condenser import FittedCondenserData
 from fumarole.units.gas_removal import GasRemovalData
 from fumarole.units.heat_exchanger import HeatExchangerData
 from fumarole.units.pump import PumpData
@@ -90,13 +90,13 @@ def purchases(units: list[Any], basis: str = "equipment") -> Iterator[Purchase]:
         yield from _turbine_by_power(sections) if by_power else _turbine(sections, is_steam)
 
 
-def field_pumps(survey: Survey, field: Field) -> Iterator[Purchase]:
+def field_pumps(inventory: Inventory, field: Field) -> Iterator[Purchase]:
     """genGEO's: a lineshaft pump in each producer, and one injection pump."""
-    if (power := survey.pump_power("production")) is not None:
+    if (power := inventory.pump_power("production")) is not None:
         each = power * _GENGEO_HORSEPOWER / field.producers
         for price in (prices.SURFACE_PUMP, prices.LINESHAFT):
             yield Purchase("production_pumps", "A production pump", price, each, field.producers)
-    if (power := survey.pump_power("injection")) is not None:
+    if (power := inventory.pump_power("injection")) is not None:
         factor = prices.FOR_CO2["pump"] if field.is_co2 else 1.0
         yield Purchase("injection_pumps", "The injection pump", prices.SURFACE_PUMP, power * _GENGEO_HORSEPOWER, factor)
 

@@ -8,8 +8,8 @@ from pyomo.core.base.units_container import UnitsError
 from pyomo.core.expr import SumExpression
 
 from fumarole.errors import InputError
-from fumarole.solver.algebra import Term
-from fumarole.solver.variables import USD
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.variables import USD
 
 _MONEY: list[dict[str, float]] = [{}, dict(pyo.units.pint_registry.USD.dimensionality)]  # a plain number is dollars
 

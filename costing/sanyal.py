@@ -9,11 +9,11 @@ from pyomo.common.config import Bool, ConfigValue
 from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.costing.inputs import Input
+from fumarole.costing.inventory import Field
 from fumarole.costing.method import CostMethod, Costs
-from fumarole.costing.survey import Field
 from fumarole.errors import InputError
-from fumarole.solver.algebra import Term, positive_part, shared
-from fumarole.solver.variables import number, variable
+from fumarole.modelling.algebra import Term, positive_part, shared
+from fumarole.modelling.variables import number, variable
 
 SanyalCosting: Any
 
@@ -46,7 +46,7 @@ class SanyalCostingData(CostMethod):
 
     def _plants(self) -> list[list[Any]]:
         """The turbines of the plant, and those of its topping unit."""
-        if not (turbines := self.survey.turbines):
+        if not (turbines := self.inventory.turbines):
             raise InputError("The sanyal method prices turbines, and this flowsheet has none.")
         return [[each for each in turbines if (each.config.shaft == "topping") == tops] for tops in (False, True)]
 
@@ -87,7 +87,7 @@ class SanyalCostingData(CostMethod):
 
     def yearly_costs(self) -> Costs:
         def megawatts(turbine: Any) -> Term:
-            return self.survey.mean(turbine.power) / 1e6 * (1.0 if turbine.is_steam else self.binary_om_factor)
+            return self.inventory.mean(turbine.power) / 1e6 * (1.0 if turbine.is_steam else self.binary_om_factor)
 
         scaled = sum(self._scale(p, self.om_exponent) * sum(map(megawatts, p)) for p in filter(None, self._plants()))
         own = number(self.om_cost) * scaled * self.capacity_factor * q.HOURS_PER_YEAR

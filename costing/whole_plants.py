@@ -18,11 +18,11 @@ from fumarole.costing.inputs import Input
 from fumarole.costing.method import CostMethod, Costs
 from fumarole.costing.purchases import Purchase, separator_vessels
 from fumarole.errors import InputError
-from fumarole.solver.algebra import Term, polynomial, positive_part, power_law, shared
-from fumarole.solver.structure import label
-from fumarole.units import effectiveness
-from fumarole.units.flash_estimate import FlashEstimate
-from fumarole.units.plant_totals import totals
+from fumarole.modelling.algebra import Term, polynomial, positive_part, power_law, shared
+from fumarole.modelling.structure import label
+from fumarole.units.common.plant_totals import totals
+from fumarole.units.correlations import effectiveness
+from fumarole.units.correlations.flash_estimate import FlashEstimate
 
 REFERENCE_POWER = 50e6
 INSTALLATION = {"binary": 2.8, "flash": 2.53}  # of the study of Brugman et al. (1995), which both sources use
@@ -80,17 +80,17 @@ class WholePlant(CostMethod):
 
     def assume_defaults(self) -> None:
         super().assume_defaults()
-        self.installation_factor.assume(INSTALLATION[self.survey.cycle or "binary"])
+        self.installation_factor.assume(INSTALLATION[self.inventory.cycle or "binary"])
 
     def plant_size(self) -> Term:
         """Net power before the geofluid's pumps."""
         if "plant_power" not in self._figures:
-            power = self.survey.mean(totals(self.flowsheet()).plant_power)
+            power = self.inventory.mean(totals(self.flowsheet()).plant_power)
             self.define("plant_power", q.POWER, positive_part(power, 100.0))
         return self.plant_power / pyo.units.W
 
     def equipment_costs(self) -> Costs:
-        for plant in self.survey.fitted:
+        for plant in self.inventory.fitted:
             raise InputError(f'{label(plant)} is only a curve, with no equipment to price. Use plant_prices = "getem".')
         self.notes.append("The plant is priced by the sizes of its own equipment.")
         return self.buy(self.equipment(), self.installation_factor)

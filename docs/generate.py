@@ -26,11 +26,11 @@ from pyomo.network import Port
 from fumarole import units
 from fumarole.app.cli import main
 from fumarole.costing import correlations
-from fumarole.flowsheets import schema
-from fumarole.flowsheets.keys import FREE, quantity_of, shown
-from fumarole.flowsheets.schema.plan import Placing, Schedule
+from fumarole.flowsheets.case import schema
+from fumarole.flowsheets.case.fields import quantity_of, shown
+from fumarole.flowsheets.case.schema.plan import Placing, Schedule
 from fumarole.properties import Fluid, Geofluid, MoistAir
-from fumarole.quantities import Kind, readable
+from fumarole.quantities import FREE, Kind, readable
 
 FOLDER = Path(__file__).resolve().parent
 _PIECE = re.compile(

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from fumarole.errors import InputError, suggestion
-from fumarole.files import write_atomically
+from fumarole.io.files import write_atomically
 
 __all__ = ["names", "path"]
 

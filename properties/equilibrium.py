@@ -10,11 +10,11 @@ from typing import NamedTuple
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
 
-from fumarole.properties.substance import Point, Substance
+from fumarole.modelling.algebra import Term, positive_part
+from fumarole.modelling.translate import evaluate
+from fumarole.modelling.variables import unit_of, variable
+from fumarole.properties.substance import StatePoint, Substance
 from fumarole.quantities import ENTHALPY, ENTROPY, NUMBER, PRESSURE, TEMPERATURE
-from fumarole.solver.algebra import Term, positive_part
-from fumarole.solver.translate import evaluate
-from fumarole.solver.variables import unit_of, variable
 
 PHASES = ("liquid", "vapour", "single", "two_phase")
 
@@ -68,7 +68,7 @@ class Saturation(ScalarBlock):
             expr=self.latent_heat == self.temperature * (vapour.entropy - liquid.entropy)
         )
 
-    def align(self) -> None:
+    def update_phases(self) -> None:
         dome = self.fluid.saturated(evaluate(self._given[0]))
         _assign(self.temperature, dome.temperature)
         _assign(self.liquid_log_density, math.log(dome.liquid.density))
@@ -99,7 +99,7 @@ class SinglePhase(ScalarBlock):
         self.equation_of_state = pyo.Constraint(expr=own.compressibility == pressure / own.ideal_pressure)
         self.caloric_equation = pyo.Constraint(expr=own.enthalpy == enthalpy)
 
-    def align(self) -> None:
+    def update_phases(self) -> None:
         pressure, enthalpy = map(evaluate, self._given)
         point = None
         if self.fluid.has_dome(pressure):
@@ -113,7 +113,7 @@ class SinglePhase(ScalarBlock):
         _assign(self.temperature, point.temperature)
         _assign(self.log_density, math.log(point.density))
 
-    def error(self, truth: Point) -> float:
+    def error(self, truth: StatePoint) -> float:
         errors = [self.temperature.value / truth.temperature - 1]
         if truth.quality is None:
             errors.append((self.log_density.value - math.log(truth.density)) / 100)
@@ -130,10 +130,10 @@ class TwoPhase:
         self.entropy = liquid.entropy + (enthalpy - liquid.enthalpy) / self.temperature
         self.density = 1 / (share / vapour.density + (1 - share) / liquid.density)
 
-    def align(self) -> None:
+    def update_phases(self) -> None:
         """Its saturation aligns itself."""
 
-    def error(self, truth: Point) -> float:
+    def error(self, truth: StatePoint) -> float:
         return abs(self.temperature.value / truth.temperature - 1)
 
 
@@ -165,17 +165,17 @@ class AnyPhase(ScalarBlock):
     def temperature(self) -> pyo.Var:
         return self.single.temperature
 
-    def align(self) -> None:
+    def update_phases(self) -> None:
         pressure, enthalpy = map(evaluate, self._given)
         point = self.fluid.at_enthalpy(pressure, enthalpy)
         near_dome = self.fluid.has_dome(pressure) and pressure < 0.98 * self.fluid.critical_pressure
         self.near_dome.value = float(near_dome or point.quality is not None)
         vapour = point.density < self.fluid.critical_density if point.quality is None else point.quality > 0.5
         self.side.value = 1.0 if vapour else -1.0
-        self.saturation.align()
-        self.single.align()
+        self.saturation.update_phases()
+        self.single.update_phases()
 
-    def error(self, truth: Point) -> float:
+    def error(self, truth: StatePoint) -> float:
         errors = [self.single.error(truth)]
         if self.near_dome.value:
             errors.append(self.saturation.error())

@@ -4,7 +4,7 @@ import math
 
 from fumarole.properties import solutes
 from fumarole.properties.mixture import Blend, Mixture
-from fumarole.properties.substance import Point, Substance, substance
+from fumarole.properties.substance import StatePoint, Substance, substance
 
 
 def exergy(fluid: Mixture | Substance, state: tuple[float, float], temperature: float, pressure: float) -> float:
@@ -14,7 +14,7 @@ def exergy(fluid: Mixture | Substance, state: tuple[float, float], temperature: 
     raises the boiling point counts at that point, and the salt's own as if given up evenly down to the dead state.
     """
 
-    def of(pure: Substance, point: Point) -> float:
+    def of(pure: Substance, point: StatePoint) -> float:
         dead = pure.at_temperature(pressure, max(temperature, pure.min_temperature + 1e-3))
         return point.enthalpy - dead.enthalpy - temperature * (point.entropy - dead.entropy)
 

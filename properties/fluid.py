@@ -21,15 +21,15 @@ from pyomo.common.config import ConfigValue, In
 from pyomo.network import Port
 
 from fumarole.errors import InputError, UnstartableError
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.hooks import SolveHooks
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import variable
 from fumarole.properties.equilibrium import PHASES, AnyPhase, Saturation, SinglePhase, TwoPhase
-from fumarole.properties.substance import Point, PropertyError, Substance, substance
+from fumarole.properties.substance import PropertyError, StatePoint, Substance, substance
 from fumarole.quantities import ENTHALPY, ENTROPY, MASS_FLOW, NUMBER, PRESSURE, TEMPERATURE, Figure
-from fumarole.solver.algebra import Term
-from fumarole.solver.checks import Checks
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.participant import Participant
-from fumarole.solver.structure import label
-from fumarole.solver.variables import variable
 
 STATE_TOLERANCE = 1e-6
 
@@ -94,7 +94,7 @@ class FluidStates(StateBlock):
         """IDAES's own way to start a state. It needs no solver here."""
         flags = fix_state_vars(self, state_args)
         for state in self.values():
-            state.align()
+            state.update_phases()
         return flags if hold_state else self.release_state(flags)
 
     def release_state(self, flags: Any, outlvl: Any = None) -> None:
@@ -102,7 +102,7 @@ class FluidStates(StateBlock):
 
 
 @declare_process_block_class("FluidState", block_class=FluidStates)
-class FluidStateData(Participant, StateBlockData):
+class FluidStateData(SolveHooks, StateBlockData):
     """A stream: ``flow_mass``, ``enth_mass`` and ``pressure``. Other properties are built on first use."""
 
     CONFIG = StateBlockData.CONFIG()
@@ -145,7 +145,7 @@ class FluidStateData(Participant, StateBlockData):
         self._parts[name] = part
         if self.pressure.value is not None and self.enth_mass.value is not None:
             with suppress(PropertyError):
-                part.align()
+                part.update_phases()
         return part
 
     @property
@@ -198,14 +198,14 @@ class FluidStateData(Participant, StateBlockData):
     def enthalpy_flow(self) -> Term:
         return self.flow_mass * self.enth_mass
 
-    def point(self) -> Point:
+    def point(self) -> StatePoint:
         """This state according to CoolProp."""
         try:
             return self.fluid.at_enthalpy(self.pressure.value, self.enth_mass.value)
         except PropertyError as error:
             raise PropertyError(f"{label(self)}: {error}") from None
 
-    def guessed(self, guesses: Guesses) -> Point:
+    def guessed(self, guesses: Guesses) -> StatePoint:
         """This state at its starting values, as far as they are known."""
         guesses.require(self.pressure, self.enth_mass, *(v for k, v in self.composition.items() if k != "silica"))
         return self.point()
@@ -232,25 +232,25 @@ class FluidStateData(Participant, StateBlockData):
 
     def start(self, guesses: Guesses) -> None:
         """Turn a firm temperature into the pressure or enthalpy that it implies."""
-        if self.has_saturation and guesses.firm(boiling := self.saturation.temperature):
+        if self.has_saturation and guesses.is_locked(boiling := self.saturation.temperature):
             pressure = self.substance.saturated_at(guesses[boiling]).pressure
-            guesses.decide(self.pressure, pressure)
+            guesses.lock(self.pressure, pressure)
             guesses.confirm(self.pressure, pressure, boiling)
         has_temperature = "phases" in self._parts and self.phase != "two_phase"
-        if has_temperature and guesses.firm(self.temperature) and guesses.known(self.pressure):
+        if has_temperature and guesses.is_locked(self.temperature) and guesses.known(self.pressure):
             given = guesses[self.pressure], guesses[self.temperature], self.phase == "vapour"
             enthalpy = self.fluid.at_temperature(*given).enthalpy
-            guesses.decide(self.enth_mass, enthalpy)
+            guesses.lock(self.enth_mass, enthalpy)
             if self.phase is not None and not self.composition:  # otherwise, it may be boiling
                 guesses.confirm(self.enth_mass, enthalpy, self.pressure, self.temperature)
 
-    def align(self) -> None:
+    def update_phases(self) -> None:
         for name, var in self.define_state_vars().items():
             if var.value is None:
                 raise UnstartableError(f"Nothing determines {name} of {label(self)}. Connect its port, or fix it.")
         try:
             for part in self._parts.values():
-                part.align()
+                part.update_phases()
         except PropertyError as error:
             raise PropertyError(f"{label(self)}: {error}") from None
 
@@ -264,7 +264,7 @@ class FluidStateData(Participant, StateBlockData):
         errors = [self.saturation.error()] if self.has_saturation else []
         errors += [self._equilibrium.error(self.point())] if "phases" in self._parts else []
         if errors:
-            checks.hold("states", max(errors), STATE_TOLERANCE, self._wrong_phase, self.align)
+            checks.hold("states", max(errors), STATE_TOLERANCE, self._wrong_phase, self.update_phases)
 
     def audit(self, checks: Checks) -> None:
         if self.point().temperature < (coldest := self.substance.min_temperature) + 0.05:

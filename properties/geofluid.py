@@ -11,17 +11,17 @@ from pyomo.core.base.block import ScalarBlock
 
 from fumarole import quantities as q
 from fumarole.errors import InputError, PropertyError
+from fumarole.modelling.algebra import Term, positive_part
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluate
+from fumarole.modelling.variables import number, unit_of, variable
 from fumarole.properties import solutes
 from fumarole.properties.equilibrium import CORNER, AnyPhase, Saturation, SinglePhase, TwoPhase
 from fumarole.properties.fluid import FluidData, FluidStateData, FluidStates
 from fumarole.properties.mixture import Blend, Mixture, Phase, mixture
-from fumarole.properties.substance import Point, substance
-from fumarole.solver.algebra import Term, positive_part
-from fumarole.solver.checks import Checks
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluate
-from fumarole.solver.variables import number, unit_of, variable
+from fumarole.properties.substance import StatePoint, substance
 
 Geofluid: Any
 GeofluidState: Any
@@ -106,7 +106,7 @@ class Closure(ScalarBlock):
         vapour = dome.vapour.enthalpy + positive_part(enthalpy - dome.vapour.enthalpy, CORNER)
         return self.blend.split(number(self.water_pressure), liquid / unit_of(q.ENTHALPY), vapour / unit_of(q.ENTHALPY))
 
-    def align(self) -> None:
+    def update_phases(self) -> None:
         like, *state = self._given
         pressure, enthalpy = map(evaluate, state)
         if isinstance(fluid := like.fluid, Mixture):
@@ -116,9 +116,9 @@ class Closure(ScalarBlock):
         if not self.temperature.fixed:
             self.temperature.set_value(point.temperature, skip_validation=True)
         self.water_pressure.value, self.water_enthalpy.value = water.pressure, water.enthalpy
-        (self.water if self.component("dome") is None else self.dome).align()
+        (self.water if self.component("dome") is None else self.dome).update_phases()
 
-    def error(self, truth: Point) -> float:
+    def error(self, truth: StatePoint) -> float:
         try:
             water = substance("Water").at_enthalpy(self.water_pressure.value, self.water_enthalpy.value)
         except PropertyError:  # a liquid whose gas needs all of the pressure to stay dissolved
@@ -177,7 +177,7 @@ class GeofluidStateData(FluidStateData):
             pressure = guesses[self.pressure]
             if salt := excess_salt(self.fluid, pressure, guesses[self.enth_mass]):
                 where = f"In {label(self.parent_block())}, at {q.PRESSURE.show(pressure)}"
-                guesses.doubt(f"{where}: {solutes.salts_out(*salt)}", is_certain=True)
+                guesses.hint(f"{where}: {solutes.salts_out(*salt)}", is_certain=True)
 
     def verify(self, checks: Checks) -> None:
         super().verify(checks)

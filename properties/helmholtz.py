@@ -12,8 +12,8 @@ from typing import Any
 
 from fumarole.errors import InputError
 from fumarole.fluid_library import coolprop
-from fumarole.solver.algebra import FLOATS, Algebra, Term, shared
-from fumarole.solver.kernel import Kernel
+from fumarole.modelling.algebra import FLOATS, Algebra, Term, shared
+from fumarole.modelling.kernel import Kernel
 
 Part = tuple[Term, Term, Term]
 Coefficients = dict[str, Any]

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
+from fumarole.modelling.algebra import Term, shared, soft_maximum
+from fumarole.modelling.roots import root_between
 from fumarole.properties import solutes
-from fumarole.properties.substance import Point, PropertyError, Substance, substance
+from fumarole.properties.substance import PropertyError, StatePoint, Substance, substance
 from fumarole.quantities import PRESSURE
-from fumarole.solver.algebra import Term, shared, soft_maximum
-from fumarole.solver.roots import root_between
 
 Composition = Mapping[str, Term]  # by mass of the whole, for those of gas_fraction, salinity and silica that it has
 
@@ -109,8 +109,8 @@ class Blend:
 
 
 class Flash(NamedTuple):
-    point: Point
-    water: Point
+    point: StatePoint
+    water: StatePoint
     blend: Blend
 
 
@@ -130,17 +130,17 @@ class Mixture:
         parts = {"gas_fraction": self.gas, "salinity": self.salt}
         return Blend({name: part for name, part in parts.items() if part > 0}, temperature, boiled)
 
-    def _flash(self, blend: Blend, water: Point) -> Flash:
+    def _flash(self, blend: Blend, water: StatePoint) -> Flash:
         pressure, enthalpy = blend.pressure(water.pressure), blend.enthalpy(water.enthalpy)
         entropy, density = blend.entropy(water.pressure, water.entropy), blend.density(water.density)
-        return Flash(Point(pressure, blend.temperature, density, enthalpy, entropy, water.quality), water, blend)
+        return Flash(StatePoint(pressure, blend.temperature, density, enthalpy, entropy, water.quality), water, blend)
 
     def _boiling(self, temperature: float, boiled: float) -> Flash:
         blend = self._blend(temperature, boiled)
         liquid, vapour = substance("Water").saturated_at(min(max(blend.equivalent, 273.16), _NEARLY_CRITICAL))
         enthalpy, entropy = (a + boiled * (b - a) for a, b in zip(liquid[3:5], vapour[3:5], strict=True))
         density = 1 / (boiled / vapour.density + (1 - boiled) / liquid.density)
-        return self._flash(blend, Point(vapour.pressure, liquid.temperature, density, enthalpy, entropy, boiled))
+        return self._flash(blend, StatePoint(vapour.pressure, liquid.temperature, density, enthalpy, entropy, boiled))
 
     @lru_cache(maxsize=256)  # noqa: B019 (every flash at one pressure needs its bubble and dew points)
     def _boiling_at(self, pressure: float, boiled: float) -> Flash:
@@ -189,20 +189,20 @@ class Mixture:
             )
         return found._replace(point=found.point._replace(pressure=pressure, **{name: value}))
 
-    def at_enthalpy(self, pressure: float, enthalpy: float) -> Point:
+    def at_enthalpy(self, pressure: float, enthalpy: float) -> StatePoint:
         return self.flash(pressure, "enthalpy", enthalpy).point
 
-    def at_entropy(self, pressure: float, entropy: float) -> Point:
+    def at_entropy(self, pressure: float, entropy: float) -> StatePoint:
         return self.flash(pressure, "entropy", entropy).point
 
-    def at_temperature(self, pressure: float, temperature: float, vapour: bool = False) -> Point:
+    def at_temperature(self, pressure: float, temperature: float, vapour: bool = False) -> StatePoint:
         return self.flash(pressure, "temperature", max(temperature, _COLDEST)).point
 
     def quality_at(self, pressure: float, enthalpy: float) -> float:
         water = self.flash(pressure, "enthalpy", enthalpy).water
         return substance("Water").quality_at(water.pressure, water.enthalpy) if water.quality is None else water.quality
 
-    def edge(self, phase: str, name: str, value: float) -> Point:
+    def edge(self, phase: str, name: str, value: float) -> StatePoint:
         """The bubble point or the dew point that has this ``pressure``, ``temperature`` or ``enthalpy``."""
         boiled = float(phase == "vapour")
         temperature = _root(lambda t: getattr(self._boiling(t, boiled).point, name) - value, _COLDEST, _NEARLY_CRITICAL)

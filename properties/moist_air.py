@@ -7,22 +7,22 @@ import pyomo.environ as pyo
 from idaes.core import ProcessBlockData, declare_process_block_class
 
 from fumarole import defaults
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.hooks import SolveHooks
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.roots import root_between
+from fumarole.modelling.variables import variable
 from fumarole.properties import psychrometrics
 from fumarole.quantities import NUMBER, PRESSURE, TEMPERATURE
-from fumarole.solver.algebra import Term
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.participant import Participant
-from fumarole.solver.roots import root_between
-from fumarole.solver.variables import variable
 
 if TYPE_CHECKING:
-    from fumarole.solver.report import Report
+    from fumarole.solver.results.report import Report
 
 MoistAir: Any
 
 
 @declare_process_block_class("MoistAir")
-class MoistAirData(Participant, ProcessBlockData):
+class MoistAirData(SolveHooks, ProcessBlockData):
     """Ambient air at each operating point. Fix ``temperature``, ``relative_humidity`` and ``pressure``."""
 
     def build(self) -> None:

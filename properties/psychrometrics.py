@@ -5,9 +5,9 @@ for dry air and liquid water at 0 degC, which is also the zero of water's equati
 is relative to liquid water at every temperature, as in weather records.
 """
 
+from fumarole.modelling.algebra import FLOATS, Algebra, Term
+from fumarole.modelling.kernel import Kernel
 from fumarole.quantities import ZERO_CELSIUS
-from fumarole.solver.algebra import FLOATS, Algebra, Term
-from fumarole.solver.kernel import Kernel
 
 _AIR_GAS_CONSTANT = 287.042
 _MASS_RATIO = 0.621945  # of water to dry air

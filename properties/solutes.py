@@ -8,10 +8,10 @@ from functools import cache
 import numpy as np
 import pyomo.environ as pyo
 
+from fumarole.modelling.algebra import Term, polynomial, positive_part, shared
 from fumarole.properties.substance import substance
 from fumarole.properties.transport import boiling_pressure
 from fumarole.quantities import ZERO_CELSIUS
-from fumarole.solver.algebra import Term, polynomial, positive_part, shared
 
 WATER, SALT, GAS, SILICA = 0.018015268, 0.058443, 0.0440098, 0.060084  # kg/mol
 GAS_CONSTANT = 8.314462618

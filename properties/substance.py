@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 
 from fumarole.errors import InputError, PropertyError, suggestion
 from fumarole.fluid_library import coolprop, fluid_names, state_of, usual_settings
+from fumarole.modelling.roots import root_between
 from fumarole.properties.helmholtz import EquationOfState
 from fumarole.quantities import ENTHALPY, ENTROPY, PRESSURE, TEMPERATURE, Kind
-from fumarole.solver.roots import root_between
 
 _ALONG_ISOBAR = {coolprop.HmassP_INPUTS: "hmass", coolprop.PSmass_INPUTS: "smass", coolprop.PT_INPUTS: "T"}
 _NEAR_CRITICAL = 1.3  # of the critical pressure
 _SAME_ENTHALPY, _SAME_ENTROPY = 1e-3, 1e-6  # J/kg and J/(kg K); reference states this close differ only by rounding
 
 
-class Point(NamedTuple):
+class StatePoint(NamedTuple):
     """One equilibrium state, in SI on a mass basis. ``quality`` is None in a single phase."""
 
     pressure: float
@@ -30,8 +30,8 @@ class Point(NamedTuple):
 class Dome(NamedTuple):
     """Saturated liquid and vapour at one pressure."""
 
-    liquid: Point
-    vapour: Point
+    liquid: StatePoint
+    vapour: StatePoint
 
     @property
     def temperature(self) -> float:
@@ -106,7 +106,7 @@ class Substance:
     def quality_at(self, pressure: float, enthalpy: float) -> float:
         return self.saturated(pressure).quality(enthalpy)
 
-    def edge(self, phase: str, name: str, value: float) -> Point:
+    def edge(self, phase: str, name: str, value: float) -> StatePoint:
         """The saturated ``liquid`` or ``vapour`` with this ``pressure``, ``temperature`` or liquid ``enthalpy``."""
         find = {"pressure": self.saturated, "temperature": self.saturated_at, "enthalpy": self.boiling_with}[name]
         return getattr(find(value), phase)  # type: ignore[operator]
@@ -123,15 +123,15 @@ class Substance:
         return self.saturated_at(root_between(excess, *span))
 
     @lru_cache(maxsize=512)  # noqa: B019
-    def at_enthalpy(self, pressure: float, enthalpy: float) -> Point:
+    def at_enthalpy(self, pressure: float, enthalpy: float) -> StatePoint:
         point = self._point(coolprop.HmassP_INPUTS, enthalpy, pressure, ENTHALPY, PRESSURE)
         return point._replace(pressure=pressure, enthalpy=enthalpy)
 
-    def at_entropy(self, pressure: float, entropy: float) -> Point:
+    def at_entropy(self, pressure: float, entropy: float) -> StatePoint:
         return self._point(coolprop.PSmass_INPUTS, pressure, entropy, PRESSURE, ENTROPY)
 
     @lru_cache(maxsize=2048)  # noqa: B019
-    def at_temperature(self, pressure: float, temperature: float, vapour: bool = False) -> Point:
+    def at_temperature(self, pressure: float, temperature: float, vapour: bool = False) -> StatePoint:
         """The single phase at a pressure and temperature; ``vapour`` settles which one at saturation."""
         if self.has_dome(pressure) and abs((dome := self.saturated(pressure)).temperature - temperature) < 1e-3:
             return dome.vapour if vapour else dome.liquid
@@ -139,7 +139,7 @@ class Substance:
         return point._replace(pressure=pressure)
 
     @usual_settings()
-    def _point(self, pair: int, first: float, second: float, *kinds: Kind | None) -> Point:
+    def _point(self, pair: int, first: float, second: float, *kinds: Kind | None) -> StatePoint:
         state, (enthalpy_offset, entropy_offset) = self._state, self._offsets
         inputs = (
             first + enthalpy_offset if pair == coolprop.HmassP_INPUTS else first,
@@ -151,7 +151,7 @@ class Substance:
                 self._confirm(pair, *inputs)
             quality = state.Q() if state.phase() == coolprop.iphase_twophase else None
             enthalpy, entropy = state.hmass() - enthalpy_offset, state.smass() - entropy_offset
-            return Point(state.p(), state.T(), state.rhomass(), enthalpy, entropy, quality)
+            return StatePoint(state.p(), state.T(), state.rhomass(), enthalpy, entropy, quality)
         except ValueError:
             state.unspecify_phase()  # a failed flash can leave its phase imposed
             given = [kind.show(value) for kind, value in zip(kinds, (first, second), strict=True) if kind]

@@ -9,9 +9,9 @@ import pyomo.environ as pyo
 
 from fumarole.errors import InputError
 from fumarole.fluid_library import coolprop
+from fumarole.modelling.algebra import FLOATS, Algebra, Term, clipped, polynomial, positive_part, shared
+from fumarole.modelling.kernel import Kernel
 from fumarole.properties.substance import Substance
-from fumarole.solver.algebra import FLOATS, Algebra, Term, clipped, polynomial, positive_part, shared
-from fumarole.solver.kernel import Kernel
 
 # IAPWS (2008), without the enhancement within a few kelvin of the critical point. Rows are powers of density.
 _WATER_DILUTE = (1.67752, 2.20462, 0.6366564, -0.241605)

@@ -3,17 +3,17 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from fumarole.flowsheets.case import Case, Source, load, stated
+from fumarole.flowsheets.api import Case, Source, load, raw_case
 
 if TYPE_CHECKING:
-    from fumarole.flowsheets.edits import Edits
+    from fumarole.flowsheets.case.edits import Edits
 
 AnyCase = Source | Case
 
 
 def given_of(case: AnyCase, changes: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """As a dict that needs no other file, so that the caller's own ``Case`` is left as it is."""
-    return stated(case.given if isinstance(case, Case) else case, changes)
+    return raw_case(case.given if isinstance(case, Case) else case, changes)
 
 
 def own_case(case: AnyCase, changes: Mapping[str, Any] | None = None) -> Case:
@@ -24,7 +24,7 @@ def own_case(case: AnyCase, changes: Mapping[str, Any] | None = None) -> Case:
     own.update(changes or {})
     _check_plants(case)
     if edits := edits_of(case):
-        from fumarole.flowsheets.carrying import Carrying
+        from fumarole.flowsheets.case.carrying import Carrying
 
         own._designer = Carrying(edits)
     return own
@@ -55,13 +55,13 @@ def _check_plants(case: Case) -> None:
 def _found(designer: Any) -> "dict[str | None, Edits]":
     if not designer._problems:
         return {}
-    from fumarole.flowsheets.edits import find_edits
+    from fumarole.flowsheets.case.edits import find_edits
 
     return {fluid: edits for fluid, each in designer._problems.items() if (edits := find_edits(each)).names()}
 
 
 def _refuse(found: "list[Edits]", why: str) -> None:
     if found:
-        from fumarole.flowsheets.carrying import refusal
+        from fumarole.flowsheets.case.carrying import refusal
 
         raise refusal([name for edits in found for name in edits.names()], why)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from fumarole.errors import InputError
-from fumarole.flowsheets.case import Case, in_force
-from fumarole.flowsheets.dotted import dotted, improvements
-from fumarole.flowsheets.keys import shown
-from fumarole.flowsheets.spec import STUDY_TABLES
+from fumarole.flowsheets.api import Case, in_force
+from fumarole.flowsheets.case.dotted import dotted, improvements
+from fumarole.flowsheets.case.fields import shown
+from fumarole.flowsheets.case.spec import STUDY_TABLES
 from fumarole.studies.cases import check_unedited, record_of_edits
 
 # Keys that decide what other keys mean, each with the tables that change along with it

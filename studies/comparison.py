@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fumarole.errors import FumaroleError, InputError
-from fumarole.files import check_suffix, write_atomically
-from fumarole.printing import bullets, columns, lines
+from fumarole.io.files import check_suffix, write_atomically
+from fumarole.io.result_text import bullets, columns, lines
+from fumarole.measures.systems import in_units
 from fumarole.quantities import Figure, readable
 from fumarole.result import Result, header_for, plain
 from fumarole.studies.cases import AnyCase, own_case
 from fumarole.studies.changes import Change, between, listed
-from fumarole.unit_systems import in_units
 
 if TYPE_CHECKING:
     import pandas

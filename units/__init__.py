@@ -2,25 +2,24 @@
 
 from fumarole.units.air_cooled_condenser import AirCooledCondenser
 from fumarole.units.base import Unit
-from fumarole.units.battye_plant import BattyePlant
+from fumarole.units.common.part_load import follow_load, freeze
+from fumarole.units.common.plant_totals import totals
 from fumarole.units.condenser import IdealCondenser
 from fumarole.units.cooling_tower import WetCoolingTower
+from fumarole.units.correlations.battye_plant import BattyePlant
+from fumarole.units.correlations.fitted_condenser import FittedCondenser
+from fumarole.units.correlations.getem_plant import GetemPlant
+from fumarole.units.correlations.loop_co2_cycle import LoopCo2Cycle
+from fumarole.units.correlations.loop_plants import CirculationPump, LoopHeat, LoopOrc
 from fumarole.units.direct_contact_condenser import DirectContactCondenser
 from fumarole.units.downhole_pump import DownholePump
 from fumarole.units.evaporator import Evaporator
 from fumarole.units.field_pump import FieldPump
-from fumarole.units.fitted_condenser import FittedCondenser
 from fumarole.units.gas_removal import GasRemoval
-from fumarole.units.getem_plant import GetemPlant
 from fumarole.units.heat_exchanger import HeatExchanger
 from fumarole.units.heat_offtake import HeatOfftake
 from fumarole.units.injection_well import InjectionWell
-from fumarole.units.loop_co2_cycle import LoopCo2Cycle
-from fumarole.units.loop_plants import CirculationPump, LoopHeat, LoopOrc
 from fumarole.units.mixer import Mixer
-from fumarole.units.output_curve import OutputCurve
-from fumarole.units.part_load import follow_load, freeze
-from fumarole.units.plant_totals import totals
 from fumarole.units.pump import Pump
 from fumarole.units.separator import Separator
 from fumarole.units.source import BrineSource, Source, SteamSource
@@ -28,6 +27,7 @@ from fumarole.units.splitter import Splitter
 from fumarole.units.subsurface.closed_loop import ClosedLoop
 from fumarole.units.subsurface.flashing_well import FlashingWell
 from fumarole.units.subsurface.fractured_reservoir import FracturedReservoir
+from fumarole.units.subsurface.output_curve import OutputCurve
 from fumarole.units.subsurface.pipeline import Pipeline
 from fumarole.units.subsurface.porous_reservoir import PorousReservoir
 from fumarole.units.subsurface.rock import Rock

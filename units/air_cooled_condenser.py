@@ -6,11 +6,11 @@ from typing import Any
 from idaes.core import declare_process_block_class
 
 from fumarole import defaults
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.variables import unit_of
 from fumarole.properties import psychrometrics as moist
 from fumarole.quantities import ENTROPY
-from fumarole.solver.algebra import Term
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.variables import unit_of
 from fumarole.units.condenser import Condenser
 from fumarole.units.exchange.sides import AirSide, FluidSide
 from fumarole.units.exchange.zoned import Zoned

@@ -9,22 +9,22 @@ from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue
 
 from fumarole.errors import InputError
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.hooks import SolveHooks
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.limit import Limit
+from fumarole.modelling.minmax import ExactMaximum
+from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluate
+from fumarole.modelling.variables import unit_of, variable
 from fumarole.quantities import MASS_FLOW, POWER, Kind
-from fumarole.solver.algebra import Term
-from fumarole.solver.checks import Checks
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.limit import Limit
-from fumarole.solver.participant import Participant
-from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluate
-from fumarole.solver.variables import unit_of, variable
-from fumarole.units.extreme import Greatest
-from fumarole.units.part_load import FROZEN, mode_of
-from fumarole.units.plant_totals import totals
-from fumarole.units.second_law import audit_entropy
+from fumarole.units.common.part_load import FROZEN, mode_of
+from fumarole.units.common.plant_totals import totals
+from fumarole.units.common.second_law import audit_entropy
 
 if TYPE_CHECKING:
-    from fumarole.solver.report import Report
+    from fumarole.solver.results.report import Report
 
 BALANCE_TOLERANCE = 1e-6
 _LOAD_TOLERANCE = 1.0  # W
@@ -43,7 +43,7 @@ def is_foreign(unit: Any) -> bool:
     return all(base is Unit for base in ours)
 
 
-class Unit(Participant, UnitModelBlockData):
+class Unit(SolveHooks, UnitModelBlockData):
     """Base of fumarole's unit models. A port named ``inlet`` has its states in ``inlet_state``."""
 
     CONFIG = UnitModelBlockData.CONFIG()
@@ -128,7 +128,7 @@ class Unit(Participant, UnitModelBlockData):
             sizing = pyo.Constraint(expr=var == need(self.points[0]))
         else:
             scale = var + kind.typical * unit_of(kind)
-            sizing = Greatest(var, [need(t) for t in self.points], scale, self._shares_of_time)
+            sizing = ExactMaximum(var, [need(t) for t in self.points], scale, self._shares_of_time)
         self.add_component(f"{name}_sizing", sizing)
 
     def _shares_of_time(self) -> list[float]:

@@ -4,6 +4,11 @@ from typing import Any
 
 from idaes.core import declare_process_block_class
 
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import variable
 from fumarole.quantities import (
     NUMBER,
     POWER,
@@ -13,11 +18,6 @@ from fumarole.quantities import (
     TEMPERATURE_DIFFERENCE,
     ZERO_CELSIUS,
 )
-from fumarole.solver.algebra import Term
-from fumarole.solver.checks import Checks
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.structure import label
-from fumarole.solver.variables import variable
 from fumarole.units.base import Unit
 
 IdealCondenser: Any
@@ -66,19 +66,19 @@ class Condenser(Unit):
 
     def start_temperatures(self, guesses: Guesses, t: float, entering: float, rise: float | None) -> float:
         """Guess the condensing pressure from the coolant's entering temperature. Returns the coolant's rise."""
-        if guesses.firm(self.range[t]):
+        if guesses.is_locked(self.range[t]):
             rise = guesses[self.range[t]]
         pinch = guesses.choose(self.pinch[t], USUAL_PINCH)
-        approach = guesses[self.approach[t]] if guesses.firm(self.approach[t]) else (rise or USUAL_RANGE) + pinch
+        approach = guesses[self.approach[t]] if guesses.is_locked(self.approach[t]) else (rise or USUAL_RANGE) + pinch
         gap = self.start_pressure(guesses, t, entering + approach) - entering
         if gap <= 0:
-            is_named = hasattr(self.condensing_temperature, "case_key") or self.condensing_temperature[t].fixed
+            is_named = hasattr(self.condensing_temperature, "display_name") or self.condensing_temperature[t].fixed
             stated = self.condensing_temperature if is_named else self.pressure
-            guesses.doubt(
+            guesses.hint(
                 f"{label(self)} would condense at {TEMPERATURE.show(entering + gap)}, but its coolant enters at "
                 f"{TEMPERATURE.show(entering)}. Raise {label(stated)}."
             )
-        pinch = pinch if guesses.firm(self.pinch[t]) else gap * USUAL_PINCH / (USUAL_RANGE + USUAL_PINCH)
+        pinch = pinch if guesses.is_locked(self.pinch[t]) else gap * USUAL_PINCH / (USUAL_RANGE + USUAL_PINCH)
         return rise or min(max(gap - pinch, 0.5), 40.0)
 
     def start_pressure(self, guesses: Guesses, t: float, temperature: float) -> float:
@@ -86,7 +86,7 @@ class Condenser(Unit):
         fluid = self.config.property_package.substance
         low, high = guesses.bounds(self.condensing_temperature[t])
         temperature = min(max(temperature, low), high, 0.995 * fluid.critical_temperature)
-        return fluid.saturated(guesses.decide(self.pressure[t], fluid.saturated_at(temperature).pressure)).temperature
+        return fluid.saturated(guesses.lock(self.pressure[t], fluid.saturated_at(temperature).pressure)).temperature
 
     def start_closed_side(self, guesses: Guesses, t: float) -> float:
         """Guess the condensate, once the pressure is known. Returns the duty."""
@@ -97,7 +97,7 @@ class Condenser(Unit):
 
     def start(self, guesses: Guesses) -> None:
         for t in self.points if self.component("pressure_drop") is not None else []:
-            if guesses.firm(self.inlet_state[t].pressure):
+            if guesses.is_locked(self.inlet_state[t].pressure):
                 drop = guesses.choose(self.pressure_drop[t], 0.0)
                 guesses.link(self.inlet_state[t].pressure, self.outlet_state[t].pressure, -drop)
         super().start(guesses)

@@ -7,6 +7,13 @@ import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 
 from fumarole import defaults
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.roots import root_between
+from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluate
+from fumarole.modelling.variables import unit_of, variable
 from fumarole.properties import psychrometrics as moist
 from fumarole.quantities import (
     ENTHALPY,
@@ -18,16 +25,9 @@ from fumarole.quantities import (
     TEMPERATURE_DIFFERENCE,
     ZERO_CELSIUS,
 )
-from fumarole.solver.algebra import Term
-from fumarole.solver.checks import Checks
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.roots import root_between
-from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluate
-from fumarole.solver.variables import unit_of, variable
-from fumarole.units import part_load
 from fumarole.units.base import Unit, require_water
-from fumarole.units.driving_force import mean_reciprocal, nodes, shares
+from fumarole.units.common import part_load
+from fumarole.units.exchange.driving_force import mean_reciprocal, nodes, shares
 from fumarole.units.fan import add_fan, declare_air
 
 WetCoolingTower: Any
@@ -146,10 +146,10 @@ class WetCoolingTowerData(Unit):
         inlet, outlet, air = self.inlet_state[t], self.outlet_state[t], self.config.air
         pressure, wet_bulb = guesses[air.pressure[t]], guesses[air.wet_bulb[t]]
         cold = guesses.set(self.cold_water[t], wet_bulb + guesses.choose(self.approach[t], 7.0))
-        guesses.decide(outlet.enth_mass, outlet.substance.at_temperature(pressure, cold).enthalpy)
-        if guesses.firm(self.range[t]):
+        guesses.lock(outlet.enth_mass, outlet.substance.at_temperature(pressure, cold).enthalpy)
+        if guesses.is_locked(self.range[t]):
             hot = min(cold + guesses[self.range[t]], HOTTEST_WATER)
-            guesses.decide(inlet.enth_mass, inlet.substance.at_temperature(pressure, hot).enthalpy)
+            guesses.lock(inlet.enth_mass, inlet.substance.at_temperature(pressure, hot).enthalpy)
         hot = max(inlet.guessed(guesses).temperature, cold + 0.5)
         entering = moist.enthalpy(guesses[air.temperature[t]], guesses[air.humidity_ratio[t]])
         cooling = moist.WATER_HEAT_CAPACITY * (hot - cold)
@@ -158,7 +158,7 @@ class WetCoolingTowerData(Unit):
             for share in (0.25, 0.5, 0.75, 1.0)
         )
         if (ratio := guesses.set(self.water_to_air[t], 0.65 * steepest)) > 0.97 * steepest:
-            guesses.doubt(
+            guesses.hint(
                 f"{label(self)} has too little air at {label(self.water_to_air)} = {ratio:.3g}: to cool water from "
                 f"{TEMPERATURE.show(hot)} to {TEMPERATURE.show(cold)} it must be under {0.97 * steepest:.2f}."
             )

@@ -5,12 +5,12 @@ from typing import Any
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.variables import variable
 from fumarole.quantities import CONDUCTANCE, POWER, TEMPERATURE_DIFFERENCE
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.variables import variable
-from fumarole.units import part_load
+from fumarole.units.common import part_load
 from fumarole.units.condenser import Condenser
-from fumarole.units.driving_force import mean_reciprocal
+from fumarole.units.exchange.driving_force import mean_reciprocal
 from fumarole.units.exchange.zoned import LEAST_PINCH
 
 DirectContactCondenser: Any
@@ -68,5 +68,5 @@ class DirectContactCondenserData(Condenser):
         enthalpy = guesses.set(outlet.enth_mass, outlet.substance.at_temperature(dome.pressure, leaving).enthalpy)
         guesses.set(self.pinch[t], dome.temperature - leaving)
         duty = guesses[steam.flow_mass] * (guesses[steam.enth_mass] - enthalpy)
-        flow = guesses.decide(water.flow_mass, duty / max(enthalpy - entering.enthalpy, 100.0))
-        guesses.decide(outlet.flow_mass, flow + guesses[steam.flow_mass])
+        flow = guesses.lock(water.flow_mass, duty / max(enthalpy - entering.enthalpy, 100.0))
+        guesses.lock(outlet.flow_mass, flow + guesses[steam.flow_mass])

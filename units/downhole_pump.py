@@ -8,12 +8,12 @@ from idaes.core import declare_process_block_class
 
 from fumarole import defaults
 from fumarole.errors import PropertyError
+from fumarole.modelling.limit import Limit
+from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluate
+from fumarole.modelling.variables import number, unit_of, variable
 from fumarole.properties.transport import boiling_pressure
 from fumarole.quantities import GRAVITY, LENGTH, PRESSURE, PRESSURE_DIFFERENCE
-from fumarole.solver.limit import Limit
-from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluate
-from fumarole.solver.variables import number, unit_of, variable
 from fumarole.units.base import require_water
 from fumarole.units.pump import PumpData
 from fumarole.units.subsurface.rock import value_of

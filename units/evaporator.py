@@ -4,8 +4,8 @@ from typing import Any
 
 from idaes.core import declare_process_block_class
 
+from fumarole.modelling.initial_values import Guesses
 from fumarole.quantities import PRESSURE, TEMPERATURE, TEMPERATURE_DIFFERENCE, ZERO_CELSIUS
-from fumarole.solver.guesses import Guesses
 from fumarole.units.heat_exchanger import HeatExchangerData
 
 Evaporator: Any
@@ -52,15 +52,15 @@ class EvaporatorData(HeatExchangerData):
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         vapour, fluid = self.cold_out_state[t], self.cold_out_state[t].substance
-        if not guesses.firm(vapour.pressure) and not guesses.firm(self.evaporation_temperature[t]):
+        if not guesses.is_locked(vapour.pressure) and not guesses.is_locked(self.evaporation_temperature[t]):
             midway = (self.hot_in_state[t].guessed(guesses).temperature + ZERO_CELSIUS + 40) / 2
-            guesses.decide(vapour.pressure, fluid.saturated_at(min(midway, 0.96 * fluid.critical_temperature)).pressure)
+            guesses.lock(vapour.pressure, fluid.saturated_at(min(midway, 0.96 * fluid.critical_temperature)).pressure)
         dome = fluid.saturated(guesses[vapour.pressure])
-        if guesses.firm(self.cold_outlet_temperature[t]):
+        if guesses.is_locked(self.cold_outlet_temperature[t]):
             guesses.set(self.superheat[t], guesses[self.cold_outlet_temperature[t]] - dome.temperature)
-        elif guesses.firm(vapour.enth_mass):
+        elif guesses.is_locked(vapour.enth_mass):
             guesses.set(self.superheat[t], vapour.guessed(guesses).temperature - dome.temperature)
         else:
             temperature = dome.temperature + guesses.choose(self.superheat[t], 1.0)
-            guesses.decide(vapour.enth_mass, fluid.at_temperature(dome.pressure, temperature, vapour=True).enthalpy)
+            guesses.lock(vapour.enth_mass, fluid.at_temperature(dome.pressure, temperature, vapour=True).enthalpy)
         super().start_at(guesses, t)

@@ -8,11 +8,11 @@ from pyomo.common.config import ConfigValue
 
 from fumarole import defaults
 from fumarole.errors import InputError
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import variable
 from fumarole.properties.moist_air import MoistAirData
 from fumarole.quantities import MASS_FLOW, NUMBER, POWER, PRESSURE_DIFFERENCE
-from fumarole.solver.algebra import Term
-from fumarole.solver.structure import label
-from fumarole.solver.variables import variable
 
 _VOLUME = pyo.units.m**3 / pyo.units.kg
 

@@ -9,11 +9,11 @@ from pyomo.network import Port
 
 from fumarole import defaults
 from fumarole.errors import InputError
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import variable
 from fumarole.quantities import FOOT, LENGTH, NUMBER, POUND, POWER, PRESSURE_DIFFERENCE
-from fumarole.solver.algebra import Term
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.structure import label
-from fumarole.solver.variables import variable
 from fumarole.units.base import Unit
 
 FieldPump: Any

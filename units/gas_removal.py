@@ -10,14 +10,14 @@ from pyomo.common.config import ConfigValue, NonNegativeInt
 from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
+from fumarole.modelling.algebra import Term, positive_part, shared
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.limit import Limit
+from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluator
+from fumarole.modelling.variables import number, unit_of, variable
 from fumarole.properties.solutes import GAS, GAS_CONSTANT, WATER, gas_enthalpy
-from fumarole.solver.algebra import Term, positive_part, shared
-from fumarole.solver.checks import Checks
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.limit import Limit
-from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluator
-from fumarole.solver.variables import number, unit_of, variable
 from fumarole.units.base import Unit
 from fumarole.units.fan import declare_air, require_air
 
@@ -184,15 +184,13 @@ class GasRemovalData(Unit):
     def start_at(self, guesses: Guesses, t: float) -> None:
         inlet, outlet = self.inlet_state[t], self.outlet_state[t]
         if self.config.ejectors and not guesses.known(inlet.enth_mass):
-            guesses.decide(self.motive_state[t].flow_mass, 0.0)
+            guesses.lock(self.motive_state[t].flow_mass, 0.0)
         gas = max(guesses[inlet.gas_fraction], 0.0) if guesses.known(inlet.gas_fraction) else 0.02
         own = guesses.set(self.gas_pressure[t], min(500 + 1.5e4 * gas**0.5, 0.3 * guesses.bounds(self.pressure[t])[1]))
         guesses.link(inlet.pressure, outlet.pressure, -own)
         flow, enthalpy = guesses[inlet.flow_mass], guesses[inlet.enth_mass]
-        motive = (
-            guesses.decide(self.motive_state[t].flow_mass, min(3 * gas, 0.5) * flow) if self.config.ejectors else 0.0
-        )
-        guesses.decide(outlet.flow_mass, flow * (1 - gas) + motive * (1 - gas))
+        motive = guesses.lock(self.motive_state[t].flow_mass, min(3 * gas, 0.5) * flow) if self.config.ejectors else 0.0
+        guesses.lock(outlet.flow_mass, flow * (1 - gas) + motive * (1 - gas))
         guesses.set(outlet.enth_mass, min(enthalpy / (1 - gas), 2.55e6 if self.count else 4e6))
 
     def verify(self, checks: Checks) -> None:

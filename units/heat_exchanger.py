@@ -8,13 +8,13 @@ from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue, In
 
 from fumarole import defaults
-from fumarole.properties.substance import Point, Substance
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.roots import root_between
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import variable
+from fumarole.properties.substance import StatePoint, Substance
 from fumarole.quantities import POWER, PRESSURE_DIFFERENCE, TEMPERATURE, TEMPERATURE_DIFFERENCE
-from fumarole.solver.algebra import Term
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.roots import root_between
-from fumarole.solver.structure import label
-from fumarole.solver.variables import variable
 from fumarole.units.exchange.curves import Comparison, Curve, trace
 from fumarole.units.exchange.sides import FluidSide, MixtureSide
 from fumarole.units.exchange.zoned import Zoned
@@ -25,7 +25,7 @@ USUAL_PINCH = 5.0
 _CLEARLY = 0.01  # K out of reach; anything closer is left to the solver
 
 
-def reach(fluid: Substance, inlet: Point, pressure: float, temperature: float) -> tuple[float, Curve]:
+def reach(fluid: Substance, inlet: StatePoint, pressure: float, temperature: float) -> tuple[float, Curve]:
     """The change of enthalpy that takes a stream to the other inlet's temperature, and its curve."""
     temperature = min(max(temperature, fluid.min_temperature + 0.1), 1.4 * fluid.max_temperature)
     cold, hot = sorted([inlet, fluid.at_temperature(pressure, temperature)], key=lambda point: point.enthalpy)
@@ -96,26 +96,26 @@ class HeatExchangerData(Zoned):
         )
         guesses.link(hot_in.pressure, hot_out.pressure, -guesses.choose(self.hot_pressure_drop[t], 0.0))
         guesses.link(cold_in.pressure, cold_out.pressure, -guesses.choose(self.cold_pressure_drop[t], 0.0))
-        if guesses.firm(self.cold_outlet_temperature[t]):
+        if guesses.is_locked(self.cold_outlet_temperature[t]):
             _aim(guesses, cold_out, guesses[self.cold_outlet_temperature[t]])
         self._check_reach(guesses, t)
         hot, cold = hot_in.guessed(guesses), cold_in.guessed(guesses)
         if hot.temperature <= cold.temperature:
-            guesses.doubt(
+            guesses.hint(
                 f"The hot side of {label(self)} enters at {TEMPERATURE.show(hot.temperature)}, "
                 f"no warmer than its cold side at {TEMPERATURE.show(cold.temperature)}. "
                 "Change either temperature, or how it is connected.",
                 hot_in.is_certain(guesses) and cold_in.is_certain(guesses),
             )
-        if guesses.firm(self.hot_outlet_temperature[t]):
+        if guesses.is_locked(self.hot_outlet_temperature[t]):
             _aim(guesses, hot_out, guesses[self.hot_outlet_temperature[t]])
-        elif guesses.firm(self.cold_end_difference[t]):
+        elif guesses.is_locked(self.cold_end_difference[t]):
             _aim(
                 guesses,
                 hot_out,
                 min(cold.temperature + guesses[self.cold_end_difference[t]], hot.temperature - 0.1),
             )
-        if guesses.firm(self.hot_end_difference[t]):
+        if guesses.is_locked(self.hot_end_difference[t]):
             _aim(guesses, cold_out, hot.temperature - guesses[self.hot_end_difference[t]])
         self._start_duty(guesses, t, hot, cold)
 
@@ -129,7 +129,7 @@ class HeatExchangerData(Zoned):
         gap = f"{label(self.pinch)} ({TEMPERATURE_DIFFERENCE.show(pinch)} or more)"
         if hot is not None and cold is not None and 0 < hot - cold < pinch - _CLEARLY:
             fault = f"The sides of {label(self)} enter at {show(hot)} and {show(cold)}, too close for {gap}."
-            guesses.doubt(f"{fault} Lower that.", is_certain=True)
+            guesses.hint(f"{fault} Lower that.", is_certain=True)
         outlets = ("hot", hot, self.cold_outlet_temperature, 1), ("cold", cold, self.hot_outlet_temperature, -1)
         for side, inlet, outlet, sign in outlets:
             if (
@@ -137,19 +137,19 @@ class HeatExchangerData(Zoned):
                 and guesses.fixed(outlet[t])
                 and sign * (inlet - guesses[outlet[t]]) < pinch - _CLEARLY
             ):
-                guesses.doubt(
+                guesses.hint(
                     f"{label(outlet)} = {show(guesses[outlet[t]])} is out of reach: the {side} side of {label(self)} "
                     f"enters at {show(inlet)}, and {gap} must lie between. Change one of them.",
                     is_certain=True,
                 )
 
-    def _start_duty(self, guesses: Guesses, t: float, hot: Point, cold: Point) -> None:
+    def _start_duty(self, guesses: Guesses, t: float, hot: StatePoint, cold: StatePoint) -> None:
         """Find how far the hot side cools. The duty follows, and so does the cold side's flow or outlet."""
         hot_out, cold_out = self.hot_out_state[t], self.cold_out_state[t]
         most_drop, hot_curve = reach(hot_out.fluid, hot, guesses[hot_out.pressure], cold.temperature)
-        rise = max(guesses[cold_out.enth_mass] - cold.enthalpy, 1.0) if guesses.decided(cold_out.enth_mass) else None
-        duty = guesses[self.duty[t]] if guesses.firm(self.duty[t]) else None
-        if rise and guesses.firm(cold_out.flow_mass):
+        rise = max(guesses[cold_out.enth_mass] - cold.enthalpy, 1.0) if guesses.is_settled(cold_out.enth_mass) else None
+        duty = guesses[self.duty[t]] if guesses.is_locked(self.duty[t]) else None
+        if rise and guesses.is_locked(cold_out.flow_mass):
             duty = rise * guesses[cold_out.flow_mass]
         hot_flow = guesses[hot_out.flow_mass] if rise else guesses.choose(hot_out.flow_mass, 1.0)
         most_duty, most = max(hot_flow, 1e-9) * most_drop, 1.0
@@ -163,9 +163,9 @@ class HeatExchangerData(Zoned):
         def compare(share: float) -> Comparison:
             return Comparison(hot_curve.part(1 - share, 1), cold_curve if rise else cold_curve.part(0, share / most))
 
-        if guesses.decided(hot_out.enth_mass):
+        if guesses.is_settled(hot_out.enth_mass):
             share = max(hot.enthalpy - guesses[hot_out.enth_mass], 1e-3) / most_drop
-        elif duty is not None and (guesses.firm(hot_out.flow_mass) or not rise):
+        elif duty is not None and (guesses.is_locked(hot_out.flow_mass) or not rise):
             share = min(duty / most_duty, 1.0)
         elif guesses.fixed(self.area):
             area, coefficients = guesses[self.area], self.coefficients()
@@ -180,11 +180,11 @@ class HeatExchangerData(Zoned):
             hot_flow = guesses.set(hot_out.flow_mass, duty / drop)
         duty = guesses.set(self.duty[t], hot_flow * drop)
         if rise:
-            guesses.decide(cold_out.flow_mass, duty / rise)
+            guesses.lock(cold_out.flow_mass, duty / rise)
         else:
             guesses.set(cold_out.enth_mass, cold.enthalpy + min(duty / (most * most_duty), 1.0) * most_rise)
 
 
 def _aim(guesses: Guesses, state: Any, temperature: float) -> None:
     point = state.fluid.at_temperature(guesses[state.pressure], temperature, state.phase == "vapour")
-    guesses.decide(state.enth_mass, point.enthalpy)
+    guesses.lock(state.enth_mass, point.enthalpy)

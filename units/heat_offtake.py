@@ -5,7 +5,7 @@ from typing import Any
 from idaes.core import declare_process_block_class
 
 from fumarole import defaults
-from fumarole.solver.algebra import Term
+from fumarole.modelling.algebra import Term
 from fumarole.units.heat_exchanger import HeatExchangerData
 
 HeatOfftake: Any

@@ -6,12 +6,12 @@ from idaes.core import declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
 
 from fumarole import defaults
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.limit import Limit
+from fumarole.modelling.variables import variable
 from fumarole.properties.solutes import halite_solubility, salts_out
 from fumarole.quantities import INJECTIVITY, NUMBER, PRESSURE, TEMPERATURE
-from fumarole.solver.checks import Checks
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.limit import Limit
-from fumarole.solver.variables import variable
 from fumarole.units.base import Unit
 
 InjectionWell: Any
@@ -60,4 +60,4 @@ class InjectionWellData(Unit):
     def start_at(self, guesses: Guesses, t: float) -> None:
         if self.config.has_injectivity:
             excess = guesses[self.inlet_state[t].flow_mass] / guesses.choose(self.injectivity[t], 1e-4)
-            guesses.decide(self.pressure[t], guesses[self.static_pressure[t]] + excess)
+            guesses.lock(self.pressure[t], guesses[self.static_pressure[t]] + excess)

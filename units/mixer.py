@@ -5,7 +5,7 @@ from typing import Any
 from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, PositiveInt
 
-from fumarole.solver.guesses import Guesses
+from fumarole.modelling.initial_values import Guesses
 from fumarole.units.base import TRACE, Unit
 
 Mixer: Any
@@ -39,7 +39,7 @@ class MixerData(Unit):
     def start_at(self, guesses: Guesses, t: float) -> None:
         flows = [guesses[inlet[t].flow_mass] + 1e-9 for inlet in self.inlet_states]
         energy = sum(f * guesses[inlet[t].enth_mass] for f, inlet in zip(flows, self.inlet_states, strict=True))
-        guesses.decide(self.outlet_state[t].flow_mass, sum(flows))
+        guesses.lock(self.outlet_state[t].flow_mass, sum(flows))
         guesses.set(self.outlet_state[t].enth_mass, energy / sum(flows))
         for name, var in self.outlet_state[t].composition.items():
             parts = [guesses[s[t].composition[name]] if name in s[t].composition else 0.0 for s in self.inlet_states]

@@ -11,16 +11,16 @@ from pyomo.core.base.block import ScalarBlock
 
 from fumarole import defaults
 from fumarole.errors import PropertyError
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.limit import Limit
+from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluate
+from fumarole.modelling.variables import unit_of, variable
 from fumarole.properties.transport import boiling_pressure
 from fumarole.quantities import GRAVITY, LENGTH, NUMBER, POWER, PRESSURE, PRESSURE_DIFFERENCE, TEMPERATURE
-from fumarole.solver.algebra import Term
-from fumarole.solver.checks import Checks
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.limit import Limit
-from fumarole.solver.stated import with_value
-from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluate
-from fumarole.solver.variables import unit_of, variable
+from fumarole.solver.diagnostics.user_limits import with_value
 from fumarole.units.base import Unit
 
 Pump: Any
@@ -106,20 +106,20 @@ class PumpData(Unit):
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         state, outlet = self.inlet_state[t], self.outlet_state[t]
-        if guesses.firm(self.pressure_rise[t]):
+        if guesses.is_locked(self.pressure_rise[t]):
             guesses.link(state.pressure, outlet.pressure, guesses[self.pressure_rise[t]])
         if guesses.certain(state.pressure, outlet.pressure) and guesses[outlet.pressure] < guesses[state.pressure] - 1:
             group = guesses.structure.group
-            guesses.doubt(
+            guesses.hint(
                 f"{label(self)} cannot lower the pressure, but has {with_value(group(outlet.pressure))} and "
                 f"{with_value(group(state.pressure))} before it. Change either, or use a Throttle.",
                 is_certain=True,
             )
         inlet = state.guessed(guesses)
         if fault := self._vapour_at_inlet(t):
-            guesses.doubt(fault, state.is_certain(guesses))
+            guesses.hint(fault, state.is_certain(guesses))
         density = inlet.density if inlet.quality is None else state.substance.saturated(inlet.pressure).liquid.density
-        if guesses.firm(self.head[t]):
+        if guesses.is_locked(self.head[t]):
             guesses.link(state.pressure, outlet.pressure, density * GRAVITY * guesses[self.head[t]])
         work = (guesses.choose(outlet.pressure, inlet.pressure + 2e5) - inlet.pressure) / density
         efficiency = guesses.choose(self.isentropic_efficiency[t], defaults.PUMP_EFFICIENCY)

@@ -8,13 +8,13 @@ from idaes.core import declare_process_block_class
 from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue
 
+from fumarole.modelling.algebra import Term, positive_part
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import number, unit_of, variable
 from fumarole.properties.mixture import Phase, parted
 from fumarole.quantities import AREA, ENTHALPY, FOOT, NUMBER, PRESSURE, PSI, TEMPERATURE, VOLUME_FLOW
-from fumarole.solver.algebra import Term, positive_part
-from fumarole.solver.checks import Checks
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.structure import label
-from fumarole.solver.variables import number, unit_of, variable
 from fumarole.units.base import Unit
 
 Separator: Any
@@ -120,9 +120,9 @@ class SeparatorData(Unit):
             guesses.confirm(var, value, self.pressure[t], inlet.enth_mass, *inlet.composition.values())
         share = guesses[self.steam_fraction[t]]
         if share < _NO_STEAM and inlet.is_certain(guesses):
-            guesses.doubt(self._has_no_steam(guesses[self.pressure[t]]))
-        guesses.decide(steam.flow_mass, share * guesses[inlet.flow_mass])
-        guesses.decide(brine.flow_mass, (1 - share) * guesses[inlet.flow_mass])
+            guesses.hint(self._has_no_steam(guesses[self.pressure[t]]))
+        guesses.lock(steam.flow_mass, share * guesses[inlet.flow_mass])
+        guesses.lock(brine.flow_mass, (1 - share) * guesses[inlet.flow_mass])
 
     def _has_no_steam(self, pressure: float) -> str:
         return (

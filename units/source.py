@@ -7,15 +7,15 @@ from idaes.core import declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
 
 from fumarole.errors import ImpossibleError, PropertyError
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import variable
 from fumarole.quantities import ENTHALPY, MASS_FLOW, NUMBER, PRESSURE, STANDARD_ATMOSPHERE, TEMPERATURE
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.structure import label
-from fumarole.solver.variables import variable
 from fumarole.units.base import Unit
-from fumarole.units.production import steam_share
+from fumarole.units.common.production import steam_share
 
 if TYPE_CHECKING:
-    from fumarole.solver.report import Report
+    from fumarole.solver.results.report import Report
 
 Source: Any
 BrineSource: Any
@@ -51,19 +51,19 @@ class SourceData(Unit):
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         guesses.choose(self.flow[t], 100.0)
-        fluid, is_known = self.outlet_state[t].fluid, guesses.firm(self.enthalpy[t])
+        fluid, is_known = self.outlet_state[t].fluid, guesses.is_locked(self.enthalpy[t])
         solutes = [var for name, var in self.outlet_state[t].composition.items() if name != "silica"]
         if self.config.saturated:
-            name = "enthalpy" if is_known else "pressure" if guesses.firm(self.pressure[t]) else "temperature"
+            name = "enthalpy" if is_known else "pressure" if guesses.is_locked(self.pressure[t]) else "temperature"
             value = self._typical(guesses, t) if name == "temperature" else guesses[self.component(name)[t]]
             point = fluid.edge(self.phase, name, value)
             for var, found in ((self.pressure[t], point.pressure), (self.enthalpy[t], point.enthalpy)):
-                guesses.decide(var, found)
+                guesses.lock(var, found)
                 guesses.confirm(var, found, self.component(name)[t], *solutes)
         elif not is_known:
             given = guesses[self.pressure[t]], self._typical(guesses, t), self.phase == "vapour"
             enthalpy = fluid.at_temperature(*given).enthalpy
-            guesses.decide(self.enthalpy[t], enthalpy)
+            guesses.lock(self.enthalpy[t], enthalpy)
             guesses.confirm(self.enthalpy[t], enthalpy, self.pressure[t], self.temperature[t], *solutes)
             self._check_phase(guesses, t)
 
@@ -114,7 +114,7 @@ class GeofluidSource(SourceData):
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         if self.is_curtailed:
-            guesses.decide(self.flow[t], guesses.set(self.drawn[t], 1.0) * guesses.choose(self.available[t], 100.0))
+            guesses.lock(self.flow[t], guesses.set(self.drawn[t], 1.0) * guesses.choose(self.available[t], 100.0))
         super().start_at(guesses, t)
 
     def describe(self, report: "Report") -> None:

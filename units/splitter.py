@@ -4,9 +4,9 @@ from typing import Any
 
 from idaes.core import declare_process_block_class
 
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.variables import variable
 from fumarole.quantities import NUMBER
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.variables import variable
 from fumarole.units.base import Unit
 
 Splitter: Any
@@ -33,9 +33,9 @@ class SplitterData(Unit):
             self.outlet_state[t],
             self.branch_state[t],
         )
-        if flow and guesses.firm(rest.flow_mass):
+        if flow and guesses.is_locked(rest.flow_mass):
             guesses.set(self.share[t], 1 - guesses[rest.flow_mass] / flow)
-        elif flow and guesses.firm(branch.flow_mass):
+        elif flow and guesses.is_locked(branch.flow_mass):
             guesses.set(self.share[t], guesses[branch.flow_mass] / flow)
         share = guesses.choose(self.share[t], 0.5)
         guesses.set(branch.flow_mass, share * flow)

@@ -9,11 +9,11 @@ from pyomo.common.config import ConfigValue
 
 from fumarole import defaults
 from fumarole.errors import InputError
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import variable
 from fumarole.quantities import PRESSURE_DIFFERENCE
-from fumarole.solver.algebra import Term
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.structure import label
-from fumarole.solver.variables import variable
 from fumarole.units.condenser import Condenser
 from fumarole.units.exchange.sides import FluidSide
 from fumarole.units.exchange.zoned import Zoned
@@ -62,10 +62,10 @@ class SurfaceCondenserData(Condenser, Zoned):
         cold, warm = self.water_in_state[t], self.water_out_state[t]
         guesses.link(cold.pressure, warm.pressure, -guesses.choose(self.water_pressure_drop[t], 0.0))
         entering = cold.guessed(guesses)
-        rise = warm.guessed(guesses).temperature - entering.temperature if guesses.firm(warm.enth_mass) else None
+        rise = warm.guessed(guesses).temperature - entering.temperature if guesses.is_locked(warm.enth_mass) else None
         rise = self.start_temperatures(guesses, t, entering.temperature, rise)
         leaving = warm.substance.at_temperature(guesses[warm.pressure], min(entering.temperature + rise, 370.0))
         gain = max(guesses.set(warm.enth_mass, leaving.enthalpy) - entering.enthalpy, 100.0)
         duty = self.start_closed_side(guesses, t)
-        flow = guesses.decide(cold.flow_mass, duty / gain)
+        flow = guesses.lock(cold.flow_mass, duty / gain)
         guesses.set(warm.enth_mass, entering.enthalpy + min(duty / flow, 3e5))

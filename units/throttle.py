@@ -4,11 +4,11 @@ from typing import Any
 
 from idaes.core import declare_process_block_class
 
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import variable
 from fumarole.quantities import PRESSURE, PRESSURE_DIFFERENCE, ZERO_CELSIUS
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.stated import with_value
-from fumarole.solver.structure import label
-from fumarole.solver.variables import variable
+from fumarole.solver.diagnostics.user_limits import with_value
 from fumarole.units.base import Unit
 
 Throttle: Any
@@ -30,22 +30,22 @@ class ThrottleData(Unit):
         inlet, outlet = self.inlet_state[t], self.outlet_state[t]
         if guesses.certain(inlet.pressure, outlet.pressure) and guesses[outlet.pressure] > guesses[inlet.pressure] + 1:
             group = guesses.structure.group
-            guesses.doubt(
+            guesses.hint(
                 f"{label(self)} cannot raise the pressure, but has {with_value(group(outlet.pressure))} and "
                 f"{with_value(group(inlet.pressure))} before it. Change either, or use a Pump.",
                 is_certain=self.pressure_drop[t].has_lb(),
             )
-        if guesses.firm(self.pressure_drop[t]):
+        if guesses.is_locked(self.pressure_drop[t]):
             guesses.link(inlet.pressure, outlet.pressure, -(drop := guesses[self.pressure_drop[t]]))
             if guesses.certain(inlet.pressure, self.pressure_drop[t]):
                 if drop >= guesses[inlet.pressure]:
-                    guesses.doubt(
+                    guesses.hint(
                         f"{label(self.pressure_drop)} = {PRESSURE.show(drop)} is more than the "
                         f"{PRESSURE.show(guesses[inlet.pressure])} at the inlet of {label(self)}. Lower it.",
                         is_certain=True,
                     )
                 guesses.confirm(outlet.pressure, guesses[inlet.pressure] - drop)
-        elif guesses.firm(outlet.pressure):
+        elif guesses.is_locked(outlet.pressure):
             if not guesses.known(inlet.pressure) or guesses[inlet.pressure] < guesses[outlet.pressure]:
                 guesses.set(inlet.pressure, 1.05 * guesses[outlet.pressure])
         else:

@@ -9,6 +9,12 @@ from idaes.core import declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
 
 from fumarole import defaults
+from fumarole.modelling.algebra import Term, positive_part, soft_maximum
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.hooks import mean
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import number, unit_of, variable
 from fumarole.quantities import (
     AREA,
     DENSITY,
@@ -21,15 +27,9 @@ from fumarole.quantities import (
     VOLUME_FLOW,
     ZERO_CELSIUS,
 )
-from fumarole.solver.algebra import Term, positive_part, soft_maximum
-from fumarole.solver.checks import Checks
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.participant import mean
-from fumarole.solver.structure import label
-from fumarole.solver.variables import number, unit_of, variable
-from fumarole.units import part_load
 from fumarole.units.base import Unit
-from fumarole.units.plant_totals import totals, units_of
+from fumarole.units.common import part_load
+from fumarole.units.common.plant_totals import totals, units_of
 
 Turbine: Any
 
@@ -191,13 +191,13 @@ class TurbineData(Unit):
         condensing = fluid.saturated_at(min(ZERO_CELSIUS + 45, 0.98 * fluid.critical_temperature)).pressure
         pressure = guesses.choose(outlet.pressure, min(condensing, inlet.pressure / 2))
         if pressure > inlet.pressure:
-            guesses.doubt(
+            guesses.hint(
                 f"The exhaust pressure of {label(self)} is above its inlet's: {PRESSURE.show(pressure)} against "
                 f"{PRESSURE.show(inlet.pressure)}. Lower it.",
                 pressure > inlet.pressure + 1 and guesses.certain(outlet.pressure, self.inlet_state[t].pressure),
             )
         if self._takes_liquid(t):
-            guesses.doubt(f"The inlet of {label(self)} holds only liquid. Flash or boil the stream first.")
+            guesses.hint(f"The inlet of {label(self)} holds only liquid. Flash or boil the stream first.")
         ideal = self.inlet_state[t].fluid.at_entropy(min(pressure, inlet.pressure), inlet.entropy)
         efficiency = guesses.choose(self.isentropic_efficiency[t], defaults.TURBINE_EFFICIENCY)
         guesses.choose(self.generator_efficiency[t], defaults.GENERATOR_EFFICIENCY)

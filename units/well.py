@@ -9,18 +9,18 @@ from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue
 
 from fumarole.errors import InputError
+from fumarole.modelling.algebra import clipped, positive_part, shared
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import unit_of
 from fumarole.properties.geofluid import excess_salt
 from fumarole.quantities import ENTHALPY, MASS_FLOW, PRESSURE
-from fumarole.solver.algebra import clipped, positive_part, shared
-from fumarole.solver.checks import Checks
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.structure import label
-from fumarole.solver.variables import unit_of
 from fumarole.units.base import Unit
-from fumarole.units.output_curve import OutputCurve, bent, parabola
+from fumarole.units.subsurface.output_curve import OutputCurve, bent, parabola
 
 if TYPE_CHECKING:
-    from fumarole.solver.report import Report
+    from fumarole.solver.results.report import Report
 
 Well: Any
 
@@ -79,9 +79,9 @@ class WellData(Unit):
     def start_at(self, guesses: Guesses, t: float) -> None:
         curve, outlet = self.config.curve, self.outlet_state[t]
         pressure = guesses.choose(self.pressure[t], max(min(10e5, curve.shut_in_pressure / 2), 1e5))
-        guesses.decide(outlet.flow_mass, curve.flow_at(pressure))
+        guesses.lock(outlet.flow_mass, curve.flow_at(pressure))
         guesses.set(outlet.enth_mass, curve.enthalpy_at(pressure))
-        if "salinity" in outlet.composition and guesses.firm(self.pressure[t]):
+        if "salinity" in outlet.composition and guesses.is_locked(self.pressure[t]):
             self._check_salt(guesses, t)
 
     @property
@@ -99,7 +99,7 @@ class WellData(Unit):
         if is_open and all(excess_salt(state.fluid, at, curve.enthalpy_at(at)) for at in tried):
             where = PRESSURE.show(pressure) if is_fixed else "any pressure"
             enthalpy = ENTHALPY.show(curve.enthalpy_at(pressure))
-            guesses.doubt(
+            guesses.hint(
                 f"Salt would crystallise in {self._title} at {where}: with {enthalpy} "
                 f"it has too little liquid for {label(self.salinity)} = {state.salinity.value:.3g}, which is a share "
                 "of the whole flow. Lower that, or leave the well out.",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fumarole.app.plots import kinds
 from fumarole.app.shown import Units
 from fumarole.errors import InputError
-from fumarole.files import check_writable
+from fumarole.io.files import check_writable
 from fumarole.result import Result
 
 if TYPE_CHECKING:

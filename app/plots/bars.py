@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Patch
 
+from fumarole.app.plant_view import PlantView
 from fumarole.app.plots.figures import BLUE, GREEN, GREY, ORANGE, Figure, blank_figure, label_axes, literal
-from fumarole.app.scene import Scene
 from fumarole.app.shown import Units
-from fumarole.printing import objective_name
+from fumarole.io.result_text import objective_name
 from fumarole.quantities import Figure as Number
 from fumarole.quantities import readable
 from fumarole.result import Result
@@ -41,10 +41,10 @@ def _color(result: Result, item: str) -> str:
     return GREY if item in result.assumed else BLUE if item in result.costs else ORANGE
 
 
-def exergy(scene: Scene, units: Units) -> Figure:
+def exergy(view: PlantView, units: Units) -> Figure:
     from fumarole.app.exergy import balance  # imports the fluids
 
-    found = balance(scene)
+    found = balance(view)
     losses = {name: loss for name, loss in found.losses.items() if abs(loss) > 1e-5 * abs(found.supply)}
     if len(losses) > _MOST_BARS + 1:
         kept = sorted(losses, key=lambda name: -abs(losses[name]))[:_MOST_BARS]
@@ -55,7 +55,7 @@ def exergy(scene: Scene, units: Units) -> Figure:
     values = dict(zip(parts, units.values(list(parts.values()), "kW").tolist(), strict=True))
     colors = [GREEN] * len(found.products) + [ORANGE] * len(losses)
     _bars(figure.subplots(), values, colors, supply.value, f"exergy [{supply.unit}]")
-    title = literal(scene.titled("Exergy products and losses"))
+    title = literal(view.titled("Exergy products and losses"))
     figure.suptitle(f"{title}\n{supply} supplied, against a dead state at {units.text(found.dead_temperature)}")
     return figure
 

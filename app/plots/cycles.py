@@ -8,42 +8,42 @@ import numpy as np
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from fumarole import quantities as q
+from fumarole.app.plant_view import PlantView
 from fumarole.app.plots import labels, network
 from fumarole.app.plots.figures import BLUE, GREY, Figure, blank_figure, label_axes, literal
-from fumarole.app.scene import Scene
 from fumarole.app.shown import Units
 from fumarole.app.states import pure_point
-from fumarole.properties.substance import Point, PropertyError, Substance, substance
+from fumarole.properties.substance import PropertyError, StatePoint, Substance, substance
 
 _KINDS = {"entropy": q.ENTROPY, "temperature": q.TEMPERATURE, "enthalpy": q.ENTHALPY, "pressure": q.PRESSURE}
 _STEPS = 24
 _SAME_SPOT = 4  # pixels
 
 
-def ts(scene: Scene, units: Units) -> Figure:
-    return _diagram(scene, units, "entropy", "temperature")
+def ts(view: PlantView, units: Units) -> Figure:
+    return _diagram(view, units, "entropy", "temperature")
 
 
-def ph(scene: Scene, units: Units) -> Figure:
-    return _diagram(scene, units, "enthalpy", "pressure")
+def ph(view: PlantView, units: Units) -> Figure:
+    return _diagram(view, units, "enthalpy", "pressure")
 
 
-def _diagram(scene: Scene, units: Units, x: str, y: str) -> Figure:
-    scene = network.simplified(scene)
-    numbers, fluids = network.numbers(scene), _working(scene)
+def _diagram(view: PlantView, units: Units, x: str, y: str) -> Figure:
+    view = network.simplified(view)
+    numbers, fluids = network.numbers(view), _working(view)
     figure = blank_figure(9.5, 5 * len(fluids))
     grid = figure.subplots(len(fluids), 2, squeeze=False, width_ratios=(2.6, 1))
     marked = []
 
-    def shown(points: list[Point]) -> list[Any]:
+    def shown(points: list[StatePoint]) -> list[Any]:
         return [units.values([_KINDS[k].figure(getattr(p, k)).value for p in points], _KINDS[k].unit) for k in (x, y)]
 
     for (panel, key), (name, circuit) in zip(grid, fluids.items(), strict=True):
         fluid, streams = substance(name), [stream for stream in numbers if stream in circuit]
-        streams = [stream for stream in streams if scene.flows(stream)] or streams
-        points = {stream: pure_point(scene, stream) for stream in streams}
+        streams = [stream for stream in streams if view.flows(stream)] or streams
+        points = {stream: pure_point(view, stream) for stream in streams}
         panel.plot(*shown(_dome(fluid, min(p.temperature for p in points.values()))), color=GREY, linewidth=1)
-        changes = _changes(scene, set(streams))
+        changes = _changes(view, set(streams))
         for (start, end), is_known in changes.items():
             path = _path(fluid, points[start], points[end]) if is_known else [points[start], points[end]]
             panel.plot(*shown(path), "-" if is_known else "--", color=BLUE, linewidth=1.4)
@@ -57,8 +57,8 @@ def _diagram(scene: Scene, units: Units, x: str, y: str) -> Figure:
             panel.yaxis.set_minor_formatter(NullFormatter())
         panel.margins(0.08)
         label_axes(panel, *(units.heading(k, _KINDS[k].unit) for k in (x, y)))
-        is_mixed = any(scene.value(s, "gas_fraction") or scene.value(s, "salinity") for s in streams)
-        panel.set_title(literal(scene.titled("The water in the geofluid" if is_mixed else name)))
+        is_mixed = any(view.value(s, "gas_fraction") or view.value(s, "salinity") for s in streams)
+        panel.set_title(literal(view.titled("The water in the geofluid" if is_mixed else name)))
         rows = [f"{numbers[stream]:>2}  {literal(stream, 30)}" for stream in streams]
         rows += ["", "Dashes only join their ends."] * (not all(changes.values()))
         key.set_axis_off()
@@ -70,27 +70,27 @@ def _diagram(scene: Scene, units: Units, x: str, y: str) -> Figure:
     return figure
 
 
-def _changes(scene: Scene, streams: set[str]) -> dict[tuple[str, str], bool]:
+def _changes(view: PlantView, streams: set[str]) -> dict[tuple[str, str], bool]:
     """From each inlet to each outlet, with whether the path is known. It is not underground, or in a whole plant."""
     found = {}
-    for unit, node in scene.nodes.items():
-        is_plant = {"duty", "generation"} <= set(scene.equipment.get(unit, ()))
-        for start, end in (pair for ins, outs in scene.passages(unit) for pair in product(ins, outs)):
+    for unit, node in view.nodes.items():
+        is_plant = {"duty", "generation"} <= set(view.equipment.get(unit, ()))
+        for start, end in (pair for ins, outs in view.passages(unit) for pair in product(ins, outs)):
             if {start, end} <= streams and (end, start) not in found:
                 found[start, end] = not node.underground and not is_plant
     return found
 
 
-def _working(scene: Scene) -> dict[str, set[str]]:
+def _working(view: PlantView) -> dict[str, set[str]]:
     """The streams that pass a turbine, by fluid. With no turbine, those of the resource."""
-    feeds = [stream for stream, unit in scene.destinations.items() if scene.figure(unit, "generation")]
+    feeds = [stream for stream, unit in view.destinations.items() if view.figure(unit, "generation")]
     found: dict[str, set[str]] = {}
-    for stream in feeds or list(network.numbers(scene))[:1]:
-        found.setdefault(scene.fluids[stream], set()).update(scene.circuit(stream))
+    for stream in feeds or list(network.numbers(view))[:1]:
+        found.setdefault(view.fluids[stream], set()).update(view.circuit(stream))
     return found
 
 
-def _dome(fluid: Substance, coldest: float) -> list[Point]:
+def _dome(fluid: Substance, coldest: float) -> list[StatePoint]:
     top = fluid.critical_temperature
     low = max(min(coldest - 15, top - 30), fluid.min_temperature)
     domes = []
@@ -100,7 +100,7 @@ def _dome(fluid: Substance, coldest: float) -> list[Point]:
     return [dome.liquid for dome in domes] + [dome.vapour for dome in reversed(domes)]
 
 
-def _path(fluid: Substance, start: Point, end: Point) -> list[Point]:
+def _path(fluid: Substance, start: StatePoint, end: StatePoint) -> list[StatePoint]:
     """A machine changes entropy evenly with the logarithm of pressure. Anything else changes enthalpy so."""
     ratio, rise = end.pressure / start.pressure, end.enthalpy - start.enthalpy
     is_machine = abs(rise) > max(1.0, abs(end.entropy - start.entropy) * end.temperature) * 1.5

@@ -4,43 +4,43 @@ import math
 from typing import Any
 
 from fumarole import quantities as q
+from fumarole.app.plant_view import PlantView
 from fumarole.app.plots import labels
 from fumarole.app.plots.figures import BLUE, INK, RED, Figure, blank_figure, label_axes, literal
-from fumarole.app.scene import Scene
 from fumarole.app.shown import Units
 from fumarole.app.states import fluid_of, state_of
 from fumarole.units.exchange.curves import Comparison, Curve, line, trace
 
 
-def tq(scene: Scene, units: Units) -> Figure:
+def tq(view: PlantView, units: Units) -> Figure:
     names = sorted(
-        scene.exchangers,
-        key=lambda name: -max((scene.value(s, "temperature") for s in scene.nodes[name].inlets.values()), default=0),
+        view.exchangers,
+        key=lambda name: -max((view.value(s, "temperature") for s in view.nodes[name].inlets.values()), default=0),
     )
     columns = min(len(names), 2)
     rows = math.ceil(len(names) / columns)
     figure = blank_figure(2 + 4.2 * columns, 0.4 + 3.8 * rows)
     panels = [figure.add_subplot(rows, columns, k + 1) for k in range(len(names))]
-    pinches = [_draw(panel, scene, name, units) for panel, name in zip(panels, names, strict=True)]
-    figure.suptitle(literal(scene.titled("Heat exchangers")))
+    pinches = [_draw(panel, view, name, units) for panel, name in zip(panels, names, strict=True)]
+    figure.suptitle(literal(view.titled("Heat exchangers")))
     labels.settle(figure)
     for panel, pinch in zip(panels, pinches, strict=True):
         labels.place(panel, [pinch])
     return figure
 
 
-def _sides(scene: Scene, name: str) -> list[tuple[str, Curve]]:
+def _sides(view: PlantView, name: str) -> list[tuple[str, Curve]]:
     """The hot and the cold side, each with the name of its fluid."""
 
     def traced(*ends: str) -> tuple[str, Curve]:
-        states = sorted((state_of(scene, stream) for stream in ends), key=lambda state: state[1])
-        return scene.fluids[ends[0]], trace(fluid_of(scene, ends[0]), *states)
+        states = sorted((state_of(view, stream) for stream in ends), key=lambda state: state[1])
+        return view.fluids[ends[0]], trace(fluid_of(view, ends[0]), *states)
 
-    if len(sides := [traced(*ends) for ends in scene.sides(name)]) == 2:
+    if len(sides := [traced(*ends) for ends in view.sides(name)]) == 2:
         return sides
-    condensing = scene.figure(name, "condensing_temperature") + q.ZERO_CELSIUS
-    entering = condensing - scene.figure(name, "approach")
-    coolant = line(entering, entering + scene.figure(name, "range"), "coolant")
+    condensing = view.figure(name, "condensing_temperature") + q.ZERO_CELSIUS
+    entering = condensing - view.figure(name, "approach")
+    coolant = line(entering, entering + view.figure(name, "range"), "coolant")
     return (
         [sides[0], ("Air", coolant)]
         if sides
@@ -48,8 +48,8 @@ def _sides(scene: Scene, name: str) -> list[tuple[str, Curve]]:
     )
 
 
-def _draw(panel: Any, scene: Scene, name: str, units: Units) -> labels.Label:
-    sides, duty = _sides(scene, name), scene.duty(name)
+def _draw(panel: Any, view: PlantView, name: str, units: Units) -> labels.Label:
+    sides, duty = _sides(view, name), view.duty(name)
 
     def shown(position: Any, temperature: Any) -> tuple[Any, Any]:
         return units.values(position * duty, "kW"), units.values(temperature - q.ZERO_CELSIUS, "degC")
@@ -63,5 +63,5 @@ def _draw(panel: Any, scene: Scene, name: str, units: Units) -> labels.Label:
     panel.set_title(literal(name.replace("_", " "), 40), fontsize="medium")
     panel.legend(frameon=False, loc="best", fontsize="small")
     label_axes(panel, units.heading("heat passed", "kW"), units.heading("temperature", "degC"))
-    pinch = scene.equipment.get(name, {}).get("pinch", q.TEMPERATURE_DIFFERENCE.figure(both.pinch))
+    pinch = view.equipment.get(name, {}).get("pinch", q.TEMPERATURE_DIFFERENCE.figure(both.pinch))
     return labels.Label(float(x[0]), float(sum(ends) / 2), f"pinch {units.text(pinch)}")

@@ -13,7 +13,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.ticker import FuncFormatter
 
 from fumarole.app.shown import printable
-from fumarole.files import draft
+from fumarole.io.files import draft
 
 BLUE, ORANGE, RED, GREEN, PURPLE, GREY, INK = (
     "#2b6cb0",

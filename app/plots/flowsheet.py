@@ -9,11 +9,11 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch, Polygon
 
+from fumarole.app.plant_view import PlantView
 from fumarole.app.plots import network
 from fumarole.app.plots.figures import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, Figure, blank_figure, literal
 from fumarole.app.plots.placement import arrange
 from fumarole.app.plots.routing import HALF, PITCH, Spot, centre, route
-from fumarole.app.scene import Scene
 from fumarole.app.shown import Units
 
 _STEP = 0.15  # inches for each step of the grid
@@ -32,12 +32,12 @@ class Box(NamedTuple):
     color: str | None = None
 
 
-def flowsheet(scene: Scene, units: Units) -> Figure:
-    scene = network.simplified(scene)
-    numbers, boxes = network.numbers(scene), [_box(scene, name, units) for name in scene.nodes]
-    places, links = {name: k for k, name in enumerate(scene.nodes)}, []
+def flowsheet(view: PlantView, units: Units) -> Figure:
+    view = network.simplified(view)
+    numbers, boxes = network.numbers(view), [_box(view, name, units) for name in view.nodes]
+    places, links = {name: k for k, name in enumerate(view.nodes)}, []
     for stream in numbers:
-        ends = [places.get(side.get(stream, "")) for side in (scene.origins, scene.destinations)]
+        ends = [places.get(side.get(stream, "")) for side in (view.origins, view.destinations)]
         links.append((len(boxes) if ends[0] is None else ends[0], len(boxes) if ends[1] is None else ends[1]))
         if None in ends:
             boxes.append(Box("enters" if ends[0] is None else "leaves"))
@@ -48,23 +48,23 @@ def flowsheet(scene: Scene, units: Units) -> Figure:
     figure.set_layout_engine("none")
     panel = figure.add_axes((0, 0, 1, 1))
     panel.set_axis_off()
-    colors = _colors(scene)
+    colors = _colors(view)
     for box, spot in zip(boxes, centres, strict=True):
         _draw_box(panel, box, spot)
     for stream, path in zip(numbers, paths, strict=True):
-        _draw_line(panel, path, colors[_content(scene, stream)], scene.flows(stream))
+        _draw_line(panel, path, colors[_content(view, stream)], view.flows(stream))
     taken = [np.array([spot - HALF, spot + HALF]) for spot in centres]
     taken += [np.add([spot, spot], [[-0.25], [0.25]]) for path in paths for spot in path]
     for stream, path in sorted(zip(numbers, paths, strict=True), key=lambda pair: len(pair[1])):
-        color = colors[_content(scene, stream)]
-        taken.append(_label(panel, path, numbers[stream], _state(scene, stream, units), color, np.array(taken)))
-    _frame(panel, np.array(taken), scene.titled("Flowsheet"), colors)
+        color = colors[_content(view, stream)]
+        taken.append(_label(panel, path, numbers[stream], _state(view, stream, units), color, np.array(taken)))
+    _frame(panel, np.array(taken), view.titled("Flowsheet"), colors)
     return figure
 
 
-def _box(scene: Scene, name: str, units: Units) -> Box:
-    node, figures = scene.nodes[name], scene.equipment.get(name, {})
-    keys = [key for key in _SHOWN if abs(scene.figure(name, key)) > 1e-3]
+def _box(view: PlantView, name: str, units: Units) -> Box:
+    node, figures = view.nodes[name], view.equipment.get(name, {})
+    keys = [key for key in _SHOWN if abs(view.figure(name, key)) > 1e-3]
     keys = [key for key in keys if key != "duty" or "heat_delivered" not in keys]
     lines = [f"{_SHOWN[key]} {units.text(figures[key])}" for key in keys[:2]]
     lines += [f"{key} {units.text(figures[key])}" for key in ("pinch", "depth") if key in figures and len(lines) < 2]
@@ -78,23 +78,23 @@ def _box(scene: Scene, name: str, units: Units) -> Box:
     )
 
 
-def _content(scene: Scene, stream: str) -> str:
-    if (fluid := scene.fluids[stream]) != "Water":
+def _content(view: PlantView, stream: str) -> str:
+    if (fluid := view.fluids[stream]) != "Water":
         return re.sub("^CarbonDioxide$", "CO₂", fluid)
-    share = scene.value(stream, "vapour_fraction")
+    share = view.value(stream, "vapour_fraction")
     return "water" if share < 1e-4 else "steam" if share > 0.75 else "water and steam"
 
 
-def _colors(scene: Scene) -> dict[str, str]:
-    contents = list(dict.fromkeys(_content(scene, stream) for stream in scene.fluids))
+def _colors(view: PlantView) -> dict[str, str]:
+    contents = list(dict.fromkeys(_content(view, stream) for stream in view.fluids))
     others = [content for content in contents if content not in _WATER]
     colors = _WATER | {content: _OTHER_FLUIDS[k % len(_OTHER_FLUIDS)] for k, content in enumerate(others)}
     return {content: color for content, color in colors.items() if content in contents}
 
 
-def _state(scene: Scene, stream: str, units: Units) -> list[str]:
-    lines = [units.text(scene.streams[stream][key], key) for key in ("temperature", "pressure", "flow")]
-    share = scene.value(stream, "vapour_fraction")
+def _state(view: PlantView, stream: str, units: Units) -> list[str]:
+    lines = [units.text(view.streams[stream][key], key) for key in ("temperature", "pressure", "flow")]
+    share = view.value(stream, "vapour_fraction")
     return lines + [f"x = {share:.3f}"] * (5e-4 < share < 1 - 5e-4)
 
 

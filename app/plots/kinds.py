@@ -4,7 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
-from fumarole.app.scene import Scene, scene, scenes
+from fumarole.app.plant_view import PlantView, view, views
 from fumarole.app.shown import Units
 from fumarole.errors import InputError, suggestion
 from fumarole.result import Result
@@ -17,23 +17,23 @@ class Kind(NamedTuple):
     meaning: str
     module: str  # in which a function of the kind's name draws it
     subject: str  # which that takes: the "result", one "plant", or all "plants"
-    applies: Callable[[Result, Scene], object]
+    applies: Callable[[Result, PlantView], object]
     needs: str
 
 
-def _has_path(_: Result, plant: Scene) -> bool:
+def _has_path(_: Result, plant: PlantView) -> bool:
     return any(node.inlets and node.outlets for node in plant.nodes.values())
 
 
-def _has_streams(_: Result, plant: Scene) -> bool:
+def _has_streams(_: Result, plant: PlantView) -> bool:
     return bool(plant.fluids)
 
 
-def _has_exchanger(_: Result, plant: Scene) -> bool:
+def _has_exchanger(_: Result, plant: PlantView) -> bool:
     return bool(plant.exchangers)
 
 
-def _has_curves(_: Result, plant: Scene) -> bool:
+def _has_curves(_: Result, plant: PlantView) -> bool:
     return any(node.curve for node in plant.nodes.values())
 
 
@@ -62,7 +62,7 @@ def unknown(name: str) -> str:
 
 
 def applicable(result: Result, point: str | int | None = None, plant: str | None = None) -> list[str]:
-    chosen = scene(result, point, plant)
+    chosen = view(result, point, plant)
     return [name for name, kind in KINDS.items() if kind.applies(result, chosen)]
 
 
@@ -73,7 +73,7 @@ def draw(result: Result, name: str, units: Units, point: str | int | None = None
         raise InputError(f"{reason} This result has: {', '.join(kinds) or 'none'}.")
     from fumarole.app.plots.figures import quietly
 
-    chosen, kind = scene(result, point, plant), KINDS[name]
-    subjects = {"result": result, "plant": chosen, "plants": scenes(result, point) if plant is None else [chosen]}
+    chosen, kind = view(result, point, plant), KINDS[name]
+    subjects = {"result": result, "plant": chosen, "plants": views(result, point) if plant is None else [chosen]}
     with quietly():
         return getattr(import_module(f"{__package__}.{kind.module}"), name)(subjects[kind.subject], units)

@@ -5,24 +5,24 @@ import math
 import numpy as np
 from matplotlib import colormaps
 
+from fumarole.app.plant_view import PlantView
 from fumarole.app.plots.figures import BLUE, INK, Figure, blank_figure, label_axes, literal
-from fumarole.app.scene import Scene
 from fumarole.app.shown import Units
 from fumarole.quantities import PRESSURE
 from fumarole.result import Curve
-from fumarole.units.output_curve import OutputCurve
+from fumarole.units.subsurface.output_curve import OutputCurve
 
 _MOST_NAMES = 20
 
 
-def wells(scenes: list[Scene], units: Units) -> Figure:
+def wells(views: list[PlantView], units: Units) -> Figure:
     """A well that serves one plant and then another has an operating point for each."""
     curves, runs = dict[str, Curve](), dict[str, list[tuple[float, float]]]()
-    for scene in scenes:
-        for name, node in scene.nodes.items():
+    for view in views:
+        for name, node in view.nodes.items():
             if node.curve:
                 curves[well := node.curve.well or name] = node.curve
-                runs.setdefault(well, []).append((scene.figure(name, "pressure"), scene.figure(name, "flow")))
+                runs.setdefault(well, []).append((view.figure(name, "pressure"), view.figure(name, "flow")))
     figure = blank_figure(8.5, 5.2)
     panel, highest = figure.subplots(), max(pressure for each in runs.values() for pressure, _ in each)
 
@@ -41,7 +41,7 @@ def wells(scenes: list[Scene], units: Units) -> Figure:
     if any(curve.measured for curve in curves.values()):
         panel.plot([], [], "x", color=INK, markersize=5, label="measured")
     panel.set(xlim=(0, None), ylim=(0, None))
-    panel.set_title(literal(Scene({}, {}, {}, point=scenes[0].point).titled("Output curves of the wells")))
+    panel.set_title(literal(PlantView({}, {}, {}, point=views[0].point).titled("Output curves of the wells")))
     label_axes(panel, units.heading("wellhead pressure", "bar"), units.heading("flow", "kg/s"))
     figure.legend(loc="outside right upper", frameon=False, fontsize="small")
     return figure

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fumarole.app.shown import Units
 from fumarole.errors import InputError
-from fumarole.files import check_writable, write_atomically
+from fumarole.io.files import check_writable, write_atomically
 from fumarole.result import Result
 
 _SUFFIXES = (".html", ".xlsx", ".json")

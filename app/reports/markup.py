@@ -5,7 +5,7 @@ from html import escape
 
 from fumarole.app.reports.sheets import Cell, Sheet, sheets
 from fumarole.app.shown import Units, symbol
-from fumarole.printing import headline, verified
+from fumarole.io.result_text import headline, verified
 from fumarole.quantities import readable
 from fumarole.result import Result
 

@@ -7,13 +7,13 @@ from importlib.resources import files
 
 import tomli_w
 
+from fumarole.app.plant_view import PlantView, views
 from fumarole.app.plots import kinds
 from fumarole.app.plots.figures import image
 from fumarole.app.reports.markup import contents, folded
 from fumarole.app.reports.sheets import sheets
-from fumarole.app.scene import Scene, scenes
 from fumarole.app.shown import Units
-from fumarole.printing import headline, verified
+from fumarole.io.result_text import headline, verified
 from fumarole.quantities import MONEY, Figure
 from fumarole.result import Result
 
@@ -38,7 +38,7 @@ _SECTIONS = {
     "Inputs": ("Inputs", "Wells"),
 }
 _LONGEST_OPEN, _MOST_PLANTS = 32, 4
-_MOST_SCENES = 12  # plants at points, each of which takes about a second and 0.2 MB
+_MOST_VIEWS = 12  # plants at points, each of which takes about a second and 0.2 MB
 
 
 def page(result: Result, units: Units, title: str) -> str:
@@ -96,9 +96,9 @@ def _rounded(figure: Figure, units: Units) -> str:
     return units.text(Figure(figure.value / 1e6, f"million {figure.unit}") if is_large else figure)
 
 
-def _distinct(plants: list[Scene]) -> list[Scene]:
+def _distinct(plants: list[PlantView]) -> list[PlantView]:
     """The largest of each layout, since a plan's wellhead units all look alike."""
-    layouts: dict[tuple[str, ...], Scene] = {}
+    layouts: dict[tuple[str, ...], PlantView] = {}
     for plant in plants:
         layouts.setdefault((*plant.nodes, *plant.fluids.values()), plant)
     return list(layouts.values())[:_MOST_PLANTS]
@@ -106,7 +106,7 @@ def _distinct(plants: list[Scene]) -> list[Scene]:
 
 def _drawn_points(result: Result) -> list[str | None]:
     """All of them, or else as many as fit, at even steps in their order from the least output to the most."""
-    points, most = result.points, _MOST_SCENES // max(len(_distinct(scenes(result))), 1)
+    points, most = result.points, _MOST_VIEWS // max(len(_distinct(views(result))), 1)
     if len(points) > most:
         product = "net_power" if "gross_power" in result.summary or "heat" not in result.summary else "heat"
         ranked = sorted(points, key=lambda point: float(point.summary.get(product, 0.0)))
@@ -140,7 +140,7 @@ def _at_points(result: Result, section: str, names: list[str], units: Units, poi
 def _plots(result: Result, kind: str, units: Units, point: str | None = None) -> list[str]:
     """Each is an image of its own, in which a browser runs nothing."""
     found, is_by_plant = [], kinds.KINDS[kind].subject == "plant"
-    for plant in [each.plant or None for each in _distinct(scenes(result, point))] if is_by_plant else [None]:
+    for plant in [each.plant or None for each in _distinct(views(result, point))] if is_by_plant else [None]:
         if kind in kinds.applicable(result, point, plant):
             data = b64encode(image(kinds.draw(result, kind, units, point, plant), "svg")).decode()
             meaning = escape(": ".join(filter(None, [kinds.KINDS[kind].meaning, plant, point])))

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from fumarole import quantities as q
+from fumarole.app.plant_view import PlantView, views
 from fumarole.app.plots import network
-from fumarole.app.scene import Scene, scenes
 from fumarole.app.shown import Units
-from fumarole.printing import freedom, objective_name
+from fumarole.io.result_text import freedom, objective_name
+from fumarole.measures.systems import in_units
 from fumarole.quantities import Figure
 from fumarole.result import Result, headed, header_for
-from fumarole.unit_systems import in_units
 
 Cell = str | float | None
 Row = dict[str, Cell]
@@ -117,9 +117,9 @@ def _sensitivities(result: Result) -> Iterator[Row]:
         yield elasticity | _row(key, result.derivatives[key], "derivative")
 
 
-def _every_scene(result: Result) -> list[Scene]:
+def _every_scene(result: Result) -> list[PlantView]:
     points: list[str | None] = [point.name for point in result.points]
-    return [plant for point in points or [None] for plant in scenes(result, point)]
+    return [plant for point in points or [None] for plant in views(result, point)]
 
 
 def _streams(result: Result, units: Units) -> Iterator[Row]:

@@ -11,8 +11,8 @@ from openpyxl.utils import get_column_letter
 
 from fumarole.app.reports.sheets import Cell, Sheet, sheet, sheets
 from fumarole.app.shown import Units, printable
-from fumarole.files import draft, inert
-from fumarole.printing import headline, verified
+from fumarole.io.files import draft, inert
+from fumarole.io.result_text import headline, verified
 from fumarole.result import FORMAT, Result
 
 _WIDEST = 90

@@ -10,7 +10,7 @@ from scipy.stats import qmc
 
 import fumarole
 from fumarole.costing.finance import NO_PLANT, NO_RETURN
-from fumarole.flowsheets.case import spec_of
+from fumarole.flowsheets.api import spec_of
 from fumarole.solver.session import Session
 
 STARTS, STEPS = 4, 6

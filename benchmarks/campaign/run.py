@@ -22,7 +22,7 @@ from draw import draw
 from rivals import gains_by_search, way_in
 
 import fumarole
-from fumarole.solver.diagnosis import UNSOLVED
+from fumarole.solver.diagnostics.specification import UNSOLVED
 
 BETTER = 1e-3  # a search must gain this share to count
 VAGUE = (UNSOLVED, "not settle")  # refusals that blame the solver, and not the case

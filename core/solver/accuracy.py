@@ -13,12 +13,12 @@ import numpy as np
 from pyomo.core.expr.numeric_expr import SumExpression
 from pyomo.opt import TerminationCondition
 
-from fumarole.solver.translate import evaluate
+from fumarole.modelling.translate import evaluate
 
 if TYPE_CHECKING:
-    from fumarole.solver.ipopt import Outcome
-    from fumarole.solver.program import Program
-    from fumarole.solver.rows import Row
+    from fumarole.modelling.rows import Row
+    from fumarole.solver.nlp.ipopt import Outcome
+    from fumarole.solver.nlp.program import Program
 
 EQUATION_TOLERANCE = 1e-6
 _NEGLIGIBLE = 1e-4  # of a variable's typical size: below this, it may be the solver's rendering of zero

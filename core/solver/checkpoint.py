@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
 
-from fumarole.solver.participant import replace
-from fumarole.solver.program import Releasable
+from fumarole.modelling.hooks import replace
+from fumarole.modelling.rows import Releasable
 
 if TYPE_CHECKING:
     from fumarole.solver.session import Session

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fumarole.errors import UnboundedError
+from fumarole.modelling.variables import kind_of
 from fumarole.quantities import COST_PER_ENERGY, COST_PER_POWER, RATE, YEARS
-from fumarole.solver.diagnosis import free_choices
-from fumarole.solver.program import Program
-from fumarole.solver.stated import listed, name_of
-from fumarole.solver.variables import kind_of
+from fumarole.solver.diagnostics.specification import free_choices
+from fumarole.solver.diagnostics.user_limits import listed, name_of
+from fumarole.solver.nlp.program import Program
 
 if TYPE_CHECKING:
-    from fumarole.solver.external import ExternalSolver
-    from fumarole.solver.ipopt import CasadiIpopt, Outcome
+    from fumarole.solver.nlp.external import ExternalSolver
+    from fumarole.solver.nlp.ipopt import CasadiIpopt, Outcome
 
 # What a spare size adds to the scaled cost at its starting value. Against Ipopt's last barrier, that holds the size
 # to within about 0.1 % of its need, and it moves the optimal cost by about its square.
@@ -96,7 +96,7 @@ def without_drift(
     program.rescale()
     before, cost, reward = program.snapshot(), program.cost_here(), _REWARD / is_far.sum()
     program.tie_breaks = program.tie_breaks - reward * is_far * before.point
-    solver.run(program, warm=True, stiffness=reward / _SLACK_GROWTH, options={"mu_init": 1e-6})
+    solver.run(program, warm=True, penalty=reward / _SLACK_GROWTH, options={"mu_init": 1e-6})
     is_free = is_far & (np.abs(program.point()) > _FREE_GROWTH)
     program.restore(before if is_free.any() else found)
     if not is_free.any():
@@ -116,5 +116,5 @@ def _unbounded(program: Program, is_growing: np.ndarray) -> UnboundedError:
     """Names the free choices among the unknowns that grow, or else some of those unknowns."""
     growing = [program.unknowns[k] for k in np.flatnonzero(is_growing)]
     chosen = [group for group in free_choices(program) if group in growing] or growing[:3]
-    names = listed(name_of(group.spokesman()) for group in chosen)
+    names = listed(name_of(group.display_variable()) for group in chosen)
     return UnboundedError(f"There is no optimum, since nothing limits {names}. Fix or bound it.")

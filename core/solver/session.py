@@ -12,22 +12,23 @@ from pyomo.network import Arc
 
 from fumarole.errors import FumaroleError, InputError, SolveError, suggestion
 from fumarole.interrupts import checkpoint, deferring_interrupts, interruptible
+from fumarole.modelling.hooks import Goal, SolveHooks, mean
+from fumarole.modelling.search import held_note
+from fumarole.modelling.structure import Structure, label
+from fumarole.modelling.variables import kind_of
 from fumarole.quantities import NUMBER, POWER, SUMMARY
 from fumarole.result import Result
-from fumarole.solver import start
-from fumarole.solver.attempts import Attempts
-from fumarole.solver.conflict import find_conflict
-from fumarole.solver.external import find_solver
-from fumarole.solver.ipopt import active_objective
-from fumarole.solver.participant import Participant, mean
-from fumarole.solver.program import Program
-from fumarole.solver.report import Report
-from fumarole.solver.sensitivity import Marginals, of_flowsheet
-from fumarole.solver.structure import Structure, label
-from fumarole.solver.trail import Trail
-from fumarole.solver.unit_check import UnitCheck
-from fumarole.solver.variables import kind_of
-from fumarole.solver.wiring import Wiring
+from fumarole.solver import initialise as start
+from fumarole.solver.diagnostics.infeasibility import find_conflict
+from fumarole.solver.diagnostics.unit_check import UnitCheck
+from fumarole.solver.nlp.external import find_solver
+from fumarole.solver.nlp.ipopt import active_objective
+from fumarole.solver.nlp.program import Program
+from fumarole.solver.predictor import WarmStartPredictor
+from fumarole.solver.results.report import Report
+from fumarole.solver.results.sensitivity import ShadowPrices, of_flowsheet
+from fumarole.solver.results.streams import Wiring
+from fumarole.solver.strategy import Strategy
 
 
 def optimize(
@@ -59,12 +60,16 @@ def optimize(
     goal, sense = (minimize, 1) if maximize is None else (maximize, -1)
     with deferring_interrupts():
         session = Session.of(model)
+        session.assemble()
+        own = next(iter(session.structure.find(pyo.Objective)), None)
+        session.prepare(Goal(goal) if isinstance(goal, str) else Goal(expression=own if goal is None else goal))
         try:
             result = session.solve(goal, sense, solver, cold, tee)
         except SolveError as failure:
             find_conflict(session, failure, solver)
             result = session.solve(goal, sense, solver, tee=tee, local=True)
-        return of_flowsheet(session.marginals(), result, session.flowsheet) if session.has_goal else result
+        result.notes.extend(session.held_note())
+        return of_flowsheet(session.shadow_prices(), result, session.flowsheet) if session.has_goal else result
 
 
 class Session:
@@ -100,10 +105,17 @@ class Session:
             found |= block.summary()
         return {key: found[key] for key in [*SUMMARY, *found] if key in found}
 
-    def provide(self, keys: Iterable[str]) -> None:
+    def prepare(self, goal: Goal) -> None:
+        for block in self.participants:
+            block.prepare(goal)
+
+    def held_note(self) -> list[str]:
+        return held_note(var for block in self.participants for var in block.held_variables())
+
+    def add_output(self, keys: Iterable[str]) -> None:
         for key in keys:
             for block in self.participants:
-                block.provide(key)
+                block.add_output(key)
 
     def solve(
         self,
@@ -123,7 +135,7 @@ class Session:
             return self._solve(goal, sense, find_solver(solver), cold, tee, defer, local)
 
     def _solve(self, goal: Any, sense: int, solver: Any, cold: bool, tee: bool, defer: bool, local: bool) -> Result:
-        self.provide([goal] if isinstance(goal, str) else [])
+        self.add_output([goal] if isinstance(goal, str) else [])
         self.assemble()
         last_goal, last_sense = self._goal
         name = self._set_goal(None if defer and self.structure.find(pyo.Objective) else goal, sense)
@@ -131,14 +143,14 @@ class Session:
         warm, self.is_solved = self.is_solved and not cold, False
         self.has_goal = name is not None
         if warm and (self._goal[0] is not last_goal or self._goal[1] != last_sense):
-            self.align()  # what the blocks found the last objective to depend on may not hold for this one
+            self.update_phases()  # what the blocks found the last objective to depend on may not hold for this one
         if warm and not local:
-            Trail.of(self.program()).advance()
-        attempt = Attempts(self, solver, tee, self.has_goal)
+            WarmStartPredictor.of(self.program()).advance()
+        attempt = Strategy(self, solver, tee, self.has_goal)
         checks = attempt.descend() if local else attempt.run(warm)
         self.is_solved = True
         checks.warnings[:0] = unit_warnings
-        Trail.of(program := self.program()).note()
+        WarmStartPredictor.of(program := self.program()).note()
         optimal = program.degrees_of_freedom > 0
         self._wiring = self._wiring or Wiring(self.blocks)
         return Report(self.flowsheet, program, self._wiring).result(
@@ -149,9 +161,9 @@ class Session:
             objective={"minimize" if self._goal[1] > 0 else "maximize": name} if optimal else {},
         )
 
-    def marginals(self) -> Marginals:
+    def shadow_prices(self) -> ShadowPrices:
         """Of the last solve's objective."""
-        return Marginals(self.program(), self._goal_kind)
+        return ShadowPrices(self.program(), self._goal_kind)
 
     def assemble(self) -> None:
         """Take in whatever the user has added to the model."""
@@ -171,7 +183,7 @@ class Session:
         if self.is_solved:
             self.is_solved = False
             with suppress(FumaroleError):  # the last solution may not suit the new equations
-                self.align()
+                self.update_phases()
                 self.is_solved = True
 
     @property
@@ -197,13 +209,13 @@ class Session:
         """Give every variable a value from scratch. Returns the blocks' doubts and their number of starts."""
         start.forget(self.structure)
         found = start.guess(self.structure, self.blocks, variant)
-        self.align()
+        self.update_phases()
         return found
 
-    def align(self) -> None:
+    def update_phases(self) -> None:
         for block in self.participants:
             checkpoint()
-            block.align()
+            block.update_phases()
         self.complete()
 
     def values(self) -> list[tuple[Any, float | None]]:
@@ -214,20 +226,20 @@ class Session:
         for var, value in values:
             if not var.fixed:
                 var.set_value(value, skip_validation=True)
-        self.align()
+        self.update_phases()
 
     def complete(self) -> None:
         """Give values to the variables that blocks have just added."""
         self._refresh()
         start.fill(self.structure)
         for block in self.participants:
-            block.conclude()
+            block.finish_initialisation()
         start.fill(self.structure)
 
     def _read_blocks(self) -> None:
         every = self.structure.blocks
-        self.blocks = [block for block in every if isinstance(block, Participant | UnitModelBlockData)]
-        self.participants = [block for block in self.blocks if isinstance(block, Participant)]
+        self.blocks = [block for block in every if isinstance(block, SolveHooks | UnitModelBlockData)]
+        self.participants = [block for block in self.blocks if isinstance(block, SolveHooks)]
         flowsheets = [block for block in every if isinstance(block, FlowsheetBlockData)]
         if not flowsheets:
             raise InputError("The model holds no FlowsheetBlock.")

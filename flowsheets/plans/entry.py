@@ -8,10 +8,10 @@ from typing import Any
 
 from fumarole import defaults
 from fumarole.errors import FumaroleError, InputError, suggestion
-from fumarole.flowsheets import schema
-from fumarole.flowsheets.dotted import dotted
-from fumarole.flowsheets.keys import shown
-from fumarole.flowsheets.schema.plan import Placing
+from fumarole.flowsheets.case import schema
+from fumarole.flowsheets.case.dotted import dotted
+from fumarole.flowsheets.case.fields import shown
+from fumarole.flowsheets.case.schema.plan import Placing
 
 _TABLES = ("plant", "cooling", "resource", "costing", "limits", "optimize")
 _OWN_RESOURCE = ("pressure_drop", "throttled", "injection_pressure")

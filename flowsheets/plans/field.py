@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from fumarole import defaults
 from fumarole.errors import InputError
-from fumarole.flowsheets import reading
-from fumarole.flowsheets.dotted import with_keys
-from fumarole.flowsheets.keys import Range
+from fumarole.flowsheets.case import read as reading
+from fumarole.flowsheets.case.dotted import with_keys
+from fumarole.flowsheets.case.schema.plan import Schedule
+from fumarole.flowsheets.case.spec import PLAN_TABLES, Role, Spec
 from fumarole.flowsheets.plans.entry import Entry, blamed, read_entries, read_entry
-from fumarole.flowsheets.schema.plan import Schedule
-from fumarole.flowsheets.spec import PLAN_TABLES, Role, Spec
-from fumarole.flowsheets.well_table import CheckedWells, check_known, well_names
+from fumarole.flowsheets.resources.well_table import CheckedWells, check_known, well_names
+from fumarole.quantities import Range
 
 if TYPE_CHECKING:
     from fumarole.costing.ledger import Ledger

@@ -11,12 +11,12 @@ from fumarole import quantities as q
 from fumarole.costing.finance import NO_RETURN
 from fumarole.defaults import SHARED_ITEMS
 from fumarole.errors import InputError, SolveError
-from fumarole.flowsheets.dotted import dotted
+from fumarole.flowsheets.case.dotted import dotted
+from fumarole.flowsheets.case.messages import converted, finance_notes
+from fumarole.flowsheets.case.unused import OF_THE_CASH_FLOW
 from fumarole.flowsheets.plans.accounts import Accounts, own_costs, runs_in
 from fumarole.flowsheets.plans.field import EACH_PLANTS
 from fumarole.flowsheets.plans.plan import Member, Plan
-from fumarole.flowsheets.remarks import converted, finance_notes
-from fumarole.flowsheets.unused import OF_THE_CASH_FLOW
 from fumarole.quantities import SUMMARY, Figure
 from fumarole.result import Check, Node, Plant, Point, Result
 

@@ -7,11 +7,11 @@ from functools import cached_property
 from typing import Any
 
 from fumarole.errors import InputError
-from fumarole.flowsheets.dotted import dotted
-from fumarole.flowsheets.keys import shown
+from fumarole.flowsheets.case.dotted import dotted
+from fumarole.flowsheets.case.fields import shown
+from fumarole.flowsheets.case.spec import Spec
 from fumarole.flowsheets.plans.entry import Entry
 from fumarole.flowsheets.plans.field import Dates, Field, read_field
-from fumarole.flowsheets.spec import Spec
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,13 @@ import numpy as np
 from fumarole.costing.finance import NO_PLANT
 from fumarole.costing.ledger import Asset, Tenure
 from fumarole.errors import NoFlowError, SolveError
-from fumarole.flowsheets.designer import Designer
-from fumarole.flowsheets.infeasibility import NO_POWER
+from fumarole.flowsheets.case.alternatives import Designer
+from fumarole.flowsheets.case.infeasibility import NO_POWER
+from fumarole.flowsheets.case.spec import Role, Spec
 from fumarole.flowsheets.plans.accounts import Accounts, asset_of
 from fumarole.flowsheets.plans.entry import blamed
 from fumarole.flowsheets.plans.field import Dates, Field
 from fumarole.flowsheets.plans.plan import Member, Plan
-from fumarole.flowsheets.spec import Role, Spec
 from fumarole.result import Result
 
 _MOST_MODELS, _MOST_RESULTS, _MOST_PASSES = 40, 300, 8

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from fumarole.tables.reader import Form
+from fumarole.io.tables.reader import Form
 
 MOST_BYTES = 30_000_000  # a year of the NSRDB in steps of five minutes has about half
 TEMPERATURE, DEW_POINT, HUMIDITY, PRESSURE = "temperature", "dew point", "relative humidity", "pressure"

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
+from fumarole.io.tables.dates import DAY, Timeline
 from fumarole.quantities import HOURS_PER_YEAR
-from fumarole.tables.dates import DAY, Timeline
 
 ENOUGH = 0.95  # of a year
 _UNEVEN = 1.3  # the most covered month over the least

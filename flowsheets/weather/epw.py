@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from fumarole.errors import InputError
-from fumarole.files import read_bytes, text_of
 from fumarole.flowsheets.weather.columns import MOST_BYTES, WEATHER
-from fumarole.tables.reader import Table
+from fumarole.io.files import read_bytes, text_of
+from fumarole.io.tables.reader import Table
 
 _TIMES = {"month": 1, "day": 2, "hour": 3, "minute": 4}
 _VALUES = {"dry bulb [degC]": 6, "dew point [degC]": 7, "relative humidity [%]": 8, "pressure [Pa]": 9}

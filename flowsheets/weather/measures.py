@@ -7,11 +7,11 @@ from statistics import fmean, median
 
 from fumarole import quantities as q
 from fumarole.errors import InputError
-from fumarole.flowsheets.keys import shown
-from fumarole.flowsheets.schema.ranges import AIR_PRESSURES, AIR_TEMPERATURES
+from fumarole.flowsheets.case.fields import shown
+from fumarole.flowsheets.case.schema.ranges import AIR_PRESSURES, AIR_TEMPERATURES
 from fumarole.flowsheets.weather.columns import DEW_POINT, HUMIDITY, PRESSURE, TEMPERATURE, plain, quantity_of
-from fumarole.tables.cells import heading, with_unit
-from fumarole.tables.reader import Table
+from fumarole.io.tables.cells import heading, with_unit
+from fumarole.io.tables.reader import Table
 
 KINDS = {TEMPERATURE: q.TEMPERATURE, DEW_POINT: q.TEMPERATURE, HUMIDITY: q.NUMBER, PRESSURE: q.PRESSURE}
 _RANGES = {

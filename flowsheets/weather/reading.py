@@ -13,9 +13,9 @@ from fumarole.flowsheets.weather.columns import DEW_POINT, HUMIDITY, PRESSURE, T
 from fumarole.flowsheets.weather.coverage import coverage_warnings
 from fumarole.flowsheets.weather.epw import is_epw, read_epw
 from fumarole.flowsheets.weather.measures import KINDS, Measure, measure_of
-from fumarole.tables.cells import heading
-from fumarole.tables.dates import Timeline, timeline_of
-from fumarole.tables.reader import Form, Table, read_table
+from fumarole.io.tables.cells import heading
+from fumarole.io.tables.dates import Timeline, timeline_of
+from fumarole.io.tables.reader import Form, Table, read_table
 
 _KEYS = {
     TEMPERATURE: ("site.air_temperature", "degC"),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fumarole.errors import InputError
-from fumarole.files import draft
+from fumarole.io.files import draft
 from fumarole.quantities import PRESSURE, TEMPERATURE
 from fumarole.studies.database import layout
 from fumarole.studies.database.chunks import Chunk, Store

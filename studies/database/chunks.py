@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fumarole.errors import InputError
-from fumarole.files import draft, read_text, unwritable, write_atomically
+from fumarole.io.files import draft, read_text, unwritable, write_atomically
 from fumarole.studies.database.grid import Grid
 
 SIZE = 4096  # designs, or about a second's work

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fumarole.errors import InputError, suggestion
-from fumarole.files import read_toml
+from fumarole.io.files import read_toml
 from fumarole.quantities import GRADIENT, LENGTH, TEMPERATURE
 from fumarole.studies.database import keys
 from fumarole.studies.database.keys import AXES, FIXED, FLUIDS, SHAPES

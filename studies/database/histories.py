@@ -13,7 +13,7 @@ import numpy as np
 from fumarole.quantities import SECONDS_PER_YEAR
 from fumarole.studies.database.fluid_table import FluidTable, fluid_table
 from fumarole.studies.database.keys import JOULES_PER_GWH, STEP
-from fumarole.studies.database.profiles import Columns, improve, legs, stiffness
+from fumarole.studies.database.profiles import Columns, improve, legs, penalty
 from fumarole.studies.database.sweeps import refined
 from fumarole.units.subsurface.loop_legs import AGES, ages, blend
 
@@ -92,7 +92,7 @@ class _Batch(NamedTuple):
         found[1] = self.table.states(found[0], found[2]).temperature
         outlet = np.where(np.isnan(found[3]), np.nan, found[:2])
         gap = np.abs(outlet - coarser)
-        stiffest = np.max([stiffness(leg) for leg in legs(self.table, self.shape, self.fixed, loops)], 0)
+        stiffest = np.max([penalty(leg) for leg in legs(self.table, self.shape, self.fixed, loops)], 0)
         is_fine = (stiffest < ((nodes - 1) / 8) ** 2) | (nodes == _MOST_NODES)  # or two meshes may agree by chance
         rough = np.flatnonzero(~(is_fine & _within(_RESOLVED, gap[1], gap[0], found[3])))
         found[3, rough] = np.nan

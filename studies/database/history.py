@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from fumarole.errors import InputError, suggestion
-from fumarole.flowsheets.case import run
-from fumarole.printing import columns, lines
+from fumarole.flowsheets.api import run
+from fumarole.io.result_text import columns, lines
+from fumarole.measures.systems import in_units
 from fumarole.quantities import POWER, PRESSURE, TEMPERATURE, YEARS, Figure, readable
 from fumarole.result import Result, plain
 from fumarole.studies.database.keys import AXES, FIXED, FORMAT, quantity
-from fumarole.unit_systems import in_units
 
 OUTPUTS = {"production_temperature": TEMPERATURE, "production_pressure": PRESSURE, "heat": POWER, "exergy_gain": POWER}
 

@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 
 from fumarole.errors import InputError
-from fumarole.files import reason_of
+from fumarole.io.files import reason_of
 from fumarole.studies.database import keys
 from fumarole.studies.database.compression import Factors
 from fumarole.studies.database.keys import AXES, FIXED, FLUIDS, FORMAT, SHAPES

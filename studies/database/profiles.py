@@ -30,7 +30,7 @@ def legs(table: FluidTable, shape: str, fixed: Mapping[str, float], loops: Colum
     ).legs(loops["age"])
 
 
-def stiffness(leg: Leg) -> np.ndarray:
+def penalty(leg: Leg) -> np.ndarray:
     """About one where the fluid all but reaches the rock's temperature by the leg's end, and more at lower flows."""
     return leg.outer.conductance * leg.outer.length / (leg.outer.flow * _GRADING)
 
@@ -38,7 +38,7 @@ def stiffness(leg: Leg) -> np.ndarray:
 def _mesh(leg: Leg, nodes: int) -> tuple[np.ndarray, np.ndarray]:
     """The nodes' positions, and half a step at each. They crowd at the start of a stiff leg."""
     even = np.linspace(0, 1, nodes)[:, None]
-    first = 1 / (1 + stiffness(leg))
+    first = 1 / (1 + penalty(leg))
     bent = (1 - first) * even
     return even * (first + bent), (first / 2 + bent) / (nodes - 1)
 

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from fumarole.errors import InputError
-from fumarole.printing import columns, lines
+from fumarole.io.result_text import columns, lines
+from fumarole.measures.systems import in_units
 from fumarole.quantities import TEMPERATURE_DIFFERENCE, readable
 from fumarole.studies.database import layout
 from fumarole.studies.database.history import History
 from fumarole.studies.database.keys import COAXIAL_ONLY, FIXED, FLUIDS, SHAPES, word
 from fumarole.studies.database.table import Table, exact
-from fumarole.unit_systems import in_units
 
 
 class Database:

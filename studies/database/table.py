@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 
 from fumarole.errors import InputError, SolveError, suggestion
+from fumarole.measures.systems import in_units
 from fumarole.quantities import HOURS_PER_YEAR, PRESSURE
 from fumarole.studies.database.compression import Factors
 from fumarole.studies.database.keys import AXES, FIXED, quantity
-from fumarole.unit_systems import in_units
 
 _ROUNDING = 2e-7  # of an axis that was stored in single precision
 _PRUNED = {"water": "the water would boil", "CO2": "the CO2 would come too near its critical pressure"}

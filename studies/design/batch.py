@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 import numpy as np
 
 from fumarole.errors import FumaroleError, InputError
+from fumarole.io.tables.cells import heading
 from fumarole.quantities import SUMMARY
 from fumarole.result import Result, headed
 from fumarole.studies.design.journal import Journal, journal_for, now_and_then
@@ -16,7 +17,6 @@ from fumarole.studies.design.points import Points
 from fumarole.studies.design.study import write_frame
 from fumarole.studies.design.subjects import StudyError, Subject
 from fumarole.studies.runner import Runner
-from fumarole.tables.cells import heading
 
 if TYPE_CHECKING:
     import pandas
@@ -88,7 +88,7 @@ class Batch:
         if not is_checked:
             self._check(points)
         if isinstance(solver := self.subject.solver, str):
-            from fumarole.solver.external import find_solver
+            from fumarole.solver.nlp.external import find_solver
 
             find_solver(solver)
         how = {"solver": solver if isinstance(solver, str | None) else type(solver).__name__, **(how or {})}

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 from fumarole.errors import InputError
-from fumarole.files import check_suffix, unwritable
+from fumarole.io.files import check_suffix, unwritable
 
 if TYPE_CHECKING:
     import pandas

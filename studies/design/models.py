@@ -10,14 +10,14 @@ from typing import Any
 import pyomo.environ as pyo
 
 from fumarole.errors import InputError, suggestion
-from fumarole.flowsheets.keys import shown
+from fumarole.flowsheets.case.fields import shown
+from fumarole.modelling.hooks import mean
+from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluate
+from fumarole.modelling.variables import kind_of
 from fumarole.quantities import NUMBER, SUMMARY, Kind, parse
 from fumarole.result import Result
-from fumarole.solver.participant import mean
 from fumarole.solver.session import Session, optimize
-from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluate
-from fumarole.solver.variables import kind_of
 from fumarole.studies.design.subjects import Subject
 
 _STEP = re.compile(r"([A-Za-z]\w*)(?:\[([\w.]+)\])?(?:\.|$)", re.ASCII)
@@ -59,7 +59,7 @@ class ModelSubject(Subject):
         """By a summary key, or by its path from the flowsheet or the model."""
         session = Session.of(self.model())
         if name in SUMMARY and name not in session.summary():
-            session.provide([name])
+            session.add_output([name])
             session.assemble()
         if name in (summary := session.summary()):
             return summary[name]

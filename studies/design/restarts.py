@@ -84,14 +84,14 @@ class _Restarts:
 
 
 def _is_design(group: Any) -> bool:
-    return getattr(group.spokesman().parent_component(), "is_design", False)
+    return getattr(group.display_variable().parent_component(), "is_design", False)
 
 
 def _gap(group: Any, share: float) -> Any:
     """From a quantity to its random value, as a share of its range."""
-    from fumarole.solver.variables import kind_of
+    from fumarole.modelling.variables import kind_of
 
-    var, (least, most) = group.spokesman(), group.bounds()
+    var, (least, most) = group.display_variable(), group.bounds()
     size = max(abs(var.value), kind_of(var).typical)
     below, above = (_KELVIN, _KELVIN) if kind_of(var) == TEMPERATURE else (size * (_FACTOR - 1),) * 2
     if var.value > 0 and kind_of(var) not in (TEMPERATURE, NUMBER):

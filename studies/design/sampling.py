@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from fumarole.errors import FumaroleError, InputError, suggestion
-from fumarole.flowsheets.built_plant import check_condition, check_operable
-from fumarole.flowsheets.case import Case, spec_of
-from fumarole.flowsheets.keys import shown
+from fumarole.flowsheets.api import Case, spec_of
+from fumarole.flowsheets.case.fields import shown
+from fumarole.flowsheets.case.operation import check_condition, check_operable
 from fumarole.result import Result
 from fumarole.studies.design.axes import check_size, whole
 from fumarole.studies.design.batch import Batch, Options

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 from fumarole.errors import InputError, suggestion
-from fumarole.flowsheets import schema
-from fumarole.flowsheets.keys import shown
+from fumarole.flowsheets.case import schema
+from fumarole.flowsheets.case.fields import shown
 from fumarole.studies.design.batch import Batch, Options
 from fumarole.studies.design.points import Points, Rows
 from fumarole.studies.design.study import SOLVED, Study, header_of

@@ -4,14 +4,14 @@ import re
 from typing import Any
 
 from fumarole.errors import InputError
-from fumarole.flowsheets.dotted import resembles_key
-from fumarole.flowsheets.keys import shown
+from fumarole.flowsheets.case.dotted import resembles_key
+from fumarole.flowsheets.case.fields import shown
+from fumarole.io.tables.cells import heading, with_unit
+from fumarole.io.tables.reader import Form, read_table
 from fumarole.quantities import SUMMARY, Kind
 from fumarole.studies.design.axes import Axis, kind_for, listed, number
 from fumarole.studies.design.points import Rows
 from fumarole.studies.design.subjects import CaseSubject, Subject, known_keys
-from fumarole.tables.cells import heading, with_unit
-from fumarole.tables.reader import Form, read_table
 
 _KEY = re.compile(r"[A-Za-z]\w*(\[\w+\])?(\.\w+(\[\w+\])?)+", re.ASCII)
 _EXPECTED = "Name a column by its key and unit, as in 'resource.temperature [degC]'."

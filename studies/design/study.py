@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fumarole.errors import InputError, suggestion
-from fumarole.files import check_suffix, draft, inert
-from fumarole.printing import bullets, columns, lines
+from fumarole.io.files import check_suffix, draft, inert
+from fumarole.io.result_text import bullets, columns, lines
+from fumarole.io.tables.cells import heading as _heading
+from fumarole.measures.systems import column_in_units, glossed
 from fumarole.quantities import readable
-from fumarole.tables.cells import heading as _heading
-from fumarole.unit_systems import column_in_units, glossed
 
 if TYPE_CHECKING:
     import pandas

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from fumarole.errors import InputError, suggestion
-from fumarole.flowsheets import schema, volume_flow
-from fumarole.flowsheets.case import Case, spec_of, stated
-from fumarole.flowsheets.dotted import dotted
-from fumarole.flowsheets.keys import Cost, quantity_of, shown
+from fumarole.flowsheets.api import Case, raw_case, spec_of
+from fumarole.flowsheets.case import schema, volume_flow
+from fumarole.flowsheets.case.dotted import dotted
+from fumarole.flowsheets.case.fields import Cost, quantity_of, shown
+from fumarole.flowsheets.case.schema.plan import Placing, Schedule
+from fumarole.flowsheets.case.spec import STUDY_TABLES
 from fumarole.flowsheets.plans.field import is_plan
-from fumarole.flowsheets.schema.plan import Placing, Schedule
-from fumarole.flowsheets.spec import STUDY_TABLES
 from fumarole.quantities import COST_PER_FLOW, SUMMARY, VOLUME_FLOW, Kind
 from fumarole.result import Result
 from fumarole.studies.cases import check_unedited, edits_of, given_of
@@ -111,7 +111,7 @@ class CaseSubject(Subject):
         return known_keys().get(".".join(path[:2]), [])
 
     def check(self, settings: Mapping[str, Any]) -> None:
-        self._checked = Case(stated(self.given, settings))
+        self._checked = Case(raw_case(self.given, settings))
 
     def _additions(self) -> list[str]:
         return self._case._designer.additions() if self._case else []
@@ -143,7 +143,7 @@ class CaseSubject(Subject):
 
     def solve(self, settings: Mapping[str, Any], cold: bool = False) -> Result:
         if self._case is None:
-            self._case = Case(stated(self.given, settings))
+            self._case = Case(raw_case(self.given, settings))
         else:
             self._case.replace(self.given, settings)
         with warnings.catch_warnings():

@@ -6,18 +6,18 @@ import re
 from typing import Any, NamedTuple
 
 from fumarole.errors import InputError
-from fumarole.flowsheets import schema, volume_flow
-from fumarole.flowsheets.built_plant import check_condition
-from fumarole.flowsheets.dotted import resembles_key
-from fumarole.flowsheets.keys import Fixed, shown
-from fumarole.flowsheets.spec import Spec
+from fumarole.flowsheets.case import schema, volume_flow
+from fumarole.flowsheets.case.dotted import resembles_key
+from fumarole.flowsheets.case.fields import Fixed, shown
+from fumarole.flowsheets.case.operation import check_condition
+from fumarole.flowsheets.case.spec import Spec
 from fumarole.flowsheets.weather.columns import WEATHER, quantity_of
 from fumarole.flowsheets.weather.reading import read_weather
+from fumarole.io.tables.cells import heading, with_unit
+from fumarole.io.tables.reader import Form, Table
 from fumarole.quantities import HOURS, MASS_FLOW, NUMBER, SUMMARY, VOLUME_FLOW, parse
 from fumarole.studies.operation import stops
 from fumarole.studies.operation.dated import FIRST_OF_THE_CALENDAR, Dating, dating_of, part_year_warnings
-from fumarole.tables.cells import heading, with_unit
-from fumarole.tables.reader import Form, Table
 
 _EXPECTED = "A column must be a case key, such as 'site.air_temperature [degC]'. Or give a weather file."
 _OWN = {"hours": Fixed(HOURS, (1e-9, 1e7)), "year": Fixed(NUMBER, (1, 3000))}

@@ -10,14 +10,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fumarole.errors import FumaroleError, ImpossibleError, SolveError
-from fumarole.flowsheets import infeasibility
-from fumarole.flowsheets.built_plant import BuiltPlant
-from fumarole.flowsheets.design_problem import DesignProblem
-from fumarole.flowsheets.recovery import explain_or_recover
-from fumarole.flowsheets.spec import Spec
+from fumarole.flowsheets.case import infeasibility
+from fumarole.flowsheets.case.operation import BuiltPlant
+from fumarole.flowsheets.case.problem import DesignProblem
+from fumarole.flowsheets.case.recovery import explain_or_recover
+from fumarole.flowsheets.case.spec import Spec
 from fumarole.result import Result
 from fumarole.solver.checkpoint import Checkpoint
-from fumarole.solver.rewarming import Rewarming
+from fumarole.solver.nlp.rewarming import Rewarming
 from fumarole.solver.session import Session
 from fumarole.studies.operation import stops
 from fumarole.studies.operation.lattice import Lattice, Point

@@ -6,9 +6,9 @@ from statistics import median
 from typing import NamedTuple
 
 from fumarole.flowsheets.weather.coverage import ENOUGH, coverage_warnings
+from fumarole.io.tables.dates import DAY, Timeline, timeline_of
+from fumarole.io.tables.reader import Table
 from fumarole.quantities import HOURS_PER_YEAR
-from fumarole.tables.dates import DAY, Timeline, timeline_of
-from fumarole.tables.reader import Table
 
 FIRST_OF_THE_CALENDAR = 1000  # a smaller year is an age
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from fumarole.flowsheets.keys import Quantity
-from fumarole.flowsheets.spec import Spec
+from fumarole.flowsheets.case.fields import Quantity
+from fumarole.flowsheets.case.spec import Spec
 from fumarole.quantities import TEMPERATURE, TEMPERATURE_DIFFERENCE
 from fumarole.result import Result
 

@@ -3,19 +3,19 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from fumarole.flowsheets.built_plant import BuiltPlant, check_condition, check_operable
-from fumarole.flowsheets.case import spec_of
-from fumarole.flowsheets.designer import Designer
-from fumarole.flowsheets.dotted import dotted
-from fumarole.flowsheets.pricing import plant_prices
-from fumarole.flowsheets.spec import Spec
+from fumarole.flowsheets.api import spec_of
+from fumarole.flowsheets.case.alternatives import Designer
+from fumarole.flowsheets.case.dotted import dotted
+from fumarole.flowsheets.case.operation import BuiltPlant, check_condition, check_operable
+from fumarole.flowsheets.case.pricing import plant_prices
+from fumarole.flowsheets.case.spec import Spec
 from fumarole.interrupts import deferring_interrupts
 from fumarole.result import Result
 from fumarole.studies.cases import AnyCase, own_case, record_of_edits
 from fumarole.studies.operation.lattice import Lattice
 
 if TYPE_CHECKING:
-    from fumarole.flowsheets.design_problem import DesignProblem
+    from fumarole.flowsheets.case.problem import DesignProblem
 
 
 class Operator:
@@ -30,9 +30,9 @@ class Operator:
         self._spec = check_operable(spec_of(own))
         self.design = own.solve()
 
-        from fumarole.flowsheets.carrying import Carrying, CarryingToBuilt
+        from fumarole.flowsheets.case.carrying import Carrying, CarryingToBuilt
         from fumarole.studies.operation.continuation import Continuation
-        from fumarole.units.part_load import sizes_of
+        from fumarole.units.common.part_load import sizes_of
 
         sizes = {name: var.value for name, var in sizes_of(own.model.fs).items()}
         self._levelised_output: float = own.model.fs.costing.output["levelised"].value / 1e3

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fumarole.errors import InputError, SolveError
-from fumarole.files import write_table
+from fumarole.io.files import write_table
 from fumarole.result import Result, headed
 from fumarole.studies.design.journal import journal_for, now_and_then
 from fumarole.studies.operation.conditions import MISSING, Condition, check_strays

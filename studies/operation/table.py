@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fumarole.errors import InputError
-from fumarole.files import check_suffix, check_writable, write_table
-from fumarole.flowsheets.built_plant import check_operable, output_as_built, stated_declines
-from fumarole.flowsheets.case import spec_of
-from fumarole.flowsheets.spec import Spec
-from fumarole.printing import bullets, columns, lines
+from fumarole.flowsheets.api import spec_of
+from fumarole.flowsheets.case.operation import check_operable, output_as_built, stated_declines
+from fumarole.flowsheets.case.spec import Spec
+from fumarole.io.files import check_suffix, check_writable, write_table
+from fumarole.io.result_text import bullets, columns, lines
+from fumarole.measures.systems import in_units
 from fumarole.quantities import COST_PER_ENERGY, HOURS_PER_YEAR, Figure, readable
 from fumarole.result import Result, plain
 from fumarole.studies.cases import AnyCase, own_case
 from fumarole.studies.operation.conditions import MISSING, Condition, read_conditions
 from fumarole.studies.operation.operator import Operator
 from fumarole.studies.operation.rows import run_rows
-from fumarole.unit_systems import in_units
 
 if TYPE_CHECKING:
     import pandas

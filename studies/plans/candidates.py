@@ -13,12 +13,12 @@ from scipy.optimize import linear_sum_assignment
 
 from fumarole.costing.ledger import Tenure
 from fumarole.errors import SolveError
+from fumarole.flowsheets.case.spec import Spec
 from fumarole.flowsheets.plans.accounts import asset_of
 from fumarole.flowsheets.plans.entry import Entry, blamed
 from fumarole.flowsheets.plans.field import Dates, Field
 from fumarole.flowsheets.plans.planner import Planner
-from fumarole.flowsheets.spec import Spec
-from fumarole.flowsheets.well_table import CheckedWells
+from fumarole.flowsheets.resources.well_table import CheckedWells
 
 APART, CENTRAL, TOPPING = range(3)
 

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any
 import tomli_w
 
 from fumarole.errors import InputError, SolveError
-from fumarole.files import check_suffix, write_atomically
-from fumarole.flowsheets.case import Case
+from fumarole.flowsheets.api import Case
 from fumarole.flowsheets.plans.entry import blamed
 from fumarole.flowsheets.plans.field import EACH_PLANTS, Field, read_field
-from fumarole.flowsheets.well_table import check_known, named
-from fumarole.printing import bullets, lines
+from fumarole.flowsheets.resources.well_table import check_known, named
+from fumarole.io.files import check_suffix, write_atomically
+from fumarole.io.result_text import bullets, lines
+from fumarole.measures.systems import glossed
 from fumarole.quantities import MONEY
 from fumarole.result import Result
 from fumarole.studies.cases import AnyCase, check_unedited, given_of
 from fumarole.studies.runner import Runner
-from fumarole.unit_systems import glossed
 
 if TYPE_CHECKING:
     from fumarole.studies.plans.candidates import Candidates, Layout

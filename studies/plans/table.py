@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fumarole.errors import InputError, SolveError
-from fumarole.files import write_table
-from fumarole.flowsheets.case import Case
-from fumarole.flowsheets.keys import shown
+from fumarole.flowsheets.api import Case
+from fumarole.flowsheets.case.fields import shown
 from fumarole.flowsheets.plans.entry import blamed
-from fumarole.printing import bullets, columns, lines
+from fumarole.io.files import write_table
+from fumarole.io.result_text import bullets, columns, lines
+from fumarole.measures.systems import check_system, glossed
 from fumarole.quantities import readable
 from fumarole.result import Result, headed
 from fumarole.studies.cases import AnyCase, check_unedited, given_of
-from fumarole.unit_systems import check_system, glossed
 
 if TYPE_CHECKING:
     import pandas

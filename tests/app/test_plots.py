@@ -11,9 +11,9 @@ from matplotlib.text import Text
 import fumarole
 from fumarole import InputError, connect
 from fumarole.app.exergy import balance
+from fumarole.app.plant_view import view, views
 from fumarole.app.plots.placement import arrange
 from fumarole.app.plots.routing import HALF, centre, route
-from fumarole.app.scene import scene, scenes
 from fumarole.studies.design.study import Study
 from support import AWKWARD_NAMES, BAR, C, brine, feed, flowsheet, heater_differences, textbook
 
@@ -146,7 +146,7 @@ def test_exergy_losses_match_a_calculation_from_steam_tables():
     pressures = {key: f"{PropsSI('P', 'T', celsius + C, 'Q', 0, 'Water')} Pa" for key, celsius in boiling.items()}
     case = textbook(brine(240, 100), "flash", baumann=False, turbine_efficiency=0.85, generator_efficiency=0.97)
     case["plant"] |= pressures
-    found = balance(scene(fumarole.run(case, {"site.air_temperature": "25 degC"})))
+    found = balance(view(fumarole.run(case, {"site.air_temperature": "25 degC"})))
     assert {name: loss for name, loss in found.losses.items() if abs(loss) > 1e-3} == pytest.approx(expected)
     assert found.products == pytest.approx({"net_power": 0.97 * steam * work})
     assert found.supply == pytest.approx(100 * (feed_h - dead_h - t0 * (feed_s - dead_s)))
@@ -157,7 +157,7 @@ def test_exergy_losses_match_a_calculation_from_steam_tables():
 )
 def test_exergy_closes_on_the_net_power_and_no_unit_makes_any(solved, name):
     result = solved(name)
-    (found,) = map(balance, scenes(result))
+    (found,) = map(balance, views(result))
     power = 40e3 if name == "getem_egs_flash" else result["net_power"]  # as stated, before its decline
     assert found.supply == pytest.approx(power + found.products.get("heat", 0) + sum(found.losses.values()))
     assert min(found.losses.values()) > -1e-6 * found.supply
@@ -165,7 +165,7 @@ def test_exergy_closes_on_the_net_power_and_no_unit_makes_any(solved, name):
 
 def test_heat_that_is_sold_counts_at_its_carnot_factor(solved):
     mean = 30 / np.log((70 + C) / (40 + C))
-    sold = balance(scene(solved("heat_and_power"))).products["heat"]
+    sold = balance(view(solved("heat_and_power"))).products["heat"]
     assert sold == pytest.approx(12e3 * (1 - (15 + C) / mean), rel=1e-3)  # water's heat capacity varies by 0.3 %
 
 
@@ -180,7 +180,7 @@ def test_a_flowsheet_of_idaes_units_with_open_ends_is_drawn_and_balanced():
     fs.expander.efficiency_isentropic.fix(1.0)
     result = fumarole.optimize(model)
     assert {"enters", "superheater", "expander", "leaves"} <= set(texts(fumarole.plot(result)))
-    found, entropy = balance(scene(result)), PropsSI("S", "P", 10 * BAR, "H", enthalpy, "Water")
+    found, entropy = balance(view(result)), PropsSI("S", "P", 10 * BAR, "H", enthalpy, "Water")
     assert found.products["net_power"] == pytest.approx(
         (enthalpy - PropsSI("H", "P", BAR, "S", entropy, "Water")) / 100
     )
@@ -191,7 +191,7 @@ def test_a_flowsheet_of_idaes_units_with_open_ends_is_drawn_and_balanced():
 
 def test_a_point_and_a_plant_are_chosen_by_name(solved):
     result, point = solved("awkward"), AWKWARD_NAMES[0]
-    chosen = scene(result, point, result.plants[1].name)
+    chosen = view(result, point, result.plants[1].name)
     assert chosen.figure("air", "temperature") == pytest.approx(25)
     assert chosen.nodes["well"].curve.well == AWKWARD_NAMES[1]
 

@@ -56,7 +56,7 @@ def test_the_page_stands_alone_holds_its_case_and_keeps_names_as_text(solved, tm
 
 
 def test_of_too_many_points_the_page_draws_the_least_and_the_most_and_says_so(solved, tmp_path, monkeypatch):
-    monkeypatch.setattr("fumarole.app.reports.page._MOST_SCENES", 2)
+    monkeypatch.setattr("fumarole.app.reports.page._MOST_VIEWS", 2)
     monkeypatch.setattr("fumarole.app.reports.page._SECTIONS", {"Design": ("flowsheet",)})
     solved("closed_loop_heat").save(tmp_path / "plant.html")
     page = Page(text := (tmp_path / "plant.html").read_text(encoding="utf-8"))

@@ -4,8 +4,8 @@ import pyomo.environ as pyo
 import pytest
 
 from fumarole import InputError, SolveError, connect, optimize
-from fumarole.solver.attempts import Attempts
-from fumarole.solver.diagnosis import UNSOLVED
+from fumarole.solver.diagnostics.specification import UNSOLVED
+from fumarole.solver.strategy import Strategy
 from fumarole.units import SteamSource, Turbine
 from support import BAR, feed, flowsheet, wellhead_unit
 
@@ -114,7 +114,7 @@ def test_limits_that_can_be_met_after_all_lead_to_the_optimum(monkeypatch):
         self.session.program()
         raise SolveError(f"{UNSOLVED}.")
 
-    monkeypatch.setattr(Attempts, "run", give_up)
+    monkeypatch.setattr(Strategy, "run", give_up)
     model, fs = wellhead_unit()
     fs.turbine.power.setlb(1.4e7)
     assert optimize(model, maximize="net_power")["net_power"] == pytest.approx(MOST_POWER, rel=1e-5)

@@ -12,9 +12,9 @@ import pyomo.environ as pyo
 import pytest
 
 import fumarole
-from fumarole.flowsheets import infeasibility
+from fumarole.flowsheets.case import infeasibility
 from fumarole.interrupts import checkpoint, deferring_interrupts, interruptible
-from fumarole.solver.ipopt import CasadiIpopt
+from fumarole.solver.nlp.ipopt import CasadiIpopt
 from fumarole.studies import sweep
 from fumarole.units.exchange.profile import Profile
 from support import brine, case

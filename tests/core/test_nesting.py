@@ -8,7 +8,7 @@ from click.testing import CliRunner
 import fumarole
 from fumarole import InputError, Result, examples
 from fumarole.app.cli import main
-from fumarole.files import read_toml
+from fumarole.io.files import read_toml
 
 KEY = ".".join(["a"] * 900)
 DEEP = {

@@ -3,7 +3,7 @@ import math
 import pytest
 from scipy.optimize import brentq
 
-from fumarole.solver.roots import root_between
+from fumarole.modelling.roots import root_between
 
 
 @pytest.mark.parametrize(

@@ -13,8 +13,8 @@ from pyomo.util.check_units import assert_units_consistent
 import fumarole
 from fumarole import InputError, SolveError, connect, optimize
 from fumarole.costing import EquipmentCosting
-from fumarole.solver.ipopt import CasadiIpopt
-from fumarole.solver.participant import Participant
+from fumarole.modelling.hooks import SolveHooks
+from fumarole.solver.nlp.ipopt import CasadiIpopt
 from fumarole.solver.session import Session
 from fumarole.units import SteamSource, Turbine
 from support import BAR, brine, case, feed, flowsheet, wellhead_unit
@@ -134,8 +134,8 @@ def test_a_better_design_that_cannot_be_verified_is_not_returned_but_is_told():
     model, fs = wellhead_unit()
     exhaust = fs.turbine.outlet.pressure[0]
 
-    class Mirage(Participant, ScalarBlock):
-        def align(self):
+    class Mirage(SolveHooks, ScalarBlock):
+        def update_phases(self):
             exhaust.fix(1.01325 * BAR)
 
         def verify(self, checks):

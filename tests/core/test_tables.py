@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 from fumarole import InputError
-from fumarole.files import write_table
+from fumarole.io.files import write_table
+from fumarole.io.tables.cells import heading, with_unit
+from fumarole.io.tables.reader import Form, read_table
 from fumarole.studies.design.study import write_frame
-from fumarole.tables.cells import heading, with_unit
-from fumarole.tables.reader import Form, read_table
 
 FORM = Form("table", "", lambda names: {"name", "flow"} <= set(names), lambda name: name in ("flow", "air"))
 CLEAN = "name,flow [t/h],air [°C]\nÞ-1,1250.5,-3.5\nB 2,980,21\n"

@@ -1,7 +1,7 @@
 import pint
 import pytest
 
-from fumarole.unit_names import unit_named
+from fumarole.measures.names import unit_named
 
 BASE = ("kilogram", "meter", "second", "kelvin", "USD", "mole")
 SAME = """g mg Mg t lb klb kmol km dm cm mm um in ft kft mi min h d week year month L gal Pa hPa kPa MPa mPa bar atm psi

@@ -3,8 +3,8 @@ import pytest
 
 from fumarole import InputError
 from fumarole import quantities as q
+from fumarole.measures.systems import column_in_units, glossed, in_units
 from fumarole.result import Setting
-from fumarole.unit_systems import column_in_units, glossed, in_units
 
 KINDS = [kind for kind in vars(q).values() if isinstance(kind, q.Kind)]
 

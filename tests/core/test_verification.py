@@ -8,7 +8,7 @@ from pyomo.gdp import Disjunction
 from pyomo.mpec import Complementarity, complements
 
 from fumarole import InputError, SolveError, optimize
-from fumarole.solver import ipopt
+from fumarole.solver.nlp import ipopt
 from fumarole.units import Turbine
 from support import BAR, feed, flowsheet, wellhead_unit
 

@@ -8,7 +8,7 @@ from fumarole.costing import gengeo_field
 from fumarole.costing.indices import Prices
 from fumarole.properties import MoistAir
 from fumarole.units import FittedCondenser
-from fumarole.units.fitted_condenser import FAN_LOADS
+from fumarole.units.correlations.fitted_condenser import FAN_LOADS
 from support import C, assert_matches, brine, case, feed, flowsheet, published, refusal, simulate, values
 
 CASES = published("gengeo.json")

@@ -6,7 +6,8 @@ from fumarole import InputError, SolveError, optimize
 from fumarole.costing import GetemCosting, getem, whole_plants
 from fumarole.costing.decline import greatest_cooling
 from fumarole.solver import connect
-from fumarole.units import BrineSource, GetemPlant, effectiveness
+from fumarole.units import BrineSource, GetemPlant
+from fumarole.units.correlations import effectiveness
 from references import PROJECT, getem_project
 from support import C, assert_matches, brine, case, fitted, flowsheet, published, refusal, simulate, values
 

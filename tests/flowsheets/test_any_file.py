@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 import fumarole
 from fumarole import InputError, examples
-from fumarole.flowsheets.case import spec_of
-from fumarole.flowsheets.well_table import read_wells
+from fumarole.flowsheets.api import spec_of
+from fumarole.flowsheets.resources.well_table import read_wells
 from fumarole.studies.design.sites import read_sites
 from fumarole.studies.design.subjects import CaseSubject
 from fumarole.studies.operation.conditions import read_conditions

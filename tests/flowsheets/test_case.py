@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import fumarole
 from fumarole import InputError, examples
-from fumarole.flowsheets import schema
+from fumarole.flowsheets.case import schema
 from fumarole.solver.session import Session
 from support import brine, case, refusal, textbook
 

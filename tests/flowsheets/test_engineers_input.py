@@ -3,7 +3,7 @@ from CoolProp.CoolProp import PropsSI
 
 import fumarole
 from fumarole import InputError
-from fumarole.flowsheets.case import spec_of
+from fumarole.flowsheets.api import spec_of
 from fumarole.studies import sweep
 from fumarole.studies.operation.conditions import read_conditions
 

@@ -8,9 +8,9 @@ from CoolProp.CoolProp import PropsSI
 import fumarole
 from fumarole import SolveError
 from fumarole.properties.substance import substance
-from fumarole.solver import attempts
+from fumarole.solver import strategy as attempts
+from fumarole.units.correlations.fitted_condenser import FAN_LOADS, TowerFit
 from fumarole.units.exchange.curves import trace
-from fumarole.units.fitted_condenser import FAN_LOADS, TowerFit
 from support import FOR_POWER, brine, case, heater_differences, refusal, saved_case, textbook
 
 

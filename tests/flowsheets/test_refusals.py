@@ -6,7 +6,7 @@ import pytest
 
 import fumarole
 from fumarole import InputError, SolveError, connect, examples, units
-from fumarole.solver.ipopt import CasadiIpopt
+from fumarole.solver.nlp.ipopt import CasadiIpopt
 from support import BAR, C, brine, case, feed, flowsheet, refusal
 
 HEAT = {"supply_temperature": "90 degC", "return_temperature": "50 degC"}

@@ -3,8 +3,8 @@
 import pytest
 
 import fumarole
-from fumarole.flowsheets import schema
-from fumarole.flowsheets.keys import quantity_of
+from fumarole.flowsheets.case import schema
+from fumarole.flowsheets.case.fields import quantity_of
 from support import brine, case, fitted, values
 
 OTHER = {

@@ -6,8 +6,8 @@ import pytest
 
 import fumarole
 from fumarole import InputError, examples, studies
-from fumarole.flowsheets.case import spec_of
-from fumarole.flowsheets.well_table import read_wells
+from fumarole.flowsheets.api import spec_of
+from fumarole.flowsheets.resources.well_table import read_wells
 from fumarole.studies.operation.conditions import read_conditions
 
 HEADER = "well,WHP [bar],flow [kg/s],enthalpy [kJ/kg]"

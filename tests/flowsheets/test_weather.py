@@ -9,7 +9,7 @@ from CoolProp.HumidAirProp import HAPropsSI
 
 import fumarole
 from fumarole import InputError, examples
-from fumarole.flowsheets.case import spec_of
+from fumarole.flowsheets.api import spec_of
 from fumarole.flowsheets.weather.reading import read_weather
 from fumarole.studies import operate
 from fumarole.studies.operation.conditions import read_conditions

@@ -14,8 +14,8 @@ import click
 from idaes.core import ProcessBlockData
 
 from fumarole.app.cli import main
-from fumarole.flowsheets import schema
-from fumarole.flowsheets.schema.plan import Placing, Schedule
+from fumarole.flowsheets.case import schema
+from fumarole.flowsheets.case.schema.plan import Placing, Schedule
 from fumarole.quantities import SUMMARY
 
 PINNED = Path(__file__).with_name("names.txt")
@@ -26,7 +26,7 @@ PACKAGES = [
 ]
 # Members that serve fumarole's own code, which the manual does not offer; and options that are IDAES's
 INTERNAL = re.compile(
-    r"Checks\.(?!warn)|Guesses\.(?!__getitem__|set|choose)|OutputCurve\.(?!from_)|Operator\.product|Kind\."
+    r"Checks\.(?!warn)|Guesses\.(?!__getitem__|set|choose)|OutputCurve\.(?!from_)|Operator\.product|Kind\.|Error\.point"
     r"|Unit\.(audit|ends_at_wellhead)"
     r"|Unit\.(CONFIG|assemble|describe|field_duty|keep_within|makes_power|name_solutes|start\b)|(Case|Unit)\.__init__"
     r"| option (dynamic|has_holdup|default_arguments|field_wells)|Geofluid option substance"

@@ -9,7 +9,7 @@ from CoolProp import CoolProp
 
 import fumarole
 from fumarole.app import exergy
-from fumarole.app.scene import scene
+from fumarole.app.plant_view import view
 from fumarole.errors import PropertyError
 from fumarole.properties.substance import Substance, substance
 from support import brine, case, values
@@ -31,14 +31,14 @@ before = own()
 
 import fumarole
 from fumarole.app import exergy
-from fumarole.app.scene import scene
+from fumarole.app.plant_view import view
 
 case = fumarole.load(json.loads(sys.argv[1]))
 first, is_kept = case.solve(), own() == before
 cp.set_reference_state("R245fa", "IIR")
 cp.set_reference_state("Water", "DEF")
 second = case.solve(cold=True)
-print(json.dumps([first.to_dict(), second["lcoe"], exergy.balance(scene(first)).losses, is_kept]))
+print(json.dumps([first.to_dict(), second["lcoe"], exergy.balance(view(first)).losses, is_kept]))
 """
 
 
@@ -50,7 +50,7 @@ def test_results_are_those_of_an_untouched_library():
     for name, stream in usual.streams.items():
         found = {key: figure["value"] for key, figure in first["streams"][name].items()}
         assert found == pytest.approx(values(stream), rel=1e-6, abs=1e-6)
-    assert balance == pytest.approx(exergy.balance(scene(usual)).losses, rel=1e-6, abs=1e-3)
+    assert balance == pytest.approx(exergy.balance(view(usual)).losses, rel=1e-6, abs=1e-3)
     assert is_kept
 
 

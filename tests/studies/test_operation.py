@@ -11,7 +11,7 @@ from CoolProp.CoolProp import PropsSI
 import fumarole
 from fumarole import InputError, examples
 from fumarole.app.cli import main
-from fumarole.flowsheets.case import spec_of
+from fumarole.flowsheets.api import spec_of
 from fumarole.studies import Operator, operate
 from fumarole.studies.operation.conditions import read_conditions
 from support import brine, case

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 import fumarole
 from fumarole import InputError, SolveError, examples
 from fumarole.app.cli import main
-from fumarole.flowsheets.case import stated
+from fumarole.flowsheets.api import raw_case
 from fumarole.studies import compare_plans, search_plans
 from support import published, ten_wells
 
@@ -16,7 +16,7 @@ THESIS = published("field_plans.json")
 
 
 def offer(wells, *options, **changes):
-    given = stated(examples.path("plan_search"), {"resource.wells": ten_wells(wells), "plants": None, **changes})
+    given = raw_case(examples.path("plan_search"), {"resource.wells": ten_wells(wells), "plants": None, **changes})
     return given | {"options": {name: given["options"][name] for name in options}}
 
 
@@ -90,7 +90,7 @@ def test_plans_are_compared_under_several_schedules(tmp_path):
 
 
 def test_a_plans_name_stays_text_and_a_failure_gets_its_row(tmp_path):
-    dead = stated(examples.path("scenario_1"), {"plants.central.separator_pressure": "190 bar"})
+    dead = raw_case(examples.path("scenario_1"), {"plants.central.separator_pressure": "190 bar"})
     dead["resource"]["wells"] = ten_wells([8])
     compare_plans({"=1+1": examples.path("scenario_1"), "dead": dead}).save(tmp_path / "plans.csv")
     rows = list(csv.DictReader((tmp_path / "plans.csv").read_text().splitlines()))

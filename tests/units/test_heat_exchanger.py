@@ -5,8 +5,9 @@ from CoolProp.CoolProp import PropsSI
 from scipy.integrate import trapezoid
 
 from fumarole import SolveError, optimize
-from fumarole.solver.translate import evaluate
-from fumarole.units import Evaporator, HeatExchanger, driving_force
+from fumarole.modelling.translate import evaluate
+from fumarole.units import Evaporator, HeatExchanger
+from fumarole.units.exchange import driving_force
 from support import BAR, C, differences, feed, flowsheet, simulate
 
 

@@ -7,10 +7,10 @@ from scipy.optimize import brentq
 from scipy.special import erfc
 
 from fumarole import SolveError, connect, optimize
+from fumarole.modelling.algebra import FLOATS
 from fumarole.properties import MoistAir
 from fumarole.properties.substance import substance
 from fumarole.properties.transport import boiling_pressure, viscosity
-from fumarole.solver.algebra import FLOATS
 from fumarole.units import (
     DownholePump,
     FlashingWell,

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fumarole.solver.translate import evaluate
-from fumarole.units import driving_force
+from fumarole.modelling.translate import evaluate
+from fumarole.units.exchange import driving_force
 from fumarole.units.exchange.curves import Comparison
 from fumarole.units.exchange.profile import FINE, Grid
 

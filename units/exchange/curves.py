@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
+from fumarole.modelling.roots import root_between
 from fumarole.properties.substance import Substance
-from fumarole.solver.roots import root_between
-from fumarole.units.driving_force import nodes
+from fumarole.units.exchange.driving_force import nodes
 
 State = tuple[float, float]  # pressure and enthalpy
 

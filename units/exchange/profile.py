@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
 
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.minmax import ExactMinimum
+from fumarole.modelling.variables import variable
 from fumarole.quantities import CONDUCTANCE, NUMBER, TEMPERATURE_DIFFERENCE
-from fumarole.solver.algebra import Term
-from fumarole.solver.variables import variable
-from fumarole.units import driving_force
+from fumarole.units.exchange import driving_force
 from fumarole.units.exchange.curves import Zone
-from fumarole.units.extreme import Least
 
 SLACK = 4e-6  # how far a zone's length may fall below zero; see extreme.py for why
 FINE = 6  # the degree at which a panel is also searched for a dip
@@ -72,7 +72,7 @@ class Profile(ScalarBlock):
 
         self.zone_order = pyo.Constraint(zones if len(zones) > 1 else [], rule=lambda _, z: self.length(z) >= -SLACK)
         dips = self._add_dips([panel for zone in forces for panel in zone if len(panel) > FINE])
-        self.pinch = Least(exchanger.pinch[t], [*(self.difference[k] for k in ends), *dips], 100 * kelvin)
+        self.pinch = ExactMinimum(exchanger.pinch[t], [*(self.difference[k] for k in ends), *dips], 100 * kelvin)
 
         needed = list(self.conductance.values())
         if exchanger.area_rule == "log_mean":
@@ -126,12 +126,12 @@ class Profile(ScalarBlock):
         self.nodes.append((position, temperatures[0], temperatures[1]))
         return len(self.nodes) - 1
 
-    def align(self, edges: list[float]) -> None:
+    def update_phases(self, edges: list[float]) -> None:
         """Put the zones' edges at the given positions, and give the nodes CoolProp's values."""
         for z, var in self.boundary.items():
             var.value = edges[z]
         for closure in self._closures:
-            closure.align()
+            closure.update_phases()
         for var in (*self.difference.values(), *self.conductance.values(), *self.dip.values()):
             var.value = None
-        self.pinch.align()
+        self.pinch.update_phases()

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.translate import evaluate
 from fumarole.properties.equilibrium import Saturation, SinglePhase
 from fumarole.properties.geofluid import Closure
-from fumarole.solver.algebra import Term
-from fumarole.solver.translate import evaluate
 from fumarole.units.exchange.curves import Curve, line, trace
 from fumarole.units.exchange.profile import FINE, Grid
 

@@ -11,20 +11,20 @@ import numpy as np
 import pyomo.environ as pyo
 
 from fumarole import defaults
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluate
+from fumarole.modelling.variables import unit_of, variable
 from fumarole.quantities import AREA, CONDUCTANCE, HEAT_TRANSFER, POWER, TEMPERATURE, TEMPERATURE_DIFFERENCE
-from fumarole.solver.algebra import Term
-from fumarole.solver.checks import Checks
-from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluate
-from fumarole.solver.variables import unit_of, variable
-from fumarole.units import part_load
 from fumarole.units.base import Unit
+from fumarole.units.common import part_load
 from fumarole.units.exchange import coarsening
 from fumarole.units.exchange.curves import Comparison, Zone
 from fumarole.units.exchange.profile import SLACK, Grid, Layout, Profile
 
 if TYPE_CHECKING:
-    from fumarole.solver.report import Report
+    from fumarole.solver.results.report import Report
 
 LEAST_PINCH = 0.1
 PINCH_TOLERANCE, NODE_TOLERANCE, AREA_TOLERANCE = 0.01, 0.02, 0.005
@@ -92,7 +92,7 @@ class Zoned(Unit):
         layouts = {t: block.zones.layout for t, block in self.profile.items() if isinstance(block.zones, Profile)}
         return any(old.isobaric != tuple(side.is_isobaric for side in self.sides(t)) for t, old in layouts.items())
 
-    def align(self) -> None:
+    def update_phases(self) -> None:
         for t in self.points:
             self._lay_out(t)
 
@@ -123,7 +123,7 @@ class Zoned(Unit):
         if getattr(old, "layout", None) != layout:
             self.profile[t].del_component("zones")
             self.profile[t].zones = Profile(self, t, layout)
-        self.profile[t].zones.align(edges)
+        self.profile[t].zones.update_phases(edges)
 
     def verify(self, checks: Checks) -> None:
         super().verify(checks)

@@ -12,15 +12,15 @@ from pyomo.common.config import Bool, ConfigValue, In, PositiveFloat, PositiveIn
 from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
-from fumarole.properties.substance import Point, PropertyError
+from fumarole.modelling.algebra import Term, shared
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.hooks import replace, weights
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.limit import Limit
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import number, variable
+from fumarole.properties.substance import PropertyError, StatePoint
 from fumarole.properties.transport import boiling_pressure, check_geofluid
-from fumarole.solver.algebra import Term, shared
-from fumarole.solver.checks import Checks
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.limit import Limit
-from fumarole.solver.participant import replace, weights
-from fumarole.solver.structure import label
-from fumarole.solver.variables import number, variable
 from fumarole.units.base import Unit
 from fumarole.units.subsurface import loop_legs
 from fumarole.units.subsurface.collocation import MOST_SEGMENTS, Collocation
@@ -123,7 +123,7 @@ class ClosedLoopData(Unit):
     def _divide(self, t: float, k: int, count: int) -> None:
         segments = Collocation(self._streams(t)[k], self.legs(number, t)[k].slopes, _NODES, count)
         replace(self.run[t, k], "segments", segments)
-        segments.align()
+        segments.update_phases()
 
     def _add_limits(self, k: int, t: float) -> None:
         outlet, scale = self.outlet_state[t], 10e5
@@ -184,7 +184,7 @@ class ClosedLoopData(Unit):
     def is_stale(self) -> bool:
         return self.lateral_diameter.fixed and self.same_diameter.active
 
-    def estimate(self, read: Read, t: float, start: Point) -> list[Point]:
+    def estimate(self, read: Read, t: float, start: StatePoint) -> list[StatePoint]:
         """The joints and the outlet, roughly: a coaxial loop's two streams exchange no heat."""
         legs, points = self.legs(read, t), [start]
 
@@ -198,7 +198,7 @@ class ClosedLoopData(Unit):
             (leg, inner, (1.0, 0.0)) for leg in legs[::-1] if leg.inner
         ]
         for leg, slopes, span in passes:
-            begin, steps = [points[-1].pressure, points[-1].enthalpy], 1 + min(int(leg.outer.stiffness / 2), 50)
+            begin, steps = [points[-1].pressure, points[-1].enthalpy], 1 + min(int(leg.outer.penalty / 2), 50)
             points.append(march(self.fluid, partial(slopes, leg), begin, steps, span)[-1][0])
         return points[1:]
 
@@ -213,29 +213,29 @@ class ClosedLoopData(Unit):
         guesses.choose(self.lateral_diameter, guesses[self.diameter])
         guesses.choose(self.flow[t], 20.0)
         pressure = guesses.choose(inlet.pressure, defaults.LOOP_INJECTION_PRESSURE)
-        if not guesses.known(inlet.enth_mass) or guesses.firm(inlet.temperature):
+        if not guesses.known(inlet.enth_mass) or guesses.is_locked(inlet.temperature):
             temperature = guesses.choose(inlet.temperature, defaults.LOOP_INJECTION_TEMPERATURE)
-            guesses.decide(inlet.enth_mass, self.fluid.at_temperature(pressure, temperature).enthalpy)
+            guesses.lock(inlet.enth_mass, self.fluid.at_temperature(pressure, temperature).enthalpy)
         if self.config.prescribed:
             return
         start = inlet.guessed(guesses)
         try:
             points = self.estimate(guesses.__getitem__, t, start)
             if points[-1].pressure < (needed := self.least_pressure(points[-1].temperature)):
-                guesses.doubt(self._changes_phase(needed, points[-1].pressure))
+                guesses.hint(self._changes_phase(needed, points[-1].pressure))
         except PropertyError:
-            guesses.doubt(
+            guesses.hint(
                 f"Friction in {label(self)} takes all of its pressure at {q.MASS_FLOW.show(guesses[self.flow[t]])}. "
                 f"Lower {label(self.flow)}, or raise {label(self.diameter)} or {label(self.injection_pressure)}."
             )
             points = [start] * (len(self._joints) + 1)
         for state, point in zip([*(joint[t] for joint in self._joints), outlet], points, strict=True):
-            guesses.decide(state.pressure, point.pressure)
-            guesses.decide(state.enth_mass, point.enthalpy)
+            guesses.lock(state.pressure, point.pressure)
+            guesses.lock(state.enth_mass, point.enthalpy)
 
-    def align(self) -> None:
+    def update_phases(self) -> None:
         for block in self.run.values():
-            block.segments.align()
+            block.segments.update_phases()
 
     def energy_gain(self, t: float) -> Term:
         return self.heat[t]
@@ -247,7 +247,7 @@ class ClosedLoopData(Unit):
         super().verify(checks)
         legs = {t: self.legs(value_of, t) for t in self.points if not self.config.prescribed}
         for (t, k), block in self.run.items():
-            error, wet = block.segments.check(legs[t][k].slopes, legs[t][k].outer.stiffness)
+            error, wet = block.segments.check(legs[t][k].slopes, legs[t][k].outer.penalty)
             boils = f"The fluid boils in {label(self)}. Raise {label(self.injection_pressure)}."
             if checks.hold("single_phase", wet is not None, 0.0, boils):
                 finer = partial(self._divide, t, k, min(2 * block.segments.count, MOST_SEGMENTS))

@@ -8,11 +8,11 @@ import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
 
 from fumarole import quantities as q
+from fumarole.modelling.algebra import shared
+from fumarole.modelling.variables import number, unit_of, variable
 from fumarole.properties.equilibrium import SinglePhase
-from fumarole.properties.substance import Point, PropertyError
+from fumarole.properties.substance import PropertyError, StatePoint
 from fumarole.properties.transport import viscosity
-from fumarole.solver.algebra import shared
-from fumarole.solver.variables import number, unit_of, variable
 from fumarole.units.subsurface.flow import Local, Slopes, lobatto, march, weighted
 
 PRESSURE_TOLERANCE, ENTHALPY_TOLERANCE = 5e2, 25.0
@@ -70,7 +70,7 @@ class Collocation(ScalarBlock):
 
         self.momentum_balance, self.energy_balance = balance("pressure", 0), balance("enth_mass", 1)
 
-    def align(self) -> None:
+    def update_phases(self) -> None:
         for first, *inner, last in self._streams:
             for position, node in zip(self._positions[1:], inner, strict=False):
                 for name in ("pressure", "enth_mass"):
@@ -78,12 +78,12 @@ class Collocation(ScalarBlock):
                     if start is None or end is None:
                         return  # the port reports what is missing
                     getattr(node, name).value = start + position * (end - start)
-                node.phase.align()
+                node.phase.update_phases()
 
-    def check(self, slopes: Slopes, stiffness: float) -> tuple[float, Point | None]:
+    def check(self, slopes: Slopes, penalty: float) -> tuple[float, StatePoint | None]:
         """March over each segment in small steps. Returns the error over its tolerance, and any point that boils."""
         missed, wet = np.zeros(2 * len(self._streams)), None
-        steps = max(_FINE_STEPS, min(int(stiffness / self.count) + 1, 100))
+        steps = max(_FINE_STEPS, min(int(penalty / self.count) + 1, 100))
         for first in range(0, len(self._positions) - 1, self._step):
             start, end = (
                 [var.value for stream in self._streams for var in (stream[k].pressure, stream[k].enth_mass)]

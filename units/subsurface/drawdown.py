@@ -7,8 +7,8 @@ import cmath
 import math
 from functools import cache
 
-from fumarole.solver.algebra import Algebra, Term, positive_part, shared
-from fumarole.solver.kernel import Kernel
+from fumarole.modelling.algebra import Algebra, Term, positive_part, shared
+from fumarole.modelling.kernel import Kernel
 
 _EULER_TERMS = 12
 

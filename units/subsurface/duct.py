@@ -8,14 +8,14 @@ from pyomo.common.config import ConfigValue, PositiveFloat
 from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.errors import SolveError
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.hooks import replace
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import number, unit_of, variable
 from fumarole.properties.substance import PropertyError
 from fumarole.properties.transport import check_geofluid
-from fumarole.solver.algebra import Term
-from fumarole.solver.checks import Checks
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.participant import replace
-from fumarole.solver.structure import label
-from fumarole.solver.variables import number, unit_of, variable
 from fumarole.units.base import Unit
 from fumarole.units.subsurface.collocation import MOST_SEGMENTS, Collocation
 from fumarole.units.subsurface.flow import Path
@@ -79,24 +79,24 @@ class Duct(Bore):
             end = path.outlet(self.fluid, pressure, enthalpy, 2)
             pressure, enthalpy = end.pressure, end.enthalpy
             if end.quality is not None:
-                guesses.doubt(self._boils(end.pressure))
+                guesses.hint(self._boils(end.pressure))
         except PropertyError as error:
-            guesses.doubt(f"{label(self)} cannot pass {q.MASS_FLOW.show(path.flow)}: {error}. Lower the flow.")
-        guesses.decide(outlet.pressure, pressure)
-        guesses.decide(outlet.enth_mass, enthalpy)
+            guesses.hint(f"{label(self)} cannot pass {q.MASS_FLOW.show(path.flow)}: {error}. Lower the flow.")
+        guesses.lock(outlet.pressure, pressure)
+        guesses.lock(outlet.enth_mass, enthalpy)
 
     def _boils(self, pressure: float) -> str:
         return f"The fluid boils in {label(self)}, at about {q.PRESSURE.show(pressure)}. It needs more pressure."
 
-    def align(self) -> None:
+    def update_phases(self) -> None:
         for t in self.points:
-            self.run[t].segments.align()
+            self.run[t].segments.update_phases()
 
     def verify(self, checks: Checks) -> None:
         super().verify(checks)
         for t in self.points:
             path, segments = self.path(value_of, t), self.run[t].segments
-            error, wet = segments.check(path.slopes, path.stiffness)
+            error, wet = segments.check(path.slopes, path.penalty)
             if checks.hold("single_phase", wet is not None, 0.0, self._boils(wet.pressure) if wet else ""):
                 finer = partial(self._divide, t, min(2 * segments.count, MOST_SEGMENTS))
                 checks.hold("fine_grid", error, 1.0, f"The flow along {label(self)} does not settle.", finer)
@@ -104,4 +104,4 @@ class Duct(Bore):
     def _divide(self, t: float, count: int) -> None:
         ends = [(self.inlet_state[t], self.outlet_state[t])]
         replace(self.run[t], "segments", Collocation(ends, self.path(number, t).slopes, self.nodes, count))
-        self.run[t].segments.align()
+        self.run[t].segments.update_phases()

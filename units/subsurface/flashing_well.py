@@ -12,17 +12,17 @@ from pyomo.core.base.block import ScalarBlock
 
 from fumarole import quantities as q
 from fumarole.errors import SolveError
+from fumarole.modelling.algebra import clipped, positive_part, shared
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.hooks import replace
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.limit import Limit
+from fumarole.modelling.roots import root_between
+from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluate
+from fumarole.modelling.variables import number, unit_of, variable
 from fumarole.properties.equilibrium import Saturation
 from fumarole.properties.transport import viscosity
-from fumarole.solver.algebra import clipped, positive_part, shared
-from fumarole.solver.checks import Checks
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.limit import Limit
-from fumarole.solver.participant import replace
-from fumarole.solver.roots import root_between
-from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluate
-from fumarole.solver.variables import number, unit_of, variable
 from fumarole.units.base import require_water
 from fumarole.units.subsurface.collocation import Node
 from fumarole.units.subsurface.flow import lobatto, weighted
@@ -107,12 +107,12 @@ class FlashingWellData(InRock):
         inlet, outlet, read = self.inlet_state[t], self.outlet_state[t], guesses.__getitem__
         guesses.require(inlet.pressure, inlet.enth_mass)
         length = read(self.depth) - read(self.top)
-        flow = read(inlet.flow_mass) if guesses.firm(inlet.flow_mass) else None
+        flow = read(inlet.flow_mass) if guesses.is_locked(inlet.flow_mass) else None
         if flow is None or (level := self.discharge(flow, read, t)).height < length:
             level = self.discharge(flow := self._find_flow(guesses, t, flow), read, t)
-        guesses.decide(inlet.flow_mass, flow)
-        guesses.decide(outlet.pressure, level.pressure)
-        guesses.decide(outlet.enth_mass, level.enthalpy)
+        guesses.lock(inlet.flow_mass, flow)
+        guesses.lock(outlet.pressure, level.pressure)
+        guesses.lock(outlet.enth_mass, level.enthalpy)
 
     def _find_flow(self, guesses: Guesses, t: float, too_much: float | None) -> float:
         """The flow at a firm wellhead pressure, or else a likely one. Raises an error if the well cannot comply."""
@@ -133,9 +133,9 @@ class FlashingWellData(InRock):
                 )
             if guesses.fixed(inlet.flow_mass) and not most < too_much < 1.05 * most:
                 raise SolveError(fault)
-            guesses.doubt(fault)
+            guesses.hint(fault)
             return most
-        if not guesses.firm(self.pressure[t]):
+        if not guesses.is_locked(self.pressure[t]):
             return least + 0.75 * (most - least)
         wanted = read(self.pressure[t])
         stated = f"{label(self.pressure)} = {q.PRESSURE.show(wanted)}"
@@ -145,7 +145,7 @@ class FlashingWellData(InRock):
                 fault = f"{name} is dead at {stated}: it reaches only about {q.PRESSURE.show(highest)}. Lower it."
             if not lowest / 2 < wanted < 1.1 * highest:
                 raise SolveError(fault)
-            guesses.doubt(fault)
+            guesses.hint(fault)
         for (high, low_flow), (low, high_flow) in pairwise(curve):
             if low < wanted < high and self.discharge(high_flow, read, t).pressure < wanted:
                 return root_between(
@@ -153,9 +153,9 @@ class FlashingWellData(InRock):
                 )
         return least if wanted >= highest else most
 
-    def align(self) -> None:
+    def update_phases(self) -> None:
         for t in self.points:
-            self.column[t].levels.align()
+            self.column[t].levels.update_phases()
 
     def verify(self, checks: Checks) -> None:
         super().verify(checks)
@@ -178,7 +178,7 @@ class FlashingWellData(InRock):
 
     def _refine(self, t: float, nodes: int) -> None:
         replace(self.column[t], "levels", Column(self, t, nodes))
-        self.column[t].levels.align()
+        self.column[t].levels.update_phases()
 
 
 class Column(ScalarBlock):
@@ -237,7 +237,7 @@ class Column(ScalarBlock):
         self.flash_depth = pyo.Constraint(expr=well.flash_depth[t] == well.depth - self.height[0])
         self.choking = Limit(-drives[-1] / top, 1e-3, 1.0, lambda *_: f"{label(well)} is choked. Lower its flow.")
 
-    def align(self) -> None:
+    def update_phases(self) -> None:
         well, t = self._of
         inlet, water = well.inlet_state[t], well.fluid
         if None in (
@@ -257,13 +257,13 @@ class Column(ScalarBlock):
 
         boiling = water.boiling_with(at(max(water.boiling_with(inlet.enth_mass.value).pressure, top), 2)).pressure
         self.boiling_pressure.value, self.flash_pressure.value = boiling, min(max(boiling, top), bottom)
-        self.boiling.align()
+        self.boiling.update_phases()
         for k, dome in enumerate(self._domes):
-            dome.align()
+            dome.update_phases()
             pressure = evaluate(self._pressures[k])
             self.height[k].value, self.enthalpy[k].value = at(pressure, 1), at(pressure, 2)
             self.quality[k].value = max(water.saturated(pressure).quality(self.enthalpy[k].value), 0.0)
             self.momentum[k].value = None
         self.liquid.pressure.value = max((bottom + self.flash_pressure.value) / 2, boiling)
         self.liquid.enth_mass.value = (inlet.enth_mass.value + self.enthalpy[0].value) / 2
-        self.liquid.phase.align()
+        self.liquid.phase.update_phases()

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from fumarole.properties.substance import Point, PropertyError, Substance
+from fumarole.modelling.algebra import PYOMO, Algebra, Term, shared
+from fumarole.properties.substance import PropertyError, StatePoint, Substance
 from fumarole.properties.transport import viscosity
 from fumarole.quantities import GRAVITY
-from fumarole.solver.algebra import PYOMO, Algebra, Term, shared
 
 _LEAST_REYNOLDS, _LEAST_HEAT_CAPACITY = 2300.0, 1000.0
 
@@ -80,27 +80,27 @@ class Path:
         return self.changes(here.density, here.viscosity, self.heating(position, here.temperature))
 
     @property
-    def stiffness(self) -> float:
+    def penalty(self) -> float:
         """At most, how many times over the fluid comes to the outside's temperature."""
         return self.conductance * self.length / self.flow / _LEAST_HEAT_CAPACITY
 
-    def outlet(self, fluid: Substance, pressure: float, enthalpy: float, steps: int) -> Point:
-        steps = max(steps, min(math.ceil(self.stiffness), 200))
+    def outlet(self, fluid: Substance, pressure: float, enthalpy: float, steps: int) -> StatePoint:
+        steps = max(steps, min(math.ceil(self.penalty), 200))
         return march(fluid, self.slopes, [pressure, enthalpy], steps)[-1][0]
 
 
 def march(
     fluid: Substance, slopes: Slopes, start: list[float], steps: int, span: tuple[float, float] = (0.0, 1.0)
-) -> list[list[Point]]:
+) -> list[list[StatePoint]]:
     """Each stream's states at equal steps, by the Runge-Kutta method and CoolProp, from its pressure and enthalpy."""
     stride = (span[1] - span[0]) / steps
 
-    def states(at: np.ndarray) -> list[Point]:
+    def states(at: np.ndarray) -> list[StatePoint]:
         if at[::2].min() < fluid.triple_pressure:
             raise PropertyError("friction and lift use up all of its pressure")
         return [fluid.at_enthalpy(*pair) for pair in at.reshape(-1, 2).tolist()]
 
-    def change(step: float, points: list[Point]) -> np.ndarray:
+    def change(step: float, points: list[StatePoint]) -> np.ndarray:
         each = (Local(p.temperature, p.density, viscosity(fluid, p.temperature, p.density)) for p in points)
         return stride * np.array(slopes(span[0] + step * stride, *each))
 

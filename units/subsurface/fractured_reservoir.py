@@ -5,9 +5,9 @@ from typing import Any
 from idaes.core import declare_process_block_class
 
 from fumarole import defaults
+from fumarole.modelling.algebra import Term, shared
+from fumarole.modelling.variables import variable
 from fumarole.quantities import IMPEDANCE, LENGTH, NUMBER, SECONDS_PER_YEAR
-from fumarole.solver.algebra import Term, shared
-from fumarole.solver.variables import variable
 from fumarole.units.subsurface.drawdown import parallel_fractures
 from fumarole.units.subsurface.reservoir import Reservoir, Sample, Sweep
 from fumarole.units.subsurface.rock import Read

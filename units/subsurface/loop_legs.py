@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fumarole import defaults
+from fumarole.modelling.algebra import PYOMO, Algebra, Term, shared
 from fumarole.properties.substance import Substance
 from fumarole.properties.transport import film_group
 from fumarole.quantities import SECONDS_PER_YEAR
-from fumarole.solver.algebra import PYOMO, Algebra, Term, shared
 from fumarole.units.subsurface.flow import Local, Path
 
 ages = defaults.loop_ages

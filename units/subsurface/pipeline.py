@@ -5,10 +5,10 @@ from typing import Any
 from idaes.core import declare_process_block_class
 
 from fumarole import defaults
+from fumarole.modelling.algebra import shared
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.variables import variable
 from fumarole.quantities import CONDUCTIVITY, LENGTH
-from fumarole.solver.algebra import shared
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.variables import variable
 from fumarole.units.fan import declare_air, require_air
 from fumarole.units.subsurface.duct import Duct
 from fumarole.units.subsurface.flow import Path

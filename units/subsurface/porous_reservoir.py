@@ -8,12 +8,12 @@ from idaes.core import declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
 
 from fumarole import defaults
+from fumarole.modelling.algebra import Term, clipped, positive_part, shared
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluate
+from fumarole.modelling.variables import variable
 from fumarole.quantities import LENGTH, SECONDS_PER_YEAR, TRANSMISSIVITY
-from fumarole.solver.algebra import Term, clipped, positive_part, shared
-from fumarole.solver.checks import Checks
-from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluate
-from fumarole.solver.variables import variable
 from fumarole.units.subsurface.drawdown import swept_layer
 from fumarole.units.subsurface.reservoir import Reservoir, Sample, Sweep
 from fumarole.units.subsurface.rock import Read

@@ -11,21 +11,21 @@ from pyomo.common.config import Bool, ConfigValue, In, PositiveFloat
 from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
+from fumarole.modelling.algebra import Term, shared
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.hooks import replace
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.limit import Limit
+from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluate
+from fumarole.modelling.variables import number, unit_of, variable
 from fumarole.properties.transport import check_geofluid, viscosity
-from fumarole.solver.algebra import Term, shared
-from fumarole.solver.checks import Checks
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.limit import Limit
-from fumarole.solver.participant import replace
-from fumarole.solver.structure import label
-from fumarole.solver.translate import evaluate
-from fumarole.solver.variables import number, unit_of, variable
 from fumarole.units.base import Unit
 from fumarole.units.subsurface.patterns import pattern
 from fumarole.units.subsurface.rock import Read, require_rock
 
 if TYPE_CHECKING:
-    from fumarole.solver.report import Report
+    from fumarole.solver.results.report import Report
 
 STAGES = (0.0, 0.5, 1.0)  # of the cooling over a life, at its three operating points
 _FIRST_YEAR_COOLING = 0.5  # of the way to the injection temperature; yearly steps cannot follow a faster fall
@@ -270,29 +270,29 @@ class Reservoir(Unit):
         for name, usual in defaults.RESERVOIR.items():
             guesses.choose(self.component(name), usual)
         if guesses.fixed(self.temperature) and not guesses.fixed(rock.gradient):
-            guesses.decide(rock.gradient, (read(self.temperature) - read(rock.surface_temperature)) / read(self.depth))
-        guesses.decide(self.temperature, rock.temperature(read, read(self.depth)))
-        guesses.decide(self.pressure, defaults.HYDROSTATIC_GRADIENT * read(self.depth))
+            guesses.lock(rock.gradient, (read(self.temperature) - read(rock.surface_temperature)) / read(self.depth))
+        guesses.lock(self.temperature, rock.temperature(read, read(self.depth)))
+        guesses.lock(self.pressure, defaults.HYDROSTATIC_GRADIENT * read(self.depth))
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         read, inlet, outlet = guesses.__getitem__, self.inlet_state[t], self.outlet_state[t]
         self.start_rock(guesses)
         flow = guesses.choose(self.flow[t], 30.0)
-        guesses.decide(outlet.flow_mass, self.layout.pairs * flow)
-        guesses.decide(outlet.pressure, read(self.pressure) + guesses.choose(self.overpressure[t], 0.0))
+        guesses.lock(outlet.flow_mass, self.layout.pairs * flow)
+        guesses.lock(outlet.pressure, read(self.pressure) + guesses.choose(self.overpressure[t], 0.0))
         native = self.fluid.at_temperature(read(self.pressure), read(self.temperature))
-        guesses.decide(self.native_state[t].enth_mass, native.enthalpy)
+        guesses.lock(self.native_state[t].enth_mass, native.enthalpy)
         guesses.set(self._nudged[0][t].enth_mass, native.enthalpy + _NUDGE)
-        if not guesses.firm(outlet.enth_mass):
+        if not guesses.is_locked(outlet.enth_mass):
             injected = (read(self.config.rock.surface_temperature) * 2 + native.temperature) / 3
             if guesses.known(inlet.enth_mass):
                 injected = self.fluid.at_enthalpy(native.pressure, read(inlet.enth_mass)).temperature
             temperature, drop = self.estimate(read, t, flow, injected)
-            guesses.decide(outlet.enth_mass, self.fluid.at_temperature(native.pressure, temperature).enthalpy)
+            guesses.lock(outlet.enth_mass, self.fluid.at_temperature(native.pressure, temperature).enthalpy)
             guesses.set(inlet.pressure, native.pressure + drop)
         guesses.set(self._nudged[1][t].enth_mass, read(inlet.enth_mass) + _NUDGE)
 
-    def align(self) -> None:
+    def update_phases(self) -> None:
         for var in (*self.kept.values(), *self.retention.values()):
             var.value = None
 

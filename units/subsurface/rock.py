@@ -10,14 +10,14 @@ from idaes.core import ProcessBlockData, declare_process_block_class
 from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
-from fumarole.solver.algebra import Term
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.participant import Participant
-from fumarole.solver.structure import label
-from fumarole.solver.variables import variable
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.hooks import SolveHooks
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import variable
 
 if TYPE_CHECKING:
-    from fumarole.solver.report import Report
+    from fumarole.solver.results.report import Report
 
 Rock: Any
 
@@ -30,7 +30,7 @@ def value_of(var: Any) -> float:
 
 
 @declare_process_block_class("Rock")
-class RockData(Participant, ProcessBlockData):
+class RockData(SolveHooks, ProcessBlockData):
     """Uniform rock whose temperature rises linearly with depth. The defaults are genGEO's."""
 
     def build(self) -> None:

@@ -8,10 +8,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from fumarole.modelling.algebra import Term, shared
 from fumarole.properties.substance import substance
 from fumarole.properties.transport import surface_tension, viscosity
 from fumarole.quantities import GRAVITY
-from fumarole.solver.algebra import Term, shared
 from fumarole.units.subsurface.flow import Path
 
 LOWEST_PRESSURE = 0.2e5

@@ -6,12 +6,12 @@ from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, In
 
 from fumarole import defaults
+from fumarole.modelling.algebra import shared
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import variable
 from fumarole.quantities import LENGTH, PRESSURE, TEMPERATURE, YEARS
-from fumarole.solver.algebra import shared
-from fumarole.solver.guesses import Guesses
-from fumarole.solver.structure import label
-from fumarole.solver.variables import variable
-from fumarole.units.plant_totals import units_of
+from fumarole.units.common.plant_totals import units_of
 from fumarole.units.pump import PumpData
 from fumarole.units.subsurface.duct import Bore, Duct
 from fumarole.units.subsurface.flow import Path
@@ -19,7 +19,7 @@ from fumarole.units.subsurface.reservoir import Reservoir
 from fumarole.units.subsurface.rock import Read, require_rock
 
 if TYPE_CHECKING:
-    from fumarole.solver.report import Report
+    from fumarole.solver.results.report import Report
 
 Wellbore: Any
 

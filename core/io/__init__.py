@@ -1,0 +1,1 @@
+"""Files: their encodings, tables, and results as text and JSON."""

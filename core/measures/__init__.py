@@ -1,0 +1,1 @@
+"""Units of measure: their names, and the systems in which results are shown."""

@@ -1,0 +1,78 @@
+"""Large formulas that a model uses many times, such as an equation of state."""
+
+from collections.abc import Callable, Sequence
+from copy import deepcopy
+from functools import cached_property
+from typing import Any
+
+import casadi as ca
+from pyomo.core.base.expression import ExpressionData
+
+from fumarole.modelling.algebra import PYOMO, SYMBOLS, Term, shared, symbols, vector
+
+
+class Kernel:
+    """A function of a few dimensionless inputs, written once as ``rule(algebra, *inputs)``.
+
+    Calling it gives Pyomo expressions. They write themselves out only when something reads them, as the
+    NL writer does. The in-process solver never does: it differentiates the rule once and calls that.
+    """
+
+    def __init__(self, name: str, rule: Callable[..., Sequence[Term]], inputs: int, outputs: int) -> None:
+        self.name, self.rule, self.inputs, self.outputs = name, rule, inputs, outputs
+
+    def __call__(self, *arguments: Term) -> list["KernelOutput"]:
+        call = KernelCall(self, arguments)
+        return [KernelOutput(call, position) for position in range(self.outputs)]
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Kernel":
+        return self
+
+    @cached_property
+    def derivatives(self) -> list[ca.Function]:
+        """For orders 0, 1 and 2: the values at a point, and the derivatives up to that order, each as one column."""
+        point = ca.SX.sym("point", self.inputs)
+        values = vector(list(self.rule(SYMBOLS, *symbols(point))))
+        slopes = ca.vec(ca.jacobian(values, point))
+        n, m = self.inputs, self.outputs
+        mirrored = [k + m * (min(i, j) + n * max(i, j)) for j in range(n) for i in range(n) for k in range(m)]
+        curvatures = ca.vec(ca.densify(ca.jacobian(slopes, point)))[mirrored]  # so that half are never computed
+        parts = [values, ca.densify(slopes), curvatures]
+        return [ca.Function(f"order_{order}", [point], parts[: order + 1]) for order in range(3)]
+
+
+class KernelCall:
+    """One use of a kernel, shared by its outputs."""
+
+    def __init__(self, kernel: Kernel, arguments: Sequence[Term]) -> None:
+        self.kernel, self.arguments = kernel, arguments
+
+    @cached_property
+    def written_out(self) -> Sequence[Term]:
+        return self.kernel.rule(PYOMO, *map(shared, self.arguments))
+
+
+class KernelOutput(ExpressionData):
+    """One output of a call: a named Pyomo expression whose content is made on first reading."""
+
+    __slots__ = ("call", "position")
+
+    def __init__(self, call: KernelCall, position: int) -> None:
+        self.call, self.position = call, position
+        self._component, self._index = None, position  # type: ignore[misc]  # Pyomo's slots
+
+    @property
+    def _arg(self) -> Term:
+        return self.call.written_out[self.position]
+
+    def getname(self, *args: Any, **kwargs: Any) -> str:
+        return f"{self.call.kernel.name}[{self.position}]"
+
+    def create_node_with_local_data(self, values: Sequence[Term], classtype: Any = None) -> Term:
+        return values[0]
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "KernelOutput":
+        key = id(self.call)
+        if key not in memo:
+            memo[key] = KernelCall(self.call.kernel, deepcopy(self.call.arguments, memo))
+        return KernelOutput(memo[key], self.position)

@@ -1,0 +1,1 @@
+"""Why a model cannot be solved, in its author's terms."""

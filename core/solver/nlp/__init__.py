@@ -1,0 +1,1 @@
+"""A model as a nonlinear program, and the solvers that run it."""

@@ -1,0 +1,1 @@
+"""Reading a solved model into a result."""

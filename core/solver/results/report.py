@@ -1,0 +1,161 @@
+"""Read a solved model into a result."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import pyomo.environ as pyo
+
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.hooks import SolveHooks, weights
+from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluator
+from fumarole.modelling.variables import bound_reached, figure_of, kind_of
+from fumarole.quantities import AREA, MASS_FLOW, POWER, SUMMARY, Figure
+from fumarole.result import Point, Result, Setting, Table
+from fumarole.solver.nlp.program import Program
+from fumarole.solver.results.streams import Wiring, own
+
+F = TypeVar("F", bound=Figure)
+_EXTENSIVE = {kind.unit for kind in (AREA, MASS_FLOW, POWER)}
+
+
+class Report:
+    """What blocks fill in when they describe themselves. Tables are keyed by operating point."""
+
+    def __init__(self, flowsheet: Any, program: Program, wiring: Wiring) -> None:
+        self.flowsheet, self.program, self._wiring = flowsheet, program, wiring
+        self.nodes = dict(wiring.nodes)
+        self.summary: dict[str, Any] = {}  # the variables behind its keys
+        self.value = evaluator()  # shared, so that what expressions have in common is worked out once
+        self.warnings: list[str] = []
+        self.notes: list[str] = []
+        self.times: list[Any] = list(flowsheet.time)
+        self.names = {t: f"{t:g}" for t in self.times}
+        self.design: dict[str, Any] = {}
+        self.named_design: dict[str, Any] | None = None  # a case's keys, which replace the above
+        self.first_is_design = False  # if not, the top level has the means of all points
+        self.costs: dict[str, Figure] = {}
+        self.assumed: list[str] = []
+        self.absent: list[str] = []  # the units that have shrunk to nothing
+        self.further: dict[str, Any] = {}  # other fields of the result
+        self.figures: dict[Any, dict[str, Figure]] = {t: {} for t in self.times}  # summary keys found after the solve
+        self.production: dict[Any, dict[str, Figure]] = {t: {} for t in self.times}  # the state at the wellheads
+        self._sizes: set[tuple[str, str]] = set()  # by unit and variable
+        self.omitted: list[str] = []  # summary keys that mean nothing for this design
+        self.equipment: dict[Any, Table] = {t: defaultdict(dict) for t in self.times}
+
+    def add_variables(self, block: Any) -> None:
+        """List a block's own variables, and those of them that are design quantities."""
+        name = label(block)
+        for var in own(block, pyo.Var):
+            if hasattr(var, "kind") and (not var.is_indexed() or var.index_set() is self.flowsheet.time):
+                if not (var.is_indexed() or var.has_default):
+                    self._sizes.add((name, var.local_name))
+                if var.is_design:
+                    self.design[f"{name}.{var.local_name}"] = var
+                for t in self.times:
+                    if (at := _at(var, t)).value is not None:
+                        self.equipment[t][name][var.local_name] = figure_of(at)
+
+    def result(self, blocks: Sequence[Any], summary: dict[str, Any], checks: Checks, **heading: Any) -> Result:
+        self.summary = summary
+        for block in blocks:
+            if isinstance(block, SolveHooks):
+                block.describe(self)
+            elif hasattr(block, "work_mechanical"):  # one of IDAES's own machines
+                for t in self.times:
+                    work = block.work_mechanical[t].value
+                    role = "consumption" if work > 0 else "generation"
+                    self.equipment[t][label(block)][role] = POWER.figure(abs(work))
+        self._empty_absent_units()
+        design = self.design if self.named_design is None else self.named_design
+        shares = [weights(self.flowsheet)[t].value for t in self.times] if len(self.times) > 1 else [1.0]
+        points = [
+            Point(
+                name=self.names[t],
+                weight=share / sum(shares),
+                summary=self._summary(summary, t),
+                design={key: self._setting(entry, t) for key, entry in design.items()},
+                streams=self._wiring.streams(t),
+                equipment=dict(self.equipment[t]),
+            )
+            for t, share in zip(self.times, shares, strict=True)
+        ]
+        shares, first, several = [point.weight for point in points], points[0], len(points) > 1
+        shown, parts = ([first], [1.0]) if self.first_is_design else (points, shares)
+        return Result(
+            summary=_means([point.summary for point in points], shares),
+            design=_means([point.design for point in shown], parts),
+            costs=self.costs,
+            streams={} if len(shown) > 1 else first.streams,
+            equipment={name: _means([p.equipment[name] for p in shown], parts) for name in first.equipment},
+            flowsheet=self.nodes,
+            checks=checks.made,
+            warnings=[*checks.warnings, *self.warnings],
+            notes=self.notes,
+            assumed=self.assumed,
+            production=_means([self.production[t] for t in self.times], shares),
+            absent=self.absent,
+            points=points if several else [],
+            **self.further,
+            **heading,
+        )
+
+    def _empty_absent_units(self) -> None:
+        """What is left of their sizes is the trace of the solver's barrier, or of a least flow.
+
+        Their duties and powers stay, so that they still balance with the streams.
+        """
+        for name in self.absent:
+            for t in self.times:
+                figures = self.equipment[t][name]
+                sizes = [key for key, each in figures.items() if each.unit == AREA.unit or (name, key) in self._sizes]
+                figures |= {key: replace(figures[key], value=0.0) for key in sizes}
+        if self.absent:
+            self.notes.append(
+                f"These units have shrunk to nothing, and are absent from the design: {', '.join(self.absent)}. "
+                "Any price that a unit has at no size is still in the costs."
+            )
+
+    def _summary(self, variables: dict[str, Any], t: Any) -> dict[str, Figure]:
+        figures = {key: figure_of(_at(var, t)) for key, var in variables.items()} | self.figures[t]
+        return {key: figures[key] for key in [*SUMMARY, *figures] if key in figures and key not in self.omitted}
+
+    def _setting(self, design: Any, t: Any) -> Setting:
+        var = _at(design, t)
+        group, figure = self.program.structure.group(var), figure_of(var)
+        if group not in self.program.undetermined:
+            return Setting(figure.value, figure.unit)
+        if self.absent and label(var.parent_block()) in self.absent:
+            return Setting(0.0 if figure.unit in _EXTENSIVE else figure.value, figure.unit, True, absent=True)
+        low, high = group.bounds()
+        side = bound_reached(var.value, low, high, kind_of(var).typical)
+        is_zero = side is not None and not kind_of(var).figure(low if side == "min" else high).value
+        return Setting(0.0 if is_zero else figure.value, figure.unit, True, side)  # the barrier's trace is no result
+
+
+def _at(var: Any, t: Any) -> Any:
+    return var[t] if var.is_indexed() else var
+
+
+def _means(tables: list[dict[str, F]], shares: list[float]) -> dict[str, F]:
+    if len(tables) == 1:
+        return tables[0]
+    means = {}
+    for key, first in tables[0].items():
+        if all(key in table for table in tables):
+            figures = [table[key] for table in tables]
+            mean = sum(share * figure.value for share, figure in zip(shares, figures, strict=True))
+            means[key] = first if all(figure == first for figure in figures) else _varying(figures, mean)
+    return means
+
+
+def _varying(figures: list[F], mean: float) -> F:
+    settings = [figure for figure in figures if isinstance(figure, Setting)]
+    if not settings:
+        return replace(figures[0], value=mean)
+    bounds = {setting.bound for setting in settings}
+    free, bound = any(setting.free for setting in settings), bounds.pop() if len(bounds) == 1 else None
+    return replace(settings[0], value=mean, free=free, bound=bound)

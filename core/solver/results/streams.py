@@ -1,0 +1,45 @@
+"""Which stream leaves or enters each port of a flowsheet. It is read once, and serves until the model changes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from idaes.core import UnitModelBlockData
+from pyomo.network import Port
+
+from fumarole.modelling.hooks import SolveHooks
+from fumarole.modelling.structure import label
+from fumarole.result import Node, Table
+
+
+class Wiring:
+    """A stream is named after the port that no arc leads into: an outlet, or an inlet that is not connected."""
+
+    def __init__(self, blocks: Sequence[Any]) -> None:
+        self.nodes: dict[str, Node] = {}
+        self._states: dict[str, dict[Any, Any]] = {}
+        for block in blocks:
+            ports = [port for port in own(block, Port) if "flow_mass" in port.vars]
+            if ports or isinstance(block, UnitModelBlockData):
+                self.nodes[label(block)] = self._node(block, ports)
+
+    def _node(self, block: Any, ports: list[Any]) -> Node:
+        inlets, outlets, fluids = dict[str, str](), dict[str, str](), dict[str, str]()
+        for port in ports:
+            states = {t: flow.parent_block() for t, flow in port.vars["flow_mass"].items()}
+            if not isinstance(state := next(iter(states.values())), SolveHooks):
+                continue
+            sources, name = port.sources(), port.local_name
+            if not sources:
+                self._states[label(port)] = states
+            is_inlet = sources or (not port.dests() and state.config.defined_state)  # type: ignore[attr-defined]
+            (inlets if is_inlet else outlets)[name] = label(sources[0].source if sources else port)
+            fluids[name] = state.substance.name  # type: ignore[attr-defined]
+        kind = type(block).__name__.removeprefix("_Scalar").removeprefix("_Indexed").removesuffix("Data")
+        return Node(kind, inlets, outlets, fluids, underground="rock" in getattr(block, "config", ()))
+
+    def streams(self, t: Any) -> Table:
+        return {name: states[t].figures() for name, states in self._states.items()}
+
+
+def own(block: Any, kind: type) -> list[Any]:
+    return [item for item in vars(block).values() if isinstance(item, kind)]

@@ -1,0 +1,10 @@
+"""Case files: their keys, how they are read, and how they configure the sections of a flowsheet."""
+
+from importlib import import_module
+
+
+def __getattr__(name: str) -> object:
+    """``Case``, ``load`` and ``run`` can be imported from here too."""
+    if name not in ("Case", "load", "run"):
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return getattr(import_module("fumarole.flowsheets.api"), name)

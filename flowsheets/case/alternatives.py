@@ -1,0 +1,98 @@
+"""The models of one plant, which are kept from solve to solve while only numbers change."""
+
+import warnings
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from fumarole.errors import FumaroleError, InputError, NoFlowError, SolveError
+from fumarole.flowsheets.case.flash_alone import does_better, flash_alone
+from fumarole.flowsheets.case.spec import Spec
+from fumarole.imports import importing_models
+from fumarole.result import Candidate, Result
+
+if TYPE_CHECKING:
+    from fumarole.flowsheets.case.problem import DesignProblem
+
+
+class Designer:
+    """It has one model for each working fluid."""
+
+    def __init__(self) -> None:
+        self._problems: dict[str | None, DesignProblem] = {}
+        self._best: str | None = None
+        self._simpler: Designer | None = None
+
+    def problem(self, spec: Spec) -> "DesignProblem":
+        """With a list of fluids, that of the best one so far, or else of the first."""
+        fluids = _fluids(spec)
+        return self._problem(spec, self._best if self._best in fluids else fluids[0])
+
+    def additions(self) -> list[str]:
+        return [name for problem in self._problems.values() for name in problem.additions()]
+
+    def solve(self, spec: Spec, **options: Any) -> Result:
+        result = self._with_best_fluid(spec, **options)
+        with suppress(FumaroleError):  # the simpler plant may have no design
+            if (simpler := flash_alone(spec)) and not self.additions():
+                self._simpler = self._simpler or Designer()
+                alone = self._simpler.problem(simpler).optimize(solver=options["solver"], cold=options["cold"])
+                result.warnings[:0] = does_better(spec, result, alone)
+        return result
+
+    def _with_best_fluid(self, spec: Spec, **options: Any) -> Result:
+        fluids = _fluids(spec)
+        if not isinstance(getattr(spec.plant, "working_fluid", None), list):
+            return self._problem(spec, fluids[0]).solve(**options)
+        results, failures = {}, {}
+        for fluid in fluids:
+            try:
+                results[fluid] = self._problem(spec, fluid).solve(**options)
+            except NoFlowError:
+                raise
+            except SolveError as error:
+                failures[fluid] = str(error)
+        if not results and len(fluids) > 1 and len(set(failures.values())) == 1:
+            raise SolveError(f"No working fluid gives a design. {failures[fluids[0]]}")
+        if not results:
+            raise SolveError(
+                "No working fluid gives a design. " + " ".join(f"{f}: {why}" for f, why in failures.items())
+            )
+        sense, key = spec.objective
+        order = sorted(results, key=lambda fluid: results[fluid][key], reverse=sense == "maximize")
+        self._best = order[0]
+        ranking = [Candidate(str(f), results[f].status, results[f].summary, results[f].design) for f in order]
+        ranking += [Candidate(str(fluid), "failed", reason=why) for fluid, why in failures.items()]
+        return replace(results[self._best], ranking=ranking)
+
+    def _problem(self, spec: Spec, fluid: str | None) -> "DesignProblem":
+        with importing_models():
+            from fumarole.flowsheets.case.problem import DesignProblem
+
+        for name, old in list(self._problems.items()):
+            if name not in _fluids(spec) or not old.fits(spec):
+                del self._problems[name]
+                if added := old.additions():
+                    warnings.warn(
+                        f"The case has a new model, without what was added to the old: {', '.join(added)}",
+                        stacklevel=4,
+                    )
+        if fluid not in self._problems:
+            self._problems[fluid] = DesignProblem(spec, fluid)
+        self._problems[fluid].apply(spec)
+        return self._problems[fluid]
+
+
+def _fluids(spec: Spec) -> list[str | None]:
+    given = getattr(spec.plant, "working_fluid", None)
+    names = list(dict.fromkeys(given)) if isinstance(given, list) else [given]
+    if given is not None:
+        with importing_models():
+            from fumarole.properties.substance import substance
+
+        try:
+            for name in names:
+                substance(name)
+        except FumaroleError as error:
+            raise InputError(f"plant.working_fluid: {error}") from None
+    return names

@@ -1,0 +1,73 @@
+"""Check a whole case, without building anything."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fumarole.errors import InputError, suggestion
+from fumarole.flowsheets.case.dotted import improvements
+from fumarole.flowsheets.case.fields import Quantity, highest, lowest, shown
+from fumarole.flowsheets.case.points import check_years, read_points, with_ages
+from fumarole.flowsheets.case.spec import FORMAT, PLAN_TABLES, TABLES, Spec
+from fumarole.flowsheets.case.tables import homes, read_tables
+from fumarole.quantities import SUMMARY, Range
+
+
+def read(case: Mapping[str, Any], folder: Path) -> Spec:
+    check_tables(case)
+    tables, ignored = read_tables(case, folder)
+    limits = {key: _limit(key, given) for key, given in case.get("limits", {}).items()}
+    objective = _objective(case.get("optimize", {}), tables["plant"])
+    spec = Spec(tables, limits, objective, points=read_points(case, folder, limits, objective), ignored=ignored)
+    spec = with_ages(spec)
+    if spec.points and spec.points[0].year is not None:
+        check_years(spec)
+    improvements(case)
+    if spec.heat is not None and not any(map(_asks_for_heat, spec.points or [spec])):
+        raise InputError(
+            "[heat] does not say how much heat to sell. Give heat.duty or a min in limits.heat; "
+            "or give finance.heat_price and maximise npv."
+        )
+    return spec
+
+
+def check_tables(case: Mapping[str, Any]) -> None:
+    for name in case:
+        if name not in (known := [*TABLES, "points", "format"]):
+            raise InputError(
+                f"Unknown table or key '{name}'. {homes().get(name) or suggestion(str(name), [*known, *PLAN_TABLES])}"
+            )
+        if name in TABLES and not isinstance(case[name], Mapping):
+            raise InputError(f"{name} = {shown(case[name])}: expected a table, [{name}].")
+    if (version := case.get("format", FORMAT)) != FORMAT or isinstance(version, bool):
+        raise InputError(f"format = {shown(version)}: this version of fumarole reads only format = {FORMAT}.")
+
+
+def _asks_for_heat(spec: Spec) -> bool:
+    is_stated = lowest(spec.heat.duty) or highest(spec.heat.pinch) or lowest(spec.limits.get("heat"))
+    return bool(is_stated or spec.objective[1] == "heat" or (spec.objective[1] == "npv" and spec.finance.heat_price))
+
+
+def _limit(key: str, given: Any) -> Range:
+    if key not in SUMMARY:
+        raise InputError(f"Unknown key limits.{key}. {suggestion(str(key), SUMMARY)}")
+    try:
+        if not isinstance(given, Mapping):
+            raise InputError("a limit is { min = ... }, { max = ... } or both")
+        return Quantity(SUMMARY[key]).read(given)
+    except InputError as error:
+        raise InputError(f"limits.{key} = {shown(given)}: {error}.") from None
+
+
+def _objective(given: Mapping[str, Any], plant: Any) -> tuple[str, str]:
+    if not given:
+        return "minimize", "lcoh" if plant.kind == "heat" else "lcoe"
+    (sense, key), *rest = given.items()
+    for name in given:
+        if name not in ("minimize", "maximize"):
+            raise InputError(f"Unknown key optimize.{name}. {suggestion(str(name), ['minimize', 'maximize'])}")
+    if rest:
+        raise InputError("[optimize] takes either minimize or maximize, not both.")
+    if not isinstance(key, str) or key not in SUMMARY:
+        raise InputError(f"optimize.{sense} = {shown(key)} is not a summary key. {suggestion(str(key), SUMMARY)}")
+    return sense, key

@@ -1,0 +1,1 @@
+"""Sections that condense a turbine's exhaust and carry its heat away."""

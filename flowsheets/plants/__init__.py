@@ -1,0 +1,1 @@
+"""Sections that make power or heat from the geofluid."""

@@ -1,0 +1,1 @@
+"""Sections that produce the geofluid and take it back."""

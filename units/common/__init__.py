@@ -1,0 +1,1 @@
+"""What the units of a flowsheet share: totals, part-load laws and audits."""

@@ -1,0 +1,81 @@
+"""A flowsheet's gross power, net power and heat."""
+
+from typing import TYPE_CHECKING, Any
+
+import pyomo.environ as pyo
+from idaes.core import UnitModelBlockData
+from pyomo.core.base.block import ScalarBlock
+
+from fumarole.modelling.hooks import SolveHooks, replace
+from fumarole.modelling.variables import unit_of, variable
+from fumarole.quantities import POWER
+from fumarole.units.common.absence import absent_units
+from fumarole.units.common.production import describe_production
+
+if TYPE_CHECKING:
+    from fumarole.solver.results.report import Report
+
+
+def units_of(flowsheet: Any) -> list[Any]:
+    """Every active unit model in a flowsheet, IDAES's own included."""
+    blocks = flowsheet.component_data_objects(pyo.Block, active=True)
+    return [block for block in blocks if isinstance(block, UnitModelBlockData)]
+
+
+class Totals(SolveHooks, ScalarBlock):
+    """Sums over the units, at each operating point. The shaft work of IDAES's own machines counts too."""
+
+    def __init__(self, time: Any) -> None:
+        super().__init__(concrete=True)
+        self._units: list[Any] = []
+        self.makes_power = self.makes_heat = self.has_generators = False
+        self.gross_power = variable(POWER, time, doc="At the generator terminals")
+        self.net_power = variable(POWER, time, doc="After every pump and fan")
+        self.plant_power = variable(POWER, time, doc="Net, but before the pumps that move the geofluid")
+        self.heat = variable(POWER, time, doc="Delivered to customers")
+
+    def assemble(self) -> None:
+        units = units_of(self.parent_block())
+        if list(map(id, units)) == list(map(id, self._units)):
+            return
+        self._units = units
+        ours: list[Any] = [unit for unit in units if isinstance(unit, SolveHooks)]
+        shafts = [unit.work_mechanical for unit in units if hasattr(unit, "work_mechanical")]
+        time, zero = self.parent_block().time, 0 * unit_of(POWER)
+        self.makes_power = any(unit.makes_power for unit in ours)
+        self.has_generators = any(hasattr(unit, "generator_efficiency") for unit in ours)
+        in_field = [unit for unit in ours if unit.field_duty]
+        sellers = [unit for unit in ours if unit.heat_delivered(time.first()) is not None]
+        self.makes_heat = bool(sellers)
+
+        def total(method: str, among: list[Any], t: float) -> Any:
+            return sum((getattr(unit, method)(t) for unit in among), zero)
+
+        def load(t: float) -> Any:
+            return total("consumption", ours, t) + sum(work[t] for work in shafts)
+
+        rules = {
+            "generation": lambda _, t: self.gross_power[t] == total("generation", ours, t),
+            "power_balance": lambda _, t: self.net_power[t] == self.gross_power[t] - load(t),
+            "plant_balance": lambda _, t: self.plant_power[t] == self.net_power[t] + total("consumption", in_field, t),
+            "delivery": lambda _, t: self.heat[t] == total("heat_delivered", sellers, t),
+        }
+        for name, rule in rules.items():
+            replace(self, name, pyo.Constraint(time, rule=rule))
+
+    def summary(self) -> dict[str, Any]:
+        applies = {"gross_power": self.has_generators, "net_power": self.makes_power, "heat": self.makes_heat}
+        return {key: self.component(key) for key in applies if applies[key]}
+
+    def describe(self, report: "Report") -> None:
+        ours = [unit for unit in self._units if isinstance(unit, SolveHooks)]
+        describe_production(report, ours)
+        report.absent += absent_units(report, ours)
+
+
+def totals(flowsheet: Any) -> Totals:
+    """``flowsheet.totals``, made on first use. It takes in units that are added later."""
+    if flowsheet.component("totals") is None:
+        flowsheet.totals = Totals(flowsheet.time)
+        flowsheet.totals.assemble()
+    return flowsheet.totals

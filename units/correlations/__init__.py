@@ -1,0 +1,1 @@
+"""Published curves that stand for a whole plant or cooling system."""
