@@ -46,7 +46,7 @@ class Checkpoint:
         self._session.structure.is_current()  # which reads the blocks again, as it may have since
         self._program.floors = self._floors
         self._program.restore(self._snapshot, with_point=False)
-        self._program.solvers.pop("trail", None)
+        self._program.warm_start.history.clear()
 
 
 def _flags(component: Any) -> dict[str, Any]:

@@ -18,7 +18,8 @@ from fumarole.solver.nlp.program import Program
 
 if TYPE_CHECKING:
     from fumarole.solver.nlp.external import ExternalSolver
-    from fumarole.solver.nlp.ipopt import CasadiIpopt, Outcome
+    from fumarole.solver.nlp.ipopt import CasadiIpopt
+    from fumarole.solver.nlp.outcome import Outcome
 
 # What a spare size adds to the scaled cost at its starting value. Against Ipopt's last barrier, that holds the size
 # to within about 0.1 % of its need, and it moves the optimal cost by about its square.
@@ -32,14 +33,9 @@ _PULL = 1e-4  # of the cost, for the whole of the variables that are brought bac
 _MOST_PULLS, _AT_REST, _SAME_COST = 12, 0.7, 5e-6
 
 
-def sizes_of(program: Program) -> np.ndarray:
-    """Each unknown's size at the model's values, in its own unit."""
-    return np.maximum(np.abs(program.point()) * program.scales, program.floors)
-
-
 def check_growth(program: Program, start: np.ndarray) -> None:
     """Raise an error if unknowns are so far beyond their sizes at a feasible ``start`` that nothing limits them."""
-    growth = sizes_of(program) / start
+    growth = program.sizes() / start
     is_beyond = growth > np.where(program.has_kind, _BEYOND_DOUBT, _BEYOND_DOUBT**2)  # the others start at any size
     if _without_ratios(program, is_beyond).any():
         raise _unbounded(program, growth > _FAR)
@@ -87,7 +83,7 @@ def without_drift(
     """
     if not outcome.converged or program.degrees_of_freedom <= 0:
         return outcome
-    is_far = _without_ratios(program, (sizes_of(program) > _FAR * start) & (program.tie_breaks == 0))
+    is_far = _without_ratios(program, (program.sizes() > _FAR * start) & (program.tie_breaks == 0))
     if is_far.any():
         is_far &= np.isinf(np.where(program.point() > 0, *program.bounds()[::-1]))
     if not is_far.any():
@@ -105,7 +101,7 @@ def without_drift(
     for _ in range(_MOST_PULLS):
         if not (outcome := solve_again()).converged or program.cost_here() - cost > _SAME_COST / before.cost_scale:
             break
-        if (sizes_of(program) > _AT_REST * program.scales)[is_free].all():
+        if (program.sizes() > _AT_REST * program.scales)[is_free].all():
             return outcome
         program.rescale()
     program.restore(before)

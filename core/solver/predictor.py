@@ -1,54 +1,50 @@
-"""Guess the next optimum from the last few, which spares Ipopt an iteration or two in a sweep."""
+"""A secant predictor for warm starts, as in predictor-corrector continuation.
 
-from collections import deque
+The next optimum is extrapolated from the last few, which spares Ipopt, the corrector, an iteration or two in a sweep.
+"""
 
-import casadi as ca
 import numpy as np
 
 from fumarole.solver.nlp.program import Program
+from fumarole.solver.nlp.warm_start import Multipliers, Solution
 
-_KEPT, _FARTHEST = 4, 10.0  # solutions, and the most that their weights may add up to
+_FARTHEST = 10.0  # the most that the sizes of the earlier solutions' weights may add up to
 
 
 class WarmStartPredictor:
-    """The last solutions of one program, with their multipliers, beside the inputs that led to each."""
+    """Records the solutions of a program in its ``warm_start``, and predicts the next from them."""
 
     def __init__(self, program: Program) -> None:
-        self.program = program
-        self._inputs: deque[np.ndarray] = deque(maxlen=_KEPT)
-        self._solutions: deque[np.ndarray] = deque(maxlen=_KEPT)
+        self.program, self._warm_start = program, program.warm_start
 
     @classmethod
     def of(cls, program: Program) -> "WarmStartPredictor":
-        if "trail" not in program.solvers:
-            program.solvers["trail"] = cls(program)
-        return program.solvers["trail"]
+        return cls(program)
 
     def note(self) -> None:
-        """The model holds a solution."""
-        if multipliers := self.program.solvers.get("multipliers"):
-            parts = [self.program.point(), multipliers["lam_x0"].nonzeros(), multipliers["lam_g0"].nonzeros()]
-            self._inputs.append(self.program.parameters())
-            self._solutions.append(np.concatenate(parts))
+        """Record the solution that the model holds."""
+        if multipliers := self._warm_start.multipliers:
+            self._warm_start.history.append(Solution(self.program.parameters(), self.program.point(), multipliers))
 
     def advance(self) -> None:
-        """Move the model and the multipliers towards its new inputs, if its equations then hold better."""
-        program = self.program
-        if len(self._inputs) < 2 or "multipliers" not in program.solvers:
+        """Move the model and the multipliers to suit its new inputs, if its equations then hold better."""
+        program, history = self.program, self._warm_start.history
+        if len(history) < 2 or not self._warm_start.multipliers:
             return
-        inputs, (*earlier, last) = program.parameters(), self._solutions
+        inputs = program.parameters()
         if (weights := self._weights(inputs)) is None:
             return
+        *earlier, last = (np.concatenate([s.point, s.multipliers.bounds, s.multipliers.rows]) for s in history)
         count = len(program.unknowns)
         x, on_bounds, on_rows = np.split(last + weights @ (np.array(earlier) - last), [count, 2 * count])
         here, there = (program.misses(point, inputs).max(initial=0.0) for point in (program.point(), x))
         if there < here / 2:
             program.store(x)
-            program.solvers["multipliers"] = {"lam_x0": ca.DM(on_bounds.tolist()), "lam_g0": ca.DM(on_rows.tolist())}
+            self._warm_start.multipliers = Multipliers(on_bounds, on_rows)
 
     def _weights(self, inputs: np.ndarray) -> np.ndarray | None:
-        """The mix of the earlier steps that gives the new one. Any freedom left goes to follow their curvature."""
-        *earlier, last = self._inputs
+        """The mix of the inputs' earlier steps that gives the new one. Any freedom left follows their curvature."""
+        *earlier, last = (solution.parameters for solution in self._warm_start.history)
         steps = (np.array([*earlier, inputs]) - last) / np.maximum(np.abs(last), np.abs(inputs)).clip(1e-30)
         steps = steps[:, steps.any(axis=0)]
         if not steps[-1].any():

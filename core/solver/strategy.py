@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from fumarole.errors import ImpossibleError, LimitError, SolveError, UnboundedError, UnstartableError
 from fumarole.modelling.checks import Checks
-from fumarole.solver.accuracy import EQUATION_TOLERANCE, in_final_scale
 from fumarole.solver.checkpoint import Checkpoint
 from fumarole.solver.diagnostics.specification import check_specification, why_unsolved, why_violated
-from fumarole.solver.drift import reset_tie_breaks, sizes_of, with_least_sizes, without_drift
-from fumarole.solver.nlp.ipopt import CasadiIpopt, Outcome
+from fumarole.solver.drift import check_growth, reset_tie_breaks, with_least_sizes, without_drift
+from fumarole.solver.nlp.accuracy import EQUATION_TOLERANCE, in_final_scale, violations
+from fumarole.solver.nlp.ipopt import CasadiIpopt
+from fumarole.solver.nlp.outcome import Outcome
 from fumarole.solver.nlp.program import Program
 from fumarole.solver.nlp.proximal import ProximalSteps
 
@@ -48,7 +49,7 @@ class Strategy:
 
     def __init__(self, session: "Session", solver: Any, tee: bool, has_objective: bool) -> None:
         self.session, self.solver, self.tee, self.has_objective = session, solver, tee, has_objective
-        self._proximal = ProximalSteps(solver, tee)
+        self._proximal = ProximalSteps(solver, tee, check_growth)
         self._indirect: set[Start] = set()  # those from which only the tether has found an optimum
         self._path: list[tuple[int, float]] = []  # each optimum since the last cold start: its unknowns and cost
         self._trodden: list[tuple[int, float]] = []  # those that have led to a valid design
@@ -124,7 +125,7 @@ class Strategy:
     def _from_cold(self, variant: int, mode: Start, may_recover: bool) -> Checks | None:
         self.visited.clear()
         self._path.clear()
-        self._proximal = ProximalSteps(self.solver, self.tee)
+        self._proximal = ProximalSteps(self.solver, self.tee, check_growth)
         doubts, self._variants = self.session.start(variant)
         self.reasons += doubts
         self._has_doubts = self._has_doubts or bool(doubts)
@@ -153,7 +154,7 @@ class Strategy:
             program = self.session.program()
             program.check()
             check_specification(program, self.has_objective)
-            start, again = sizes_of(program), partial(self._solve, program, Start.REPAIRED)
+            start, again = program.sizes(), partial(self._solve, program, Start.REPAIRED)
             outcome = self._solve(program, mode)
             if not self._proximal.is_flat:  # or the spring has kept them from wandering
                 outcome = with_least_sizes(program, outcome, again)
@@ -197,7 +198,7 @@ class Strategy:
 
     def _go_back(self, valid: list[tuple[Any, float | None]], cost: float) -> Checks | None:
         """To the last valid solution, after a crossing that led to none."""
-        holds = self.session.program().violations().max(initial=0.0) <= EQUATION_TOLERANCE
+        holds = violations(self.session.program()).max(initial=0.0) <= EQUATION_TOLERANCE
         seen = self._cost() if holds else cost
         self.session.restore(valid)
         checks = self._converge(Start.REPAIRED, may_cross=False)
@@ -214,7 +215,7 @@ class Strategy:
         if mode in (Start.WARM, Start.LARGE_BARRIER) or not isinstance(self.solver, CasadiIpopt):
             return run(warm=mode is Start.WARM, options=options)
         start, direct = program.point(), []
-        if mode is Start.REPAIRED and program.solvers.get("multipliers") and not self._proximal.is_flat:
+        if mode is Start.REPAIRED and program.warm_start.multipliers and not self._proximal.is_flat:
             direct.append((True, _NUDGED))
         if mode not in self._indirect and not self._proximal.is_flat:
             direct.append((False, options | _BRIEF))
@@ -228,16 +229,16 @@ class Strategy:
 
     def _verify(self, program: Program, outcome: Outcome) -> Checks:
         multipliers = {id(row.constraint): m for row, m in zip(program.rows, outcome.multipliers, strict=False)}
-        checks, violations = (
+        checks, misses = (
             Checks(program.structure, program.objective, self.visited, multipliers, self._is_warm),
-            program.violations(),
+            violations(program),
         )
         checks.lead = self._lead()
-        if len(violations):
-            worst = int(violations.argmax())
+        if len(misses):
+            worst = int(misses.argmax())
             checks.hold(
                 "equations",
-                violations[worst],
+                misses[worst],
                 EQUATION_TOLERANCE,
                 lambda: why_violated(program, worst),
             )

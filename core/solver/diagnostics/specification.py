@@ -18,6 +18,7 @@ from fumarole.solver.diagnostics.user_limits import (
     unit_around,
     with_value,
 )
+from fumarole.solver.nlp import accuracy
 from fumarole.solver.nlp.program import Program
 
 UNSOLVED = "No valid design was found"
@@ -125,7 +126,7 @@ def why_violated(program: Program, index: int) -> str:
 
 def why_unsolved(program: Program, message: str) -> str:
     """The equation that is furthest from holding, and the bounds that the solver was pressed against."""
-    violations = program.violations()
+    violations = accuracy.violations(program)
     text = f"{UNSOLVED} ({message.replace('_', ' ').lower()})."
     if len(violations) and violations.max() > 1e-6:
         path = label(program.rows[int(np.argmax(violations))].constraint).split(".")

@@ -8,7 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from fumarole.modelling.structure import AliasGroup
-from fumarole.solver.nlp.ipopt import Outcome
+from fumarole.solver.nlp.outcome import Outcome
 from fumarole.solver.nlp.plain import Unmerged
 from fumarole.solver.nlp.program import Program
 

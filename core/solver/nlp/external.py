@@ -18,7 +18,8 @@ from fumarole.interrupts import interruptible
 from fumarole.modelling.algebra import PYOMO
 from fumarole.modelling.translate import Translator
 from fumarole.solver.nlp.interface import PyomoIpopt
-from fumarole.solver.nlp.ipopt import NAME, OPTIONS, CasadiIpopt, Outcome
+from fumarole.solver.nlp.ipopt import NAME, OPTIONS, CasadiIpopt
+from fumarole.solver.nlp.outcome import Outcome
 from fumarole.solver.nlp.program import Program
 
 # Solvers that register themselves with Pyomo when their package is imported.
@@ -36,7 +37,7 @@ class ExternalSolver:
         """Solve from the model's values. Hints meant for the built-in Ipopt are ignored."""
         with interruptible():
             flat = _flatten(program)
-        program.solvers.pop("multipliers", None)  # they were of another solution
+        program.warm_start.multipliers = None  # they were of another solution
         try:
             with interruptible(), LoggingIntercept(module="pyomo"):
                 results = self.solver.solve(flat, tee=tee, load_solutions=False)

@@ -26,8 +26,9 @@ from fumarole.interrupts import deferring_interrupts, interruptible
 from fumarole.io.files import unwritable
 from fumarole.modelling.translate import evaluate
 from fumarole.solver.nlp.duals import SUFFIXES, suffix_values
-from fumarole.solver.nlp.ipopt import NAME, CasadiIpopt, Outcome, active_objective
+from fumarole.solver.nlp.ipopt import NAME, CasadiIpopt, active_objective
 from fumarole.solver.nlp.ipopt_options import check_options
+from fumarole.solver.nlp.outcome import Outcome
 from fumarole.solver.nlp.plain import PlainStructure, contradiction, solve_plainly
 from fumarole.solver.nlp.program import Program
 

@@ -1,7 +1,6 @@
 """Ipopt from the CasADi wheel, run in this process."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import Any
 
 import casadi as ca
@@ -14,8 +13,10 @@ from fumarole.errors import InputError
 from fumarole.interrupts import interruptible
 from fumarole.modelling.structure import Structure
 from fumarole.solver.nlp.ipopt_options import check_options, readable
+from fumarole.solver.nlp.outcome import Outcome
 from fumarole.solver.nlp.program import Program
-from fumarole.solver.nlp.proximal import Regularised
+from fumarole.solver.nlp.regularised import Regularised
+from fumarole.solver.nlp.warm_start import Multipliers
 
 NAME = "casadi_ipopt"
 
@@ -55,21 +56,6 @@ _CONDITIONS = {
 ca.load_nlpsol("ipopt")
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """How a solver ended."""
-
-    condition: TerminationCondition
-    message: str
-    iterations: int = 0
-    multipliers: Sequence[float] = ()  # one for each row of the program, if the solver gives them
-    bound_multipliers: Sequence[float] = ()  # one for each unknown: positive on an upper bound, negative on a lower
-
-    @property
-    def converged(self) -> bool:
-        return self.condition in (TerminationCondition.optimal, TerminationCondition.locallyOptimal)
-
-
 def active_objective(structure: Structure) -> tuple[Any, int]:
     """The expression and sense of a model's own objective; a constant if it has none."""
     objectives = structure.find(pyo.Objective)
@@ -94,23 +80,23 @@ class CasadiIpopt:
     ) -> Outcome:
         """Solve from the model's values, and from the last multipliers if ``warm``. Stores where it ends.
 
-        With a ``penalty``, a spring pulls towards the start.
+        A ``penalty`` is the weight of a proximal term in the cost, which is centred on the start.
         """
         if not program.unknowns:
             return Outcome(TerminationCondition.optimal, "nothing to solve")
-        multipliers = program.solvers.pop("multipliers", {})
-        warm = warm and bool(multipliers)
+        multipliers = program.warm_start.multipliers if warm else None
+        program.warm_start.multipliers = None
         given = readable({**self.options, **(options or {})})
-        settings = {**OPTIONS, **(_WARM if warm else {}), **_UNASKED, **(_LOUD if tee else {}), **given}
+        settings = {**OPTIONS, **(_WARM if multipliers else {}), **_UNASKED, **(_LOUD if tee else {}), **given}
         settings |= {} if tee else _QUIET
         key = (bool(penalty), *sorted(settings.items()))
         low, high = program.bounds()
         start, parameters, is_held = program.point(), program.parameters(), program.is_held
         with interruptible(hush=True):  # CasADi takes an interrupt for a failed solve, and prints a warning
-            if key not in program.solvers:
+            if key not in program.ipopts:
                 check_options(self.options)
-                program.solvers[key] = _nlpsol(Regularised(program) if penalty else program, settings)
-            solver = program.solvers[key]
+                program.ipopts[key] = _nlpsol(Regularised(program) if penalty else program, settings)
+            solver = program.ipopts[key]
             found = solver(
                 x0=start,
                 p=np.concatenate([parameters, start, [penalty]]) if penalty else parameters,
@@ -118,7 +104,7 @@ class CasadiIpopt:
                 ubx=high,
                 lbg=np.where(program.is_equality & is_held, 0.0, -np.inf),
                 ubg=np.where(is_held, 0.0, np.inf),
-                **(multipliers if warm else {}),
+                **({"lam_x0": _column(multipliers.bounds), "lam_g0": _column(multipliers.rows)} if multipliers else {}),
             )
         stats = solver.stats()
         status = stats["return_status"]
@@ -128,8 +114,14 @@ class CasadiIpopt:
         if np.isfinite(x := np.array(found["x"].nonzeros())).all():
             program.store(x)
         if outcome.converged:
-            program.solvers["multipliers"] = {"lam_x0": found["lam_x"], "lam_g0": found["lam_g"]}
+            program.warm_start.multipliers = Multipliers(
+                np.array(outcome.bound_multipliers), np.array(outcome.multipliers)
+            )
         return outcome
+
+
+def _column(numbers: np.ndarray) -> ca.DM:
+    return ca.DM(numbers.tolist())  # CasADi reads a list faster than an array
 
 
 def _nlpsol(program: Program | Regularised, settings: dict[str, Any]) -> ca.Function:

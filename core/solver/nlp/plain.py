@@ -14,9 +14,10 @@ from pyomo.opt import TerminationCondition
 from fumarole.errors import InputError, SolveError
 from fumarole.modelling.structure import Structure
 from fumarole.modelling.supported import unhonoured
-from fumarole.solver.accuracy import EQUATION_TOLERANCE, in_final_scale
-from fumarole.solver.nlp.ipopt import CasadiIpopt, Outcome
+from fumarole.solver.nlp.accuracy import EQUATION_TOLERANCE, in_final_scale, violations
+from fumarole.solver.nlp.ipopt import CasadiIpopt
 from fumarole.solver.nlp.ipopt_options import readable
+from fumarole.solver.nlp.outcome import Outcome
 from fumarole.solver.nlp.program import Program
 
 _MOST_ITERATIONS = 3000  # Ipopt's own default
@@ -102,11 +103,11 @@ class _Solves:
         steepest = np.abs(program.gradient_at(program.point(), program.parameters())[1]).max(initial=0.0)
         if steepest < 1 and program.cost_scale < 1:  # a large constant in the cost must not hide its slope
             program.cost_scale /= max(steepest, program.cost_scale)
-        wall, cpu, known = time.perf_counter(), time.process_time(), set(program.solvers)
+        wall, cpu, known = time.perf_counter(), time.process_time(), set(program.ipopts)
         outcome = CasadiIpopt(options).run(program, tee=self.tee)
         if self.iterations:  # what is left of the allowance is never the same again
-            for key in program.solvers.keys() - known:
-                del program.solvers[key]
+            for key in program.ipopts.keys() - known:
+                del program.ipopts[key]
         self.iterations += outcome.iterations
         self._spent["max_iter"] = self.iterations
         self._spent["max_wall_time"] += time.perf_counter() - wall
@@ -118,7 +119,7 @@ def _verified(program: Program, outcome: Outcome) -> Outcome:
     if not outcome.converged:
         return outcome
     absolute = program.misses(program.point(), program.parameters()) / program.row_scales
-    is_missed = (program.violations() > EQUATION_TOLERANCE) & ~(program.is_constant & (absolute <= _TRIVIAL))
+    is_missed = (violations(program) > EQUATION_TOLERANCE) & ~(program.is_constant & (absolute <= _TRIVIAL))
     for k in np.flatnonzero(is_missed):
         condition = TerminationCondition.infeasible if program.is_constant[k] else TerminationCondition.error
         return Outcome(condition, f"{program.rows[k].constraint.name} is missed by {absolute[k]:.3g}.")

@@ -1,7 +1,7 @@
 """A model as a scaled nonlinear program in CasADi, whose inputs stay symbolic parameters."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -20,8 +20,8 @@ from fumarole.modelling.structure import AliasGroup, Structure, label
 from fumarole.modelling.supported import check_supported
 from fumarole.modelling.translate import Translator
 from fumarole.modelling.variables import kind_of
-from fumarole.solver import accuracy
 from fumarole.solver.nlp.derivatives import Call, Derivatives
+from fumarole.solver.nlp.warm_start import Multipliers, WarmStart
 
 _NUMBERS = (float, int, np.number)
 _FINEST_SCALE = 1e-6  # of a variable's value, which leaves the solver ten digits
@@ -36,7 +36,7 @@ class Snapshot:
     row_scales: np.ndarray
     cost_scale: float
     tie_breaks: np.ndarray
-    multipliers: dict[str, ca.DM]
+    multipliers: Multipliers | None
 
 
 class _Compiler(Translator):
@@ -93,7 +93,8 @@ class Program:
         self.inputs = [source for source, _ in compiler.inputs]
         self.has_kind = np.array([_has_kind(group) for group in self.unknowns], dtype=bool)
         self.floors, self.scales, self.row_scales, self.cost_scale = np.empty(0), np.empty(0), np.empty(0), 1.0
-        self.solvers: dict[Any, Any] = {}  # kept here by whichever solver runs this program
+        self.warm_start = WarmStart()
+        self.ipopts: dict[Hashable, ca.Function] = {}  # Ipopt as set up for this program, by its options
         self._named = compiler.named
         self._groups = structure.distinct_groups()
         self._fixed = [group.fixed for group in self._groups]
@@ -228,6 +229,10 @@ class Program:
         """The model's current values, scaled."""
         return np.array([group.value or 0.0 for group in self.unknowns]) / self.scales
 
+    def sizes(self) -> np.ndarray:
+        """Each unknown's size at the model's values, in its own unit, and no less than its floor."""
+        return np.maximum(np.abs(self.point()) * self.scales, self.floors)
+
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
         low, high = np.array([group.bounds() for group in self.unknowns]).reshape(-1, 2).T
         for crossed in np.flatnonzero(low > high):
@@ -264,13 +269,13 @@ class Program:
 
     def snapshot(self) -> Snapshot:
         scaling = self.scales, self.row_scales, self.cost_scale, self.tie_breaks
-        return Snapshot(self.point(), *scaling, self.solvers.get("multipliers", {}))
+        return Snapshot(self.point(), *scaling, self.warm_start.multipliers)
 
     def restore(self, snapshot: Snapshot, with_point: bool = True) -> None:
         """Go back to an earlier point of this program, with its scales and multipliers."""
         self.scales, self.row_scales, self.cost_scale = snapshot.scales, snapshot.row_scales, snapshot.cost_scale
         self.tie_breaks = snapshot.tie_breaks
-        self.solvers["multipliers"] = snapshot.multipliers
+        self.warm_start.multipliers = snapshot.multipliers
         if with_point:
             self.store(snapshot.point)
 
@@ -288,7 +293,7 @@ class Program:
             is_there = self._pattern.tocsr()[list(own_size_in)].sum(axis=0) > 0
             self.scales = np.where(is_there & ~self.has_kind & (sizes > 0), sizes, self.scales)
         self.row_scales, self.cost_scale = np.ones(len(self.rows)), 1.0
-        self.solvers.pop("trail", None)  # it is in the old scales
+        self.warm_start.history.clear()  # it is in the old scales
         ones = np.ones(len(self.unknowns))
         if by_cost:
             cost, slopes, curvatures = self._cost_terms(with_curvature=True)
@@ -299,10 +304,12 @@ class Program:
         self.row_scales = 1 / np.where((steepest > 0) & ~is_vertical, steepest, 1.0)
         size = self.cost_size(ones, with_curvature=True)
         self.cost_scale = 1 / size if 0 < size < math.inf else 1.0
-        if multipliers := self.solvers.get("multipliers"):
+        if multipliers := self.warm_start.multipliers:
             ratio = self.cost_scale / before[2]
-            factors = {"lam_x0": ratio * self.scales / before[0], "lam_g0": ratio * before[1] / self.row_scales}
-            self.solvers["multipliers"] = {key: multipliers[key] * ca.DM(factors[key]) for key in factors}
+            self.warm_start.multipliers = Multipliers(
+                multipliers.bounds * (ratio * self.scales / before[0]),
+                multipliers.rows * (ratio * before[1] / self.row_scales),
+            )
 
     def steepest(self, slopes: np.ndarray, steps: np.ndarray) -> np.ndarray:
         """The most that each row moves for a step in one unknown, given the Jacobian's entries."""
@@ -330,10 +337,6 @@ class Program:
         terms = cost - self.tie_breaks @ x, slopes - self.tie_breaks, curvatures
         cost, slopes, curvatures = (np.where(np.isfinite(each), np.abs(each), 0.0) for each in terms)
         return float(cost), slopes, curvatures
-
-    def violations(self) -> np.ndarray:
-        """How far each row is from holding at the model's values, in a scale taken at those values."""
-        return accuracy.violations(self)
 
     def misses(self, x: np.ndarray, p: np.ndarray) -> np.ndarray:
         """How far each row is from holding, in the solver's scale."""

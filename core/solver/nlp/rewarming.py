@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from fumarole.solver.nlp.ipopt import CasadiIpopt, Outcome
+from fumarole.solver.nlp.ipopt import CasadiIpopt
+from fumarole.solver.nlp.outcome import Outcome
 from fumarole.solver.nlp.program import Program
 
 _BARRIER = 1e-5
@@ -28,11 +29,11 @@ class Rewarming(CasadiIpopt):
         options: dict[str, Any] | None = None,
         penalty: float = 0.0,
     ) -> Outcome:
-        if not warm or options or penalty or not (multipliers := program.solvers.get("multipliers")):
+        if not warm or options or penalty or not (multipliers := program.warm_start.multipliers):
             return super().run(program, warm, tee, options, penalty)
         start = program.point()
         if (outcome := super().run(program, warm, tee, _DIRECT)).converged:
             return outcome
         program.store(start)
-        program.solvers["multipliers"] = multipliers
+        program.warm_start.multipliers = multipliers
         return super().run(program, warm, tee, _RECENTRED)

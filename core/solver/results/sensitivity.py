@@ -164,8 +164,8 @@ def _kind(source: Any) -> Kind:
 def _multipliers(program: Program, x: np.ndarray, p: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Of the rows and the bounds. Other solvers give none, and Ipopt's are loose when nothing is free."""
     is_free = program.degrees_of_freedom > 0
-    if is_free and (own := program.solvers.get("multipliers")):
-        return own["lam_g0"].full().ravel(), own["lam_x0"].full().ravel()
+    if is_free and (own := program.warm_start.multipliers):
+        return own.rows, own.bounds
     rows, bounds = np.zeros(len(program.rows)), np.zeros(len(x))
     residuals, jacobian = program.jacobian(x, p)
     low, high = program.bounds()

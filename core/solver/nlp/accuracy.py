@@ -7,18 +7,16 @@ that misses an equation by orders of magnitude, or that is no optimum.
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from pyomo.core.expr.numeric_expr import SumExpression
 from pyomo.opt import TerminationCondition
 
+from fumarole.modelling.rows import Row
 from fumarole.modelling.translate import evaluate
-
-if TYPE_CHECKING:
-    from fumarole.modelling.rows import Row
-    from fumarole.solver.nlp.ipopt import Outcome
-    from fumarole.solver.nlp.program import Program
+from fumarole.solver.nlp.outcome import Outcome
+from fumarole.solver.nlp.program import Program
 
 EQUATION_TOLERANCE = 1e-6
 _NEGLIGIBLE = 1e-4  # of a variable's typical size: below this, it may be the solver's rendering of zero
@@ -26,7 +24,7 @@ _MOST_SLACKENING = 1e3  # the factor by which a change of scale may weaken the s
 _MOST_RESCALINGS, _MOST_POLISHES, _NO_GAIN = 20, 3, 1e-7
 
 
-def violations(program: "Program") -> np.ndarray:
+def violations(program: Program) -> np.ndarray:
     """For each row, the least share by which one of its variables must change for it to hold, to first order.
 
     A variable of a declared kind counts as no smaller than that kind's typical size. A row with none of those is
@@ -51,7 +49,7 @@ def violations(program: "Program") -> np.ndarray:
     return errors
 
 
-def _largest_term(row: "Row") -> float:
+def _largest_term(row: Row) -> float:
     def terms(side: Any) -> Any:
         return side.args if isinstance(side, SumExpression) else [side]
 
@@ -62,12 +60,12 @@ def _largest_term(row: "Row") -> float:
     return size if math.isfinite(size) else 0.0
 
 
-def in_final_scale(program: "Program", outcome: "Outcome", solve_again: Callable[[], "Outcome"]) -> "Outcome":
+def in_final_scale(program: Program, outcome: Outcome, solve_again: Callable[[], Outcome]) -> Outcome:
     """Scale a converged program at its solution and solve again, for as long as the scales make a difference."""
     return _beside_steep_terms(program, _at_own_sizes(program, outcome, solve_again), solve_again)
 
 
-def _beside_steep_terms(program: "Program", outcome: "Outcome", solve_again: Callable[[], "Outcome"]) -> "Outcome":
+def _beside_steep_terms(program: Program, outcome: Outcome, solve_again: Callable[[], Outcome]) -> Outcome:
     """A steep term, such as a penalty, sets the cost's scale and hides the other terms below the solver's tolerance.
 
     So the cost is scaled by its own value. That has no end if the least cost is zero, and few rounds are made.
@@ -87,11 +85,11 @@ def _beside_steep_terms(program: "Program", outcome: "Outcome", solve_again: Cal
     return outcome
 
 
-def _missed_rows(program: "Program") -> np.ndarray:
+def _missed_rows(program: Program) -> np.ndarray:
     return np.flatnonzero((violations(program) > EQUATION_TOLERANCE) & ~program.is_constant)
 
 
-def _at_own_sizes(program: "Program", outcome: "Outcome", solve_again: Callable[[], "Outcome"]) -> "Outcome":
+def _at_own_sizes(program: Program, outcome: Outcome, solve_again: Callable[[], Outcome]) -> Outcome:
     for _ in range(_MOST_RESCALINGS):
         if not outcome.converged:
             return outcome
@@ -109,17 +107,15 @@ def _at_own_sizes(program: "Program", outcome: "Outcome", solve_again: Callable[
     return replace(outcome, condition=TerminationCondition.unbounded, message="the optimum recedes without limit")
 
 
-def _rescaled(program: "Program", outcome: "Outcome", own_size_in: np.ndarray) -> "Outcome":
+def _rescaled(program: Program, outcome: Outcome, own_size_in: np.ndarray) -> Outcome:
     """Scale a program at its solution, and give the outcome's multipliers in those scales."""
     program.rescale(own_size_in)
-    if not (multipliers := program.solvers.get("multipliers")):
+    if not (multipliers := program.warm_start.multipliers):
         return outcome
-    return replace(
-        outcome, multipliers=multipliers["lam_g0"].nonzeros(), bound_multipliers=multipliers["lam_x0"].nonzeros()
-    )
+    return replace(outcome, multipliers=multipliers.rows.tolist(), bound_multipliers=multipliers.bounds.tolist())
 
 
-def _is_optimality_in_doubt(program: "Program") -> bool:
+def _is_optimality_in_doubt(program: Program) -> bool:
     """Whether variables have grown, or the cost has shrunk, so far that the solver's test of optimality says little."""
     if program.degrees_of_freedom <= 0 or not program.has_cost:
         return False
