@@ -26,13 +26,18 @@ from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import USD, figure_of, number, unit_of, variable
 from fumarole.quantities import Kind
-from fumarole.units.base import is_foreign
+from fumarole.units.base import Unit
 from fumarole.units.common.plant_totals import totals, units_of
 
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
 
 Costs = dict[str, Term]  # in dollars of the study's year, without units
+
+
+def is_foreign(unit: Any) -> bool:
+    ours = (base for base in type(unit).__mro__ if base.__module__.startswith("fumarole.units."))
+    return all(base is Unit for base in ours)
 
 
 class CostMethod(Finance):

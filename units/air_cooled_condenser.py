@@ -1,7 +1,7 @@
 """A condenser cooled by fans."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 
@@ -15,8 +15,6 @@ from fumarole.units.condenser import Condenser
 from fumarole.units.exchange.sides import AirSide, FluidSide
 from fumarole.units.exchange.zoned import Zoned
 from fumarole.units.fan import add_fan, declare_air
-
-AirCooledCondenser: Any
 
 
 @declare_process_block_class("AirCooledCondenser")
@@ -64,3 +62,7 @@ class AirCooledCondenserData(Condenser, Zoned):
         rise = guesses.set(self.range[t], self.start_temperatures(guesses, t, guesses[air.temperature[t]], None))
         capacity = self.start_closed_side(guesses, t) / moist.heat_capacity(guesses[air.humidity_ratio[t]])
         guesses.set(self.range[t], capacity / guesses.set(self.air_flow[t], capacity / rise))
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    AirCooledCondenser = AirCooledCondenserData

@@ -1,10 +1,10 @@
 """What every unit shares: ports, balances, sizes, and its part in a solve."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
-from idaes.core import UnitModelBlockData
+from idaes.core import PhysicalParameterBlock, StateBlock, UnitModelBlockData
 from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue
 
@@ -32,40 +32,45 @@ NO_POWER = 0 * unit_of(POWER)
 TRACE = 1e-9 * unit_of(MASS_FLOW)  # counted into each inlet of a mixture, so that it is defined when nothing flows
 
 
-def require_water(unit: Any) -> None:
+def require_water(unit: "Unit") -> None:
     if not (fluid := unit.config.property_package.substance).is_water:
         raise InputError(f"{label(unit)} takes only water, not {fluid.name}.")
-
-
-def is_foreign(unit: Any) -> bool:
-    """Whether a unit derives from none of fumarole's equipment."""
-    ours = (base for base in type(unit).__mro__ if base.__module__.startswith("fumarole.units."))
-    return all(base is Unit for base in ours)
 
 
 class Unit(SolveHooks, UnitModelBlockData):
     """Base of fumarole's unit models. A port named ``inlet`` has its states in ``inlet_state``."""
 
     CONFIG = UnitModelBlockData.CONFIG()
-    CONFIG.declare("property_package", ConfigValue(domain=is_physical_parameter_block, description="The fluid"))
-    CONFIG.declare("phases", ConfigValue(default={}, domain=dict, description="Known phases, by port name"))
+    CONFIG.declare(
+        "property_package", ConfigValue(domain=is_physical_parameter_block, description="Property package of the fluid")
+    )
+    CONFIG.declare(
+        "phases",
+        ConfigValue(
+            default={}, domain=dict, description="The phase at each port where it is known, by the port's name"
+        ),
+    )
 
     field_duty: str | None = None  # "production" or "injection", for a pump that moves the geofluid
+    is_underground = False  # whether its fluid takes heat from the rock; drawings put it below ground
+    is_evaporative = False  # whether it cools by evaporation, so that the plant's heat sink is the wet bulb
+    gives_net_power = False  # whether ``generation`` is already net of a whole plant's own loads
+    enforces_second_law = False  # whether a loss of entropy without cooling fails the solve, or only warns
 
     def build(self) -> None:
         super().build()
         if self.config.property_package is None:
             raise InputError(f"{label(self)} needs property_package=Fluid(...).")
         self.points = list(self.flowsheet().time)
-        self.inlet_states: list[Any] = []
-        self.outlet_states: list[Any] = []
-        self._states: list[Any] = []
+        self.inlet_states: list[StateBlock] = []
+        self.outlet_states: list[StateBlock] = []
+        self._states: list[StateBlock] = []
         self.has_part_load, self.is_frozen = bool(mode := mode_of(self.flowsheet())), mode == FROZEN
         self.is_off_design = self.is_frozen or (self.has_part_load and len(self.points) > 1)
-        self.limits: dict[str, list[Limit]] = {}  # of a frozen unit, by the size
+        self.limits: dict[str, list[Limit]] = {}  # the capacity limits of a frozen unit, by the name of the size
 
     @property
-    def time(self) -> Any:
+    def time(self) -> pyo.Set:
         """The set of operating points."""
         return self.flowsheet().time
 
@@ -78,7 +83,9 @@ class Unit(SolveHooks, UnitModelBlockData):
     def makes_power(self) -> bool:
         return type(self).generation is not Unit.generation
 
-    def add_state(self, name: str, phase: str | None = None, package: Any = None, is_inlet: bool = False) -> Any:
+    def add_state(
+        self, name: str, phase: str | None = None, package: PhysicalParameterBlock = None, is_inlet: bool = False
+    ) -> StateBlock:
         package = self.config.property_package if package is None else package
         phase = self.config.phases.get(name, phase)
         states = package.build_state_block(self.time, defined_state=is_inlet, phase=phase)
@@ -86,21 +93,25 @@ class Unit(SolveHooks, UnitModelBlockData):
         self._states.append(states)
         return states
 
-    def add_inlet(self, name: str = "inlet", phase: str | None = None, package: Any = None) -> Any:
+    def add_inlet(
+        self, name: str = "inlet", phase: str | None = None, package: PhysicalParameterBlock = None
+    ) -> StateBlock:
         self.inlet_states.append(states := self.add_state(name, phase, package, is_inlet=True))
         self.add_port(name, states)
         return states
 
-    def add_outlet(self, name: str = "outlet", phase: str | None = None, package: Any = None) -> Any:
+    def add_outlet(
+        self, name: str = "outlet", phase: str | None = None, package: PhysicalParameterBlock = None
+    ) -> StateBlock:
         self.outlet_states.append(states := self.add_state(name, phase, package))
         self.add_port(name, states)
         return states
 
-    def equation(self, rule: Callable[[float], Any]) -> None:
+    def equation(self, rule: Callable[[float], Term]) -> None:
         """A decorator: ``rule(t)`` holds at every operating point, as a constraint of the rule's name."""
         self.equate(rule.__name__, rule)
 
-    def equate(self, name: str, rule: Callable[[float], Any]) -> None:
+    def equate(self, name: str, rule: Callable[[float], Term]) -> None:
         self.add_component(name, pyo.Constraint(self.time, rule=lambda _, t: rule(t)))
 
     def define(
@@ -118,7 +129,7 @@ class Unit(SolveHooks, UnitModelBlockData):
         self.equate(f"{name}_definition", lambda t: var[t] == rule(t))
 
     def size(self, name: str, kind: Kind, need: Callable[[float], Term], doc: str, is_limit: bool = True) -> None:
-        """Add a size: the greatest ``need(t)`` of all operating points. Once frozen, it is a limit or only a figure."""
+        """Add a size, the greatest ``need(t)`` of all points. In a frozen unit it is a limit, if ``is_limit``."""
         self.add_component(name, var := variable(kind, doc=doc))
         if self.is_frozen:
             if is_limit:
@@ -132,7 +143,7 @@ class Unit(SolveHooks, UnitModelBlockData):
         self.add_component(f"{name}_sizing", sizing)
 
     def _shares_of_time(self) -> list[float]:
-        """Equal, unless the flowsheet's weights are inputs. Those of a life's ages are variables."""
+        """The weight of each operating point. Where the weights are variables, as over a life, all count alike."""
         weight = self.flowsheet().component("weight")
         return [pyo.value(weight[t]) if isinstance(weight, pyo.Param) else 1.0 for t in self.points]
 
@@ -145,14 +156,14 @@ class Unit(SolveHooks, UnitModelBlockData):
             self.add_component(f"{name}_limit_{k}", limit)
 
     def conserve_mass(
-        self, inlets: list[Any], outlets: list[Any], name: str = "mass_balance", mixed: bool = True
+        self, inlets: list[StateBlock], outlets: list[StateBlock], name: str = "mass_balance", mixed: bool = True
     ) -> None:
-        """If ``mixed``, every outlet has the inlets' mean composition, which is defined even when nothing flows."""
+        """Add the mass balance. If ``mixed``, every outlet has the inlets' mean composition, even at zero flow."""
 
-        def flow(side: list[Any], t: float) -> Term:
+        def flow(side: list[StateBlock], t: float) -> Term:
             return side[0][t].flow_mass if len(side) == 1 else sum(states[t].flow_mass for states in side)
 
-        def carried(_: Any, t: float, k: int, part: str) -> Any:
+        def carried(_: object, t: float, k: int, part: str) -> Term:
             leaving, entering = outlets[k][t].composition[part], [s[t].composition.get(part, 0.0) for s in inlets]
             if len(inlets) == 1:
                 return leaving == entering[0]
@@ -164,17 +175,18 @@ class Unit(SolveHooks, UnitModelBlockData):
         if mixed and (parts := list(outlets[0][self.points[0]].composition)):
             self.add_component(f"{name}_solutes", pyo.Constraint(self.time, range(len(outlets)), parts, rule=carried))
 
-    def name_solutes(self, states: Any) -> None:
+    def name_solutes(self, states: StateBlock) -> None:
         """Offer a stream's composition as variables of the unit."""
         for name, var in states[self.points[0]].composition.items():
-            self.define(name, var.kind, lambda t, name=name: states[t].composition[name], "By mass", design=True)  # type: ignore[misc]
+            shares = {t: states[t].composition[name] for t in self.points}
+            self.define(name, var.kind, shares.__getitem__, "Mass fraction in the whole flow", design=True)
 
     def generation(self, t: float) -> Term:
-        """Electric power made."""
+        """Electric power that the unit generates."""
         return NO_POWER
 
     def consumption(self, t: float) -> Term:
-        """Electric power used."""
+        """Electric power that the unit consumes."""
         return NO_POWER
 
     def heat_delivered(self, t: float) -> Term | None:
@@ -186,13 +198,13 @@ class Unit(SolveHooks, UnitModelBlockData):
         return NO_POWER
 
     def mass_gain(self, t: float) -> Term:
-        """Likewise for mass."""
+        """Mass flow that enters other than through the ports."""
         return 0.0
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         """Guess the outlets from the inlets. Variables made with :meth:`define` need no guess.
 
-        Unless a unit knows better, its other states start as the first inlet of their fluid.
+        By default, every other state starts as the first inlet of their fluid.
         """
         inlets = [states[t] for states in self.inlet_states]
         for state in (states[t] for states in self._states if not states[t].config.defined_state):
@@ -215,7 +227,9 @@ class Unit(SolveHooks, UnitModelBlockData):
         if (least := min(evaluate(self.consumption(t)) for t in self.points)) != 0:
             fault = f"{label(self)} would consume {POWER.show(least)}, which is less than nothing."
             checks.hold("positive_load", min(least, 0.0), _LOAD_TOLERANCE, fault)
-        for t in self.points if self.inlet_states and self.outlet_states else []:
+        if not (self.inlet_states and self.outlet_states):
+            return
+        for t in self.points:
             signed = [(1, s[t]) for s in self.inlet_states] + [(-1, s[t]) for s in self.outlet_states]
             mass = [sign * state.flow_mass.value for sign, state in signed]
             energy = [flow * state.enth_mass.value for flow, (_, state) in zip(mass, signed, strict=True)]
@@ -239,9 +253,11 @@ class Unit(SolveHooks, UnitModelBlockData):
         )
 
     def audit(self, checks: Checks) -> None:
-        for t in self.points if self.inlet_states and self.outlet_states else []:
+        if not (self.inlet_states and self.outlet_states):
+            return
+        for t in self.points:
             if self._is_adiabatic(t):
-                audit_entropy(self, t, checks, is_advice=is_foreign(self))
+                audit_entropy(self, t, checks, is_advice=not self.enforces_second_law)
 
     def _is_adiabatic(self, t: float) -> bool:
         """Whether nothing enters or leaves but through its ports, and as its ``shaft_power``."""

@@ -1,8 +1,9 @@
 """What all condensers share, and the ideal one that needs no coolant."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-from idaes.core import declare_process_block_class
+from idaes.core import StateBlock, declare_process_block_class
 
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
@@ -20,8 +21,6 @@ from fumarole.quantities import (
 )
 from fumarole.units.base import Unit
 
-IdealCondenser: Any
-
 USUAL_RANGE, USUAL_PINCH = 12.0, 6.0
 _HEATING_TOLERANCE = 15.0  # J/kg, or W for a flow under 1 kg/s
 
@@ -29,37 +28,43 @@ _HEATING_TOLERANCE = 15.0  # J/kg, or W for a flow under 1 kg/s
 class Condenser(Unit):
     """Takes vapour at its ``inlet``. A subclass names the state at which that vapour condenses."""
 
-    def add_condensing(self, state: Any) -> None:
+    enforces_second_law = True
+
+    def add_condensing(self, state: StateBlock) -> None:
         self.define("pressure", PRESSURE, lambda t: state[t].pressure, "Condensing pressure", design=True)
         self.define(
             "condensing_temperature",
             TEMPERATURE,
             lambda t: state[t].saturation.temperature,
-            "At that pressure",
+            "Saturation temperature at the condensing pressure",
         )
 
-    def add_closed_side(self, condensing: Any = None) -> None:
-        """The vapour stays apart from the coolant. It leaves saturated, unless another state is ``condensing``."""
+    def add_closed_side(self, condensing: StateBlock = None) -> None:
+        """Add a vapour side that does not mix with the coolant. It leaves saturated, unless ``condensing`` is given."""
         inlet, outlet = self.add_inlet(), self.add_outlet(phase="two_phase" if condensing is None else "liquid")
         dome = outlet if condensing is None else condensing
-        self.pressure_drop = variable(PRESSURE_DIFFERENCE, self.time, fixed=0.0, bounds=(0, None), doc="Of the vapour")
+        self.pressure_drop = variable(
+            PRESSURE_DIFFERENCE, self.time, fixed=0.0, bounds=(0, None), doc="Pressure drop on the vapour's side"
+        )
         self.add_condensing(dome)
         self.conserve_mass([inlet], [outlet])
         self.equate("pressure_balance", lambda t: inlet[t].pressure == outlet[t].pressure + self.pressure_drop[t])
         self.equate("saturated_liquid", lambda t: dome[t].enth_mass == dome[t].saturation.liquid.enthalpy)
         self.define("duty", POWER, lambda t: inlet[t].enthalpy_flow() - outlet[t].enthalpy_flow(), "Heat rejected")
 
-    def add_coolant(self, entering: Any, leaving: Any) -> None:
-        """Name the differences to a coolant, given its temperatures; ``range`` defines a missing ``leaving``."""
+    def add_coolant(self, entering: Mapping[float, Term], leaving: Mapping[float, Term] | None) -> None:
+        """Add ``range`` and ``approach``, from the coolant's temperatures by point. ``leaving`` is optional."""
         difference = TEMPERATURE_DIFFERENCE
-        self.range = variable(difference, self.time, bounds=(0.1, None), design=True, doc="Rise of the coolant")
+        self.range = variable(
+            difference, self.time, bounds=(0.1, None), design=True, doc="Temperature rise of the coolant"
+        )
         if leaving is not None:
             self.equate("coolant_rise", lambda t: self.range[t] == leaving[t] - entering[t])
         self.define(
             "approach",
             difference,
             lambda t: self.condensing_temperature[t] - entering[t],
-            "Above the entering coolant",
+            "Condensing temperature minus that of the entering coolant",
             bounds=(0.1, None),
             design=True,
         )
@@ -72,8 +77,10 @@ class Condenser(Unit):
         approach = guesses[self.approach[t]] if guesses.is_locked(self.approach[t]) else (rise or USUAL_RANGE) + pinch
         gap = self.start_pressure(guesses, t, entering + approach) - entering
         if gap <= 0:
-            is_named = hasattr(self.condensing_temperature, "display_name") or self.condensing_temperature[t].fixed
-            stated = self.condensing_temperature if is_named else self.pressure
+            is_limited = self.condensing_temperature[t].fixed or self.condensing_temperature[t].has_ub()
+            stated = (
+                self.condensing_temperature if is_limited and not guesses.fixed(self.pressure[t]) else self.pressure
+            )
             guesses.hint(
                 f"{label(self)} would condense at {TEMPERATURE.show(entering + gap)}, but its coolant enters at "
                 f"{TEMPERATURE.show(entering)}. Raise {label(stated)}."
@@ -103,7 +110,7 @@ class Condenser(Unit):
         super().start(guesses)
 
     def audit(self, checks: Checks) -> None:
-        """With no coolant's curve to forbid it, an optimum could draw heat from a condenser for nothing."""
+        """Refuse a condenser that heats its flow, which an optimum could exploit where no pinch forbids it."""
         super().audit(checks)
         for t in self.points:
             inlet, outlet = self.inlet_state[t], self.outlet_state[t]
@@ -123,7 +130,7 @@ class IdealCondenserData(Condenser):
         super().build()
         self.add_closed_side()
         self.load_fraction = variable(
-            NUMBER, self.time, fixed=0.0, bounds=(0, None), doc="Power for fans and pumps, over the duty"
+            NUMBER, self.time, fixed=0.0, bounds=(0, None), doc="Power of fans and pumps, as a share of the duty"
         )
 
     def consumption(self, t: float) -> Term:
@@ -135,3 +142,7 @@ class IdealCondenserData(Condenser):
     def start_at(self, guesses: Guesses, t: float) -> None:
         self.start_pressure(guesses, t, ZERO_CELSIUS + 35)
         self.start_closed_side(guesses, t)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    IdealCondenser = IdealCondenserData

@@ -1,6 +1,6 @@
 """A wet cooling tower."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyomo.environ as pyo
@@ -30,8 +30,6 @@ from fumarole.units.common import part_load
 from fumarole.units.exchange.driving_force import mean_reciprocal, nodes, shares
 from fumarole.units.fan import add_fan, declare_air
 
-WetCoolingTower: Any
-
 COLDEST_WATER, HOTTEST_WATER = ZERO_CELSIUS + 4, ZERO_CELSIUS + 70
 _DEGREE = 6
 _LEAST_FORCE = 1.0  # kJ/kg: the air comes no closer to the water than about a quarter of a kelvin
@@ -57,34 +55,57 @@ class WetCoolingTowerData(Unit):
     CONFIG = Unit.CONFIG()
     declare_air(CONFIG)
 
+    is_evaporative = True
+
     def build(self) -> None:
         super().build()
         require_water(self)
         inlet, outlet = self.add_inlet(phase="liquid"), self.add_outlet(phase="liquid")
         time, air, difference = self.time, self.config.air, TEMPERATURE_DIFFERENCE
-        self.water_to_air = variable(NUMBER, time, bounds=(0.3, 3), design=True, doc="Water per dry air, by mass")
-        self.exit_temperature = variable(TEMPERATURE, time, bounds=(200, HOTTEST_WATER), doc="Of the leaving air")
+        self.water_to_air = variable(
+            NUMBER, time, bounds=(0.3, 3), design=True, doc="Mass ratio of water to dry air (L/G)"
+        )
+        self.exit_temperature = variable(
+            TEMPERATURE, time, bounds=(200, HOTTEST_WATER), doc="Temperature of the leaving air"
+        )
         self.exit_humidity = variable(NUMBER, time, doc="Humidity ratio of the leaving air")
         self.cycles_of_concentration = cycles = variable(
-            NUMBER, time, fixed=defaults.CYCLES_OF_CONCENTRATION, bounds=(1, None), doc="Of solids, against the make-up"
+            NUMBER,
+            time,
+            fixed=defaults.CYCLES_OF_CONCENTRATION,
+            bounds=(1, None),
+            doc="Solids in the circulating water over those in the make-up",
         )
         add_fan(self, defaults.TOWER_FAN_PRESSURE, lambda t: moist.volume(*self._exit_air(t)))
-        self.define("cold_water", TEMPERATURE, lambda t: outlet[t].temperature, "Outlet", bounds=(COLDEST_WATER, None))
-        self.define("hot_water", TEMPERATURE, lambda t: inlet[t].temperature, "Inlet", bounds=(None, HOTTEST_WATER))
-        free: dict[str, Any] = {"bounds": (0.5, None), "design": True}
+        self.define(
+            "cold_water",
+            TEMPERATURE,
+            lambda t: outlet[t].temperature,
+            "Temperature of the leaving water",
+            bounds=(COLDEST_WATER, None),
+        )
+        self.define(
+            "hot_water",
+            TEMPERATURE,
+            lambda t: inlet[t].temperature,
+            "Temperature of the entering water",
+            bounds=(None, HOTTEST_WATER),
+        )
         self.define(
             "approach",
             difference,
             lambda t: self.cold_water[t] - air.wet_bulb[t],
-            "Above the wet bulb",
-            **free,
+            "Cold water's temperature minus the air's wet bulb",
+            bounds=(0.5, None),
+            design=True,
         )
         self.define(
             "range",
             difference,
             lambda t: self.hot_water[t] - self.cold_water[t],
-            "Cooling of the water",
-            **free,
+            "Temperature drop of the water",
+            bounds=(0.5, None),
+            design=True,
         )
         self.define("duty", POWER, lambda t: inlet[t].enthalpy_flow() - outlet[t].enthalpy_flow(), "Heat rejected")
 
@@ -93,11 +114,18 @@ class WetCoolingTowerData(Unit):
         self.equate("air_ratio", lambda t: self.air_flow[t] == inlet[t].flow_mass / self.water_to_air[t])
         self.equate("saturated_exit", lambda t: self.exit_humidity[t] == moist.humidity_ratio(*self._exit_air(t)[:2]))
         self.define("evaporation", MASS_FLOW, lambda t: self.air_flow[t] * self._pickup(t), "Water lost to the air")
-        self.define("blowdown", MASS_FLOW, lambda t: self.evaporation[t] / (cycles[t] - 1), "Water bled off")
-        self.define("makeup", MASS_FLOW, lambda t: self.evaporation[t] + self.blowdown[t], "Water to be supplied")
+        self.define(
+            "blowdown", MASS_FLOW, lambda t: self.evaporation[t] / (cycles[t] - 1), "Water bled off to limit its solids"
+        )
+        self.define(
+            "makeup",
+            MASS_FLOW,
+            lambda t: self.evaporation[t] + self.blowdown[t],
+            "Make-up water: evaporation plus blowdown",
+        )
 
         @self.equation
-        def energy_balance(t: float) -> Any:
+        def energy_balance(t: float) -> Term:
             from_water = self.water_to_air[t] * (inlet[t].enth_mass - outlet[t].enth_mass)
             return self._air_at(t, 1) - self._air_at(t, 0) == from_water + self._pickup(t) * outlet[t].enth_mass
 
@@ -106,10 +134,16 @@ class WetCoolingTowerData(Unit):
     def _add_fill(self) -> None:
         heights = nodes(_DEGREE).tolist()
         index = range(len(heights))
-        self.driving_enthalpy = variable(NUMBER, self.time, index, bounds=(_LEAST_FORCE, None), doc="In kJ/kg")
+        self.driving_enthalpy = variable(
+            NUMBER,
+            self.time,
+            index,
+            bounds=(_LEAST_FORCE, None),
+            doc="Enthalpy of saturated air minus that of the air, along the fill, in kJ/kg",
+        )
 
         @self.Constraint(self.time, index)
-        def driving_force(_: Any, t: float, k: int) -> Any:
+        def driving_force(_: object, t: float, k: int) -> Term:
             water = (self.cold_water[t] + heights[k] * self.range[t]) / _K
             saturated = moist.saturated_enthalpy(water, self._exit_air(t)[1])
             return self.driving_enthalpy[t, k] == (saturated - self._air_at(t, heights[k]) / _J) / 1e3
@@ -184,7 +218,7 @@ class WetCoolingTowerData(Unit):
                 checks.warn(f"The approach of {label(self)} is under 2.8 K, closer than makers guarantee.")
 
     def audit(self, checks: Checks) -> None:
-        """The basin is open, so water that arrives under a vacuum would be raised to the air's pressure for nothing."""
+        """Warn of water that arrives under a vacuum, since the open basin would raise its pressure without a pump."""
         super().audit(checks)
         inlet, air = self.inlet_state, self.config.air.pressure
         t = min(self.points, key=lambda t: inlet[t].pressure.value / air[t].value)
@@ -194,3 +228,7 @@ class WetCoolingTowerData(Unit):
                 f"The water reaches {label(self)} at {PRESSURE.show(pressure)}, below the air's pressure. Lifting it "
                 f"out takes at least {POWER.show(work)}, which is not counted. Give it a pump."
             )
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    WetCoolingTower = WetCoolingTowerData

@@ -1,10 +1,11 @@
 """A condenser that sprays cooling water into the steam."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 
+from fumarole.modelling.algebra import Term
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.variables import variable
 from fumarole.quantities import CONDUCTANCE, POWER, TEMPERATURE_DIFFERENCE
@@ -12,8 +13,6 @@ from fumarole.units.common import part_load
 from fumarole.units.condenser import Condenser
 from fumarole.units.exchange.driving_force import mean_reciprocal
 from fumarole.units.exchange.zoned import LEAST_PINCH
-
-DirectContactCondenser: Any
 
 
 @declare_process_block_class("DirectContactCondenser")
@@ -37,25 +36,25 @@ class DirectContactCondenserData(Condenser):
             "duty",
             POWER,
             lambda t: steam[t].flow_mass * (steam[t].enth_mass - outlet[t].enth_mass),
-            "Heat passed",
+            "Heat passed from the steam to the cooling water",
         )
         self.define(
             "pinch",
             TEMPERATURE_DIFFERENCE,
             lambda t: self.approach[t] - self.range[t],
-            "Terminal difference",
+            "Condensing temperature minus that of the leaving water",
             bounds=(LEAST_PINCH, None),
             design=True,
         )
-        self.conductance = variable(CONDUCTANCE, doc="UA of the spray: its size")
+        self.conductance = variable(CONDUCTANCE, doc="UA of the spray, which is the condenser's size")
         film = part_load.add_film(self, {"water": lambda t: water[t].flow_mass})
 
         @self.equation
-        def energy_balance(t: float) -> Any:
+        def energy_balance(t: float) -> Term:
             return self.duty[t] == water[t].flow_mass * (outlet[t].enth_mass - water[t].enth_mass)
 
         @self.equation
-        def log_mean_rule(t: float) -> Any:
+        def log_mean_rule(t: float) -> Term:
             reciprocal = mean_reciprocal([self.approach[t] / kelvin, self.pinch[t] / kelvin]) / kelvin
             return self.conductance == self.duty[t] * reciprocal / film(t)
 
@@ -70,3 +69,7 @@ class DirectContactCondenserData(Condenser):
         duty = guesses[steam.flow_mass] * (guesses[steam.enth_mass] - enthalpy)
         flow = guesses.lock(water.flow_mass, duty / max(enthalpy - entering.enthalpy, 100.0))
         guesses.lock(outlet.flow_mass, flow + guesses[steam.flow_mass])
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    DirectContactCondenser = DirectContactCondenserData

@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 
@@ -17,8 +17,7 @@ from fumarole.quantities import GRAVITY, LENGTH, PRESSURE, PRESSURE_DIFFERENCE
 from fumarole.units.base import require_water
 from fumarole.units.pump import PumpData
 from fumarole.units.subsurface.rock import value_of
-
-DownholePump: Any
+from fumarole.units.subsurface.wellbore import InRock
 
 _BOOST = 300e5  # Pa, which keeps water liquid all the way up a well
 
@@ -38,8 +37,12 @@ class DownholePumpData(PumpData):
     def build(self) -> None:
         super().build()
         require_water(self)
-        self.suction_margin = variable(PRESSURE_DIFFERENCE, fixed=defaults.SUCTION_MARGIN, doc="Above boiling")
-        self.max_rise = variable(PRESSURE_DIFFERENCE, fixed=defaults.MAX_PUMP_RISE, doc="The most that it can give")
+        self.suction_margin = variable(
+            PRESSURE_DIFFERENCE, fixed=defaults.SUCTION_MARGIN, doc="Least intake pressure above the boiling pressure"
+        )
+        self.max_rise = variable(
+            PRESSURE_DIFFERENCE, fixed=defaults.MAX_PUMP_RISE, doc="Greatest pressure rise that the pump can give"
+        )
         for k, t in enumerate(self.points):
             intake = self.inlet_state[t]
             needed = boiling_pressure(number(intake.temperature)) * unit_of(PRESSURE) + self.suction_margin
@@ -62,17 +65,17 @@ class DownholePumpData(PumpData):
         )
 
     @property
-    def _bore(self) -> Any:
+    def _bore(self) -> InRock | None:
         """The wellbore below it, if one feeds it directly."""
         feeds = [arc.source.parent_block() for arc in self.inlet.sources()]
-        return feeds[0] if feeds and feeds[0].component("top") is not None else None
+        return feeds[0] if feeds and isinstance(feeds[0], InRock) else None
 
     def _advice(self) -> str:
-        """For a solution that was found with both limits lifted."""
+        """What to change, judged from a solution that was found with the suction and rise limits relaxed."""
         return self.advice(*map(max, zip(*map(self._needs, self.points), strict=True)))
 
     def _needs(self, t: float) -> tuple[float, float]:
-        """How much deeper it must lie, and the rise that it must give there."""
+        """How much deeper the pump must be set, and the pressure rise that it must give there."""
         state = self.inlet_state[t]
         intake, temperature = state.pressure.value, state.temperature.value
         if (bore := self._bore) is not None and intake < boiling_pressure(temperature):
@@ -90,7 +93,7 @@ class DownholePumpData(PumpData):
         changes, bore = [], self._bore
         if deeper > 0 and bore is None:
             changes.append(f"set it {LENGTH.show(10 * math.ceil(0.11 * deeper))} deeper")
-        elif deeper > 0:
+        elif deeper > 0 and bore is not None:
             depth = 10 * math.ceil(0.11 * (bore.top.value + deeper))
             if depth >= bore.depth.value:
                 return "No depth would serve. Lower the flow, or widen the well."
@@ -98,3 +101,7 @@ class DownholePumpData(PumpData):
         if rise > self.max_rise.value:
             changes.append(f"allow it {label(self.max_rise)} = {PRESSURE.show(1e5 * math.ceil(1.1e-5 * rise))}")
         return f"Lower the flow, or {', and '.join(changes) or 'widen the well'}."
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    DownholePump = DownholePumpData

@@ -1,14 +1,12 @@
 """The heater of a subcritical power cycle."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 
 from fumarole.modelling.initial_values import Guesses
 from fumarole.quantities import PRESSURE, TEMPERATURE, TEMPERATURE_DIFFERENCE, ZERO_CELSIUS
 from fumarole.units.heat_exchanger import HeatExchangerData
-
-Evaporator: Any
 
 NEARLY_CRITICAL = 0.995  # the highest share of the critical pressure at which a fluid may boil
 
@@ -31,7 +29,7 @@ class EvaporatorData(HeatExchangerData):
             "evaporation_pressure",
             PRESSURE,
             lambda t: vapour[t].pressure,
-            "Pressure of the vapour",
+            "Pressure of the leaving vapour",
             bounds=(None, highest),
             design=True,
         )
@@ -39,13 +37,13 @@ class EvaporatorData(HeatExchangerData):
             "evaporation_temperature",
             TEMPERATURE,
             lambda t: vapour[t].saturation.temperature,
-            "Boiling point",
+            "Saturation temperature at the evaporation pressure",
         )
         self.define(
             "superheat",
             TEMPERATURE_DIFFERENCE,
             lambda t: vapour[t].temperature - self.evaporation_temperature[t],
-            "Above the boiling point",
+            "Leaving vapour's temperature minus the evaporation temperature",
             bounds=(0, None),
             design=True,
         )
@@ -64,3 +62,7 @@ class EvaporatorData(HeatExchangerData):
             temperature = dome.temperature + guesses.choose(self.superheat[t], 1.0)
             guesses.lock(vapour.enth_mass, fluid.at_temperature(dome.pressure, temperature, vapour=True).enthalpy)
         super().start_at(guesses, t)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    Evaporator = EvaporatorData

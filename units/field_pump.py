@@ -1,6 +1,6 @@
 """Pumps for wells that are not modelled."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
@@ -15,8 +15,6 @@ from fumarole.modelling.structure import label
 from fumarole.modelling.variables import variable
 from fumarole.quantities import FOOT, LENGTH, NUMBER, POUND, POWER, PRESSURE_DIFFERENCE
 from fumarole.units.base import Unit
-
-FieldPump: Any
 
 _STANDARD_GRAVITY = 9.80665 * pyo.units.m / pyo.units.s**2
 _NOMINAL_DENSITY = 62 * POUND / FOOT**3 * pyo.units.kg / pyo.units.m**3
@@ -33,7 +31,10 @@ class FieldPumpData(Unit):
     CONFIG = Unit.CONFIG()
     CONFIG.declare("serves", ConfigValue(description="The port at which the geofluid is produced"))
     CONFIG.declare(
-        "field_duty", ConfigValue(default="production", domain=In(("production", "injection")), description="Which")
+        "field_duty",
+        ConfigValue(
+            default="production", domain=In(("production", "injection")), description="Production or injection"
+        ),
     )
 
     def build(self) -> None:
@@ -42,14 +43,22 @@ class FieldPumpData(Unit):
             raise InputError(f"{label(self)} needs serves=, a port such as source.outlet.")
         self.field_duty, flow, time = self.config.field_duty, self.config.serves.flow_mass, self.time
         self.efficiency = variable(
-            NUMBER, time, fixed=defaults.FIELD_PUMP_EFFICIENCY, bounds=(0, 1), doc="Of pump and motor"
+            NUMBER,
+            time,
+            fixed=defaults.FIELD_PUMP_EFFICIENCY,
+            bounds=(0, 1),
+            doc="Efficiency of pump and motor together",
         )
         if self.field_duty == "production":
-            self.depth = variable(LENGTH, time, bounds=(0, None), design=True, doc="At which the pumps are set")
+            self.depth = variable(
+                LENGTH, time, bounds=(0, None), design=True, doc="Setting depth of the production pumps"
+            )
         else:
-            self.pressure_rise = variable(PRESSURE_DIFFERENCE, time, bounds=(0, None), design=True, doc="Given")
+            self.pressure_rise = variable(
+                PRESSURE_DIFFERENCE, time, bounds=(0, None), design=True, doc="Pressure rise of the injection pumps"
+            )
         self.define("power", POWER, lambda t: flow[t] * self._work(t) / self.efficiency[t], "Electric power")
-        self.size("rating", POWER, lambda t: self.power[t], "Of all the pumps together")
+        self.size("rating", POWER, lambda t: self.power[t], "Greatest electric power of all the pumps together")
 
     def _work(self, t: float) -> Term:
         if self.field_duty == "production":
@@ -62,3 +71,7 @@ class FieldPumpData(Unit):
     def start_at(self, guesses: Guesses, t: float) -> None:
         guesses.choose(self.efficiency[t], defaults.FIELD_PUMP_EFFICIENCY)
         guesses.choose((self.depth if self.field_duty == "production" else self.pressure_rise)[t], 300.0)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    FieldPump = FieldPumpData

@@ -1,9 +1,9 @@
 """The ejectors and vacuum pumps that draw gas from a condenser."""
 
 import math
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from idaes.core import declare_process_block_class
+from idaes.core import StateBlockData, declare_process_block_class
 from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue, NonNegativeInt
 
@@ -21,13 +21,11 @@ from fumarole.properties.solutes import GAS, GAS_CONSTANT, WATER, gas_enthalpy
 from fumarole.units.base import Unit
 from fumarole.units.fan import declare_air, require_air
 
-GasRemoval: Any
-
 _EXPONENT = 0.23  # (k - 1) / k, which CO2 and steam have nearly alike
-_LATENT_HEAT = 2.4e6  # for the size of a stage's condenser
-_GREATEST_RATIO = 10.0  # of one ejector; past it, the correlation asks for little more steam, and in the end for less
+_LATENT_HEAT = 2.4e6  # J/kg, to size a stage's condenser
+_GREATEST_RATIO = 10.0  # pressure ratio of one ejector, beyond which the correlation understates the motive steam
 _NO_WORK = 1.0  # W
-_MOST_VENTED = 0.5  # of the exhaust, as vapour; near the air's pressure, the pumps could draw more than all of it
+_MOST_VENTED = 0.5  # greatest share of the exhaust that is vented as vapour; unlimited, it could exceed 1
 
 
 def entrainment(suction: Term, compression: Term, heavier: Term) -> Term:
@@ -49,13 +47,13 @@ class Ejector(NamedTuple):
 
 
 class Stages(NamedTuple):
-    """In kg/s and W."""
+    """The flows of all the stages together, in kg/s, and each stage's work and condenser duty, in W."""
 
     motive: Term
     works: list[Term]
     duties: list[Term]
     gas: Term
-    vapour: Term  # that leaves with it
+    vapour: Term  # water vapour that leaves with the gas
     ejectors: list[Ejector]
 
 
@@ -68,9 +66,14 @@ class GasRemovalData(Unit):
     """
 
     CONFIG = Unit.CONFIG()
-    CONFIG.declare("water_package", ConfigValue(domain=is_physical_parameter_block, description="Of the outlet"))
-    CONFIG.declare("ejectors", ConfigValue(0, NonNegativeInt, "Stages that take steam at the port motive"))
-    CONFIG.declare("pumps", ConfigValue(2, NonNegativeInt, "Stages after those"))
+    CONFIG.declare(
+        "water_package",
+        ConfigValue(domain=is_physical_parameter_block, description="Property package of the water that leaves"),
+    )
+    CONFIG.declare(
+        "ejectors", ConfigValue(0, NonNegativeInt, "Number of ejector stages, driven by steam from the port motive")
+    )
+    CONFIG.declare("pumps", ConfigValue(2, NonNegativeInt, "Number of vacuum-pump stages, which follow the ejectors"))
     declare_air(CONFIG)
 
     def build(self) -> None:
@@ -85,29 +88,44 @@ class GasRemovalData(Unit):
             self.add_inlet("motive")
         self.count = config.ejectors + config.pumps
         own = {"bounds": (20.0, None), "design": True} if self.count else {"fixed": 0.0}
-        self.gas_pressure = variable(q.PRESSURE, time, doc="Its part of the condenser's pressure", **own)
+        self.gas_pressure = variable(q.PRESSURE, time, doc="Partial pressure of the gas in the condenser", **own)
         self.efficiency = variable(
-            q.NUMBER, time, fixed=defaults.VACUUM_PUMP_EFFICIENCY, bounds=(0, 1), doc="Of pumps with motors"
+            q.NUMBER,
+            time,
+            fixed=defaults.VACUUM_PUMP_EFFICIENCY,
+            bounds=(0, 1),
+            doc="Isentropic efficiency of the vacuum pumps with their motors",
         )
-        self.define("pressure", q.PRESSURE, lambda t: inlet[t].pressure, "Of the exhaust", design=True)
+        self.define(
+            "pressure", q.PRESSURE, lambda t: inlet[t].pressure, "Total pressure of the turbine's exhaust", design=True
+        )
         self.equate("partial_pressure", lambda t: outlet[t].pressure == self.pressure[t] - self.gas_pressure[t])
 
         stages = {t: self._stages(t) for t in self.points}
         self._ejectors = {t: stages[t].ejectors for t in self.points}
         flow, watt = unit_of(q.MASS_FLOW), unit_of(q.POWER)
-        self.define("gas_flow", q.MASS_FLOW, lambda t: stages[t].gas * flow, "Vented")
-        self.define("vapour_flow", q.MASS_FLOW, lambda t: stages[t].vapour * flow, "Vented with it")
-        self.define("power", q.POWER, lambda t: sum(stages[t].works) * watt, "Electric power of the pumps")
+        self.define("gas_flow", q.MASS_FLOW, lambda t: stages[t].gas * flow, "Flow of gas that is vented")
+        self.define(
+            "vapour_flow",
+            q.MASS_FLOW,
+            lambda t: stages[t].vapour * flow,
+            "Flow of water vapour that is vented with the gas",
+        )
+        self.define("power", q.POWER, lambda t: sum(stages[t].works) * watt, "Electric power of the vacuum pumps")
         if config.ejectors:
-            self.define("motive_flow", q.MASS_FLOW, lambda t: stages[t].motive * flow, "Of all the ejectors")
+            self.define(
+                "motive_flow", q.MASS_FLOW, lambda t: stages[t].motive * flow, "Motive steam of all the ejectors"
+            )
             self.equate("motive_steam", lambda t: self.motive_state[t].flow_mass == self.motive_flow[t])
-            self.size("motive_capacity", q.MASS_FLOW, self.motive_flow.__getitem__, "Of their nozzles")
+            self.size("motive_capacity", q.MASS_FLOW, self.motive_flow.__getitem__, "Greatest flow of motive steam")
         for k in range(config.pumps):
             works = {t: stages[t].works[k] * watt for t in self.points}
-            self.size(f"rating_{k + 1}", q.POWER, works.__getitem__, "Of a pump")
+            self.size(f"rating_{k + 1}", q.POWER, works.__getitem__, "Greatest electric power of this vacuum pump")
         for k in range(self.count):
             duties = {t: stages[t].duties[k] * watt for t in self.points}
-            self.size(f"duty_{k + 1}", q.POWER, duties.__getitem__, "Of a stage's condenser", is_limit=False)
+            self.size(
+                f"duty_{k + 1}", q.POWER, duties.__getitem__, "Greatest duty of this stage's condenser", is_limit=False
+            )
 
         for k, t in enumerate(self.points if self.count else []):
             most = _MOST_VENTED * inlet[t].flow_mass
@@ -115,7 +133,7 @@ class GasRemovalData(Unit):
                 f"venting_{k}", Limit(self.vapour_flow[t], most, most, self._vents, self.gas_pressure[t])
             )
 
-        def entering(t: float) -> list[Any]:
+        def entering(t: float) -> list[StateBlockData]:
             return [states[t] for states in self.inlet_states]
 
         self.equate(
@@ -148,7 +166,7 @@ class GasRemovalData(Unit):
         )
 
         def carried(stage: int) -> Term:
-            """Moles of vapour for each of gas."""
+            """Moles of water vapour per mole of gas, at a stage's suction."""
             return shared(own / (number(self.gas_pressure[t]) + pressure * (ratio**stage - 1)))
 
         for k in range(self.count):
@@ -216,7 +234,7 @@ class GasRemovalData(Unit):
             self._audit_ejectors(checks, t)
 
     def _audit_ejectors(self, checks: Checks, t: float) -> None:
-        """Against the second law, for ideal gases: compression takes no less work than at a constant temperature."""
+        """Check the second law: each ejector's steam must give at least the isothermal work of compression."""
         value, motive = evaluator(), self.motive_state[t].pressure.value
         for suction, ratio, drawn, driving in (map(value, stage) for stage in self._ejectors[t]):
             checks.within(
@@ -230,3 +248,7 @@ class GasRemovalData(Unit):
                     f"but its steam can give only {q.POWER.show(given)}. Use vacuum pumps, or hotter steam."
                 )
                 return
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    GasRemoval = GasRemovalData

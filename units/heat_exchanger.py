@@ -1,9 +1,9 @@
 """A counter-current heat exchanger."""
 
 from collections.abc import Callable
-from typing import Any, get_args
+from typing import TYPE_CHECKING, get_args
 
-from idaes.core import declare_process_block_class
+from idaes.core import StateBlockData, declare_process_block_class
 from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue, In
 
@@ -19,10 +19,8 @@ from fumarole.units.exchange.curves import Comparison, Curve, trace
 from fumarole.units.exchange.sides import FluidSide, MixtureSide
 from fumarole.units.exchange.zoned import Zoned
 
-HeatExchanger: Any
-
 USUAL_PINCH = 5.0
-_CLEARLY = 0.01  # K out of reach; anything closer is left to the solver
+_CLEARLY = 0.01  # K; a temperature that is out of reach by less is left to the solver
 
 
 def reach(fluid: Substance, inlet: StatePoint, pressure: float, temperature: float) -> tuple[float, Curve]:
@@ -34,7 +32,7 @@ def reach(fluid: Substance, inlet: StatePoint, pressure: float, temperature: flo
 
 
 def largest_share(excess: Callable[[float], float], most: float = 1.0) -> float:
-    """Where a falling function of the share of some greatest duty passes zero."""
+    """The share of the greatest possible duty, up to ``most``, at which the falling function ``excess`` is zero."""
     low, high = 1e-3 * most, (1 - 1e-6) * most
     return low if excess(low) <= 0 else high if excess(high) >= 0 else root_between(excess, low, high, tolerance=1e-4)
 
@@ -48,14 +46,27 @@ class HeatExchangerData(Zoned):
     """
 
     CONFIG = Zoned.CONFIG()
-    CONFIG.declare("cold_package", ConfigValue(domain=is_physical_parameter_block, description="If it differs"))
+    CONFIG.declare(
+        "cold_package",
+        ConfigValue(
+            domain=is_physical_parameter_block,
+            description="Property package of the cold side, if it is not the hot side's",
+        ),
+    )
     CONFIG.declare(
         "exchanger_type",
-        ConfigValue(default="shell_and_tube", domain=In(get_args(defaults.ExchangerType)), description="Its type"),
+        ConfigValue(
+            default="shell_and_tube",
+            domain=In(get_args(defaults.ExchangerType)),
+            description="Construction, which sets the price",
+        ),
     )
-    CONFIG.declare("area_rule", ConfigValue("integral", In(get_args(defaults.AreaRule)), "How each zone is sized"))
+    CONFIG.declare(
+        "area_rule", ConfigValue("integral", In(get_args(defaults.AreaRule)), "How the area of each zone is found")
+    )
 
     cold_outlet_phase: str | None = None
+    enforces_second_law = True
 
     def build(self) -> None:
         super().build()
@@ -63,10 +74,14 @@ class HeatExchangerData(Zoned):
         hot_in, hot_out = self.add_inlet("hot_in"), self.add_outlet("hot_out")
         cold_in = self.add_inlet("cold_in", package=self.config.cold_package)
         cold_out = self.add_outlet("cold_out", self.cold_outlet_phase, self.config.cold_package)
-        time, drop = self.time, {"fixed": 0.0, "bounds": (0, None)}
-        self.duty = variable(POWER, time, bounds=(0, None), doc="Heat passed")
-        self.hot_pressure_drop = variable(PRESSURE_DIFFERENCE, time, doc="On the hot side", **drop)  # type: ignore[arg-type]
-        self.cold_pressure_drop = variable(PRESSURE_DIFFERENCE, time, doc="On the cold side", **drop)  # type: ignore[arg-type]
+        time = self.time
+        self.duty = variable(POWER, time, bounds=(0, None), doc="Heat passed from the hot side to the cold")
+        self.hot_pressure_drop = variable(
+            PRESSURE_DIFFERENCE, time, fixed=0.0, bounds=(0, None), doc="Pressure drop on the hot side"
+        )
+        self.cold_pressure_drop = variable(
+            PRESSURE_DIFFERENCE, time, fixed=0.0, bounds=(0, None), doc="Pressure drop on the cold side"
+        )
 
         self.conserve_mass([hot_in], [hot_out], "hot_mass_balance")
         self.conserve_mass([cold_in], [cold_out], "cold_mass_balance")
@@ -185,6 +200,10 @@ class HeatExchangerData(Zoned):
             guesses.set(cold_out.enth_mass, cold.enthalpy + min(duty / (most * most_duty), 1.0) * most_rise)
 
 
-def _aim(guesses: Guesses, state: Any, temperature: float) -> None:
+def _aim(guesses: Guesses, state: StateBlockData, temperature: float) -> None:
     point = state.fluid.at_temperature(guesses[state.pressure], temperature, state.phase == "vapour")
     guesses.lock(state.enth_mass, point.enthalpy)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    HeatExchanger = HeatExchangerData

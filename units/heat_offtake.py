@@ -1,14 +1,12 @@
 """Heat sold to a water network."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 
 from fumarole import defaults
 from fumarole.modelling.algebra import Term
 from fumarole.units.heat_exchanger import HeatExchangerData
-
-HeatOfftake: Any
 
 
 @declare_process_block_class("HeatOfftake")
@@ -22,3 +20,7 @@ class HeatOfftakeData(HeatExchangerData):
 
     def heat_delivered(self, t: float) -> Term:
         return self.duty[t]
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    HeatOfftake = HeatOfftakeData

@@ -1,11 +1,13 @@
 """Where spent geofluid leaves the flowsheet."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
+import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
 
 from fumarole import defaults
+from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.limit import Limit
@@ -13,8 +15,6 @@ from fumarole.modelling.variables import variable
 from fumarole.properties.solutes import halite_solubility, salts_out
 from fumarole.quantities import INJECTIVITY, NUMBER, PRESSURE, TEMPERATURE
 from fumarole.units.base import Unit
-
-InjectionWell: Any
 
 
 @declare_process_block_class("InjectionWell")
@@ -26,7 +26,10 @@ class InjectionWellData(Unit):
     """
 
     CONFIG = Unit.CONFIG()
-    CONFIG.declare("has_injectivity", ConfigValue(default=False, domain=Bool, description="Flow needs pressure"))
+    CONFIG.declare(
+        "has_injectivity",
+        ConfigValue(default=False, domain=Bool, description="Whether the wellhead pressure must rise with the flow"),
+    )
 
     def build(self) -> None:
         super().build()
@@ -34,21 +37,30 @@ class InjectionWellData(Unit):
         self.define("pressure", PRESSURE, lambda t: inlet[t].pressure, "Wellhead pressure")
         self.define("temperature", TEMPERATURE, lambda t: inlet[t].temperature, "Reinjection temperature")
         if "silica" in inlet[self.points[0]].composition:
-            self.define("silica_saturation", NUMBER, lambda t: inlet[t].silica_saturation, "Of amorphous silica")
+            self.define(
+                "silica_saturation",
+                NUMBER,
+                lambda t: inlet[t].silica_saturation,
+                "Saturation index of amorphous silica",
+            )
         self.salt_limits: list[Limit] = []
         for k, t in enumerate(self.points if "salinity" in inlet[self.points[0]].composition else []):
             brine = inlet[t].closure.blend
             self.salt_limits.append(Limit(brine.salt_in_liquid, halite_solubility(brine.temperature), 1.0, salts_out))
             self.add_component(f"salt_{k}", self.salt_limits[-1])
         if self.config.has_injectivity:
-            self.injectivity = variable(INJECTIVITY, self.time, design=True, doc="Flow per excess pressure")
-            self.static_pressure = variable(PRESSURE, self.time, fixed=defaults.AIR_PRESSURE, doc="With no flow")
+            self.injectivity = variable(
+                INJECTIVITY, self.time, design=True, doc="Flow per unit of wellhead pressure above the static pressure"
+            )
+            self.static_pressure = variable(
+                PRESSURE, self.time, fixed=defaults.AIR_PRESSURE, doc="Wellhead pressure at zero flow"
+            )
 
             @self.equation
-            def injection(t: float) -> Any:
+            def injection(t: float) -> Term:
                 return self.pressure[t] == self.static_pressure[t] + inlet[t].flow_mass / self.injectivity[t]
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, pyo.Var]:
         silica = {} if self.component("silica_saturation") is None else {"silica_saturation": self.silica_saturation}
         return {"reinjection_temperature": self.temperature, **silica}
 
@@ -61,3 +73,7 @@ class InjectionWellData(Unit):
         if self.config.has_injectivity:
             excess = guesses[self.inlet_state[t].flow_mass] / guesses.choose(self.injectivity[t], 1e-4)
             guesses.lock(self.pressure[t], guesses[self.static_pressure[t]] + excess)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    InjectionWell = InjectionWellData

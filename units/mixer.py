@@ -1,14 +1,13 @@
 """Streams that join."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, PositiveInt
 
+from fumarole.modelling.algebra import Term
 from fumarole.modelling.initial_values import Guesses
 from fumarole.units.base import TRACE, Unit
-
-Mixer: Any
 
 
 @declare_process_block_class("Mixer")
@@ -17,7 +16,12 @@ class MixerData(Unit):
 
     CONFIG = Unit.CONFIG()
     CONFIG.declare("inlets", ConfigValue(default=2, domain=PositiveInt, description="The number of inlets"))
-    CONFIG.declare("inlet_packages", ConfigValue(domain=list, description="If some carry fewer solutes"))
+    CONFIG.declare(
+        "inlet_packages",
+        ConfigValue(domain=list, description="Property package of each inlet, if some carry fewer solutes"),
+    )
+
+    enforces_second_law = True
 
     def build(self) -> None:
         super().build()
@@ -29,11 +33,11 @@ class MixerData(Unit):
         self.conserve_mass(inlets, [outlet])
 
         @self.equation
-        def energy_balance(t: float) -> Any:
+        def energy_balance(t: float) -> Term:
             return sum((s[t].flow_mass + TRACE) * (s[t].enth_mass - outlet[t].enth_mass) for s in inlets) == 0
 
         @self.Constraint(self.time, range(len(inlets)))
-        def equal_pressure(_: Any, t: float, k: int) -> Any:
+        def equal_pressure(_: object, t: float, k: int) -> Term:
             return inlets[k][t].pressure == outlet[t].pressure
 
     def start_at(self, guesses: Guesses, t: float) -> None:
@@ -44,3 +48,7 @@ class MixerData(Unit):
         for name, var in self.outlet_state[t].composition.items():
             parts = [guesses[s[t].composition[name]] if name in s[t].composition else 0.0 for s in self.inlet_states]
             guesses.set(var, sum(f * part for f, part in zip(flows, parts, strict=True)) / sum(flows))
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    Mixer = MixerData

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
@@ -16,23 +16,20 @@ from fumarole.modelling.checks import Checks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.limit import Limit
 from fumarole.modelling.structure import label
-from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable
 from fumarole.properties.transport import boiling_pressure
 from fumarole.quantities import GRAVITY, LENGTH, NUMBER, POWER, PRESSURE, PRESSURE_DIFFERENCE, TEMPERATURE
 from fumarole.solver.diagnostics.user_limits import with_value
 from fumarole.units.base import Unit
 
-Pump: Any
-
 _GRAVITY = GRAVITY * pyo.units.m / pyo.units.s**2
-# The least shares of vapour that are more than the rounding of a saturated liquid. Cool gas carries little steam.
+# The least vapour fractions that count as bubbles and not as rounding, without gas and with it
 _BUBBLES, _BUBBLES_OF_GAS = 1e-4, 1e-6
-_CLEAR_OF_BUBBLES = 1.01  # times the boiling pressure, for what the gas leaves to the water
+_CLEAR_OF_BUBBLES = 1.01  # least partial pressure of a gassy brine's water, over its boiling pressure
 
 
 class _BubbleMargin(ScalarBlock):
-    """The share of its boiling pressure that a gassy brine's water must keep. The solve sets it, and not the user."""
+    """The least ratio of the water's partial pressure to its boiling pressure: zero until verification finds gas."""
 
     def __init__(self) -> None:
         super().__init__(concrete=True)
@@ -44,10 +41,20 @@ class PumpData(Unit):
     """Raises the pressure of a liquid. Specify ``pressure_rise``, ``head``, or the outlet's pressure."""
 
     CONFIG = Unit.CONFIG()
-    CONFIG.declare("field_duty", ConfigValue(domain=In(("production", "injection")), description="If it has one"))
-    CONFIG.declare("has_margin", ConfigValue(False, Bool, "Whether it is ample, and so never holds a built plant back"))
+    CONFIG.declare(
+        "field_duty",
+        ConfigValue(
+            domain=In(("production", "injection")),
+            description="Production or injection, for a pump that moves the geofluid",
+        ),
+    )
+    CONFIG.declare(
+        "has_margin", ConfigValue(False, Bool, "Whether it is oversized, so that its rating is no limit off-design")
+    )
 
-    remedy = "Cool the stream first, keep more pressure upstream, or part its phases in a Separator."  # for vapour
+    enforces_second_law = True
+    # The advice that ends a message about vapour at the inlet
+    remedy = "Cool the stream first, keep more pressure upstream, or part its phases in a Separator."
 
     def build(self) -> None:
         super().build()
@@ -55,10 +62,18 @@ class PumpData(Unit):
         inlet, outlet = self.add_inlet(phase="liquid"), self.add_outlet(phase="liquid")
         ideal, time, share = self.add_state("isentropic", "liquid"), self.time, (0, 1)
         self.isentropic_efficiency = variable(
-            NUMBER, time, fixed=defaults.PUMP_EFFICIENCY, bounds=share, doc="Of the pump alone"
+            NUMBER,
+            time,
+            fixed=defaults.PUMP_EFFICIENCY,
+            bounds=share,
+            doc="Isentropic efficiency of the pump without its motor",
         )
         self.motor_efficiency = variable(
-            NUMBER, time, fixed=defaults.MOTOR_EFFICIENCY, bounds=share, doc="From terminals to shaft"
+            NUMBER,
+            time,
+            fixed=defaults.MOTOR_EFFICIENCY,
+            bounds=share,
+            doc="Efficiency of the motor, from terminals to shaft",
         )
 
         self.conserve_mass([inlet], [outlet])
@@ -66,7 +81,7 @@ class PumpData(Unit):
         self.equate("isentropic_pressure", lambda t: ideal[t].pressure == outlet[t].pressure)
 
         @self.equation
-        def constant_entropy(t: float) -> Any:
+        def constant_entropy(t: float) -> Term:
             if inlet[t].composition:  # a brine's entropy is not known, and it hardly compresses
                 return (
                     ideal[t].enth_mass
@@ -75,7 +90,7 @@ class PumpData(Unit):
             return ideal[t].entr_mass == inlet[t].entr_mass
 
         @self.equation
-        def compression(t: float) -> Any:
+        def compression(t: float) -> Term:
             ideal_rise = ideal[t].enth_mass - inlet[t].enth_mass
             return outlet[t].enth_mass == inlet[t].enth_mass + ideal_rise / self.isentropic_efficiency[t]
 
@@ -83,10 +98,15 @@ class PumpData(Unit):
             "pressure_rise",
             PRESSURE_DIFFERENCE,
             lambda t: outlet[t].pressure - inlet[t].pressure,
-            "Gain in pressure",
+            "Outlet pressure minus inlet pressure",
             bounds=(0, None),
         )
-        self.define("head", LENGTH, lambda t: self.pressure_rise[t] / (inlet[t].dens_mass * _GRAVITY), "Head")
+        self.define(
+            "head",
+            LENGTH,
+            lambda t: self.pressure_rise[t] / (inlet[t].dens_mass * _GRAVITY),
+            "Pressure rise as a height of the liquid",
+        )
         self.define(
             "shaft_power",
             POWER,
@@ -94,7 +114,9 @@ class PumpData(Unit):
             "Shaft power",
         )
         self.define("power", POWER, lambda t: self.shaft_power[t] / self.motor_efficiency[t], "Electric power")
-        self.size("rating", POWER, lambda t: self.shaft_power[t], "Shaft rating", is_limit=not self.config.has_margin)
+        self.size(
+            "rating", POWER, lambda t: self.shaft_power[t], "Greatest shaft power", is_limit=not self.config.has_margin
+        )
         if "gas_fraction" in inlet[self.points[0]].composition and inlet[self.points[0]].phase == "liquid":
             self._keep_gas_dissolved()
 
@@ -130,12 +152,16 @@ class PumpData(Unit):
     def verify(self, checks: Checks) -> None:
         super().verify(checks)
         for t in self.points:
-            repair = partial(self.bubbles.margin.set_value, _CLEAR_OF_BUBBLES) if self._has_bubbles(t) else None
-            if fault := self._gas_fault(t) if repair else self._vapour_at_inlet(t):
+            if fault := self._vapour_at_inlet(t):
+                can_limit = self.component("bubbles") is not None and not self.bubbles.margin.value
+                repair = partial(self.bubbles.margin.set_value, _CLEAR_OF_BUBBLES) if can_limit else None
                 checks.hold("liquid_at_pumps", 1.0, 0.0, fault, repair)
 
     def _keep_gas_dissolved(self) -> None:
-        """Brine from a separator is at its bubble point, so the limit holds only once a solution has passed it."""
+        """Add a limit that keeps the gas dissolved, but is switched on only once a solution has had bubbles.
+
+        Brine straight from a separator is at its bubble point, so it could never meet the limit's margin.
+        """
         self.bubbles = _BubbleMargin()
         for k, t in enumerate(self.points):
             left, boiling = self._water_pressures(t)
@@ -143,15 +169,9 @@ class PumpData(Unit):
             self.add_component(f"gas_free_{k}", limit)
 
     def _water_pressures(self, t: float) -> tuple[Term, Term]:
-        """What the dissolved gas leaves of the inlet's pressure, and what the water needs so as not to boil."""
+        """The water's partial pressure at the inlet, and its boiling pressure."""
         closure = self.inlet_state[t].closure
         return closure.water_pressure, boiling_pressure(closure.blend.equivalent) * unit_of(PRESSURE)
-
-    def _has_bubbles(self, t: float) -> bool:
-        if self.component("bubbles") is None:
-            return False
-        left, boiling = map(evaluate, self._water_pressures(t))
-        return _CLEAR_OF_BUBBLES * left < boiling
 
     def _gas_fault(self, t: float, *_: float) -> str:
         return self._vapour_at_inlet(t) or f"The gas in the brine at {label(self)} is about to come out. {self.remedy}"
@@ -177,3 +197,7 @@ class PumpData(Unit):
                 bubble = fluid.edge("liquid", "enthalpy", state.enth_mass.value).pressure
                 needs = f" It would be liquid above {PRESSURE.show(bubble)}."
         return f"{fault}, but must be liquid.{needs} {self.remedy}"
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    Pump = PumpData

@@ -1,31 +1,31 @@
 """A vessel that parts steam from brine."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue
+from pyomo.core.base.var import VarData
 
 from fumarole.modelling.algebra import Term, positive_part
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
 from fumarole.modelling.variables import number, unit_of, variable
+from fumarole.properties.equilibrium import Saturation
 from fumarole.properties.mixture import Phase, parted
 from fumarole.quantities import AREA, ENTHALPY, FOOT, NUMBER, PRESSURE, PSI, TEMPERATURE, VOLUME_FLOW
 from fumarole.units.base import Unit
 
-Separator: Any
-
 _CORNER = 10 * unit_of(ENTHALPY)  # the width over which a feed turns from wet to dry, or to subcooled
-_NO_STEAM, _ROUNDING = 1e-4, 1e-7  # shares of the feed: next to nothing, and what the corner alone may give
+_NO_STEAM, _ROUNDING = 1e-4, 1e-7  # steam fractions: one that is negligible, and one that smoothing alone may give
 _TRICKLE = 0.01  # kg/s
 
 
 def steam_velocity(pressure: Term) -> Term:
-    """What NREL's System Advisor Model allows in a vessel, in m/s at a pressure in Pa."""
+    """The steam velocity that NREL's System Advisor Model allows in a vessel, in m/s at a pressure in Pa."""
     return (438.4 - 37.656 * pyo.log(pressure / PSI)) * FOOT / 60
 
 
@@ -38,8 +38,13 @@ class SeparatorData(Unit):
 
     CONFIG = Unit.CONFIG()
     CONFIG.declare(
-        "steam_package", ConfigValue(domain=is_physical_parameter_block, description="If it has fewer solutes")
+        "steam_package",
+        ConfigValue(
+            domain=is_physical_parameter_block, description="Property package of the steam, if it has fewer solutes"
+        ),
     )
+
+    enforces_second_law = True
 
     def build(self) -> None:
         super().build()
@@ -52,7 +57,7 @@ class SeparatorData(Unit):
             "temperature",
             TEMPERATURE,
             lambda t: (inlet if self.is_mixture else dome)[t].temperature,
-            "At which it boils",
+            "Boiling temperature at the separator's pressure",
         )
         self.steam_fraction = variable(NUMBER, self.time, doc="The steam's share of the feed")
         self.conserve_mass([inlet], [steam, brine], mixed=False)
@@ -68,7 +73,7 @@ class SeparatorData(Unit):
             "steam_volume",
             VOLUME_FLOW,
             lambda t: steam[t].flow_mass * (1 - steam[t].composition.get("gas_fraction", 0)) / dome[t].vapour.density,
-            "Steam flow",
+            "Volume flow of the steam",
         )
         self.size(
             "section",
@@ -77,23 +82,29 @@ class SeparatorData(Unit):
             "Cross-section of the vessels",
             is_limit=False,
         )
-        self.size("design_pressure", PRESSURE, lambda t: self.pressure[t], "Highest pressure", is_limit=False)
+        self.size(
+            "design_pressure",
+            PRESSURE,
+            lambda t: self.pressure[t],
+            "Highest separator pressure of all operating points",
+            is_limit=False,
+        )
 
-    def _part_pure(self, dome: Any) -> None:
+    def _part_pure(self, dome: dict[float, Saturation]) -> None:
         inlet, steam, brine = self.inlet_state, self.steam_state, self.brine_state
 
         @self.equation
-        def steam_enthalpy(t: float) -> Any:
+        def steam_enthalpy(t: float) -> Term:
             superheat = positive_part(inlet[t].enth_mass - dome[t].vapour.enthalpy, _CORNER)
             return steam[t].enth_mass == dome[t].vapour.enthalpy + superheat
 
         @self.equation
-        def brine_enthalpy(t: float) -> Any:
+        def brine_enthalpy(t: float) -> Term:
             subcooling = positive_part(dome[t].liquid.enthalpy - inlet[t].enth_mass, _CORNER)
             return brine[t].enth_mass == dome[t].liquid.enthalpy - subcooling
 
         @self.equation
-        def energy_balance(t: float) -> Any:
+        def energy_balance(t: float) -> Term:
             gap = steam[t].enth_mass - brine[t].enth_mass
             return self.steam_fraction[t] * gap == inlet[t].enth_mass - brine[t].enth_mass
 
@@ -103,7 +114,7 @@ class SeparatorData(Unit):
             for var, value in self._outcome(t, self.inlet_state[t].closure.split()):
                 self.equilibrium.add(var == 1.0 * value * unit_of(var.parent_component().kind))
 
-    def _outcome(self, t: float, phases: tuple[Phase, Phase]) -> Iterator[tuple[Any, Term]]:
+    def _outcome(self, t: float, phases: tuple[Phase, Phase]) -> Iterator[tuple[VarData, Term]]:
         yield self.steam_fraction[t], phases[0].share
         for state, phase in zip((self.steam_state[t], self.brine_state[t]), phases, strict=True):
             yield state.enth_mass, phase.enthalpy
@@ -139,3 +150,7 @@ class SeparatorData(Unit):
                 checks.hold("real_steam", steam, _TRICKLE, self._has_no_steam(self.pressure[t].value))
             if steam < _NO_STEAM * max(self.inlet_state[t].flow_mass.value, 1.0):
                 checks.warn(f"{label(self)} makes no steam at {at}.")
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    Separator = SeparatorData

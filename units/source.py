@@ -1,10 +1,11 @@
 """Streams that enter the flowsheet."""
 
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
+from pyomo.environ import Var
 
 from fumarole.errors import ImpossibleError, PropertyError
 from fumarole.modelling.initial_values import Guesses
@@ -17,9 +18,6 @@ from fumarole.units.common.production import steam_share
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
 
-Source: Any
-BrineSource: Any
-SteamSource: Any
 
 _CLEARLY = 0.1  # K on the wrong side of boiling; anything closer is left to verification
 _PRESSURE_ERROR, _TEMPERATURE_ERROR = 0.03, 1.5  # of a reading at a wellhead, as a share and in K
@@ -34,7 +32,9 @@ class SourceData(Unit):
     """
 
     CONFIG = Unit.CONFIG()
-    CONFIG.declare("saturated", ConfigValue(default=False, domain=Bool, description="At its boiling point"))
+    CONFIG.declare(
+        "saturated", ConfigValue(default=False, domain=Bool, description="Whether the stream is at its boiling point")
+    )
 
     phase = "liquid"
 
@@ -96,11 +96,15 @@ class GeofluidSource(SourceData):
         super().build()
         self.is_curtailed = self.is_off_design and self.config.curtailable
         if self.is_curtailed:
-            self.available = variable(MASS_FLOW, self.time, bounds=(0, None), design=True, doc="What the wells offer")
-            self.drawn = variable(NUMBER, self.time, bounds=(0.02, 1), doc="The share of that which the plant takes")
+            self.available = variable(
+                MASS_FLOW, self.time, bounds=(0, None), design=True, doc="Flow that the wells can give"
+            )
+            self.drawn = variable(
+                NUMBER, self.time, bounds=(0.02, 1), doc="Share of the available flow that the plant takes"
+            )
             self.equate("curtailment", lambda t: self.flow[t] == self.drawn[t] * self.available[t])
         self.size(
-            "peak_flow", MASS_FLOW, lambda t: self.offered[t], "The flow that the wells must give", is_limit=False
+            "peak_flow", MASS_FLOW, lambda t: self.offered[t], "Greatest flow that the wells must give", is_limit=False
         )
         self.is_liquid = self.phase == "liquid" and self.outlet_state[self.points[0]].phase is not None
 
@@ -109,7 +113,7 @@ class GeofluidSource(SourceData):
         return True
 
     @property
-    def offered(self) -> Any:
+    def offered(self) -> Var:
         return self.available if self.is_curtailed else self.flow
 
     def start_at(self, guesses: Guesses, t: float) -> None:
@@ -157,3 +161,9 @@ class SteamSourceData(GeofluidSource):
     """Dry or superheated steam. Specify as for :class:`Source`."""
 
     phase = "vapour"
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes these names
+    Source = SourceData
+    BrineSource = BrineSourceData
+    SteamSource = SteamSourceData

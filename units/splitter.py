@@ -1,20 +1,21 @@
 """A stream that divides."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 
+from fumarole.modelling.algebra import Term
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.variables import variable
 from fumarole.quantities import NUMBER
 from fumarole.units.base import Unit
 
-Splitter: Any
-
 
 @declare_process_block_class("Splitter")
 class SplitterData(Unit):
     """Draws a ``branch`` off a stream, whose rest leaves by ``outlet``. Specify ``share``, or either flow."""
+
+    enforces_second_law = True
 
     def build(self) -> None:
         super().build()
@@ -24,7 +25,7 @@ class SplitterData(Unit):
         self.equate("split", lambda t: outlets[1][t].flow_mass == self.share[t] * inlet[t].flow_mass)
 
         @self.Constraint(self.time, range(2), ["enth_mass", "pressure"])
-        def same_state(_: Any, t: float, k: int, name: str) -> Any:
+        def same_state(_: object, t: float, k: int, name: str) -> Term:
             return getattr(outlets[k][t], name) == getattr(inlet[t], name)
 
     def start_at(self, guesses: Guesses, t: float) -> None:
@@ -40,3 +41,7 @@ class SplitterData(Unit):
         share = guesses.choose(self.share[t], 0.5)
         guesses.set(branch.flow_mass, share * flow)
         guesses.set(rest.flow_mass, (1 - share) * flow)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    Splitter = SplitterData

@@ -1,7 +1,7 @@
 """A water-cooled condenser whose tubes keep vapour and water apart."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 from idaes.core.util.config import is_physical_parameter_block
@@ -18,8 +18,6 @@ from fumarole.units.condenser import Condenser
 from fumarole.units.exchange.sides import FluidSide
 from fumarole.units.exchange.zoned import Zoned
 
-SurfaceCondenser: Any
-
 
 @declare_process_block_class("SurfaceCondenser")
 class SurfaceCondenserData(Condenser, Zoned):
@@ -30,7 +28,13 @@ class SurfaceCondenserData(Condenser, Zoned):
     """
 
     CONFIG = Condenser.CONFIG()
-    CONFIG.declare("water_package", ConfigValue(domain=is_physical_parameter_block, description="If it differs"))
+    CONFIG.declare(
+        "water_package",
+        ConfigValue(
+            domain=is_physical_parameter_block,
+            description="Property package of the cooling water, if the vapour is not steam",
+        ),
+    )
 
     def build(self) -> None:
         super().build()
@@ -41,7 +45,7 @@ class SurfaceCondenserData(Condenser, Zoned):
         cold = self.add_inlet("water_in", "liquid", self.config.water_package)
         warm = self.add_outlet("water_out", "liquid", self.config.water_package)
         self.water_pressure_drop = variable(
-            PRESSURE_DIFFERENCE, self.time, fixed=0.0, bounds=(0, None), doc="Of the water"
+            PRESSURE_DIFFERENCE, self.time, fixed=0.0, bounds=(0, None), doc="Pressure drop on the cooling water's side"
         )
         self.conserve_mass([cold], [warm], "water_balance")
         self.equate("heat_taken", lambda t: self.duty[t] == warm[t].enthalpy_flow() - cold[t].enthalpy_flow())
@@ -69,3 +73,7 @@ class SurfaceCondenserData(Condenser, Zoned):
         duty = self.start_closed_side(guesses, t)
         flow = guesses.lock(cold.flow_mass, duty / gain)
         guesses.set(warm.enth_mass, entering.enthalpy + min(duty / flow, 3e5))
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    SurfaceCondenser = SurfaceCondenserData

@@ -1,6 +1,6 @@
 """A valve, or any other loss of pressure."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 
@@ -11,12 +11,12 @@ from fumarole.quantities import PRESSURE, PRESSURE_DIFFERENCE, ZERO_CELSIUS
 from fumarole.solver.diagnostics.user_limits import with_value
 from fumarole.units.base import Unit
 
-Throttle: Any
-
 
 @declare_process_block_class("Throttle")
 class ThrottleData(Unit):
     """Lowers the pressure at constant enthalpy. Specify ``pressure_drop``, or the outlet's pressure."""
+
+    enforces_second_law = True
 
     def build(self) -> None:
         super().build()
@@ -58,3 +58,7 @@ class ThrottleData(Unit):
         if not fluid.is_water or point.enthalpy > 1.8e6 or point.temperature < ZERO_CELSIUS + 50:
             return 0.95 * point.pressure
         return fluid.saturated_at((min(point.temperature, 640.0) + ZERO_CELSIUS + 45) / 2).pressure
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    Throttle = ThrottleData

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
-from idaes.core import declare_process_block_class
+from idaes.core import StateBlockData, declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
 
 from fumarole import defaults
@@ -31,8 +31,6 @@ from fumarole.units.base import Unit
 from fumarole.units.common import part_load
 from fumarole.units.common.plant_totals import totals, units_of
 
-Turbine: Any
-
 USUAL_WETNESS = 0.15
 _NO_VAPOUR = 1e-6
 _STAGE_DROP, _STAGE_VOLUME_RATIO = 65e3 * unit_of(ENTHALPY), 4.0
@@ -48,8 +46,15 @@ class TurbineData(Unit):
     """
 
     CONFIG = Unit.CONFIG()
-    CONFIG.declare("baumann", ConfigValue(domain=Bool, description="Wetness costs efficiency; default for steam"))
-    CONFIG.declare("shaft", ConfigValue(domain=str, description="Turbines that name one shaft are priced as one"))
+    CONFIG.declare(
+        "baumann",
+        ConfigValue(domain=Bool, description="Whether wetness lowers the efficiency; by default, only for steam"),
+    )
+    CONFIG.declare(
+        "shaft", ConfigValue(domain=str, description="Name of the shaft; turbines on one shaft share a generator")
+    )
+
+    enforces_second_law = True
 
     def build(self) -> None:
         super().build()
@@ -59,10 +64,14 @@ class TurbineData(Unit):
             self.config.baumann = self.is_steam and defaults.BAUMANN
         time, share = self.time, (0, 1)
         self.isentropic_efficiency = variable(
-            NUMBER, time, fixed=defaults.TURBINE_EFFICIENCY, bounds=share, doc="In dry vapour"
+            NUMBER, time, fixed=defaults.TURBINE_EFFICIENCY, bounds=share, doc="Isentropic efficiency in dry vapour"
         )
         self.generator_efficiency = variable(
-            NUMBER, time, fixed=defaults.GENERATOR_EFFICIENCY, bounds=share, doc="From shaft to terminals"
+            NUMBER,
+            time,
+            fixed=defaults.GENERATOR_EFFICIENCY,
+            bounds=share,
+            doc="Efficiency of the generator, from shaft to terminals",
         )
 
         self.conserve_mass([inlet], [outlet])
@@ -81,10 +90,15 @@ class TurbineData(Unit):
         )
 
         derating = self._add_part_load() if self.has_part_load else lambda t: 1.0
-        self.define("efficiency", NUMBER, lambda t: derating(t) * self._baumann_rule(t), "After wetness and part load")
+        self.define(
+            "efficiency",
+            NUMBER,
+            lambda t: derating(t) * self._baumann_rule(t),
+            "Isentropic efficiency after the losses from wetness and part load",
+        )
 
         @self.equation
-        def expansion(t: float) -> Any:
+        def expansion(t: float) -> Term:
             return outlet[t].enth_mass == inlet[t].enth_mass - self.efficiency[t] * self.isentropic_drop[t]
 
         self.define(
@@ -94,7 +108,9 @@ class TurbineData(Unit):
             "Shaft power",
         )
         self.define("power", POWER, lambda t: self.generator_efficiency[t] * self.shaft_power[t], "Electric power")
-        self.size("rating", POWER, lambda t: self.power[t], "Electric rating", is_limit=self.config.shaft is None)
+        self.size(
+            "rating", POWER, lambda t: self.power[t], "Greatest electric power", is_limit=self.config.shaft is None
+        )
         self.size(
             "exhaust_volume",
             VOLUME_FLOW,
@@ -108,12 +124,14 @@ class TurbineData(Unit):
 
     def _add_valve(self) -> None:
         inlet, admitted = self.inlet_state, self.add_state("admitted")
-        self.admission = variable(NUMBER, self.time, bounds=(0.01, 1), doc="The share of the pressure past its valve")
+        self.admission = variable(
+            NUMBER, self.time, bounds=(0.01, 1), doc="Pressure behind the throttle valve over the inlet pressure"
+        )
         self.conserve_mass([inlet], [admitted], "valve_flow")
         self.equate("valve_enthalpy", lambda t: admitted[t].enth_mass == inlet[t].enth_mass)
         self.equate("valve_pressure", lambda t: admitted[t].pressure == self.admission[t] * inlet[t].pressure)
 
-    def _admitted(self, t: float) -> Any:
+    def _admitted(self, t: float) -> StateBlockData:
         """The state in which the vapour reaches the blades, behind any throttle valve."""
         return (self.admitted_state if self.is_off_design else self.inlet_state)[t]
 
@@ -126,7 +144,9 @@ class TurbineData(Unit):
             flux = part_load.stodola_flux(*pressures, admitted.dens_mass / unit_of(DENSITY))
             return number(inlet[t].flow_mass) / flux * unit_of(AREA)
 
-        passed = part_load.nominal(self, "swallowing_area", AREA, passage, "Stodola's constant", start=max)
+        passed = part_load.nominal(
+            self, "swallowing_area", AREA, passage, "Stodola's constant, as a flow area", start=max
+        )
         flow = part_load.nominal(self, "best_flow", MASS_FLOW, lambda t: inlet[t].flow_mass, "Flow at best efficiency")
         drop = part_load.nominal(
             self, "best_drop", ENTHALPY, self.isentropic_drop.__getitem__, "Isentropic drop at best efficiency"
@@ -141,7 +161,7 @@ class TurbineData(Unit):
         doc = "Number of stages, not rounded"
         if self.is_frozen or not self.is_off_design:
             self.size("stages", NUMBER, self._stages, doc, is_limit=False)
-        else:  # it is built for its mean duty, and pays for the others in efficiency
+        else:  # the stages suit the mean operating point, and the efficiency falls at the others
             self.stages = variable(NUMBER, doc=doc)
             self.staging = pyo.Constraint(
                 expr=self.stages == mean(self.flowsheet(), {t: self._stages(t) for t in self.points})
@@ -216,7 +236,7 @@ class TurbineData(Unit):
         if any(map(self._takes_liquid, self.points)):
             checks.warn(f"The inlet of {label(self)} holds only liquid, for which no turbine is made.")
         if eroding := [self.wetness[t].value for t in working if self._erodes(t)]:
-            share = "up to " * (len(self.points) > 1) + f"{max(eroding):.1%}"
+            share = f"up to {max(eroding):.1%}" if len(self.points) > 1 else f"{max(eroding):.1%}"
             checks.warn(f"The exhaust of {label(self)} is {share} liquid, which erodes blades.")
 
     def _takes_liquid(self, t: float) -> bool:
@@ -226,5 +246,9 @@ class TurbineData(Unit):
 
     def _erodes(self, t: float) -> bool:
         outlet, usual = self.outlet_state[t], USUAL_WETNESS if self.is_steam else 0.005
-        is_light = outlet.pressure.value < outlet.substance.critical_pressure / 2  # drops in a dense one do no harm
+        is_light = outlet.pressure.value < outlet.substance.critical_pressure / 2  # droplets in dense vapour do no harm
         return self.wetness[t].value > usual and self.wetness[t].ub is None and is_light
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    Turbine = TurbineData

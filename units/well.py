@@ -1,7 +1,7 @@
 """A production well."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyomo.environ as pyo
@@ -9,7 +9,7 @@ from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue
 
 from fumarole.errors import InputError
-from fumarole.modelling.algebra import clipped, positive_part, shared
+from fumarole.modelling.algebra import Term, clipped, positive_part, shared
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
@@ -22,10 +22,9 @@ from fumarole.units.subsurface.output_curve import OutputCurve, bent, parabola
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
 
-Well: Any
 
 _TRICKLE = 0.01  # kg/s, over which the flow is rounded off where a well is shut in
-_CORNER = 1e3  # Pa, over which its other corners are
+_CORNER = 1e3  # Pa, over which the output curve's other corners are rounded off
 _FAR = 5e7  # Pa, for an end that the curve does not have
 _NO_BENDS = ((0.0, 0.0),) * 3
 
@@ -38,8 +37,8 @@ class WellData(Unit):
     """
 
     CONFIG = Unit.CONFIG()
-    CONFIG.declare("curve", ConfigValue(description="Its OutputCurve"))
-    CONFIG.declare("title", ConfigValue(description="What warnings call it, in place of its name in the flowsheet"))
+    CONFIG.declare("curve", ConfigValue(description="The well's flow and enthalpy by pressure, an OutputCurve"))
+    CONFIG.declare("title", ConfigValue(description="The well's name in warnings, if not that of its block"))
 
     def build(self) -> None:
         super().build()
@@ -53,14 +52,14 @@ class WellData(Unit):
         (start, end), bends = terms[6:8], list(zip(terms[8::2], terms[9::2], strict=True))
 
         @self.equation
-        def output_curve(t: float) -> Any:
+        def output_curve(t: float) -> Term:
             pressure = self.pressure[t] / pyo.units.Pa
             held = shared(clipped(pressure, start, end, _CORNER))
             flow = shared(parabola(terms[:3], held) + bent(bends, pressure, lambda past: positive_part(past, _CORNER)))
             return outlet[t].flow_mass == positive_part(flow, _TRICKLE) * unit_of(MASS_FLOW)
 
         @self.equation
-        def enthalpy_curve(t: float) -> Any:
+        def enthalpy_curve(t: float) -> Term:
             return outlet[t].enth_mass == parabola(terms[3:6], self.pressure[t] / pyo.units.Pa) * unit_of(ENTHALPY)
 
     @property
@@ -68,7 +67,7 @@ class WellData(Unit):
         return True
 
     def set_curve(self, curve: OutputCurve) -> None:
-        """Another curve needs no new model."""
+        """Replace the output curve, without rebuilding the model."""
         if not isinstance(curve, OutputCurve):
             raise InputError(f"{label(self)} needs curve=OutputCurve.from_coefficients(...) or .from_points(...).")
         self.config.curve = curve
@@ -129,3 +128,7 @@ class WellData(Unit):
     def describe(self, report: "Report") -> None:
         super().describe(report)
         report.nodes[label(self)] = replace(report.nodes[label(self)], curve=self.config.curve.for_result())
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    Well = WellData

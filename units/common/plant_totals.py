@@ -1,11 +1,12 @@
 """A flowsheet's gross power, net power and heat."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 import pyomo.environ as pyo
-from idaes.core import UnitModelBlockData
+from idaes.core import FlowsheetBlockData, UnitModelBlockData
 from pyomo.core.base.block import ScalarBlock
 
+from fumarole.modelling.algebra import Term
 from fumarole.modelling.hooks import SolveHooks, replace
 from fumarole.modelling.variables import unit_of, variable
 from fumarole.quantities import POWER
@@ -14,44 +15,50 @@ from fumarole.units.common.production import describe_production
 
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
+    from fumarole.units.base import Unit
 
 
-def units_of(flowsheet: Any) -> list[Any]:
+def units_of(flowsheet: FlowsheetBlockData) -> list[UnitModelBlockData]:
     """Every active unit model in a flowsheet, IDAES's own included."""
     blocks = flowsheet.component_data_objects(pyo.Block, active=True)
     return [block for block in blocks if isinstance(block, UnitModelBlockData)]
 
 
+def _own(units: list[UnitModelBlockData]) -> list["Unit"]:
+    """The units that derive from ``Unit``, as opposed to IDAES's own."""
+    return [cast("Unit", unit) for unit in units if isinstance(unit, SolveHooks)]
+
+
 class Totals(SolveHooks, ScalarBlock):
     """Sums over the units, at each operating point. The shaft work of IDAES's own machines counts too."""
 
-    def __init__(self, time: Any) -> None:
+    def __init__(self, time: pyo.Set) -> None:
         super().__init__(concrete=True)
-        self._units: list[Any] = []
+        self._units: list[UnitModelBlockData] = []
         self.makes_power = self.makes_heat = self.has_generators = False
-        self.gross_power = variable(POWER, time, doc="At the generator terminals")
-        self.net_power = variable(POWER, time, doc="After every pump and fan")
-        self.plant_power = variable(POWER, time, doc="Net, but before the pumps that move the geofluid")
-        self.heat = variable(POWER, time, doc="Delivered to customers")
+        self.gross_power = variable(POWER, time, doc="Electric power at the generator terminals")
+        self.net_power = variable(POWER, time, doc="Gross power less that of every pump and fan")
+        self.plant_power = variable(POWER, time, doc="Net power before the production and injection pumps")
+        self.heat = variable(POWER, time, doc="Heat delivered to customers")
 
     def assemble(self) -> None:
         units = units_of(self.parent_block())
         if list(map(id, units)) == list(map(id, self._units)):
             return
         self._units = units
-        ours: list[Any] = [unit for unit in units if isinstance(unit, SolveHooks)]
+        ours = _own(units)
         shafts = [unit.work_mechanical for unit in units if hasattr(unit, "work_mechanical")]
         time, zero = self.parent_block().time, 0 * unit_of(POWER)
         self.makes_power = any(unit.makes_power for unit in ours)
-        self.has_generators = any(hasattr(unit, "generator_efficiency") for unit in ours)
+        self.has_generators = any(unit.makes_power and not unit.gives_net_power for unit in ours)
         in_field = [unit for unit in ours if unit.field_duty]
         sellers = [unit for unit in ours if unit.heat_delivered(time.first()) is not None]
         self.makes_heat = bool(sellers)
 
-        def total(method: str, among: list[Any], t: float) -> Any:
+        def total(method: str, among: list["Unit"], t: float) -> Term:
             return sum((getattr(unit, method)(t) for unit in among), zero)
 
-        def load(t: float) -> Any:
+        def load(t: float) -> Term:
             return total("consumption", ours, t) + sum(work[t] for work in shafts)
 
         rules = {
@@ -63,17 +70,17 @@ class Totals(SolveHooks, ScalarBlock):
         for name, rule in rules.items():
             replace(self, name, pyo.Constraint(time, rule=rule))
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, pyo.Var]:
         applies = {"gross_power": self.has_generators, "net_power": self.makes_power, "heat": self.makes_heat}
         return {key: self.component(key) for key in applies if applies[key]}
 
     def describe(self, report: "Report") -> None:
-        ours = [unit for unit in self._units if isinstance(unit, SolveHooks)]
+        ours = _own(self._units)
         describe_production(report, ours)
         report.absent += absent_units(report, ours)
 
 
-def totals(flowsheet: Any) -> Totals:
+def totals(flowsheet: FlowsheetBlockData) -> Totals:
     """``flowsheet.totals``, made on first use. It takes in units that are added later."""
     if flowsheet.component("totals") is None:
         flowsheet.totals = Totals(flowsheet.time)

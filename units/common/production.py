@@ -1,14 +1,17 @@
 """What a flowsheet's wells produce, as a result shows it."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fumarole.quantities import ENTHALPY, NUMBER
 
 if TYPE_CHECKING:
+    from fumarole.properties.mixture import Mixture
+    from fumarole.properties.substance import Substance
     from fumarole.solver.results.report import Report
+    from fumarole.units.base import Unit
 
 
-def steam_share(fluid: Any, pressure: float, enthalpy: float) -> float:
+def steam_share(fluid: "Substance | Mixture", pressure: float, enthalpy: float) -> float:
     """The share of a stream's water that is vapour. Above the critical pressure, all that is hotter than critical."""
     if fluid.has_dome(pressure):
         return min(max(fluid.quality_at(pressure, enthalpy), 0.0), 1.0)
@@ -16,11 +19,11 @@ def steam_share(fluid: Any, pressure: float, enthalpy: float) -> float:
     return float(is_hot or pressure < fluid.triple_pressure)
 
 
-def describe_production(report: "Report", units: list[Any]) -> None:
-    """The enthalpy and the steam share at the wellheads, as means by flow."""
+def describe_production(report: "Report", units: list["Unit"]) -> None:
+    """Add the flow-weighted enthalpy and steam share at the wellheads to a result."""
     producers = [unit for unit in units if unit.ends_at_wellhead]
     # A source beside a modelled well stands for the reservoir that feeds it.
-    producers = [unit for unit in producers if unit.component("depth") is not None] or producers
+    producers = [unit for unit in producers if unit.is_underground] or producers
     for t in report.times if producers else []:
         states = [unit.outlet_state[t] for unit in producers]
         flows = [max(state.flow_mass.value, 1e-12) for state in states]

@@ -1,18 +1,24 @@
 """The check that no adiabatic unit destroys entropy, by CoolProp's entropies at its ports."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.structure import label
 from fumarole.properties.substance import Substance
 from fumarole.quantities import ENTROPY
 
+if TYPE_CHECKING:
+    from fumarole.units.base import Unit
+
 TOLERANCE = 0.05  # J/(kg K), some five times what the tolerance of the equations can leave in steam
 _LEAST_FLOW = 1.0  # kg/s; a smaller one is known only to the same absolute tolerance
 
 
-def audit_entropy(unit: Any, t: float, checks: Checks, is_advice: bool) -> None:
-    """A geofluid with salt or gas has no whole entropy, so it is passed over. If ``is_advice``, a miss only warns."""
+def audit_entropy(unit: "Unit", t: float, checks: Checks, is_advice: bool) -> None:
+    """Check that the entropy leaving an adiabatic unit is at least that entering. If ``is_advice``, only warn.
+
+    A geofluid with salt or gas is skipped, since its entropy is not modelled.
+    """
     signed = [(1, s[t]) for s in unit.inlet_states] + [(-1, s[t]) for s in unit.outlet_states]
     if not all(isinstance(state.fluid, Substance) for _, state in signed):
         return

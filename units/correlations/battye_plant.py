@@ -1,6 +1,6 @@
 """The air-cooled plants of Battye et al. (2009)."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
@@ -22,8 +22,6 @@ from fumarole.units.correlations.effectiveness import BINARY, DESIGN_AIR
 from fumarole.units.correlations.flash_estimate import estimate_flash
 from fumarole.units.correlations.getem_plant import FittedPlant
 from fumarole.units.fan import declare_air, require_air
-
-BattyePlant: Any
 
 FLASH_PARASITIC_SHARE = 0.11  # of gross power; the report has 10 to 12 %
 _NAME = "Battye's estimator"
@@ -107,10 +105,20 @@ class BattyePlantData(FittedPlant):
         found = {t: EqualExergy(self.inlet_state[t].temperature, air.temperature[t]) for t in self.points}
         for k, block in enumerate(found.values()):
             self.add_component(f"equal_exergy_{k}", block)
-        self.define("exergy", ENTHALPY, lambda t: found[t].exergy, "Of the brine, as saturated liquid")
-        self.define("equal_temperature", TEMPERATURE, lambda t: found[t].temperature, "Of equal exergy at 10 degC")
+        self.define("exergy", ENTHALPY, lambda t: found[t].exergy, "Specific exergy of the brine, as saturated liquid")
+        self.define(
+            "equal_temperature",
+            TEMPERATURE,
+            lambda t: found[t].temperature,
+            "Temperature of the brine that has the same exergy in air at 10 degC",
+        )
         self.add_effectiveness(lambda t: self._work(number(self.equal_temperature[t])))
-        self.define("utilisation", NUMBER, lambda t: self.effectiveness[t] / self.exergy[t], "Work over exergy")
+        self.define(
+            "utilisation",
+            NUMBER,
+            lambda t: self.effectiveness[t] / self.exergy[t],
+            "Utilisation efficiency: net work over the brine's exergy",
+        )
 
     def _work(self, temperature: Term) -> Term:
         if self.config.cycle == "binary":
@@ -125,3 +133,7 @@ class BattyePlantData(FittedPlant):
                 f"{_NAME} for a {cycle} plant", "the exergy", self.exergy[t].value, _EXERGIES[cycle], ENTHALPY
             )
             checks.within(_NAME, "the air", air, (DESIGN_AIR, ZERO_CELSIUS + 25), TEMPERATURE)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    BattyePlant = BattyePlantData

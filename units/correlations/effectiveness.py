@@ -63,5 +63,5 @@ FLASH = {
 
 
 def gas_removal(temperature: Term, gas_fraction: Term) -> Term:
-    """The vacuum pumps' work, to be taken from a flash plant's."""
+    """The vacuum pumps' work per mass of brine, which is subtracted from a flash plant's effectiveness."""
     return (6.5e-6 * fahrenheit(temperature) + 0.0017) * power_law(1e6 * gas_fraction, 0.66, 0.1) * _PER_POUND

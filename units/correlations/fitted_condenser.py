@@ -1,9 +1,9 @@
 """A condenser and its tower as genGEO's fits have them."""
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from idaes.core import declare_process_block_class
+from idaes.core import StateBlock, declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue, In
 
 from fumarole.modelling.algebra import Term, positive_part
@@ -22,8 +22,6 @@ from fumarole.quantities import (
 )
 from fumarole.units.condenser import Condenser
 from fumarole.units.fan import declare_air, require_air
-
-FittedCondenser: Any
 
 HOTTEST_WET = ZERO_CELSIUS + 40  # a little above it, the wet fits turn negative
 _USUAL_APPROACH = {"wet": 8.0, "dry": 16.0}
@@ -53,7 +51,7 @@ class TowerFit(NamedTuple):
         return (self.a + self.c * ambient) / (-self.b * ambient)
 
 
-# For the desuperheating duty, then for the condensing duty
+# Fan power per unit of duty: for the desuperheating duty, then for the condensing duty
 FAN_LOADS = {
     "wet": (TowerFit(1.20, 0, -3.79e-3, 0.0195), TowerFit(1.65, -6.24e-6, -5.03e-3)),
     "dry": (TowerFit(0.765, d=0.128), TowerFit(0.619)),
@@ -69,8 +67,11 @@ class FittedCondenserData(Condenser):
     """
 
     CONFIG = Condenser.CONFIG()
-    CONFIG.declare("tower", ConfigValue(default="wet", domain=In(FAN_LOADS), description="wet or dry"))
-    CONFIG.declare("subcooled", ConfigValue(default=False, domain=Bool, description="It has a pressure_margin"))
+    CONFIG.declare("tower", ConfigValue(default="wet", domain=In(FAN_LOADS), description="Type of tower: wet or dry"))
+    CONFIG.declare(
+        "subcooled",
+        ConfigValue(default=False, domain=Bool, description="Whether the liquid leaves pressure_margin above boiling"),
+    )
     declare_air(CONFIG)
 
     def build(self) -> None:
@@ -82,7 +83,7 @@ class FittedCondenserData(Condenser):
             "approach",
             TEMPERATURE_DIFFERENCE,
             lambda t: self.condensing_temperature[t] - air.temperature[t],
-            "Above the air",
+            "Condensing temperature minus that of the air",
             bounds=(0.1, None),
             design=True,
         )
@@ -92,15 +93,26 @@ class FittedCondenserData(Condenser):
             return inlet[t].flow_mass * positive_part(excess, 20 * unit_of(ENTHALPY))
 
         self.define("desuperheating", POWER, desuperheating, "The part of the duty above the dew point")
-        self.size("conductance", CONDUCTANCE, lambda t: self.duty[t] / self.approach[t], "Duty over approach: its size")
+        self.size(
+            "conductance",
+            CONDUCTANCE,
+            lambda t: self.duty[t] / self.approach[t],
+            "Duty over approach, which is the condenser's size",
+        )
         fits = FAN_LOADS[self.config.tower]
-        self.define("fan_power", POWER, lambda t: self.by_duty(fits, t) * unit_of(POWER), "Of fans and pumps")
+        self.define(
+            "fan_power", POWER, lambda t: self.by_duty(fits, t) * unit_of(POWER), "Electric power of the fans and pumps"
+        )
 
-    def _add_subcooling(self) -> Any:
+    def _add_subcooling(self) -> StateBlock:
         """The liquid is held above its boiling pressure, to spare the pump."""
         outlet, boiling = self.outlet_state, self.boiling_state
         self.pressure_margin = variable(
-            PRESSURE_DIFFERENCE, self.time, fixed=0.0, bounds=(0, None), doc="Above the condensing pressure"
+            PRESSURE_DIFFERENCE,
+            self.time,
+            fixed=0.0,
+            bounds=(0, None),
+            doc="Outlet pressure minus the condensing pressure",
         )
         self.conserve_mass([outlet], [boiling], "boiling_flow")
         self.equate("held_liquid", lambda t: outlet[t].pressure == self.pressure[t] + self.pressure_margin[t])
@@ -153,3 +165,7 @@ class FittedCondenserData(Condenser):
                     'real. Use cooling.kind = "wet_tower".'
                 )
             checks.hold("fitted_tower", max(air.value - HOTTEST_WET, 0.0), 1e-6, partial(_too_hot, air.value))
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    FittedCondenser = FittedCondenserData

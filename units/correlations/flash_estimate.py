@@ -22,10 +22,10 @@ _SPAN, _DEGREE = (ZERO_CELSIUS + 70, ZERO_CELSIUS + 360), 8
 
 
 class FlashEstimate(NamedTuple):
-    work: Term  # gross, in J for each kg of brine
-    heat: Term  # rejected, for each unit of gross power
+    work: Term  # gross work, in J for each kg of brine
+    heat: Term  # heat rejected, for each unit of gross power
     pressures: list[Term]
-    sections: list[Term]  # of the separators, in m2 for each watt of gross power
+    sections: list[Term]  # cross-sections of the separators, in m2 for each watt of gross power
 
 
 def condensing_temperature() -> float:

@@ -1,7 +1,7 @@
 """Whole power plants that are a fitted curve, and GETEM's among them."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, In
@@ -14,20 +14,22 @@ from fumarole.quantities import ENTHALPY, NUMBER, POWER, TEMPERATURE
 from fumarole.units.base import Unit, require_water
 from fumarole.units.correlations import effectiveness
 
-GetemPlant: Any
-
 
 class FittedPlant(Unit):
     """Takes liquid brine and gives net power. A curve says nothing of the spent brine, so there is no outlet."""
 
     CONFIG = Unit.CONFIG()
-    CONFIG.declare("cycle", ConfigValue(default="binary", domain=In(("binary", "flash")), description="Its kind"))
+    CONFIG.declare(
+        "cycle", ConfigValue(default="binary", domain=In(("binary", "flash")), description="Binary or flash")
+    )
+
+    gives_net_power = True
 
     def build(self) -> None:
         super().build()
         require_water(self)
         inlet = self.add_inlet(phase="liquid")
-        self.define("temperature", TEMPERATURE, lambda t: inlet[t].temperature, "Of the brine")
+        self.define("temperature", TEMPERATURE, lambda t: inlet[t].temperature, "Temperature of the brine")
 
     def add_effectiveness(self, work: Callable[[float], Term]) -> None:
         self.define("effectiveness", ENTHALPY, lambda t: work(t) * unit_of(ENTHALPY), "Net work per mass of brine")
@@ -45,7 +47,9 @@ class GetemPlantData(FittedPlant):
     """
 
     CONFIG = FittedPlant.CONFIG()
-    CONFIG.declare("stages", ConfigValue(default=1, domain=In((1, 2)), description="Of a flash plant"))
+    CONFIG.declare(
+        "stages", ConfigValue(default=1, domain=In((1, 2)), description="Number of flashes, for a flash plant")
+    )
 
     def build(self) -> None:
         super().build()
@@ -54,7 +58,9 @@ class GetemPlantData(FittedPlant):
             self.add_effectiveness(lambda t: self.curve(number(self.temperature[t])))
             return
         self.curve = effectiveness.FLASH[self.config.stages]
-        self.gas_fraction = variable(NUMBER, self.time, fixed=0.0, bounds=(0, 1), doc="Of the brine, by mass")
+        self.gas_fraction = variable(
+            NUMBER, self.time, fixed=0.0, bounds=(0, 1), doc="Mass fraction of gas in the brine"
+        )
 
         def gas_removal(t: float) -> Term:
             return effectiveness.gas_removal(number(self.temperature[t]), self.gas_fraction[t]) * unit_of(ENTHALPY)
@@ -69,3 +75,7 @@ class GetemPlantData(FittedPlant):
     def verify(self, checks: Checks) -> None:
         for temperature in self.temperature.values():
             checks.within(self.curve.name, "the brine", temperature.value, self.curve.stated, TEMPERATURE)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    GetemPlant = GetemPlantData

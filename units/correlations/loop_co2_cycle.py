@@ -1,10 +1,11 @@
 """The direct CO2 cycle of Beckers et al. (2023), which stays above the critical pressure."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
-from idaes.core import declare_process_block_class
+from idaes.core import StateBlock, StateBlockData, declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
 
 from fumarole import defaults
@@ -19,13 +20,17 @@ from fumarole.modelling.variables import unit_of, variable
 from fumarole.units.correlations.loop_plants import LoopPlant
 from fumarole.units.fan import declare_air, require_air
 
-LoopCo2Cycle: Any
-
 _AIR_HEAT_CAPACITY = 1006 * unit_of(q.HEAT_CAPACITY)
 _LEAST_APPROACH = 2 * pyo.units.K  # of the pre-cooler's outlet to the air; the source has no such limit
 _PLACES = 8  # along a cooler, at which its air is compared with its CO2
 _UNCOUNTED = 0.01  # of the turbine's power
 _STATES = ("expanded", "exhaust", "cooled", "compressed", "delivered")
+_INPUTS = {  # kind, upper bound and description
+    "turbine_efficiency": (q.NUMBER, 1, "Isentropic efficiency of the turbine"),
+    "generator_efficiency": (q.NUMBER, 1, "Efficiency of the generator, from shaft to terminals"),
+    "compressor_efficiency": (q.NUMBER, 1, "Isentropic efficiency of the compressor"),
+    "fan_work": (q.ENTHALPY, None, "Electric work of the fans for each kg of air"),
+}
 
 
 @declare_process_block_class("LoopCo2Cycle")
@@ -48,12 +53,13 @@ class LoopCo2CycleData(LoopPlant):
         air, inlet, outlet = require_air(self), self.inlet_state, self.outlet_state
         expanded, exhaust, cooled, compressed, delivered = (self.add_state(name, "single") for name in _STATES)
         for name, value in defaults.LOOP_CO2_CYCLE.items():
-            kind = q.ENTHALPY if name == "fan_work" else q.NUMBER
-            doc, most = ("For each kg of air", None) if kind is q.ENTHALPY else ("Constant", 1)
+            kind, most, doc = _INPUTS[name]
             self.add_component(name, variable(kind, fixed=value, bounds=(0, most), doc=doc))
         lowest = (1.003 * self.fluid.critical_pressure, None)
-        self.exhaust_pressure = variable(q.PRESSURE, bounds=lowest, design=True, doc="Of the turbine")
-        self.precooling = variable(q.TEMPERATURE_DIFFERENCE, design=True, doc="At the last point")
+        self.exhaust_pressure = variable(q.PRESSURE, bounds=lowest, design=True, doc="Exhaust pressure of the turbine")
+        self.precooling = variable(
+            q.TEMPERATURE_DIFFERENCE, design=True, doc="Temperature drop in the pre-cooler at the last operating point"
+        )
         for name in _STATES:
             self._carry(name, is_low=name in _STATES[:3])
         self.equate("ideal_expansion", lambda t: expanded[t].entr_mass == inlet[t].entr_mass)
@@ -61,13 +67,13 @@ class LoopCo2CycleData(LoopPlant):
         last = self.points[-1]
 
         @self.equation
-        def expansion(t: float) -> Any:
+        def expansion(t: float) -> Term:
             return exhaust[t].enth_mass == inlet[t].enth_mass - self.turbine_efficiency * (
                 inlet[t].enth_mass - expanded[t].enth_mass
             )
 
         @self.equation
-        def compression(t: float) -> Any:
+        def compression(t: float) -> Term:
             return (
                 delivered[t].enth_mass
                 == cooled[t].enth_mass + (compressed[t].enth_mass - cooled[t].enth_mass) / self.compressor_efficiency
@@ -81,24 +87,32 @@ class LoopCo2CycleData(LoopPlant):
         else:
             self.equate("no_post_duty", lambda t: delivered[t].enth_mass == outlet[t].enth_mass)
 
-        def between(first: Any, second: Any) -> Any:
+        def between(first: StateBlock, second: StateBlock) -> Callable[[float], Term]:
             return lambda t: inlet[t].flow_mass * (first[t].enth_mass - second[t].enth_mass)
 
         self.define(
-            "turbine_power", q.POWER, lambda t: self.generator_efficiency * between(inlet, exhaust)(t), "Electric"
+            "turbine_power",
+            q.POWER,
+            lambda t: self.generator_efficiency * between(inlet, exhaust)(t),
+            "Electric power of the turbine",
         )
-        self.define("compressor_power", q.POWER, between(delivered, cooled), "At its shaft")
-        self.define("precooler_duty", q.POWER, between(exhaust, cooled), "To the air")
-        self.define("postcooler_duty", q.POWER, between(delivered, outlet), "Negative where a heater is needed")
+        self.define("compressor_power", q.POWER, between(delivered, cooled), "Shaft power of the compressor")
+        self.define("precooler_duty", q.POWER, between(exhaust, cooled), "Heat that the pre-cooler rejects")
+        self.define(
+            "postcooler_duty",
+            q.POWER,
+            between(delivered, outlet),
+            "Heat that the post-cooler rejects; negative where a heater is needed",
+        )
 
-        def air_flow(duty: Term, hot: Any, cold: Any, t: float) -> Term:
+        def air_flow(duty: Term, hot: StateBlock, cold: StateBlock, t: float) -> Term:
             return duty / (_AIR_HEAT_CAPACITY * ((hot[t].temperature + cold[t].temperature) / 2 - air.temperature[t]))
 
         def fans(t: float) -> Term:
             after = air_flow(self._post_cooling(t), delivered, outlet, t)
             return self.fan_work * (air_flow(self.precooler_duty[t], exhaust, cooled, t) + after)
 
-        self.define("fan_power", q.POWER, fans, "Of both coolers")
+        self.define("fan_power", q.POWER, fans, "Electric power of the fans of both coolers")
         bars, kelvins, chosen = 10e5 * pyo.units.Pa, 100 * pyo.units.K, self.exhaust_pressure
         self.expands = Limit(chosen, inlet[last].pressure, bars, self._too_high, chosen)
         self.compresses = Limit(chosen, outlet[last].pressure + 1 * pyo.units.Pa, bars, self._too_high, chosen)
@@ -180,7 +194,10 @@ class LoopCo2CycleData(LoopPlant):
                 guesses.set(self.delivered_state[t].enth_mass, cooled + (ideal - cooled) / compressor)
 
     def audit(self, checks: Checks) -> None:
-        """The air is warmed to the mean of a cooler's ends. Near the critical point, the CO2 between is far colder."""
+        """Check the source's assumption that a cooler's air leaves at the mean of the CO2's two end temperatures.
+
+        Near the critical point the CO2 between the ends is far colder than that, and needs more air.
+        """
         super().audit(checks)
         coolers = (self.exhaust_state, self.cooled_state), (self.delivered_state, self.outlet_state)
         missing = {t: sum(self._missing_fan_power(hot[t], cold[t], t) for hot, cold in coolers) for t in self.points}
@@ -192,7 +209,7 @@ class LoopCo2CycleData(LoopPlant):
                 f'need at least {q.POWER.show(max(short))} more than is counted. Use plant.model = "flowsheet".'
             )
 
-    def _missing_fan_power(self, hot_state: Any, cold_state: Any, t: float) -> float:
+    def _missing_fan_power(self, hot_state: StateBlockData, cold_state: StateBlockData, t: float) -> float:
         """What a cooler's fans lack of the least air that stays below the CO2 all along, by CoolProp."""
         hot, cold, air = hot_state.point(), cold_state.point(), self.config.air.temperature[t].value
         if (drop := hot.enthalpy - cold.enthalpy) < 1.0:
@@ -206,3 +223,7 @@ class LoopCo2CycleData(LoopPlant):
         assumed_rise = (hot.temperature + cold.temperature) / 2 - air
         per_kelvin = self.fan_work.value * hot_state.flow_mass.value * drop / pyo.value(_AIR_HEAT_CAPACITY)
         return per_kelvin * max(1 / greatest_rise - 1 / assumed_rise, 0.0)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    LoopCo2Cycle = LoopCo2CycleData

@@ -1,6 +1,6 @@
 """The surface of a closed loop as Beckers et al. (2023) have it: its pump, its heat plant and its ORC."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
@@ -18,10 +18,6 @@ from fumarole.units.base import Unit, require_water
 from fumarole.units.fan import declare_air, require_air
 from fumarole.units.subsurface.closed_loop import ClosedLoopData
 
-CirculationPump: Any
-LoopHeat: Any
-LoopOrc: Any
-
 COLDEST_SOURCE, COLDEST_RETURN = q.ZERO_CELSIUS + 100, q.ZERO_CELSIUS + 50  # of the ORC's correlation
 _DEAD_PRESSURE, _WATER_HEAT_CAPACITY = 1e5, 4300.0
 _BEST_SHARE = 0.6  # of the exergy that the water gives up; no binary plant does better
@@ -32,7 +28,7 @@ class CirculationPumpData(Unit):
     """The load of making up whatever pressure the ``ClosedLoop`` that it ``serves`` loses. It changes no state."""
 
     CONFIG = Unit.CONFIG()
-    CONFIG.declare("serves", ConfigValue(description="The loop"))
+    CONFIG.declare("serves", ConfigValue(description="The ClosedLoop whose fluid it pumps"))
 
     field_duty = "injection"
 
@@ -42,7 +38,11 @@ class CirculationPumpData(Unit):
             raise InputError(f"{label(self)} needs serves=, a ClosedLoop.")
         middle = self.add_state("mean", loop.inlet_state[self.points[0]].phase)
         self.efficiency = variable(
-            q.NUMBER, self.time, fixed=defaults.FIELD_PUMP_EFFICIENCY, bounds=(0, 1), doc="Of pump and motor"
+            q.NUMBER,
+            self.time,
+            fixed=defaults.FIELD_PUMP_EFFICIENCY,
+            bounds=(0, 1),
+            doc="Efficiency of pump and motor together",
         )
         self.conserve_mass([loop.inlet_state], [middle], "mean_flow")
         self.equate(
@@ -58,7 +58,7 @@ class CirculationPumpData(Unit):
             return loop.flow[t] * lost / (middle[t].dens_mass * self.efficiency[t])
 
         self.define("power", q.POWER, power, "Electric power")
-        self.size("rating", q.POWER, lambda t: self.power[t], "The greatest")
+        self.size("rating", q.POWER, lambda t: self.power[t], "Greatest electric power")
 
     def consumption(self, t: float) -> Term:
         return self.power[t]
@@ -80,14 +80,17 @@ class LoopPlant(Unit):
         inlet, outlet = self.add_inlet(phase=phase), self.add_outlet(phase=phase)
         self.conserve_mass([inlet], [outlet])
         self.define(
-            "duty", q.POWER, lambda t: inlet[t].enthalpy_flow() - outlet[t].enthalpy_flow(), "Given up by the fluid"
+            "duty",
+            q.POWER,
+            lambda t: inlet[t].enthalpy_flow() - outlet[t].enthalpy_flow(),
+            "Heat that the loop's fluid gives up",
         )
 
     def energy_gain(self, t: float) -> Term:
         return -self.duty[t]
 
     def start_at(self, guesses: Guesses, t: float) -> None:
-        """The loop starts both ends."""
+        """Guess nothing, since the closed loop initialises both the inlet and the outlet."""
 
 
 @declare_process_block_class("LoopHeat")
@@ -108,6 +111,8 @@ class LoopOrcData(LoopPlant):
     CONFIG = LoopPlant.CONFIG()
     declare_air(CONFIG)
 
+    gives_net_power = True
+
     def build(self) -> None:
         super().build()
         require_water(self)
@@ -124,8 +129,8 @@ class LoopOrcData(LoopPlant):
         def utilisation(t: float) -> Term:
             return 0.45 - 0.0025 * positive_part(q.ZERO_CELSIUS + 200 - number(inlet[t].temperature), 0.5)
 
-        self.define("exergy", q.ENTHALPY, exergy, "Above water at 1 bar and the air's temperature")
-        self.define("utilisation", q.NUMBER, utilisation, "Work over exergy")
+        self.define("exergy", q.ENTHALPY, exergy, "Specific exergy, above water at 1 bar and the air's temperature")
+        self.define("utilisation", q.NUMBER, utilisation, "Utilisation efficiency: net work over exergy")
         self.define("power", q.POWER, lambda t: self.utilisation[t] * inlet[t].flow_mass * self.exergy[t], "Net power")
         for k, t in enumerate(self.points):
             for name, least, state in (
@@ -171,3 +176,9 @@ def _returns_too_cold(least: float, temperature: float) -> str:
         f"The ORC correlation needs an injection temperature of {q.TEMPERATURE.show(least)} or more, not "
         f"{q.TEMPERATURE.show(temperature)}. Raise resource.injection_temperature."
     )
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes these names
+    CirculationPump = CirculationPumpData
+    LoopHeat = LoopHeatData
+    LoopOrc = LoopOrcData

@@ -2,11 +2,11 @@
 
 import math
 from functools import partial
-from typing import Any, get_args
+from typing import TYPE_CHECKING, get_args
 
 import numpy as np
 import pyomo.environ as pyo
-from idaes.core import declare_process_block_class
+from idaes.core import StateBlockData, declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue, In, PositiveFloat, PositiveInt
 
 from fumarole import defaults
@@ -28,17 +28,15 @@ from fumarole.units.subsurface.flow import Local, march
 from fumarole.units.subsurface.loop_legs import Leg, Loop
 from fumarole.units.subsurface.rock import Read, require_rock, value_of
 
-ClosedLoop: Any
-
 _NODES = 5
 _SIZES = {
-    "depth": "Of the laterals",
-    "lateral_length": "Of each",
-    "lateral_spacing": "From one to the next",
-    "fan_out": "Over which the laterals spread, at each end",
-    "diameter": "Of the vertical bores",
-    "roughness": "Of every wall",
-    "pipe_wall": "Of a coaxial loop's inner pipe",
+    "depth": "Depth of the laterals",
+    "lateral_length": "Length of each lateral",
+    "lateral_spacing": "Distance from one lateral to the next",
+    "fan_out": "Length over which the laterals spread, at each end",
+    "diameter": "Diameter of the vertical bores",
+    "roughness": "Roughness of every wall",
+    "pipe_wall": "Wall thickness of a coaxial loop's inner pipe",
 }
 _PLACES = {"u_loop": ("heel", "toe"), "coaxial": ("heel", "toe", "pipe_heel")}
 
@@ -52,11 +50,15 @@ class ClosedLoopData(Unit):
     """
 
     CONFIG = Unit.CONFIG()
-    CONFIG.declare("rock", ConfigValue(description="The site's Rock"))
-    CONFIG.declare("shape", ConfigValue("u_loop", In(get_args(defaults.LoopShape)), "Of the loop"))
-    CONFIG.declare("laterals", ConfigValue(1, PositiveInt, "Of a U-loop, side by side"))
-    CONFIG.declare("lifetime", ConfigValue(domain=PositiveFloat, description="In years, to follow the whole life"))
-    CONFIG.declare("prescribed", ConfigValue(False, Bool, "Its outlet is known, and is to be specified"))
+    CONFIG.declare("rock", ConfigValue(description="The site's rock, a Rock block"))
+    CONFIG.declare("shape", ConfigValue("u_loop", In(get_args(defaults.LoopShape)), "U-loop or coaxial"))
+    CONFIG.declare("laterals", ConfigValue(1, PositiveInt, "Number of a U-loop's parallel laterals"))
+    CONFIG.declare(
+        "lifetime", ConfigValue(domain=PositiveFloat, description="Years of operation, to model the whole life")
+    )
+    CONFIG.declare("prescribed", ConfigValue(False, Bool, "Whether the outlet is specified instead of being modelled"))
+
+    is_underground = True
 
     def build(self) -> None:
         super().build()
@@ -70,22 +72,57 @@ class ClosedLoopData(Unit):
         inlet, outlet = self.add_inlet(phase=phase), self.add_outlet(phase=phase)
         for name, doc in _SIZES.items():
             self.add_component(name, variable(q.LENGTH, fixed=defaults.LOOP[name], bounds=(0, None), doc=doc))
-        self.lateral_diameter = variable(q.LENGTH, bounds=(0, None), doc="The vertical bores', unless it is fixed")
+        self.lateral_diameter = variable(
+            q.LENGTH, bounds=(0, None), doc="Diameter of the laterals; that of the vertical bores unless it is fixed"
+        )
         self.same_diameter = pyo.Constraint(expr=self.lateral_diameter == self.diameter)
-        self.pipe_conductivity = variable(q.CONDUCTIVITY, fixed=defaults.LOOP["pipe_conductivity"], doc="Of that wall")
-        self.age = variable(q.YEARS, time, fixed=defaults.WELL_AGE, bounds=(defaults.LEAST_AGE, None), doc="In use")
-        self.drilled_length = variable(q.LENGTH, doc="Of all its bores")
+        self.pipe_conductivity = variable(
+            q.CONDUCTIVITY,
+            fixed=defaults.LOOP["pipe_conductivity"],
+            doc="Thermal conductivity of a coaxial loop's inner pipe",
+        )
+        self.age = variable(
+            q.YEARS,
+            time,
+            fixed=defaults.WELL_AGE,
+            bounds=(defaults.LEAST_AGE, None),
+            doc="Time since the start of operation",
+        )
+        self.drilled_length = variable(q.LENGTH, doc="Length of all the bores together")
         self.drilling = pyo.Constraint(
             expr=self.drilled_length == self.loop(number, self.points[0]).drilled_length * pyo.units.m
         )
 
         self.conserve_mass([inlet], [outlet])
-        self.define("flow", q.MASS_FLOW, lambda t: inlet[t].flow_mass, "In all", bounds=(1e-2, None), design=True)
-        self.define("injection_temperature", q.TEMPERATURE, lambda t: inlet[t].temperature, "At the inlet", design=True)
-        self.define("injection_pressure", q.PRESSURE, lambda t: inlet[t].pressure, "At the inlet", design=True)
-        self.define("outlet_temperature", q.TEMPERATURE, lambda t: outlet[t].temperature, "At the wellhead")
-        self.define("outlet_pressure", q.PRESSURE, lambda t: outlet[t].pressure, "At the wellhead")
-        self.define("heat", q.POWER, lambda t: self.flow[t] * (outlet[t].enth_mass - inlet[t].enth_mass), "Won")
+        self.define(
+            "flow",
+            q.MASS_FLOW,
+            lambda t: inlet[t].flow_mass,
+            "Mass flow of all the laterals together",
+            bounds=(1e-2, None),
+            design=True,
+        )
+        self.define(
+            "injection_temperature",
+            q.TEMPERATURE,
+            lambda t: inlet[t].temperature,
+            "Temperature at the inlet",
+            design=True,
+        )
+        self.define("injection_pressure", q.PRESSURE, lambda t: inlet[t].pressure, "Pressure at the inlet", design=True)
+        self.define(
+            "outlet_temperature",
+            q.TEMPERATURE,
+            lambda t: outlet[t].temperature,
+            "Temperature at the producing wellhead",
+        )
+        self.define("outlet_pressure", q.PRESSURE, lambda t: outlet[t].pressure, "Pressure at the producing wellhead")
+        self.define(
+            "heat",
+            q.POWER,
+            lambda t: self.flow[t] * (outlet[t].enth_mass - inlet[t].enth_mass),
+            "Heat that the fluid gains",
+        )
         self._joints = [] if config.prescribed else [self.add_state(name, phase) for name in _PLACES[config.shape]]
         for name, joint in zip(_PLACES[config.shape], self._joints, strict=False):
             self.conserve_mass([inlet], [joint], f"{name}_flow")
@@ -113,7 +150,7 @@ class ClosedLoopData(Unit):
     def legs(self, read: Read, t: float) -> list[Leg]:
         return self.loop(read, t).legs(read(self.age[t]))
 
-    def _streams(self, t: float) -> list[list[tuple[Any, Any]]]:
+    def _streams(self, t: float) -> list[list[tuple[StateBlockData, StateBlockData]]]:
         """For each leg, its streams' states at its two ends."""
         inlet, outlet, (heel, toe, *inner) = self.inlet_state[t], self.outlet_state[t], (j[t] for j in self._joints)
         if not inner:
@@ -137,7 +174,7 @@ class ClosedLoopData(Unit):
         )
 
     def least_pressure(self, temperature: Term) -> Term:
-        """At which water stays liquid, or CO2 well above its critical pressure."""
+        """The least pressure at which water stays liquid, or CO2 well above its critical pressure."""
         if self.fluid.is_water:
             return boiling_pressure(temperature) + defaults.BOILING_MARGIN
         return self.fluid.critical_pressure + defaults.CRITICAL_MARGIN
@@ -171,7 +208,7 @@ class ClosedLoopData(Unit):
         ):
             weights(self.flowsheet())[t] = weight
 
-    def yearly(self, var: Any) -> list[Term]:
+    def yearly(self, var: pyo.Var) -> list[Term]:
         """A quantity of the operating points in each year of the life, without its unit."""
         values = [number(var[t]) for t in self.points]
         return [shared(sum(w * value for w, value in zip(year, values, strict=True) if w)) for year in self._blends]
@@ -240,7 +277,7 @@ class ClosedLoopData(Unit):
     def energy_gain(self, t: float) -> Term:
         return self.heat[t]
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, pyo.Var]:
         return {"reinjection_temperature": self.injection_temperature}
 
     def verify(self, checks: Checks) -> None:
@@ -255,3 +292,7 @@ class ClosedLoopData(Unit):
         if self.config.laterals > 1:
             span = (0.0, self.lateral_length.value / 2)
             checks.within("The laterals' shading", label(self.fan_out), self.fan_out.value, span, q.LENGTH)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    ClosedLoop = ClosedLoopData

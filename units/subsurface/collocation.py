@@ -1,14 +1,14 @@
 """The equations along one stretch of duct, for one stream or for two that exchange heat."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from idaes.core import StateBlockData
 from pyomo.core.base.block import ScalarBlock
 
 from fumarole import quantities as q
-from fumarole.modelling.algebra import shared
+from fumarole.modelling.algebra import Term, shared
 from fumarole.modelling.variables import number, unit_of, variable
 from fumarole.properties.equilibrium import SinglePhase
 from fumarole.properties.substance import PropertyError, StatePoint
@@ -23,24 +23,26 @@ _FINE_STEPS = 6
 class Node(ScalarBlock):
     """A state between two ports."""
 
-    def __init__(self, like: Any) -> None:
+    def __init__(self, like: StateBlockData) -> None:
         super().__init__(concrete=True)
         self.pressure, self.enth_mass = variable(q.PRESSURE, bounds=(1.0, None)), variable(q.ENTHALPY)
         self.phase = SinglePhase(like.substance, self.pressure, self.enth_mass, like.phase)
 
     @property
-    def temperature(self) -> Any:
+    def temperature(self) -> Term:
         return self.phase.temperature
 
     @property
-    def dens_mass(self) -> Any:
+    def dens_mass(self) -> Term:
         return self.phase.density
 
 
 class Collocation(ScalarBlock):
     """``count`` segments of Lobatto's nodes. Each of the ``streams`` is its states at the positions 0 and 1."""
 
-    def __init__(self, streams: Sequence[tuple[Any, Any]], slopes: Slopes, nodes: int, count: int) -> None:
+    def __init__(
+        self, streams: Sequence[tuple[StateBlockData, StateBlockData]], slopes: Slopes, nodes: int, count: int
+    ) -> None:
         super().__init__(concrete=True)
         places, integral, _ = lobatto(nodes)
         self.count, self._step, self._fluid = count, nodes - 1, streams[0][0].substance
@@ -50,7 +52,7 @@ class Collocation(ScalarBlock):
             for k, node in enumerate(stream[1:-1], start=1):
                 self.add_component(f"node_{s}_{k}", node)
 
-        def local(node: Any) -> Local:
+        def local(node: StateBlockData | Node) -> Local:
             temperature, density = number(node.temperature), node.dens_mass / unit_of(q.DENSITY)
             return Local(temperature, density, viscosity(self._fluid, temperature, density))
 
@@ -60,7 +62,7 @@ class Collocation(ScalarBlock):
         ]
 
         def balance(name: str, column: int) -> pyo.Constraint:
-            def rule(_: Any, s: int, k: int) -> Any:
+            def rule(_: object, s: int, k: int) -> Term:
                 start, values = (k - 1) // self._step * self._step, self._streams[s]
                 along = [rate[2 * s + column] for rate in rates[start : start + nodes]]
                 change = number(getattr(values[k], name)) - number(getattr(values[start], name))

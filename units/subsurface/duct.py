@@ -26,14 +26,16 @@ class Bore(Unit):
     """``count`` equal ducts side by side, which share the flow. A subclass gives the :meth:`path` of one."""
 
     CONFIG = Unit.CONFIG()
-    CONFIG.declare("count", ConfigValue(default=1.0, domain=PositiveFloat, description="Side by side"))
+    CONFIG.declare(
+        "count", ConfigValue(default=1.0, domain=PositiveFloat, description="Number of equal ducts in parallel")
+    )
 
     def add_bore(self, phase: str | None) -> None:
         self.fluid = self.config.property_package.substance
         check_geofluid(self.fluid, label(self))
         inlet, outlet = self.add_inlet(phase=self.single_phase), self.add_outlet(phase=phase)
-        self.diameter = variable(q.LENGTH, bounds=(0.01, None), design=True, doc="Inside")
-        self.roughness = variable(q.LENGTH, fixed=defaults.ROUGHNESS, doc="Of the wall")
+        self.diameter = variable(q.LENGTH, bounds=(0.01, None), design=True, doc="Inside diameter")
+        self.roughness = variable(q.LENGTH, fixed=defaults.ROUGHNESS, doc="Roughness of the wall")
         self.conserve_mass([inlet], [outlet])
         for state in inlet.values():
             state.flow_mass.setlb(1e-4)
@@ -42,7 +44,7 @@ class Bore(Unit):
             lift = q.GRAVITY * self.path(number, t).rise * unit_of(q.ENTHALPY)
             return inlet[t].flow_mass * (outlet[t].enth_mass - inlet[t].enth_mass + lift)
 
-        self.define("heat_gain", q.POWER, heat, "From the surroundings")
+        self.define("heat_gain", q.POWER, heat, "Heat gained from the surroundings")
 
     @property
     def single_phase(self) -> str:

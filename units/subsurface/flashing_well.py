@@ -3,7 +3,7 @@
 from dataclasses import replace as changed
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyomo.environ as pyo
@@ -12,7 +12,7 @@ from pyomo.core.base.block import ScalarBlock
 
 from fumarole import quantities as q
 from fumarole.errors import SolveError
-from fumarole.modelling.algebra import clipped, positive_part, shared
+from fumarole.modelling.algebra import Term, clipped, positive_part, shared
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.hooks import replace
 from fumarole.modelling.initial_values import Guesses
@@ -30,9 +30,7 @@ from fumarole.units.subsurface.rock import Read, value_of
 from fumarole.units.subsurface.two_phase import LOWEST_PRESSURE, Level, ascent, mixture, wellhead
 from fumarole.units.subsurface.wellbore import InRock
 
-FlashingWell: Any
-
-HEIGHT_TOLERANCE = 2e-3  # of the depth
+HEIGHT_TOLERANCE = 2e-3  # as a share of the depth
 _NO_DRAWDOWN = 1.0  # kg/s/Pa
 _NODES, _MOST_NODES = 7, 15
 
@@ -51,27 +49,29 @@ class FlashingWellData(InRock):
         self.add_depths()
         self.add_bore(None)
         time, inlet, outlet = self.time, self.inlet_state, self.outlet_state
-        self.productivity_index = variable(q.INJECTIVITY, fixed=_NO_DRAWDOWN, doc="Of each well")
+        self.productivity_index = variable(
+            q.INJECTIVITY, fixed=_NO_DRAWDOWN, doc="Flow of each well per unit of drawdown"
+        )
         self.define(
             "pressure",
             q.PRESSURE,
             lambda t: outlet[t].pressure,
-            "At the wellhead",
+            "Wellhead pressure",
             bounds=(LOWEST_PRESSURE, None),
             design=True,
         )
 
-        def bottom(t: float) -> Any:
+        def bottom(t: float) -> Term:
             return inlet[t].pressure - inlet[t].flow_mass / self.config.count / self.productivity_index
 
-        self.define("bottom_pressure", q.PRESSURE, bottom, "While it flows")
-        self.flash_depth = variable(q.LENGTH, time, doc="Where boiling begins")
+        self.define("bottom_pressure", q.PRESSURE, bottom, "Flowing pressure at the well's bottom")
+        self.flash_depth = variable(q.LENGTH, time, doc="Depth at which boiling begins")
         self.column = pyo.Block(time)
         for t in self.points:
             self.column[t].levels = Column(self, t, _NODES)
 
     def discharge(self, flow: float, read: Read = value_of, t: float | None = None) -> Level:
-        """How far a total flow gets."""
+        """The level that a total flow reaches: the wellhead, or where it chokes or runs out of pressure."""
         t = self.points[0] if t is None else t
         each, inlet = flow / self.config.count, self.inlet_state[t]
         path = changed(self.path(lambda var: flow if var is inlet.flow_mass else read(var), t), flow=each)
@@ -115,7 +115,7 @@ class FlashingWellData(InRock):
         guesses.lock(outlet.enth_mass, level.enthalpy)
 
     def _find_flow(self, guesses: Guesses, t: float, too_much: float | None) -> float:
-        """The flow at a firm wellhead pressure, or else a likely one. Raises an error if the well cannot comply."""
+        """The flow at a locked wellhead pressure, or else a likely one. Raises an error if the well cannot comply."""
         read, inlet, name = guesses.__getitem__, self.inlet_state[t], label(self)
         if not (curve := self.output_curve(9, read, t)):
             raise SolveError(
@@ -184,7 +184,7 @@ class FlashingWellData(InRock):
 class Column(ScalarBlock):
     """Liquid up to the flash point, and then nodes that crowd towards it, evenly in the root of log pressure."""
 
-    def __init__(self, well: Any, t: float, count: int) -> None:
+    def __init__(self, well: FlashingWellData, t: float, count: int) -> None:
         super().__init__(concrete=True)
         self.nodes, self._of = count, (well, t)
         (places, integral, derivative), every = lobatto(count), range(count)
@@ -267,3 +267,7 @@ class Column(ScalarBlock):
         self.liquid.pressure.value = max((bottom + self.flash_pressure.value) / 2, boiling)
         self.liquid.enth_mass.value = (inlet.enth_mass.value + self.enthalpy[0].value) / 2
         self.liquid.phase.update_phases()
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    FlashingWell = FlashingWellData

@@ -34,7 +34,7 @@ Slopes = Callable[..., tuple[Term, ...]]
 
 
 def friction_factor(reynolds: Term, relative_roughness: Term, algebra: Algebra = PYOMO) -> Term:
-    """Darcy's, by Haaland (1983). It levels off in laminar flow, where friction is of no account."""
+    """Darcy's friction factor, by Haaland (1983). It levels off in laminar flow, where friction is negligible."""
     turbulent = (reynolds**2 + _LEAST_REYNOLDS**2) ** 0.5
     return 1 / (1.8 * algebra.log10(6.9 / turbulent + (relative_roughness / 3.7) ** 1.11)) ** 2
 
@@ -48,7 +48,7 @@ class Path:
     diameter: Term
     roughness: Term
     flow: Term
-    conductance: Term  # for each metre
+    conductance: Term  # to the surroundings, in W/(m K)
     outside: tuple[Term, Term]
     section: Term | None = None  # if it is not round; the diameter is then the hydraulic one
     algebra: Algebra = PYOMO  # or NumPy, for arrays
@@ -81,7 +81,7 @@ class Path:
 
     @property
     def penalty(self) -> float:
-        """At most, how many times over the fluid comes to the outside's temperature."""
+        """An upper bound on the duct's number of transfer units with its surroundings."""
         return self.conductance * self.length / self.flow / _LEAST_HEAT_CAPACITY
 
     def outlet(self, fluid: Substance, pressure: float, enthalpy: float, steps: int) -> StatePoint:

@@ -23,7 +23,7 @@ class Fit(NamedTuple):
     start: float = -math.inf
     end: float = math.inf
     bends: tuple[tuple[float, float], ...] = ()
-    is_reshaped: bool = False  # since the parabola of least squares is no well's curve
+    is_reshaped: bool = False  # whether the least-squares parabola was replaced, as no well could follow it
 
     def within(self, pressure: np.ndarray | float) -> np.ndarray:
         return np.maximum(self.parabola(np.clip(pressure, self.start, self.end)), 0.0)
@@ -40,7 +40,7 @@ def fit_flow(pressures: np.ndarray, flows: np.ndarray) -> Fit:
 
 
 def _least_squares(pressures: np.ndarray, flows: np.ndarray, degree: int) -> Polynomial:
-    """Of a lower degree if its highest term is only rounding."""
+    """The least-squares polynomial, of a lower degree if its highest term is only rounding."""
     found = np.polyfit(pressures, flows, degree)
     if degree and abs(found[0]) * np.ptp(pressures) ** degree <= _ROUNDING * flows.max():
         return _least_squares(pressures, flows, degree - 1)
@@ -75,7 +75,7 @@ class _Tests:
         return self.allow_shape(fit) and rise <= _SCATTER * self.flows.max() and not self.exceed_trend(fit)
 
     def allow_shape(self, fit: Fit) -> bool:
-        """One that does not open upwards must fall in the end, or be level."""
+        """Whether a well could follow a parabola: unless it opens upwards, it must fall in the end or be level."""
         a, b, _ = coefficients_of(fit.parabola)
         return (a < 0 or (a == 0 and b <= 0)) and self._closes(fit)
 

@@ -1,6 +1,6 @@
 """Parallel fractures in tight rock, as made for an enhanced geothermal system."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 
@@ -12,8 +12,6 @@ from fumarole.units.subsurface.drawdown import parallel_fractures
 from fumarole.units.subsurface.reservoir import Reservoir, Sample, Sweep
 from fumarole.units.subsurface.rock import Read
 
-FracturedReservoir: Any
-
 
 @declare_process_block_class("FracturedReservoir")
 class FracturedReservoirData(Reservoir):
@@ -24,10 +22,10 @@ class FracturedReservoirData(Reservoir):
 
     def add_formation(self) -> None:
         for name, kind, doc in (
-            ("fractures", NUMBER, "Between one injector and one producer"),
-            ("fracture_spacing", LENGTH, "From one to the next"),
-            ("fracture_width", LENGTH, "Across the flow"),
-            ("impedance", IMPEDANCE, "Between one injector and one producer"),
+            ("fractures", NUMBER, "Number of fractures between one injector and one producer"),
+            ("fracture_spacing", LENGTH, "Distance from one fracture to the next"),
+            ("fracture_width", LENGTH, "Width of a fracture, across the flow"),
+            ("impedance", IMPEDANCE, "Pressure drop per unit of flow from one injector to one producer"),
         ):
             self.add_component(name, variable(kind, fixed=defaults.FRACTURES[name], doc=doc))
 
@@ -41,3 +39,7 @@ class FracturedReservoirData(Reservoir):
         conduction = sweep.keep(faces * read(rock.conductivity) / diffused / sweep.carried)
         distance = shared(read(self.fracture_spacing) / 2 / diffused)
         return [parallel_fractures()(conduction / k**0.5, distance / k**0.5)[0] for k in range(1, steps + 1)]
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    FracturedReservoir = FracturedReservoirData

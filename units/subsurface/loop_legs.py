@@ -28,7 +28,7 @@ def blend(lifetime: float, times: np.ndarray) -> np.ndarray:
 
 
 def exponential_integral(x: Term, algebra: Algebra = PYOMO) -> Term:
-    """E1, within 0.1 % (Barry et al. 2000)."""
+    """The exponential integral E1, within 0.1 % (Barry et al. 2000)."""
     g, x = _GAMMA, shared(x)
     b = math.sqrt(2 * (1 - g) / (g * (2 - g)))
     far, q = (1 - g) * (g**2 - 6 * g + 12) / (3 * g * (2 - g) ** 2 * b), shared(20 / 47 * x ** math.sqrt(31 / 26))
@@ -51,13 +51,13 @@ class Leg:
     wall: tuple[Term, Term] = (0.0, 0.0)  # the pipe's outside diameter, and its resistance for each metre
 
     def _film(self, path: Path, local: Local) -> Term:
-        """The coefficient of Dittus and Boelter."""
+        """The film coefficient of heat transfer, by Dittus and Boelter."""
         return (
             0.023 * path.flux**0.8 * path.diameter**-0.2 * local.viscosity**-0.4 * film_group(self.fluid, local.density)
         )
 
     def conductances(self, outer: Local, inner: Local | None = None) -> tuple[Term, Term]:
-        """In W/(m K): from the rock to the outer stream, and from the inner stream to the outer."""
+        """The conductances in W/(m K) from the rock to the outer stream, and from the inner stream to the outer."""
         film = shared(math.pi * self._film(self.outer, outer))
         rock = 1 / (1 / self.outer.conductance + 1 / (self.bore * film))
         if self.inner is None or inner is None:
@@ -66,7 +66,7 @@ class Leg:
         return rock, 1 / (1 / inside + self.wall[1] + 1 / (self.wall[0] * film))
 
     def slopes(self, position: Term, outer: Local, inner: Local | None = None) -> tuple[Term, ...]:
-        """Of pressure and enthalpy with the outer stream's position from 0 to 1; then the inner stream's too."""
+        """The slopes of pressure and enthalpy with position from 0 to 1: the outer stream's, then the inner's."""
         rock, across = self.conductances(outer, inner)
         gain = rock * (self.outer.outside_at(position) - outer.temperature) / self.outer.flow
         if self.inner is None or inner is None:

@@ -45,7 +45,7 @@ class OutputCurve:
     start: float = -math.inf
     end: float = math.inf
     bends: tuple[tuple[float, float], ...] = ()  # pressures, and the changes of slope there
-    is_reshaped: bool = False  # since its tests have no parabola that a well could follow
+    is_reshaped: bool = False  # whether the least-squares parabola was replaced, as no well could follow it
 
     @classmethod
     def from_coefficients(cls, a: float, b: float, c: float, enthalpy: float) -> "OutputCurve":
@@ -82,7 +82,7 @@ class OutputCurve:
 
     @classmethod
     def of_result(cls, curve: Curve) -> "OutputCurve":
-        """Its flow alone, since a result holds no curve of enthalpy."""
+        """The flow curve that a result holds. A result has no curve of enthalpy."""
         bar = PRESSURE.factor
         return replace(
             cls.from_coefficients(curve.a, curve.b, curve.c, 0.0),

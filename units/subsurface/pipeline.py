@@ -1,6 +1,6 @@
 """A level pipe on the surface."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 
@@ -13,8 +13,6 @@ from fumarole.units.fan import declare_air, require_air
 from fumarole.units.subsurface.duct import Duct
 from fumarole.units.subsurface.flow import Path
 from fumarole.units.subsurface.rock import Read
-
-Pipeline: Any
 
 
 @declare_process_block_class("Pipeline")
@@ -29,9 +27,9 @@ class PipelineData(Duct):
     def build(self) -> None:
         super().build()
         require_air(self)
-        self.length = variable(LENGTH, bounds=(0, None), design=True, doc="Of each pipe")
+        self.length = variable(LENGTH, bounds=(0, None), design=True, doc="Length of each pipe")
         self.heat_loss = variable(
-            CONDUCTIVITY, fixed=0.0, bounds=(0, None), doc="For each metre, and each kelvin above the air"
+            CONDUCTIVITY, fixed=0.0, bounds=(0, None), doc="Heat lost per metre of pipe and kelvin above the air"
         )
         self.add_duct()
 
@@ -43,3 +41,7 @@ class PipelineData(Duct):
     def start(self, guesses: Guesses) -> None:
         guesses.choose(self.length, defaults.RESERVOIR["well_spacing"])
         super().start(guesses)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    Pipeline = PipelineData

@@ -1,7 +1,7 @@
 """A layer of permeable rock."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
@@ -18,8 +18,6 @@ from fumarole.units.subsurface.drawdown import swept_layer
 from fumarole.units.subsurface.reservoir import Reservoir, Sample, Sweep
 from fumarole.units.subsurface.rock import Read
 
-PorousReservoir: Any
-
 # A cold front sweeps about 0.7 of a five-spot before it arrives. In genGEO's own layer, the fit agrees with that.
 _EARLY, _MOST_EARLY_COOLING = 0.2, 0.15
 
@@ -32,13 +30,13 @@ class PorousReservoirData(Reservoir):
     """
 
     CONFIG = Reservoir.CONFIG()
-    CONFIG.declare("dry_out", ConfigValue(False, Bool, "Water left in the pores hinders CO2 at first"))
+    CONFIG.declare("dry_out", ConfigValue(False, Bool, "Whether water left in the pores hinders CO2 at first"))
 
     def add_formation(self) -> None:
         self.transmissivity = variable(
             TRANSMISSIVITY, fixed=defaults.TRANSMISSIVITY, doc="Permeability times thickness"
         )
-        self.thickness = variable(LENGTH, fixed=defaults.RESERVOIR_THICKNESS, doc="Of the layer")
+        self.thickness = variable(LENGTH, fixed=defaults.RESERVOIR_THICKNESS, doc="Thickness of the permeable layer")
 
     def impedance_at(self, read: Read, t: float, injected: Sample, native: Sample) -> Term:
         spacing = read(self.well_spacing)
@@ -76,3 +74,7 @@ class PorousReservoirData(Reservoir):
                     f"thick layer too early at a low flow. Lower {label(self.thickness)} to what the flow sweeps."
                 )
                 return
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    PorousReservoir = PorousReservoirData

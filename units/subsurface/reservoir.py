@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple, get_args
+from typing import TYPE_CHECKING, NamedTuple, get_args
 
 import pyomo.environ as pyo
+from idaes.core import StateBlock, StateBlockData
 from pyomo.common.config import Bool, ConfigValue, In, PositiveFloat
 
 from fumarole import defaults
@@ -27,7 +28,7 @@ from fumarole.units.subsurface.rock import Read, require_rock
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
 
-STAGES = (0.0, 0.5, 1.0)  # of the cooling over a life, at its three operating points
+STAGES = (0.0, 0.5, 1.0)  # shares of the cooling over a life, at its three operating points
 _FIRST_YEAR_COOLING = 0.5  # of the way to the injection temperature; yearly steps cannot follow a faster fall
 _HEAT_CAPACITY_SHORTFALL = 0.1
 _NUDGE = 500.0  # J/kg, over which a heat capacity is taken
@@ -53,7 +54,7 @@ class Sweep(NamedTuple):
 
     @property
     def carried(self) -> Term:
-        """In W/K."""
+        """The heat-capacity rate of the flow, in W/K."""
         return self.flow * (self.injected.heat_capacity + self.native.heat_capacity) / 2
 
 
@@ -68,12 +69,18 @@ class Reservoir(Unit):
     """
 
     CONFIG = Unit.CONFIG()
-    CONFIG.declare("rock", ConfigValue(description="The site's Rock"))
-    CONFIG.declare("pattern", ConfigValue(defaults.PATTERN, In(get_args(defaults.Pattern)), "Of the wells"))
-    CONFIG.declare("patterns_per_side", ConfigValue(1, In(range(1, 11)), "Of a square field of five-spots"))
-    CONFIG.declare("depleting", ConfigValue(True, Bool, "If not, its heat is replenished"))
-    CONFIG.declare("lifetime", ConfigValue(domain=PositiveFloat, description="In years, to follow the whole life"))
-    CONFIG.declare("hydrostatic", ConfigValue(True, Bool, "If not, specify its pressure"))
+    CONFIG.declare("rock", ConfigValue(description="The site's rock, a Rock block"))
+    CONFIG.declare("pattern", ConfigValue(defaults.PATTERN, In(get_args(defaults.Pattern)), "Layout of the wells"))
+    CONFIG.declare(
+        "patterns_per_side", ConfigValue(1, In(range(1, 11)), "Number of five-spots along the side of a square field")
+    )
+    CONFIG.declare("depleting", ConfigValue(True, Bool, "Whether the rock cools; if not, its heat is replenished"))
+    CONFIG.declare(
+        "lifetime", ConfigValue(domain=PositiveFloat, description="Years of operation, to model the whole life")
+    )
+    CONFIG.declare("hydrostatic", ConfigValue(True, Bool, "Whether its pressure is hydrostatic; if not, specify it"))
+
+    is_underground = True
 
     def build(self) -> None:
         super().build()
@@ -83,20 +90,35 @@ class Reservoir(Unit):
         phase = "liquid" if self.fluid.is_water else "single"
         inlet, outlet = self.add_inlet(phase=phase), self.add_outlet(phase=phase)
         native, *self._nudged = (self.add_state(name, phase) for name in ("native", "warmer_native", "warmer_inlet"))
-        self.depth = variable(q.LENGTH, bounds=(1, None), design=True, doc="Of the wells' bottom")
-        for name, doc in (("well_spacing", "From injector to producer"), ("well_diameter", "Of every well")):
+        self.depth = variable(q.LENGTH, bounds=(1, None), design=True, doc="Depth of the wells' bottom")
+        for name, doc in (
+            ("well_spacing", "Distance from injector to producer"),
+            ("well_diameter", "Diameter of every well"),
+        ):
             self.add_component(name, variable(q.LENGTH, fixed=defaults.RESERVOIR[name], bounds=(0.01, None), doc=doc))
         self.flow = variable(
-            q.MASS_FLOW, time, bounds=(1e-3, None), design=True, doc="From one injector to one producer"
+            q.MASS_FLOW, time, bounds=(1e-3, None), design=True, doc="Mass flow from one injector to one producer"
         )
-        self.age = variable(q.YEARS, time, fixed=defaults.WELL_AGE, bounds=(defaults.LEAST_AGE, None), doc="In use")
-        self.temperature = variable(q.TEMPERATURE, doc="Of the rock, at first")
-        self.pressure = variable(q.PRESSURE, bounds=(1e4, None), doc="At the producers")
+        self.age = variable(
+            q.YEARS,
+            time,
+            fixed=defaults.WELL_AGE,
+            bounds=(defaults.LEAST_AGE, None),
+            doc="Time since the start of operation",
+        )
+        self.temperature = variable(q.TEMPERATURE, doc="Initial temperature of the rock")
+        self.pressure = variable(q.PRESSURE, bounds=(1e4, None), doc="Reservoir pressure at the producers")
         self.overpressure = variable(
-            q.PRESSURE_DIFFERENCE, time, fixed=0.0, doc="Of the producers, if injection raises them"
+            q.PRESSURE_DIFFERENCE, time, fixed=0.0, doc="Rise in the producers' pressure that injection causes"
         )
-        self.fracture_gradient = variable(q.PRESSURE_GRADIENT, fixed=defaults.FRACTURE_GRADIENT, doc="Limits injection")
-        self.retention = variable(q.NUMBER, time, doc="Outlet above injection temperature, as a share of the rock's")
+        self.fracture_gradient = variable(
+            q.PRESSURE_GRADIENT,
+            fixed=defaults.FRACTURE_GRADIENT,
+            doc="Fracture pressure per unit of depth, which limits injection",
+        )
+        self.retention = variable(
+            q.NUMBER, time, doc="Outlet's excess over the injection temperature, as a share of the rock's excess"
+        )
         self.add_formation()
 
         self.geotherm = pyo.Constraint(
@@ -119,9 +141,14 @@ class Reservoir(Unit):
             mean_flow = (number(inlet[t].flow_mass) + number(outlet[t].flow_mass)) / 2 / self.layout.pairs
             return mean_flow * self.impedance_at(number, t, *self._samples(t)) * pyo.units.Pa
 
-        self.define("pressure_drop", q.PRESSURE_DIFFERENCE, resistance, "From injector to producer")
+        self.define("pressure_drop", q.PRESSURE_DIFFERENCE, resistance, "Pressure drop from injector to producer")
         self.equate("injection", lambda t: inlet[t].pressure - outlet[t].pressure == self.pressure_drop[t])
-        self.define("heat", q.POWER, lambda t: outlet[t].flow_mass * (outlet[t].enth_mass - inlet[t].enth_mass), "Won")
+        self.define(
+            "heat",
+            q.POWER,
+            lambda t: outlet[t].flow_mass * (outlet[t].enth_mass - inlet[t].enth_mass),
+            "Heat that the fluid gains",
+        )
         for k, t in enumerate(self.points):
             fractures_at = self.fracture_gradient * self.depth
             self.add_component(
@@ -145,7 +172,7 @@ class Reservoir(Unit):
         """The retention after each of some equal steps, in years."""
         raise NotImplementedError
 
-    def _nudge(self, name: str, state: Any, warmer: Any) -> None:
+    def _nudge(self, name: str, state: StateBlock, warmer: StateBlock) -> None:
         self.conserve_mass([state], [warmer], f"warmer_{name}_flow")
         self.equate(f"warmer_{name}_pressure", lambda t: warmer[t].pressure == state[t].pressure)
         self.equate(
@@ -154,7 +181,7 @@ class Reservoir(Unit):
         )
 
     def _samples(self, t: float) -> tuple[Sample, Sample]:
-        def sample(state: Any, warmer: Any) -> Sample:
+        def sample(state: StateBlockData, warmer: StateBlockData) -> Sample:
             temperature, density = number(state.temperature), state.dens_mass / unit_of(q.DENSITY)
             heat_capacity = _NUDGE / (number(warmer.temperature) - temperature)
             return Sample(temperature, density, viscosity(self.fluid, temperature, density), heat_capacity)
@@ -193,7 +220,7 @@ class Reservoir(Unit):
             rule=lambda _, k: flowsheet.weight[self.points[k]] == sum(run[y] * self.blend[y, k] for y in years),
         )
 
-    def yearly(self, var: Any) -> list[Term]:
+    def yearly(self, var: pyo.Var) -> list[Term]:
         """A quantity of the operating points in each year of the life, without its unit."""
         values = [number(var[t]) for t in self.points]
         return [shared(sum(self.blend[year, k] * values[k] for k in range(3))) for year in self.yearly_retention]
@@ -221,7 +248,7 @@ class Reservoir(Unit):
         if not self.is_stale():
             return
         self._steps, first, equations = self._step_counts(), self.points[0], []
-        self._named: dict[tuple[float, str], Any] = {}
+        self._named: dict[tuple[float, str], Term] = {}
         replace(self, "kept", pyo.VarList())
         self.kept.kind, self.kept.is_design = q.NUMBER, False
 
@@ -316,7 +343,7 @@ class Reservoir(Unit):
             )
 
     def _heat_capacity_shortfall(self, t: float) -> float:
-        """Of the mean of both ends' heat capacities, against CoolProp's rise in enthalpy. CO2's peaks between them."""
+        """How far the mean of both ends' heat capacities falls short of the true mean, as it does for CO2."""
         injected, native = self.inlet_state[t].point(), self.native_state[t].point()
         if (rise := native.temperature - injected.temperature) < 1.0:
             return 0.0

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from idaes.core import ProcessBlockData, declare_process_block_class
+from pyomo.core.base.var import VarData
 
 from fumarole import defaults
 from fumarole import quantities as q
@@ -19,13 +20,12 @@ from fumarole.modelling.variables import variable
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
 
-Rock: Any
 
 # Gives a variable as a plain number: its expression without units, its guess, or its value.
-Read = Callable[[Any], Term]
+Read = Callable[[VarData], Term]
 
 
-def value_of(var: Any) -> float:
+def value_of(var: VarData) -> float:
     return var.value
 
 
@@ -36,11 +36,11 @@ class RockData(SolveHooks, ProcessBlockData):
     def build(self) -> None:
         super().build()
         for name, kind, doc in (
-            ("gradient", q.GRADIENT, "Of temperature with depth"),
-            ("surface_temperature", q.TEMPERATURE, "Of the ground"),
-            ("conductivity", q.CONDUCTIVITY, "Thermal"),
-            ("density", q.DENSITY, "Of the rock"),
-            ("heat_capacity", q.HEAT_CAPACITY, "Of the rock"),
+            ("gradient", q.GRADIENT, "Rise of temperature with depth"),
+            ("surface_temperature", q.TEMPERATURE, "Temperature of the ground at the surface"),
+            ("conductivity", q.CONDUCTIVITY, "Thermal conductivity of the rock"),
+            ("density", q.DENSITY, "Density of the rock"),
+            ("heat_capacity", q.HEAT_CAPACITY, "Specific heat capacity of the rock"),
         ):
             self.add_component(name, variable(kind, fixed=defaults.ROCK[name], doc=doc))
 
@@ -54,7 +54,7 @@ class RockData(SolveHooks, ProcessBlockData):
         return read(self.conductivity) / self.heat_per_volume(read)
 
     def bore_conductance(self, read: Read, diameter: Term, years: Term) -> Term:
-        """In W/K for each metre of a bore whose wall has been at one temperature for so long.
+        """The conductance in W/(m K) from the rock to a bore whose wall has been at one temperature for so long.
 
         This is the solution of Carslaw and Jaeger (1959) for long times: beyond two days in a bore of 0.4 m.
         """
@@ -69,7 +69,11 @@ class RockData(SolveHooks, ProcessBlockData):
         report.add_variables(self)
 
 
-def require_rock(unit: Any) -> RockData:
+def require_rock(unit: ProcessBlockData) -> RockData:
     if not isinstance(unit.config.rock, RockData):
         raise InputError(f"{label(unit)} needs rock=Rock().")
     return unit.config.rock
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    Rock = RockData

@@ -1,9 +1,10 @@
 """A vertical well that carries one phase."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, In
+from pyomo.environ import Var
 
 from fumarole import defaults
 from fumarole.modelling.algebra import shared
@@ -21,7 +22,6 @@ from fumarole.units.subsurface.rock import Read, require_rock
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
 
-Wellbore: Any
 
 _IDLE = 0.2e5  # Pa: a pump that gives less is not needed
 
@@ -30,15 +30,24 @@ class InRock(Bore):
     """A vertical bore, which has exchanged heat with the rock for ``age``. It has no casing or film resistance."""
 
     CONFIG = Bore.CONFIG()
-    CONFIG.declare("rock", ConfigValue(description="The site's Rock"))
+    CONFIG.declare("rock", ConfigValue(description="The site's rock, a Rock block"))
 
+    is_underground = True
     is_upward = True
 
     def add_depths(self) -> None:
         require_rock(self)
-        self.depth = variable(LENGTH, bounds=(0, None), design=True, doc="Of its bottom")
-        self.top = variable(LENGTH, fixed=0.0, bounds=(0, None), doc="Depth of its top, as below a pump")
-        self.age = variable(YEARS, self.time, fixed=defaults.WELL_AGE, bounds=(defaults.LEAST_AGE, None), doc="In use")
+        self.depth = variable(LENGTH, bounds=(0, None), design=True, doc="Depth of the bore's bottom")
+        self.top = variable(
+            LENGTH, fixed=0.0, bounds=(0, None), doc="Depth of the bore's top, such as a pump's setting depth"
+        )
+        self.age = variable(
+            YEARS,
+            self.time,
+            fixed=defaults.WELL_AGE,
+            bounds=(defaults.LEAST_AGE, None),
+            doc="Time since the start of operation",
+        )
 
     @property
     def ends_at_wellhead(self) -> bool:
@@ -95,7 +104,9 @@ class WellboreData(InRock, Duct):
     """
 
     CONFIG = InRock.CONFIG()
-    CONFIG.declare("direction", ConfigValue(default="up", domain=In(("up", "down")), description="Of the flow"))
+    CONFIG.declare(
+        "direction", ConfigValue(default="up", domain=In(("up", "down")), description="Direction of the flow")
+    )
 
     def build(self) -> None:
         super().build()
@@ -103,7 +114,13 @@ class WellboreData(InRock, Duct):
         self.add_depths()
         self.add_duct()
         head = self.outlet_state if self.is_upward else self.inlet_state
-        self.define("temperature", TEMPERATURE, lambda t: head[t].temperature, "At its top")
+        self.define(
+            "temperature", TEMPERATURE, lambda t: head[t].temperature, "Temperature of the fluid at the bore's top"
+        )
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, Var]:
         return {} if self.is_upward else {"reinjection_temperature": self.temperature}
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    Wellbore = WellboreData
