@@ -29,6 +29,7 @@ from fumarole.costing import correlations
 from fumarole.flowsheets.case import schema
 from fumarole.flowsheets.case.fields import quantity_of, shown
 from fumarole.flowsheets.case.schema.plan import Placing, Schedule
+from fumarole.modelling.compat import options_of
 from fumarole.properties import Fluid, Geofluid, MoistAir
 from fumarole.quantities import FREE, Kind, readable
 
@@ -88,7 +89,7 @@ def built(name: str, fluid: str = "Water") -> Any:
     fs.fluid, fs.air, fs.rock = Fluid(substance=fluid), MoistAir(), units.Rock()
     wanted = {"air": fs.air, "rock": fs.rock, "curve": units.OutputCurve.from_coefficients(0, -1, 50, 1200)}
     wanted |= {"saturated": True, "has_injectivity": True, "subcooled": True, "cycle": "flash"}
-    options = {key: value for key, value in wanted.items() if key in getattr(units, name)._ComponentDataClass.CONFIG}
+    options = {key: value for key, value in wanted.items() if key in options_of(getattr(units, name))}
     if name == "FieldPump":
         fs.source = units.BrineSource(property_package=fs.fluid)
         options["serves"] = fs.source.outlet

@@ -1,5 +1,6 @@
 """An IDAES property package for any pure fluid that CoolProp knows."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -11,7 +12,6 @@ from idaes.core import (
     MaterialBalanceType,
     MaterialFlowBasis,
     Phase,
-    PhysicalParameterBlock,
     StateBlock,
     StateBlockData,
     declare_process_block_class,
@@ -23,6 +23,7 @@ from pyomo.network import Port
 from fumarole.errors import InputError, UnstartableError
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
+from fumarole.modelling.compat import PropertyPackage
 from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
@@ -38,10 +39,10 @@ FluidState: Any
 
 
 @declare_process_block_class("Fluid")
-class FluidData(PhysicalParameterBlock):
+class FluidData(PropertyPackage):
     """A pure fluid, by its CoolProp name or alias: ``Fluid(substance="Water")``."""
 
-    CONFIG = PhysicalParameterBlock.CONFIG()
+    CONFIG = PropertyPackage.CONFIG()
     CONFIG.declare(
         "substance",
         ConfigValue(
@@ -50,14 +51,12 @@ class FluidData(PhysicalParameterBlock):
         ),
     )
 
-    def _get_config_args(self) -> None:
-        # Pyomo would wrap our message for an unknown fluid in one of its own.
-        substance(str(self.parent_component()._block_data_config_default.get("substance", "")))
-        super()._get_config_args()
+    def check_options(self, given: Mapping[str, object]) -> None:
+        substance(str(given.get("substance", "")))
 
     def build(self) -> None:
         super().build()
-        self._state_block_class = FluidState  # noqa: F821 (IDAES's decorator defines it)
+        self.set_state_class(FluidState)  # noqa: F821 (IDAES's decorator defines it)
         self.Mix = Phase()
         self.add_component("fluid", Component())
 

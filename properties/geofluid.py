@@ -1,6 +1,7 @@
 """An IDAES property package for water that carries CO2, NaCl or silica."""
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -21,7 +22,7 @@ from fumarole.properties import solutes
 from fumarole.properties.equilibrium import CORNER, AnyPhase, Saturation, SinglePhase, TwoPhase
 from fumarole.properties.fluid import FluidData, FluidStateData, FluidStates
 from fumarole.properties.mixture import Blend, Mixture, Phase, mixture
-from fumarole.properties.substance import StatePoint, substance
+from fumarole.properties.substance import StatePoint, Substance, substance
 
 Geofluid: Any
 GeofluidState: Any
@@ -49,15 +50,15 @@ class GeofluidData(FluidData):
     CONFIG = FluidData.CONFIG()
     CONFIG.declare("solutes", ConfigValue(list(SOLUTES), ListOf(str, In(tuple(SOLUTES))), "Those that it carries"))
 
-    def _get_config_args(self) -> None:
-        super(FluidData, self)._get_config_args()
-        if self.config.substance is not None and not self.config.substance.is_water:
-            raise InputError(f"A Geofluid is water with its solutes. For {self.config.substance.name}, use Fluid.")
-        self.config.substance = "Water"
+    def check_options(self, given: Mapping[str, object]) -> None:
+        named = given.get("substance") or "Water"
+        if not (fluid := named if isinstance(named, Substance) else substance(str(named))).is_water:
+            raise InputError(f"A Geofluid is water with its solutes. For {fluid.name}, use Fluid.")
 
     def build(self) -> None:
         super().build()
-        self._state_block_class = GeofluidState  # noqa: F821 (IDAES's decorator defines it)
+        self.config.substance = "Water"
+        self.set_state_class(GeofluidState)  # noqa: F821 (IDAES's decorator defines it)
 
 
 class Closure(ScalarBlock):

@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import Any
 
 import casadi as ca
-from pyomo.core.base.expression import ExpressionData
 
 from fumarole.modelling.algebra import PYOMO, SYMBOLS, Term, shared, symbols, vector
+from fumarole.modelling.compat import LazyExpression
 
 
 class Kernel:
@@ -52,24 +52,20 @@ class KernelCall:
         return self.kernel.rule(PYOMO, *map(shared, self.arguments))
 
 
-class KernelOutput(ExpressionData):
+class KernelOutput(LazyExpression):
     """One output of a call: a named Pyomo expression whose content is made on first reading."""
 
     __slots__ = ("call", "position")
 
     def __init__(self, call: KernelCall, position: int) -> None:
+        super().__init__(position)
         self.call, self.position = call, position
-        self._component, self._index = None, position  # type: ignore[misc]  # Pyomo's slots
 
-    @property
-    def _arg(self) -> Term:
+    def content(self) -> Term:
         return self.call.written_out[self.position]
 
     def getname(self, *args: Any, **kwargs: Any) -> str:
         return f"{self.call.kernel.name}[{self.position}]"
-
-    def create_node_with_local_data(self, values: Sequence[Term], classtype: Any = None) -> Term:
-        return values[0]
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "KernelOutput":
         key = id(self.call)

@@ -12,6 +12,7 @@ from pyomo.core.expr import EqualityExpression
 from pyomo.network import Port
 
 from fumarole.errors import InputError, SolveError
+from fumarole.modelling.compat import components, contents, members
 from fumarole.modelling.supported import unhonoured
 from fumarole.modelling.variables import kind_of
 
@@ -119,17 +120,12 @@ def _state(var: VarData) -> str:
     return f"{label(var)} = {kind_of(var).show(var.value)}"
 
 
-def _members(component: Any) -> Any:
-    """What ``component.values()`` gives, without its slow ordering by the index set."""
-    return component._data.values()
-
-
 def _descend(block: Any) -> Iterator[Any]:
     """A block and all active blocks within it, each before its own and in the order of their adding."""
     yield block
-    for item in list(vars(block).values()):
-        if isinstance(item, pyo.Block) and item.parent_block() is block:
-            for inner in _members(item):
+    for item in components(block, pyo.Block):
+        if item.parent_block() is block:
+            for inner in members(item):
                 if inner.active:
                     yield from _descend(inner)
 
@@ -138,12 +134,12 @@ class _Snapshot:
     """Tells quickly that nothing was added to, removed from or switched in a model. Pyomo's walks are slow."""
 
     def __init__(self, blocks: list[Any]) -> None:
-        self._views = [vars(block).values() for block in blocks]
+        self._views = [contents(block) for block in blocks]
         self._items = list(chain.from_iterable(self._views))
         kinds = (pyo.Block, pyo.Constraint, pyo.Objective)
         found = [item for item in self._items if isinstance(item, kinds)]
-        self._sized = [*self._views, *map(_members, found)]
-        self._switched = [data for component in found for data in _members(component)]
+        self._sized = [*self._views, *map(members, found)]
+        self._switched = [data for component in found for data in members(component)]
         self._state = self._read()
 
     def _read(self) -> tuple[list[int], list[bool]]:
@@ -174,7 +170,7 @@ class Structure:
     def _survey(self) -> None:
         self.blocks = list(_descend(self.model))
         self._snapshot, self._found = _Snapshot(self.blocks), dict[type, list[Any]]()
-        self.unhonoured = [item for block in self.blocks for item in unhonoured(vars(block).values())]
+        self.unhonoured = [item for block in self.blocks for item in unhonoured(contents(block))]
 
     def _is_surveyed(self) -> bool:
         return self._snapshot.holds()
@@ -182,8 +178,8 @@ class Structure:
     def find(self, kind: type) -> list[Any]:
         """The active components of one kind, as of the last call of :meth:`is_current`."""
         if kind not in self._found:
-            owners = [item for block in self.blocks for item in vars(block).values() if isinstance(item, kind)]
-            found = {id(data): data for owner in owners for data in _members(owner) if data.active}
+            owners: Iterator[Any] = chain.from_iterable(components(block, kind) for block in self.blocks)
+            found = {id(data): data for owner in owners for data in members(owner) if data.active}
             self._found[kind] = list(found.values())
         return self._found[kind]
 

@@ -4,13 +4,12 @@ from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
 
+from fumarole.modelling.compat import components, plain_attributes
 from fumarole.modelling.hooks import replace
 from fumarole.modelling.rows import Releasable
 
 if TYPE_CHECKING:
     from fumarole.solver.session import Session
-
-_PLAIN = (bool, int, float, str, type(None))
 
 
 class Checkpoint:
@@ -33,7 +32,7 @@ class Checkpoint:
 
     def restore(self) -> None:
         for parent, name, block in self._places:
-            if (present := vars(parent).get(name)) is not block and present is not None:
+            if (present := parent.component(name)) is not block and present is not None:
                 replace(parent, name, block)
         for var, value in self._values:
             if not var.fixed:
@@ -50,12 +49,12 @@ class Checkpoint:
 
 
 def _flags(component: Any) -> dict[str, Any]:
-    own = {name: value for name, value in vars(component).items() if isinstance(value, _PLAIN) and name != "_active"}
+    own = plain_attributes(component)
     return own | ({"is_released": component.is_released} if isinstance(component, Releasable) else {})
 
 
 def _switches(blocks: list[Any]) -> list[Any]:
     """The mutable parameters that solves set. Those of the flowsheet, of its units and of a script are inputs."""
     inner = (b for b in blocks if type(b).__module__.startswith("fumarole.") and not hasattr(b, "flowsheet"))
-    found = (item for block in inner for item in vars(block).values() if isinstance(item, pyo.Param) and item.mutable)
+    found = (item for block in inner for item in components(block, pyo.Param) if item.mutable)
     return [data for param in found for data in param.values()]

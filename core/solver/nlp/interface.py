@@ -24,6 +24,7 @@ from pyomo.opt import Solution, SolutionStatus, SolverFactory, SolverResults, So
 from fumarole.errors import InputError
 from fumarole.interrupts import deferring_interrupts, interruptible
 from fumarole.io.files import unwritable
+from fumarole.modelling.compat import set_symbols, symbols_of
 from fumarole.modelling.translate import evaluate
 from fumarole.solver.nlp.duals import SUFFIXES, suffix_values
 from fumarole.solver.nlp.ipopt import NAME, CasadiIpopt, active_objective
@@ -208,7 +209,7 @@ def _add_solution(results: SolverResults, program: Program, outcome: Outcome, wa
             else:
                 entry(solution.variable, component)[suffix] = value
     results.solution.insert(solution)
-    results._smap = symbols
+    set_symbols(results, symbols)
 
 
 def _hand_over(results: SolverResults, model: Any, load_solutions: bool) -> None:
@@ -218,6 +219,6 @@ def _hand_over(results: SolverResults, model: Any, load_solutions: bool) -> None
         model.solutions.load_from(results)
     else:  # which Pyomo would refuse
         for name, entry in results.solution(0).variable.items():
-            results._smap.bySymbol[name].set_value(entry["Value"], skip_validation=True)
+            symbols_of(results).bySymbol[name].set_value(entry["Value"], skip_validation=True)
     results.solution.clear()
-    results._smap = None
+    set_symbols(results, None)

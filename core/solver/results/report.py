@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import pyomo.environ as pyo
 
 from fumarole.modelling.checks import Checks
+from fumarole.modelling.compat import components
 from fumarole.modelling.hooks import SolveHooks, weights
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluator
@@ -15,7 +16,7 @@ from fumarole.modelling.variables import bound_reached, figure_of, kind_of
 from fumarole.quantities import AREA, MASS_FLOW, POWER, SUMMARY, Figure
 from fumarole.result import Point, Result, Setting, Table
 from fumarole.solver.nlp.program import Program
-from fumarole.solver.results.streams import Wiring, own
+from fumarole.solver.results.streams import Wiring
 
 F = TypeVar("F", bound=Figure)
 _EXTENSIVE = {kind.unit for kind in (AREA, MASS_FLOW, POWER)}
@@ -49,7 +50,7 @@ class Report:
     def add_variables(self, block: Any) -> None:
         """List a block's own variables, and those of them that are design quantities."""
         name = label(block)
-        for var in own(block, pyo.Var):
+        for var in components(block, pyo.Var):
             if hasattr(var, "kind") and (not var.is_indexed() or var.index_set() is self.flowsheet.time):
                 if not (var.is_indexed() or var.has_default):
                     self._sizes.add((name, var.local_name))

@@ -6,6 +6,7 @@ from typing import Any
 from idaes.core import UnitModelBlockData
 from pyomo.network import Port
 
+from fumarole.modelling.compat import class_name, components
 from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.structure import label
 from fumarole.result import Node, Table
@@ -18,7 +19,7 @@ class Wiring:
         self.nodes: dict[str, Node] = {}
         self._states: dict[str, dict[Any, Any]] = {}
         for block in blocks:
-            ports = [port for port in own(block, Port) if "flow_mass" in port.vars]
+            ports = [port for port in components(block, Port) if "flow_mass" in port.vars]
             if ports or isinstance(block, UnitModelBlockData):
                 self.nodes[label(block)] = self._node(block, ports)
 
@@ -34,12 +35,8 @@ class Wiring:
             is_inlet = sources or (not port.dests() and state.config.defined_state)  # type: ignore[attr-defined]
             (inlets if is_inlet else outlets)[name] = label(sources[0].source if sources else port)
             fluids[name] = state.substance.name  # type: ignore[attr-defined]
-        kind = type(block).__name__.removeprefix("_Scalar").removeprefix("_Indexed").removesuffix("Data")
+        kind = class_name(block)
         return Node(kind, inlets, outlets, fluids, underground="rock" in getattr(block, "config", ()))
 
     def streams(self, t: Any) -> Table:
         return {name: states[t].figures() for name, states in self._states.items()}
-
-
-def own(block: Any, kind: type) -> list[Any]:
-    return [item for item in vars(block).values() if isinstance(item, kind)]
