@@ -4,6 +4,7 @@ from fumarole.units.air_cooled_condenser import AirCooledCondenser
 from fumarole.units.base import Unit
 from fumarole.units.common.part_load import follow_load, freeze
 from fumarole.units.common.plant_totals import totals
+from fumarole.units.common.roles import set_role
 from fumarole.units.condenser import IdealCondenser
 from fumarole.units.cooling_tower import WetCoolingTower
 from fumarole.units.correlations.battye_plant import BattyePlant
@@ -78,5 +79,6 @@ __all__ = [
     "WetCoolingTower",
     "follow_load",
     "freeze",
+    "set_role",
     "totals",
 ]

@@ -11,6 +11,7 @@ from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.variables import unit_of
 from fumarole.properties import psychrometrics as moist
 from fumarole.quantities import ENTROPY
+from fumarole.units.common.roles import Role, Roles, having
 from fumarole.units.condenser import Condenser
 from fumarole.units.exchange.sides import AirSide, FluidSide
 from fumarole.units.exchange.zoned import Zoned
@@ -42,6 +43,10 @@ class AirCooledCondenserData(Condenser, Zoned):
     def _heat_to_air(self, t: float) -> Term:
         heat_capacity = moist.heat_capacity(self.config.air.humidity_ratio[t]) * unit_of(ENTROPY)
         return self.air_flow[t] * heat_capacity * self.range[t]
+
+    def roles(self) -> Roles:
+        fans = having(Role.SETTING, self.air_flow, self.cold_outlet_temperature)
+        return [*super().roles(), *fans, (self.fan_power, Role.OUTPUT)]
 
     def film_flows(self) -> dict[str, Callable[[float], Term]]:
         return {"air": self.air_flow.__getitem__}

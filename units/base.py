@@ -19,8 +19,9 @@ from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable
 from fumarole.quantities import MASS_FLOW, POWER, Kind
-from fumarole.units.common.part_load import FROZEN, mode_of
+from fumarole.units.common.part_load import FROZEN, Film, NominalSize, mode_of, unit_sizes
 from fumarole.units.common.plant_totals import totals
+from fumarole.units.common.roles import Roles
 from fumarole.units.common.second_law import audit_entropy
 
 if TYPE_CHECKING:
@@ -56,9 +57,21 @@ class Unit(SolveHooks, UnitModelBlockData):
     is_evaporative = False  # whether it cools by evaporation, so that the plant's heat sink is the wet bulb
     gives_net_power = False  # whether ``generation`` is already net of a whole plant's own loads
     enforces_second_law = False  # whether a loss of entropy without cooling fails the solve, or only warns
+    why_not_operable: str | None = None  # if the unit cannot be part of a built plant, the reason and the remedy
+    own_components: set[str] | None = None  # the names that ``build`` added; unknown for an indexed unit
+    film: Film  # of a unit whose heat transfer follows its flows
+
+    def construct(self, data: object = None) -> None:
+        """Pyomo calls this to run ``build``. Whatever the unit gains or loses afterwards is an author's change."""
+        if not self.is_constructed():
+            super().construct(data)
+            self.own_components = set(self.component_map())
+            for constraint in self.component_objects(pyo.Constraint, descend_into=False):
+                self._note_equation(constraint)
 
     def build(self) -> None:
         super().build()
+        self._equations: dict[str, dict[object, Term]] = {}  # as they were written, by name and index
         if self.config.property_package is None:
             raise InputError(f"{label(self)} needs property_package=Fluid(...).")
         self.points = list(self.flowsheet().time)
@@ -68,6 +81,8 @@ class Unit(SolveHooks, UnitModelBlockData):
         self.has_part_load, self.is_frozen = bool(mode := mode_of(self.flowsheet())), mode == FROZEN
         self.is_off_design = self.is_frozen or (self.has_part_load and len(self.points) > 1)
         self.limits: dict[str, list[Limit]] = {}  # the capacity limits of a frozen unit, by the name of the size
+        self.nominal_sizes: dict[str, NominalSize] = {}
+        self._capacities: dict[str, tuple[Kind, dict[float, Term]]] = {}  # what each limiting size must serve
 
     @property
     def time(self) -> pyo.Set:
@@ -112,7 +127,25 @@ class Unit(SolveHooks, UnitModelBlockData):
         self.equate(rule.__name__, rule)
 
     def equate(self, name: str, rule: Callable[[float], Term]) -> None:
-        self.add_component(name, pyo.Constraint(self.time, rule=lambda _, t: rule(t)))
+        self.add_component(name, constraint := pyo.Constraint(self.time, rule=lambda _, t: rule(t)))
+        self._note_equation(constraint)
+
+    def _note_equation(self, constraint: pyo.Constraint) -> None:
+        self._equations[constraint.local_name] = {index: each.expr for index, each in constraint.items()}
+
+    def has_equation(self, name: str) -> bool:
+        """Whether the unit itself or :meth:`equate` wrote a constraint of this name."""
+        return name in self._equations
+
+    def changed_equations(self) -> list[str]:
+        """The names of the unit's equations that an author has rewritten, deactivated or deleted."""
+        return [name for name in self._equations if not self._is_as_written(name)]
+
+    def _is_as_written(self, name: str) -> bool:
+        constraint, written = self.component(name), self._equations[name]
+        if constraint is None or any(index not in constraint for index in written):
+            return False
+        return all(constraint[index].active and constraint[index].expr is expr for index, expr in written.items())
 
     def define(
         self,
@@ -135,11 +168,14 @@ class Unit(SolveHooks, UnitModelBlockData):
             if is_limit:
                 self.keep_within(name, kind, need, var)
             return
+        needs = {t: need(t) for t in self.points}
+        if is_limit:
+            self._capacities[name] = kind, needs
         if len(self.points) == 1:
-            sizing = pyo.Constraint(expr=var == need(self.points[0]))
+            sizing = pyo.Constraint(expr=var == needs[self.points[0]])
         else:
             scale = var + kind.typical * unit_of(kind)
-            sizing = ExactMaximum(var, [need(t) for t in self.points], scale, self._shares_of_time)
+            sizing = ExactMaximum(var, list(needs.values()), scale, self._shares_of_time)
         self.add_component(f"{name}_sizing", sizing)
 
     def _shares_of_time(self) -> list[float]:
@@ -154,6 +190,49 @@ class Unit(SolveHooks, UnitModelBlockData):
         self.limits[name] = [Limit(need(t), size, size + kind.typical * unit_of(kind), fault) for t in self.points]
         for k, limit in enumerate(self.limits[name]):
             self.add_component(f"{name}_limit_{k}", limit)
+
+    def roles(self) -> Roles:
+        """What becomes of its variables once the plant is built. One with no role stays fixed or free as it was."""
+        return []
+
+    def off_design_equations(self) -> dict[str, Callable[[float], Term]]:
+        """The rules, by the constraint's name, that give other equations once the unit is off its design."""
+        return {}
+
+    def add_off_design_laws(self) -> None:
+        """Add the variables and equations that the unit has only off its design."""
+        if isinstance(getattr(self, "film", None), Film):
+            self.film.add_law()
+
+    def freeze(self) -> list[str]:
+        """Turn the unit as designed into the unit as built, with its sizes fixed at their present values.
+
+        Returns the names of any equations that keep their author's form, in place of the off-design one.
+        """
+        if self.is_frozen:
+            return []
+        changed = self.changed_equations()
+        for name, size in self.nominal_sizes.items():
+            if self.component(name) is None:
+                self.add_component(name, var := size.variable())
+                var.set_value(size.estimate())
+        for var in unit_sizes(self):
+            self.del_component(f"{var.local_name}_sizing")
+            var.fix(skip_validation=True)
+        was_off_design = self.is_off_design
+        self.has_part_load = self.is_off_design = self.is_frozen = True
+        for name, (kind, needs) in self._capacities.items():
+            self.keep_within(name, kind, needs.__getitem__, self.component(name))
+        if was_off_design:
+            if isinstance(getattr(self, "film", None), Film):
+                self.film.freeze()
+            return []
+        self.add_off_design_laws()
+        for name, rule in (rules := self.off_design_equations()).items():
+            if name not in changed:
+                self.del_component(name)
+                self.equate(name, rule)
+        return [name for name in rules if name in changed]
 
     def conserve_mass(
         self, inlets: list[StateBlock], outlets: list[StateBlock], name: str = "mass_balance", mixed: bool = True
@@ -214,7 +293,7 @@ class Unit(SolveHooks, UnitModelBlockData):
                 guesses.set(state.enth_mass, guesses[inlet.enth_mass])
 
     def assemble(self) -> None:
-        if self.is_frozen and not self.flowsheet().has_sizes:
+        if mode_of(self.flowsheet()) == FROZEN and not self.flowsheet().has_sizes:
             raise InputError(f"{label(self)} is frozen but has no sizes yet. Call freeze(flowsheet, design).")
         totals(self.flowsheet())
 

@@ -20,6 +20,7 @@ from fumarole.quantities import (
     ZERO_CELSIUS,
 )
 from fumarole.units.base import Unit
+from fumarole.units.common.roles import Role, Roles, having, state_roles
 
 USUAL_RANGE, USUAL_PINCH = 12.0, 6.0
 _HEATING_TOLERANCE = 15.0  # J/kg, or W for a flow under 1 kg/s
@@ -29,6 +30,8 @@ class Condenser(Unit):
     """Takes vapour at its ``inlet``. A subclass names the state at which that vapour condenses."""
 
     enforces_second_law = True
+
+    has_coolant = True  # if so, the condensing state of a built plant follows from the coolant and the size
 
     def add_condensing(self, state: StateBlock) -> None:
         self.define("pressure", PRESSURE, lambda t: state[t].pressure, "Condensing pressure", design=True)
@@ -68,6 +71,14 @@ class Condenser(Unit):
             bounds=(0.1, None),
             design=True,
         )
+
+    def roles(self) -> Roles:
+        found = [*super().roles(), (self.duty, Role.OUTPUT)]
+        if self.has_coolant:
+            found += having(Role.SETTING, self.pressure, self.condensing_temperature)
+            found += state_roles(Role.SETTING, self.inlet_state, "pressure")
+            found += having(Role.SIZE, *(getattr(self, name) for name in ("approach", "range") if hasattr(self, name)))
+        return found
 
     def start_temperatures(self, guesses: Guesses, t: float, entering: float, rise: float | None) -> float:
         """Guess the condensing pressure from the coolant's entering temperature. Returns the coolant's rise."""
@@ -125,6 +136,8 @@ class Condenser(Unit):
 @declare_process_block_class("IdealCondenser")
 class IdealCondenserData(Condenser):
     """Condenses to saturated liquid at no cost. Specify ``pressure`` or ``condensing_temperature``."""
+
+    has_coolant = False
 
     def build(self) -> None:
         super().build()

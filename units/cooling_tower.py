@@ -1,5 +1,6 @@
 """A wet cooling tower."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,6 +28,7 @@ from fumarole.quantities import (
 )
 from fumarole.units.base import Unit, require_water
 from fumarole.units.common import part_load
+from fumarole.units.common.roles import Role, Roles, having, state_roles
 from fumarole.units.exchange.driving_force import mean_reciprocal, nodes, shares
 from fumarole.units.fan import add_fan, declare_air
 
@@ -155,8 +157,22 @@ class WetCoolingTowerData(Unit):
         self.define("merkel_number", NUMBER, merkel_integral, "Transfer units on the water side", bounds=(0, 8))
         self.fill = variable(MASS_FLOW, doc="Size of the fill: water flow times Merkel number")
         flows = {"water": lambda t: self.inlet_state[t].flow_mass, "air": self.air_flow.__getitem__}
-        film = part_load.add_film(self, flows, part_load.fill_share)
-        self.equate("fill_size", lambda t: self.fill == self.inlet_state[t].flow_mass * self.merkel_number[t] / film(t))
+        self.film = part_load.Film(self, flows, part_load.fill_share)
+        self.equate("fill_size", self._fill_size)
+
+    def _fill_size(self, t: float) -> Term:
+        return self.fill == self.inlet_state[t].flow_mass * self.merkel_number[t] / self.film(t)
+
+    def off_design_equations(self) -> dict[str, Callable[[float], Term]]:
+        return {"fill_size": self._fill_size}
+
+    def roles(self) -> Roles:
+        return [
+            *having(Role.SIZE, self.approach, self.range, self.water_to_air, self.merkel_number),
+            *having(Role.SETTING, self.air_flow, self.cold_water, self.hot_water),
+            *having(Role.OUTPUT, self.duty, self.fan_power, self.makeup),
+            *state_roles(Role.COOLANT_FLOW, self.inlet_state, "flow_mass"),
+        ]
 
     def _exit_air(self, t: float) -> tuple[Term, Term, Term]:
         return self.exit_temperature[t] / _K, self.config.air.numbers(t)[1], self.exit_humidity[t]

@@ -1,5 +1,6 @@
 """A condenser that sprays cooling water into the steam."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
@@ -10,6 +11,7 @@ from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.variables import variable
 from fumarole.quantities import CONDUCTANCE, POWER, TEMPERATURE_DIFFERENCE
 from fumarole.units.common import part_load
+from fumarole.units.common.roles import Role, Roles, state_roles
 from fumarole.units.condenser import Condenser
 from fumarole.units.exchange.driving_force import mean_reciprocal
 from fumarole.units.exchange.zoned import LEAST_PINCH
@@ -26,7 +28,7 @@ class DirectContactCondenserData(Condenser):
     def build(self) -> None:
         super().build()
         steam, water = self.add_inlet(), self.add_inlet("water_in", "liquid")
-        outlet, kelvin = self.add_outlet(phase="liquid"), pyo.units.K
+        outlet = self.add_outlet(phase="liquid")
         self.add_condensing(steam)
         self.add_coolant(*({t: state[t].temperature for t in self.points} for state in (water, outlet)))
         self.conserve_mass([steam, water], [outlet])
@@ -47,16 +49,25 @@ class DirectContactCondenserData(Condenser):
             design=True,
         )
         self.conductance = variable(CONDUCTANCE, doc="UA of the spray, which is the condenser's size")
-        film = part_load.add_film(self, {"water": lambda t: water[t].flow_mass})
+        self.film = part_load.Film(self, {"water": lambda t: water[t].flow_mass})
 
         @self.equation
         def energy_balance(t: float) -> Term:
             return self.duty[t] == water[t].flow_mass * (outlet[t].enth_mass - water[t].enth_mass)
 
-        @self.equation
-        def log_mean_rule(t: float) -> Term:
-            reciprocal = mean_reciprocal([self.approach[t] / kelvin, self.pinch[t] / kelvin]) / kelvin
-            return self.conductance == self.duty[t] * reciprocal / film(t)
+        self.equate("log_mean_rule", self._log_mean_rule)
+
+    def _log_mean_rule(self, t: float) -> Term:
+        kelvin = pyo.units.K
+        reciprocal = mean_reciprocal([self.approach[t] / kelvin, self.pinch[t] / kelvin]) / kelvin
+        return self.conductance == self.duty[t] * reciprocal / self.film(t)
+
+    def off_design_equations(self) -> dict[str, Callable[[float], Term]]:
+        return {"log_mean_rule": self._log_mean_rule}
+
+    def roles(self) -> Roles:
+        water = state_roles(Role.COOLANT_FLOW, self.water_in_state, "flow_mass")
+        return [*super().roles(), *water, (self.pinch, Role.SIZE)]
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         steam, water, outlet = self.inlet_state[t], self.water_in_state[t], self.outlet_state[t]

@@ -6,6 +6,7 @@ from idaes.core import declare_process_block_class
 
 from fumarole.modelling.initial_values import Guesses
 from fumarole.quantities import PRESSURE, TEMPERATURE, TEMPERATURE_DIFFERENCE, ZERO_CELSIUS
+from fumarole.units.common.roles import Role, Roles, having
 from fumarole.units.heat_exchanger import HeatExchangerData
 
 NEARLY_CRITICAL = 0.995  # the highest share of the critical pressure at which a fluid may boil
@@ -47,6 +48,14 @@ class EvaporatorData(HeatExchangerData):
             bounds=(0, None),
             design=True,
         )
+
+    @property
+    def heats_working_fluid(self) -> bool:
+        return True
+
+    def roles(self) -> Roles:
+        boiling = having(Role.SETTING, self.evaporation_pressure, self.evaporation_temperature)
+        return [*super().roles(), *boiling, (self.superheat, Role.FLOOR)]
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         vapour, fluid = self.cold_out_state[t], self.cold_out_state[t].substance

@@ -15,6 +15,7 @@ from fumarole.modelling.structure import label
 from fumarole.modelling.variables import variable
 from fumarole.quantities import FOOT, LENGTH, NUMBER, POUND, POWER, PRESSURE_DIFFERENCE
 from fumarole.units.base import Unit
+from fumarole.units.common.roles import Role, Roles, having
 
 _STANDARD_GRAVITY = 9.80665 * pyo.units.m / pyo.units.s**2
 _NOMINAL_DENSITY = 62 * POUND / FOOT**3 * pyo.units.kg / pyo.units.m**3
@@ -64,6 +65,9 @@ class FieldPumpData(Unit):
         if self.field_duty == "production":
             return _STANDARD_GRAVITY * self.depth[t]
         return self.pressure_rise[t] / _NOMINAL_DENSITY
+
+    def roles(self) -> Roles:
+        return having(Role.CONDITION, self.depth if self.field_duty == "production" else self.pressure_rise)
 
     def consumption(self, t: float) -> Term:
         return self.power[t]

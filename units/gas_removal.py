@@ -19,6 +19,8 @@ from fumarole.modelling.translate import evaluator
 from fumarole.modelling.variables import number, unit_of, variable
 from fumarole.properties.solutes import GAS, GAS_CONSTANT, WATER, gas_enthalpy
 from fumarole.units.base import Unit
+from fumarole.units.common.roles import Role, Roles, having, next_unit
+from fumarole.units.condenser import Condenser
 from fumarole.units.fan import declare_air, require_air
 
 _EXPONENT = 0.23  # (k - 1) / k, which CO2 and steam have nearly alike
@@ -187,6 +189,12 @@ class GasRemovalData(Unit):
                 )
                 duties.append(vapour * _LATENT_HEAT + works[-1])
         return Stages(motive, works, duties, gas, gas / GAS * carried(self.count) * WATER, ejectors)
+
+    def roles(self) -> Roles:
+        found = having(Role.SETTING, self.gas_pressure) if self.count else []
+        if isinstance(condenser := next_unit(self.outlet), Condenser) and condenser.has_coolant:
+            found += having(Role.SETTING, self.pressure)
+        return found
 
     def consumption(self, t: float) -> Term:
         return self.power[t]

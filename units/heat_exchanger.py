@@ -15,6 +15,7 @@ from fumarole.modelling.structure import label
 from fumarole.modelling.variables import variable
 from fumarole.properties.substance import StatePoint, Substance
 from fumarole.quantities import POWER, PRESSURE_DIFFERENCE, TEMPERATURE, TEMPERATURE_DIFFERENCE
+from fumarole.units.common.roles import Role, Roles, having, state_roles
 from fumarole.units.exchange.curves import Comparison, Curve, trace
 from fumarole.units.exchange.sides import FluidSide, MixtureSide
 from fumarole.units.exchange.zoned import Zoned
@@ -93,6 +94,20 @@ class HeatExchangerData(Zoned):
             lambda t: cold_out[t].pressure == cold_in[t].pressure - self.cold_pressure_drop[t],
         )
         self.add_zones(defaults.HEAT_TRANSFER)
+
+    @property
+    def heats_working_fluid(self) -> bool:
+        return not self.cold_in_state[self.points[0]].substance.is_water
+
+    def roles(self) -> Roles:
+        """A fixed outlet of the hot side is the coldest that it may leave, as for a limit on reinjection."""
+        found = [*super().roles(), (self.duty, Role.OUTPUT), (self.hot_outlet_temperature, Role.FLOOR)]
+        found += state_roles(Role.FLOOR, self.hot_out_state, "enth_mass")
+        if self.heats_working_fluid:
+            found += having(Role.SETTING, self.cold_outlet_temperature)
+            found += state_roles(Role.SETTING, self.cold_in_state, "flow_mass", "pressure")
+            found += state_roles(Role.SETTING, self.cold_out_state, "pressure", "enth_mass")
+        return found
 
     def film_flows(self) -> dict[str, Callable[[float], Term]]:
         return {"hot": lambda t: self.hot_in_state[t].flow_mass, "cold": lambda t: self.cold_in_state[t].flow_mass}

@@ -6,6 +6,7 @@ from idaes.core import declare_process_block_class
 
 from fumarole import defaults
 from fumarole.modelling.algebra import Term
+from fumarole.units.common.roles import Role, Roles, state_roles
 from fumarole.units.heat_exchanger import HeatExchangerData
 
 
@@ -17,6 +18,11 @@ class HeatOfftakeData(HeatExchangerData):
         super().build()
         for name, value in defaults.WATER_TO_WATER_HEAT_TRANSFER.items():
             self.heat_transfer[name].fix(value)
+
+    def roles(self) -> Roles:
+        """The customers keep their supply temperature, and their flow follows unless it is fixed."""
+        network = state_roles(Role.AS_STATED, self.cold_in_state, "flow_mass")
+        return [*super().roles(), *network, (self.cold_outlet_temperature, Role.CONDITION), (self.duty, Role.DEMAND)]
 
     def heat_delivered(self, t: float) -> Term:
         return self.duty[t]

@@ -15,6 +15,7 @@ from fumarole.modelling.variables import variable
 from fumarole.properties.solutes import halite_solubility, salts_out
 from fumarole.quantities import INJECTIVITY, NUMBER, PRESSURE, TEMPERATURE
 from fumarole.units.base import Unit
+from fumarole.units.common.roles import Role, Roles, having
 
 
 @declare_process_block_class("InjectionWell")
@@ -59,6 +60,10 @@ class InjectionWellData(Unit):
             @self.equation
             def injection(t: float) -> Term:
                 return self.pressure[t] == self.static_pressure[t] + inlet[t].flow_mass / self.injectivity[t]
+
+    def roles(self) -> Roles:
+        rock = having(Role.CONDITION, self.injectivity) if self.config.has_injectivity else []
+        return [*rock, (self.temperature, Role.FLOOR)]
 
     def summary(self) -> dict[str, pyo.Var]:
         silica = {} if self.component("silica_saturation") is None else {"silica_saturation": self.silica_saturation}

@@ -21,6 +21,7 @@ from fumarole.properties.transport import boiling_pressure
 from fumarole.quantities import GRAVITY, LENGTH, NUMBER, POWER, PRESSURE, PRESSURE_DIFFERENCE, TEMPERATURE
 from fumarole.solver.diagnostics.user_limits import with_value
 from fumarole.units.base import Unit
+from fumarole.units.common.roles import Role, Roles, having, state_roles
 
 _GRAVITY = GRAVITY * pyo.units.m / pyo.units.s**2
 # The least vapour fractions that count as bubbles and not as rounding, without gas and with it
@@ -119,6 +120,13 @@ class PumpData(Unit):
         )
         if "gas_fraction" in inlet[self.points[0]].composition and inlet[self.points[0]].phase == "liquid":
             self._keep_gas_dissolved()
+
+    def roles(self) -> Roles:
+        """A pump of a working fluid sets the cycle's pressure. One of water works against a given head."""
+        if self.config.property_package.substance.is_water:
+            return []
+        outlet = state_roles(Role.SETTING, self.outlet_state, "pressure")
+        return [*outlet, *having(Role.SETTING, self.pressure_rise, self.head)]
 
     def consumption(self, t: float) -> Term:
         return self.power[t]

@@ -18,6 +18,7 @@ from fumarole.properties.equilibrium import Saturation
 from fumarole.properties.mixture import Phase, parted
 from fumarole.quantities import AREA, ENTHALPY, FOOT, NUMBER, PRESSURE, PSI, TEMPERATURE, VOLUME_FLOW
 from fumarole.units.base import Unit
+from fumarole.units.common.roles import Role, Roles, having
 
 _CORNER = 10 * unit_of(ENTHALPY)  # the width over which a feed turns from wet to dry, or to subcooled
 _NO_STEAM, _ROUNDING = 1e-4, 1e-7  # steam fractions: one that is negligible, and one that smoothing alone may give
@@ -119,6 +120,9 @@ class SeparatorData(Unit):
         for state, phase in zip((self.steam_state[t], self.brine_state[t]), phases, strict=True):
             yield state.enth_mass, phase.enthalpy
             yield from ((var, phase.composition.get(name, 0.0)) for name, var in state.composition.items())
+
+    def roles(self) -> Roles:
+        return having(Role.SETTING, self.pressure, self.temperature, self.steam_fraction)
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         inlet, steam, brine = self.inlet_state[t], self.steam_state[t], self.brine_state[t]

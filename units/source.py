@@ -14,6 +14,7 @@ from fumarole.modelling.variables import variable
 from fumarole.quantities import ENTHALPY, MASS_FLOW, NUMBER, PRESSURE, STANDARD_ATMOSPHERE, TEMPERATURE
 from fumarole.units.base import Unit
 from fumarole.units.common.production import steam_share
+from fumarole.units.common.roles import Role, Roles, having
 
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
@@ -48,6 +49,10 @@ class SourceData(Unit):
         self.name_solutes(outlet)
         if self.config.saturated:
             self.equate("saturation", lambda t: outlet[t].is_saturated(self.phase))
+
+    def roles(self) -> Roles:
+        solutes = map(self.component, self.outlet_state[self.points[0]].composition)
+        return having(Role.CONDITION, self.flow, self.temperature, self.pressure, self.enthalpy, *solutes)
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         guesses.choose(self.flow[t], 100.0)
@@ -90,23 +95,34 @@ class GeofluidSource(SourceData):
     """A source that stands for production wells, so that costing prices them."""
 
     CONFIG = SourceData.CONFIG()
-    CONFIG.declare("curtailable", ConfigValue(False, Bool, "At part load, the plant may draw less than is available"))
+    CONFIG.declare(
+        "curtailable",
+        ConfigValue(None, Bool, "Whether a built plant may draw less than is available; by default, only in operate"),
+    )
 
     def build(self) -> None:
         super().build()
-        self.is_curtailed = self.is_off_design and self.config.curtailable
-        if self.is_curtailed:
-            self.available = variable(
-                MASS_FLOW, self.time, bounds=(0, None), design=True, doc="Flow that the wells can give"
-            )
-            self.drawn = variable(
-                NUMBER, self.time, bounds=(0.02, 1), doc="Share of the available flow that the plant takes"
-            )
-            self.equate("curtailment", lambda t: self.flow[t] == self.drawn[t] * self.available[t])
+        self.is_curtailed = False
+        if self.is_off_design and self.config.curtailable:
+            self.curtail()
         self.size(
             "peak_flow", MASS_FLOW, lambda t: self.offered[t], "Greatest flow that the wells must give", is_limit=False
         )
         self.is_liquid = self.phase == "liquid" and self.outlet_state[self.points[0]].phase is not None
+
+    def curtail(self) -> None:
+        """Let the plant draw any share of the flow that is ``available``, which is then the input."""
+        self.is_curtailed = True
+        self.available = variable(
+            MASS_FLOW, self.time, bounds=(0, None), design=True, doc="Flow that the wells can give"
+        )
+        self.drawn = variable(
+            NUMBER, self.time, bounds=(0.02, 1), doc="Share of the available flow that the plant takes"
+        )
+        self.equate("curtailment", lambda t: self.flow[t] == self.drawn[t] * self.available[t])
+
+    def roles(self) -> Roles:
+        return [(self.offered if var is self.flow else var, role) for var, role in super().roles()]
 
     @property
     def ends_at_wellhead(self) -> bool:

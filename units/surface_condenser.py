@@ -14,6 +14,7 @@ from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
 from fumarole.modelling.variables import variable
 from fumarole.quantities import PRESSURE_DIFFERENCE
+from fumarole.units.common.roles import Role, Roles, state_roles
 from fumarole.units.condenser import Condenser
 from fumarole.units.exchange.sides import FluidSide
 from fumarole.units.exchange.zoned import Zoned
@@ -52,6 +53,11 @@ class SurfaceCondenserData(Condenser, Zoned):
         self.equate("water_pressure", lambda t: warm[t].pressure == cold[t].pressure - self.water_pressure_drop[t])
         self.add_zones(defaults.STEAM_CONDENSER_HEAT_TRANSFER if is_steam else defaults.HEAT_TRANSFER)
         self.add_coolant({t: cold[t].temperature for t in self.points}, self.cold_outlet_temperature)
+
+    def roles(self) -> Roles:
+        water = state_roles(Role.COOLANT_FLOW, self.water_in_state, "flow_mass")
+        water += state_roles(Role.SETTING, self.water_out_state, "enth_mass")
+        return [*super().roles(), *water, (self.cold_outlet_temperature, Role.SETTING)]
 
     def film_flows(self) -> dict[str, Callable[[float], Term]]:
         return {"water": lambda t: self.water_in_state[t].flow_mass}

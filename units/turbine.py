@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
@@ -30,6 +31,7 @@ from fumarole.quantities import (
 from fumarole.units.base import Unit
 from fumarole.units.common import part_load
 from fumarole.units.common.plant_totals import totals, units_of
+from fumarole.units.common.roles import Role, Roles, having, state_roles
 
 USUAL_WETNESS = 0.15
 _NO_VAPOUR = 1e-6
@@ -79,7 +81,7 @@ class TurbineData(Unit):
         self.equate("isentropic_pressure", lambda t: ideal[t].pressure == outlet[t].pressure)
         if self.is_off_design:
             self._add_valve()
-        self.equate("constant_entropy", lambda t: ideal[t].entr_mass == self._admitted(t).entr_mass)
+        self.equate("constant_entropy", self._constant_entropy)
         self.define("wetness", NUMBER, lambda t: 1 - outlet[t].vapor_frac, "Liquid share of the exhaust")
         self.define(
             "isentropic_drop",
@@ -89,11 +91,13 @@ class TurbineData(Unit):
             bounds=(0, None),
         )
 
-        derating = self._add_part_load() if self.has_part_load else lambda t: 1.0
+        self._add_nominal_sizes()
+        if self.is_off_design:
+            self._add_cone_law()
         self.define(
             "efficiency",
             NUMBER,
-            lambda t: derating(t) * self._baumann_rule(t),
+            self._efficiency,
             "Isentropic efficiency after the losses from wetness and part load",
         )
 
@@ -135,27 +139,49 @@ class TurbineData(Unit):
         """The state in which the vapour reaches the blades, behind any throttle valve."""
         return (self.admitted_state if self.is_off_design else self.inlet_state)[t]
 
-    def _add_part_load(self) -> Callable[[float], Term]:
-        inlet, outlet = self.inlet_state, self.outlet_state
+    def _constant_entropy(self, t: float) -> Term:
+        return self.isentropic_state[t].entr_mass == self._admitted(t).entr_mass
 
-        def passage(t: float) -> Term:
-            admitted = self._admitted(t)
-            pressures = number(admitted.pressure), number(outlet[t].pressure)
-            flux = part_load.stodola_flux(*pressures, admitted.dens_mass / unit_of(DENSITY))
-            return number(inlet[t].flow_mass) / flux * unit_of(AREA)
+    def _passage(self, t: float) -> Term:
+        """The flow area that Stodola's cone law asks for."""
+        admitted = self._admitted(t)
+        pressures = number(admitted.pressure), number(self.outlet_state[t].pressure)
+        flux = part_load.stodola_flux(*pressures, admitted.dens_mass / unit_of(DENSITY))
+        return number(self.inlet_state[t].flow_mass) / flux * unit_of(AREA)
 
-        passed = part_load.nominal(
-            self, "swallowing_area", AREA, passage, "Stodola's constant, as a flow area", start=max
-        )
-        flow = part_load.nominal(self, "best_flow", MASS_FLOW, lambda t: inlet[t].flow_mass, "Flow at best efficiency")
-        drop = part_load.nominal(
-            self, "best_drop", ENTHALPY, self.isentropic_drop.__getitem__, "Isentropic drop at best efficiency"
-        )
+    def _add_nominal_sizes(self) -> None:
+        add, inlet = partial(part_load.add_nominal_size, self), self.inlet_state
+        add("swallowing_area", AREA, self._passage, "Stodola's constant, as a flow area", choose=max)
+        add("best_flow", MASS_FLOW, lambda t: inlet[t].flow_mass, "Flow at best efficiency")
+        add("best_drop", ENTHALPY, self.isentropic_drop.__getitem__, "Isentropic drop at best efficiency")
+
+    def _add_cone_law(self) -> None:
+        self.equate("cone_law", lambda t: self._passage(t) == self.swallowing_area)
+
+    def _efficiency(self, t: float) -> Term:
         if not self.is_off_design:
-            return lambda t: 1.0
-        self.equate("cone_law", lambda t: passage(t) == passed)
-        least = 1 * unit_of(ENTHALPY)
-        return lambda t: part_load.turbine_derating(inlet[t].flow_mass / flow, (self.isentropic_drop[t] + least) / drop)
+            return self._baumann_rule(t)
+        flow = self.inlet_state[t].flow_mass / self.best_flow
+        drop = (self.isentropic_drop[t] + 1 * unit_of(ENTHALPY)) / self.best_drop
+        return part_load.turbine_derating(flow, drop) * self._baumann_rule(t)
+
+    def add_off_design_laws(self) -> None:
+        self._add_valve()
+        self._add_cone_law()
+
+    def off_design_equations(self) -> dict[str, Callable[[float], Term]]:
+        return {
+            "constant_entropy": self._constant_entropy,
+            "efficiency_definition": lambda t: self.efficiency[t] == self._efficiency(t),
+        }
+
+    def freeze(self) -> list[str]:
+        self.del_component("staging")
+        return super().freeze()
+
+    def roles(self) -> Roles:
+        inlet = state_roles(Role.SETTING, self.inlet_state, "flow_mass", "pressure", "enth_mass")
+        return [*inlet, *having(Role.OUTPUT, self.power, self.shaft_power)]
 
     def _add_stages(self) -> None:
         doc = "Number of stages, not rounded"

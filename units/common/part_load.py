@@ -4,9 +4,11 @@ No law here does better than the same equipment would if it were designed for th
 has nothing to gain at its own design point.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
 from statistics import fmean
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
@@ -21,35 +23,38 @@ from fumarole.modelling.variables import variable
 from fumarole.quantities import MASS_FLOW, NUMBER, Kind
 from fumarole.units.common.plant_totals import units_of
 
+if TYPE_CHECKING:
+    from fumarole.units.base import Unit
+
 SIZING, FROZEN = "sizing", "frozen"
-_FILM_EXPONENT, _FILMS_SHARE = 0.8, 0.8  # Dittus and Boelter's; and, assumed, the films' share of the resistance
+_FILM_EXPONENT, _FILMS_SHARE = 0.8, 0.8  # of Dittus and Boelter; the films' assumed share of the resistance
 _FILL_EXPONENT = 0.6  # of a tower's Merkel number with its air for each unit of water; assumed
 
 ByPoint = Callable[[float], Term]
 
 
-def follow_load(flowsheet: Any, frozen: bool = False) -> None:
+def follow_load(flowsheet: pyo.Block, frozen: bool = False) -> None:
     """Give part-load laws to a flowsheet that has no units yet. If ``frozen``, their sizes are to be given."""
     if units := units_of(flowsheet):
         raise InputError(f"Call follow_load before adding any unit. {label(units[0])} is there already.")
     flowsheet.part_load, flowsheet.has_sizes = FROZEN if frozen else SIZING, False
 
 
-def mode_of(flowsheet: Any) -> str | None:
+def mode_of(flowsheet: pyo.Block) -> str | None:
     return getattr(flowsheet, "part_load", None)
 
 
-def sizes_of(flowsheet: Any) -> dict[str, Any]:
+def sizes_of(flowsheet: pyo.Block) -> dict[str, pyo.Var]:
     """The variables that all operating points share, and that no default sets."""
-    return {f"{unit.local_name}.{var.local_name}": var for unit in units_of(flowsheet) for var in _sizes(unit)}
+    return {f"{unit.local_name}.{var.local_name}": var for unit in units_of(flowsheet) for var in unit_sizes(unit)}
 
 
-def _sizes(unit: Any) -> list[Any]:
+def unit_sizes(unit: pyo.Block) -> list[pyo.Var]:
     found = unit.component_objects(pyo.Var, descend_into=False)
     return [var for var in found if not var.is_indexed() and not getattr(var, "has_default", True)]
 
 
-def freeze(flowsheet: Any, design: Any) -> None:
+def freeze(flowsheet: pyo.Block, design: pyo.Block | Mapping[str, float]) -> None:
     """Fix a frozen flowsheet's sizes at those of a solved one that has the same units and follows its load."""
     if mode_of(flowsheet) != FROZEN:
         raise InputError("Only a flowsheet that began with follow_load(flowsheet, frozen=True) can be frozen.")
@@ -67,7 +72,7 @@ def stodola_flux(inlet: Term, outlet: Term, density: Term) -> Term:
 
 
 def turbine_derating(flow: Term, drop: Term) -> Term:
-    """Of the efficiency, by the shares of the best flow (after Patnode 2006) and of the best isentropic drop.
+    """A factor on the efficiency, from the shares of the best flow (Patnode 2006) and of the best isentropic drop.
 
     The second has the curvature of a stage's parabola in blade speed over spouting speed, but never falls to zero.
     """
@@ -75,63 +80,120 @@ def turbine_derating(flow: Term, drop: Term) -> Term:
 
 
 def film_share(*flows: Term) -> Term:
-    """Of an overall coefficient, by the shares of the flows that have a film."""
+    """A factor on an overall coefficient, from the shares of their rated flows that the sides with a film have."""
     return 1 / (1 - _FILMS_SHARE + _FILMS_SHARE * sum(flow**-_FILM_EXPONENT for flow in flows) / len(flows))
 
 
 def fill_share(water: Term, air: Term) -> Term:
+    """A factor on the transfer in a tower's fill, from the shares of the rated flows of water and air."""
     return water ** (1 - _FILL_EXPONENT) * air**_FILL_EXPONENT
 
 
-class _Start(SolveHooks, ScalarBlock):
-    def __init__(self, var: Any, values: Sequence[Term], choose: Callable[[list[float]], float]) -> None:
+@dataclass(frozen=True)
+class NominalSize:
+    """A size to which a part-load law refers, such as the flow at best efficiency. ``terms`` are by operating point."""
+
+    kind: Kind
+    terms: list[Term]
+    doc: str
+    choose: Callable[[list[float]], float]
+
+    def variable(self) -> pyo.Var:
+        return variable(self.kind, bounds=(self._least, None), doc=self.doc)
+
+    def estimate(self) -> float:
+        """From the model's present values."""
+        return max(self.choose([evaluate(term) for term in self.terms]), self._least)
+
+    @property
+    def _least(self) -> float:
+        return 1e-9 * self.kind.typical
+
+
+class _NominalStart(SolveHooks, ScalarBlock):
+    """Gives its initial value to a nominal size that the optimiser chooses."""
+
+    def __init__(self, name: str) -> None:
         super().__init__(concrete=True)
-        self._given = var, values, choose
+        self._size = name
 
     def finish_initialisation(self) -> None:
-        var, values, choose = self._given
-        if var.value is None:
-            var.set_value(max(choose([evaluate(value) for value in values]), var.lb), skip_validation=True)
+        unit = self.parent_block()
+        if (var := unit.component(self._size)).value is None:
+            var.set_value(unit.nominal_sizes[self._size].estimate(), skip_validation=True)
 
-    def spare_sizes(self) -> list[Any]:
-        return [self._given[0]]
+    def spare_sizes(self) -> list[pyo.Var]:
+        return [self.parent_block().component(self._size)]
 
 
-def nominal(unit: Any, name: str, kind: Kind, value: ByPoint, doc: str, start: Any = fmean) -> Any:
-    """A size that is the value at a single point, and the optimiser's choice with several."""
-    unit.add_component(name, var := variable(kind, bounds=(1e-9 * kind.typical, None), doc=doc))
+def add_nominal_size(
+    unit: "Unit", name: str, kind: Kind, value: ByPoint, doc: str, choose: Callable[[list[float]], float] = fmean
+) -> None:
+    """It is the value at a single point, and the optimiser's choice with several.
+
+    A unit that does not follow its load only notes it, and gets the variable if it is frozen later.
+    """
+    size = unit.nominal_sizes[name] = NominalSize(kind, [value(t) for t in unit.points], doc, choose)
+    if not unit.has_part_load:
+        return
+    unit.add_component(name, var := size.variable())
     if not unit.is_off_design:
-        unit.add_component(f"{name}_sizing", pyo.Constraint(expr=var == value(unit.points[0])))
+        unit.add_component(f"{name}_sizing", pyo.Constraint(expr=var == size.terms[0]))
     elif not unit.is_frozen:
-        unit.add_component(f"{name}_sizing", _Start(var, [value(t) for t in unit.points], start))
-    return var
+        unit.add_component(f"{name}_sizing", _NominalStart(name))
 
 
 class _FullFilm(SolveHooks, ScalarBlock):
+    """Starts a unit with all of its heat transfer in use."""
+
     def start(self, guesses: Guesses) -> None:
         for share in self.parent_block().transfer.values():
             guesses.set(share, 1.0)
 
-    def spare_sizes(self) -> list[Any]:
+    def spare_sizes(self) -> list[pyo.Var]:
         """The area or the like, since a bypass lets any excess of it go unused."""
         unit = self.parent_block()
-        return [var for var in _sizes(unit) if unit.component(f"{var.local_name}_sizing") is None]
+        return [var for var in unit_sizes(unit) if unit.component(f"{var.local_name}_sizing") is None]
 
 
-def add_film(unit: Any, flows: Mapping[str, ByPoint], law: Callable[..., Term] = film_share) -> ByPoint:
-    """The share of its design's heat transfer that a unit has. An operator may bypass some, and none is ever gained."""
-    if not unit.has_part_load:
-        return lambda t: 1.0
-    rated = {
-        k: nominal(unit, f"rated_{k}_flow", MASS_FLOW, flow, "For its coefficient", max) for k, flow in flows.items()
-    }
-    if not unit.is_off_design:
-        return lambda t: 1.0
-    unit.transfer = variable(NUMBER, unit.time, bounds=(0.01, 1), doc="The share of its design's heat transfer in use")
-    unit.transfer_start = _FullFilm(concrete=True)
-    shares = {t: [shared(positive_part(flow(t) / rated[k], 1e-4)) for k, flow in flows.items()] for t in unit.points}
-    unit.equate("film_law", lambda t: unit.transfer[t] <= law(*shares[t]))
-    if not unit.is_frozen:
+class Film:
+    """``film(t)`` is the share of its design's heat transfer that a unit has.
+
+    It falls with the ``flows`` by the ``law``. An operator may bypass some more, and none is ever gained.
+    """
+
+    def __init__(self, unit: "Unit", flows: Mapping[str, ByPoint], law: Callable[..., Term] = film_share) -> None:
+        self._unit, self._law = unit, law
+        self._flows = {name: {t: flow(t) for t in unit.points} for name, flow in flows.items()}
         for name, flow in flows.items():
-            unit.equate(f"rated_{name}", lambda t, name=name, flow=flow: flow(t) <= rated[name])
-    return unit.transfer.__getitem__
+            doc = f"Flow of the {name} side at which the heat-transfer coefficient has its full value"
+            add_nominal_size(unit, f"rated_{name}_flow", MASS_FLOW, flow, doc, max)
+        if unit.is_off_design:
+            self.add_law()
+        if unit.is_off_design and not unit.is_frozen:
+            for name in flows:
+                unit.equate(f"rated_{name}", partial(self._within_rating, name))
+
+    def __call__(self, t: float) -> Term:
+        return self._unit.transfer[t] if self._unit.is_off_design else 1.0
+
+    def add_law(self) -> None:
+        unit = self._unit
+        unit.transfer = variable(NUMBER, unit.time, bounds=(0.01, 1), doc="Share of the design's heat transfer in use")
+        unit.transfer_start = _FullFilm(concrete=True)
+
+        @unit.equation
+        def film_law(t: float) -> Term:
+            shares = [flow[t] / self._rated(name) for name, flow in self._flows.items()]
+            return unit.transfer[t] <= self._law(*(shared(positive_part(share, 1e-4)) for share in shares))
+
+    def freeze(self) -> None:
+        """A built unit may pass more than its rated flows, though it gains nothing by that."""
+        for name in self._flows:
+            self._unit.del_component(f"rated_{name}")
+
+    def _rated(self, name: str) -> pyo.Var:
+        return self._unit.component(f"rated_{name}_flow")
+
+    def _within_rating(self, name: str, t: float) -> Term:
+        return self._flows[name][t] <= self._rated(name)

@@ -12,6 +12,7 @@ from fumarole.modelling.variables import unit_of, variable
 from fumarole.quantities import POWER
 from fumarole.units.common.absence import absent_units
 from fumarole.units.common.production import describe_production
+from fumarole.units.common.roles import Role, Roles, having
 
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
@@ -69,6 +70,9 @@ class Totals(SolveHooks, ScalarBlock):
         }
         for name, rule in rules.items():
             replace(self, name, pyo.Constraint(time, rule=rule))
+
+    def roles(self) -> Roles:
+        return [*having(Role.OUTPUT, self.gross_power, self.net_power, self.plant_power), (self.heat, Role.SIZE)]
 
     def summary(self) -> dict[str, pyo.Var]:
         applies = {"gross_power": self.has_generators, "net_power": self.makes_power, "heat": self.makes_heat}

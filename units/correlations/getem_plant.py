@@ -25,6 +25,8 @@ class FittedPlant(Unit):
 
     gives_net_power = True
 
+    why_not_operable = "is a curve with no sizes to freeze. Build the plant from units or sections"
+
     def build(self) -> None:
         super().build()
         require_water(self)

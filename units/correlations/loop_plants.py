@@ -73,6 +73,8 @@ class CirculationPumpData(Unit):
 class LoopPlant(Unit):
     """Takes a loop's fluid, and gives it back at whatever state is specified for the loop's inlet."""
 
+    why_not_operable = "is a curve with no sizes to freeze. Build the plant from units or sections"
+
     def build(self) -> None:
         super().build()
         self.fluid = self.config.property_package.substance

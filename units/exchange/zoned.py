@@ -19,6 +19,7 @@ from fumarole.modelling.variables import unit_of, variable
 from fumarole.quantities import AREA, CONDUCTANCE, HEAT_TRANSFER, POWER, TEMPERATURE, TEMPERATURE_DIFFERENCE
 from fumarole.units.base import Unit
 from fumarole.units.common import part_load
+from fumarole.units.common.roles import Role, Roles, having
 from fumarole.units.exchange import coarsening
 from fumarole.units.exchange.curves import Comparison, Zone
 from fumarole.units.exchange.profile import SLACK, Grid, Layout, Profile
@@ -61,14 +62,25 @@ class Zoned(Unit):
         self.cold_end_difference = variable(difference, time, doc="Hot outlet less cold inlet")
         self.hot_end_difference = variable(difference, time, doc="Hot inlet less cold outlet")
 
-        self.film = part_load.add_film(self, self.film_flows())
-
-        # Until the zones are known, these count as the right number of equations, and no solver can meet them.
+        self.film = part_load.Film(self, self.film_flows())
         self.profile = pyo.Block(time)
+        self._clear_profiles()
+
+    def _clear_profiles(self) -> None:
+        """Until the zones are known, these count as the right number of equations, and no solver can meet them."""
         for t, block in self.profile.items():
+            block.del_component("zones")
             block.zones = pyo.ConstraintList()
             for var in (*self.set_by_profile(t), self.pinch[t]):
                 block.zones.add(var == -1 * unit_of(var.parent_component().kind))
+
+    def add_off_design_laws(self) -> None:
+        super().add_off_design_laws()
+        self._clear_profiles()  # the next ones divide each zone's area by the film's share
+
+    def roles(self) -> Roles:
+        sizing = self.pinch, self.conductance, self.cold_end_difference, self.hot_end_difference
+        return [*super().roles(), *having(Role.SIZE, *sizing)]
 
     def set_by_profile(self, t: float) -> list[Any]:
         outlets = self.hot_outlet_temperature[t], self.cold_outlet_temperature[t]

@@ -60,6 +60,8 @@ class ClosedLoopData(Unit):
 
     is_underground = True
 
+    why_not_operable = "is a model of the rock over its life. Give its output as the conditions of a BrineSource"
+
     def build(self) -> None:
         super().build()
         config, time = self.config, self.time

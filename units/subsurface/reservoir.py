@@ -82,6 +82,8 @@ class Reservoir(Unit):
 
     is_underground = True
 
+    why_not_operable = "is a model of the rock over its life. Give its output as the conditions of a BrineSource"
+
     def build(self) -> None:
         super().build()
         config, rock, time = self.config, require_rock(self), self.time
