@@ -4,6 +4,7 @@ import copy
 from contextlib import suppress
 from functools import partial
 from itertools import islice
+from operator import is_
 from types import CellType, FunctionType
 from typing import TypeVar, cast
 
@@ -42,9 +43,9 @@ def _rebind_members(holder: object, memo: Memo) -> None:
 
 def _rebound(value: T, memo: Memo) -> T:
     """The value itself, unless it is or holds a closure."""
-    if type(value) is tuple:
+    if isinstance(value, tuple) and value.__class__ is tuple:
         members = tuple(_rebound(member, memo) for member in value)
-        return value if all(new is old for new, old in zip(members, value, strict=True)) else cast(T, members)
+        return cast(T, value if all(map(is_, members, value)) else members)
     if type(value) is partial:
         arguments = (_rebound(argument, memo) for argument in value.args)
         return cast(T, partial(_rebound(value.func, memo), *arguments, **value.keywords))
