@@ -46,7 +46,7 @@ def _rebound(value: T, memo: Memo) -> T:
     if isinstance(value, tuple) and value.__class__ is tuple:
         members = tuple(_rebound(member, memo) for member in value)
         return cast(T, value if all(map(is_, members, value)) else members)
-    if type(value) is partial:
+    if isinstance(value, partial):
         arguments = (_rebound(argument, memo) for argument in value.args)
         return cast(T, partial(_rebound(value.func, memo), *arguments, **value.keywords))
     if not isinstance(value, FunctionType) or not (value.__closure__ or value.__defaults__):
