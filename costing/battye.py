@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
@@ -14,7 +14,7 @@ from fumarole.costing import correlations, whole_plants
 from fumarole.costing.equipment import GengeoField
 from fumarole.costing.inputs import Input
 from fumarole.costing.method import Costs
-from fumarole.costing.purchases import Purchase
+from fumarole.costing.purchases import ScaledPurchase
 from fumarole.costing.whole_plants import REFERENCE_POWER, WholePlant, declare_plant_prices
 from fumarole.errors import InputError
 from fumarole.modelling.algebra import Term, clipped, positive_part, shared
@@ -25,8 +25,6 @@ from fumarole.properties.moist_air import MoistAirData
 from fumarole.units.correlations.battye_plant import FLASH_PARASITIC_SHARE, EqualExergy
 from fumarole.units.correlations.flash_estimate import condensing_temperature, estimate_flash
 
-BattyeCosting: Any
-
 _SIZE_EXPONENTS, _OTHER_EXPONENT = {"turbine": 1.0, "air_cooler": 0.8}, 0.6
 # Above this exergy, which 191 degC brine has at 10 degC, an ORC costs no less and is recuperated.
 _LAST_EXERGY, _LAST_TEMPERATURE = 176e3, q.ZERO_CELSIUS + 191
@@ -36,7 +34,7 @@ _SIZES = (50e6, 100e6)
 
 
 def interpolated(points: Sequence[tuple[float, float]], at: Term) -> Term:
-    """Straight between points of exergy and cost, and flat beyond them."""
+    """The cost at an exergy: linear between the points, and constant beyond them."""
     pieces = pairwise(sorted(points))
     return min(points)[1] + sum(
         (y1 - y0) / (x1 - x0) * (clipped(at, x0, x1, 10.0) - x0) for (x0, y0), (x1, y1) in pieces
@@ -53,25 +51,44 @@ class BattyeCostingData(WholePlant, GengeoField):
 
     CONFIG = GengeoField.CONFIG()
     declare_plant_prices(CONFIG)
-    CONFIG.declare("cost_points", ConfigValue(default=[], domain=list, description="The user's own"))
-    CONFIG.declare("cost_points_year", ConfigValue(defaults.BATTYE_POINTS_YEAR, int, "Of their money"))
-    CONFIG.declare("inflation_factor", ConfigValue(domain=float, description="From that year, in place of an index"))
-    CONFIG.declare("recuperation", ConfigValue(True, Bool, "Of an ORC on brine of high exergy"))
+    CONFIG.declare(
+        "cost_points",
+        ConfigValue(default=[], domain=list, description="Purchased costs by exergy, in place of GETEM's"),
+    )
+    CONFIG.declare(
+        "cost_points_year", ConfigValue(defaults.BATTYE_POINTS_YEAR, int, "Year of the cost points' dollars")
+    )
+    CONFIG.declare(
+        "inflation_factor",
+        ConfigValue(domain=float, description="Factor on the cost points, in place of a price index"),
+    )
+    CONFIG.declare("recuperation", ConfigValue(True, Bool, "Whether an ORC on brine of high exergy is recuperated"))
 
     def add_inputs(self) -> None:
         super().add_inputs()
         self.add_plant_inputs()
-        self.cost_points_size = variable(q.POWER, fixed=defaults.BATTYE_POINTS_SIZE, doc="Of the plants they are for")
-        self.inflation_factor = Input(q.NUMBER, self.config.inflation_factor, default=1.0, doc="On cost points")
-        self.share = variable(q.NUMBER, list(defaults.BATTYE_SHARES), fixed=0.0, doc="Of a plant priced whole")
+        self.cost_points_size = variable(
+            q.POWER, fixed=defaults.BATTYE_POINTS_SIZE, doc="Net power of the plants that the cost points are for"
+        )
+        self.inflation_factor = Input(
+            q.NUMBER,
+            self.config.inflation_factor,
+            default=1.0,
+            doc="Factor on the cost points, in place of a price index",
+        )
+        self.share = variable(
+            q.NUMBER, list(defaults.BATTYE_SHARES), fixed=0.0, doc="Each item's share of a plant that is priced whole"
+        )
         self.share.set_values(defaults.BATTYE_SHARES)
         for name, value in defaults.BATTYE.items():
-            self.add_component(name, variable(q.NUMBER, fixed=value, doc="With a recuperator"))
+            self.add_component(
+                name, variable(q.NUMBER, fixed=value, doc="Factor on this equipment's cost in a recuperated ORC")
+            )
 
     def plant_costs(self) -> Costs:
-        self._air_limit: list[Any] = []
+        self._air_limit: list[Term] = []
         if self.config.plant_prices == "equipment":
-            return self.equipment_costs()
+            return self.costs_by_sizes()
         exergy, temperature, air = self._conditions()
         self.expect_size("Battye's size scaling", *_SIZES)
         points, is_binary = self.config.cost_points, self.inventory.cycle == "binary"
@@ -98,7 +115,7 @@ class BattyeCostingData(WholePlant, GengeoField):
         self.define("purchased_cost", q.COST_PER_POWER, 1e3 * sum(bought.values()) / self.plant_size())
         return {item: self.installation_factor * cost for item, cost in bought.items()}
 
-    def _conditions(self) -> tuple[Term, Term, Any]:
+    def _conditions(self) -> tuple[Term, Term, Term]:
         """The brine's exergy, the temperature of equal exergy at 10 degC, and the air's temperature."""
         flowsheet, brine = self.flowsheet(), self.inventory.brine("Battye's plant cost")
         airs = [block for block in flowsheet.component_data_objects(pyo.Block) if isinstance(block, MoistAirData)]
@@ -109,14 +126,14 @@ class BattyeCostingData(WholePlant, GengeoField):
         return number(found.exergy), number(found.temperature), air
 
     def _orc(self, temperature: Term) -> Costs:
-        """Purchased, for each kW."""
+        """The purchased cost of an ORC for each kW."""
         self.notes.append("The cost points are GETEM's binary correlation, as the report's own are not published.")
         temperature = shared(temperature - positive_part(temperature - _LAST_TEMPERATURE, 0.5))
         self.expect_binary(temperature)
         installed = whole_plants.binary_cost(temperature) * self.prices("power_plant", defaults.GETEM_YEAR)
         return {"plant": installed / whole_plants.INSTALLATION["binary"]}
 
-    def _flash(self, temperature: Term, air: Any) -> Costs:
+    def _flash(self, temperature: Term, air: Term) -> Costs:
         self.notes.append(
             "The cost points are a typical flash plant at SAM's prices with Astolfi's air cooler, as the report's own "
             "are not published."
@@ -131,7 +148,7 @@ class BattyeCostingData(WholePlant, GengeoField):
         area = conductance / defaults.STEAM_AIR_COOLER_HEAT_TRANSFER["condensing"]
         bought = [
             *whole_plants.steam_equipment(estimate, gross),
-            Purchase("air_cooler", "", correlations.AIR_COOLER, area),
+            ScaledPurchase("air_cooler", "", correlations.AIR_COOLER, area),
         ]
         return self.buy(bought, 1e3 / REFERENCE_POWER)
 
@@ -158,3 +175,7 @@ class BattyeCostingData(WholePlant, GengeoField):
                 f"{q.TEMPERATURE.show(air)} cannot do. Lower site.air_temperature, or use a flowsheet."
             )
             checks.hold("air_cooling", min(pinch - _LEAST_PINCH, 0.0), 0.0, message)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    BattyeCosting = BattyeCostingData

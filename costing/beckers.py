@@ -1,6 +1,6 @@
 """The ``beckers`` cost method for closed loops (Beckers et al. 2023). Its prices belong to no stated year."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
@@ -17,8 +17,6 @@ from fumarole.modelling.minmax import ExactMaximum
 from fumarole.modelling.variables import number, variable
 from fumarole.units.common.plant_totals import totals
 
-BeckersCosting: Any
-
 
 @declare_process_block_class("BeckersCosting")
 class BeckersCostingData(CostMethod):
@@ -34,10 +32,14 @@ class BeckersCostingData(CostMethod):
     def add_inputs(self) -> None:
         for name, value in defaults.BECKERS_FINANCE.items():
             self.component(name).fix(value)
-        self.drilling_cost = variable(q.COST_PER_LENGTH, fixed=defaults.BECKERS_DRILLING, doc="Of a metre")
-        self.diameter_exponent = variable(q.NUMBER, fixed=0.0, doc="Of that price")
-        self.plant_cost = Input(q.COST_PER_POWER, doc="For its peak output")
-        self.peak_output = variable(q.POWER, doc="Heat, or power before pumping")
+        self.drilling_cost = variable(
+            q.COST_PER_LENGTH, fixed=defaults.BECKERS_DRILLING, doc="Cost of drilling one metre"
+        )
+        self.diameter_exponent = variable(
+            q.NUMBER, fixed=0.0, doc="Exponent of the bore's diameter in the drilling cost"
+        )
+        self.plant_cost = Input(q.COST_PER_POWER, doc="Cost of the plant for each kW of peak output")
+        self.peak_output = variable(q.POWER, doc="Greatest heat, or greatest power before pumping")
 
     def assume_defaults(self) -> None:
         super().assume_defaults()
@@ -52,7 +54,7 @@ class BeckersCostingData(CostMethod):
         return {"plant": number(self.plant_cost) * number(self.peak_output) / 1e3}
 
     def field_costs(self, field: Field) -> Costs:
-        if self.inventory.loop is None:
+        if not self.inventory.loops:
             raise InputError("The beckers method prices a closed loop, and this flowsheet has none.")
 
         def metres(length: Term, diameter: Term) -> Term:
@@ -66,3 +68,7 @@ class BeckersCostingData(CostMethod):
 
     def yearly_costs(self) -> Costs:
         return {"operation": self.om_fraction * self.sum_of(*defaults.PLANT_ITEMS)}
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    BeckersCosting = BeckersCostingData

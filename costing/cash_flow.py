@@ -20,7 +20,7 @@ MACRS = (0.20, 0.32, 0.192, 0.1152, 0.1152, 0.0576)  # the US schedule for five-
 
 
 def in_year(series: Series, year: int) -> Term:
-    """``year`` counts from 0."""
+    """A series' figure in one year, counted from 0."""
     return series[year] if isinstance(series, list) else series
 
 
@@ -59,7 +59,7 @@ class Life:
         return [*[1.0] * (self.years - 1), shared(self.annuity(self.length - self.years + 1) / self.annuity(1))]
 
     def present_value(self, payments: Sequence[Term], growth: Term | None = None) -> Term:
-        """Of payments a year apart, at the time of the first."""
+        """The value of payments a year apart, at the time of the first."""
         growth = self.growth if growth is None else growth
         return sum(payment * growth**-year for year, payment in enumerate(payments))
 
@@ -76,7 +76,7 @@ class Life:
         return (sum(series[:-1]) + (self.length - self.years + 1) * series[-1]) / self.length
 
     def escalated(self, series: Series, rate: Term) -> list[Term]:
-        """The first year is at the stated price."""
+        """A series that rises at a yearly rate, from its stated value in the first year."""
         growth = shared(1 + rate)
         return [in_year(series, year) * growth**year for year in range(self.years)]
 
@@ -112,7 +112,7 @@ class Funding:
 
     @cached_property
     def write_offs(self) -> list[float]:
-        """Shares of the capital. What is left goes in the last period."""
+        """The share of the capital that is depreciated in each period. What is left goes in the last."""
         count = self.life.years
         straight = self.depreciation_years * self.per_year if self.depreciation_years else count
         shares = {
@@ -127,7 +127,7 @@ class Funding:
         return self.per_year / self.life.annuity(self.life.length) / self.advance
 
     def charge_rate(self) -> Term:
-        """The same with both."""
+        """The yearly revenue, for each dollar of capital, that repays it after tax and the time to build."""
         life = self.life
         spent = life.present_value(self.spending) * life.growth**self.building
         saved = (self.tax_credit + self.tax_rate * life.present_value(self.write_offs)) / life.growth
@@ -152,7 +152,7 @@ class Funding:
         return periods
 
     def returns(self, flows: Sequence[float]) -> dict[str, float | None]:
-        """``irr`` is compounded as the discount rate is."""
+        """The rate of return and the payback time of some flows. The rate is compounded as the discount rate is."""
         rate, periods = rate_of_return(flows), payback_time(flows)
         return {"irr": rate and rate * self.per_year, "payback": periods and periods / self.per_year}
 
@@ -191,7 +191,7 @@ def payback_time(flows: Sequence[float]) -> float | None:
 
 
 def smooth_payback_time(flows: Sequence[Term], building: int) -> Term:
-    """The same for an optimiser, where every year of operation earns. Past the last, that year is continued."""
+    """A smooth payback time for the optimiser, if every year of operation earns. The last year is continued."""
     times = [float(building)]
     for year in range(building + 1, len(flows)):
         needed = shared(-sum(flows[:year]) / flows[year])
@@ -200,7 +200,7 @@ def smooth_payback_time(flows: Sequence[Term], building: int) -> Term:
 
 
 def effective_rate(rate: Term, period: str) -> Term:
-    """For a whole year, of a rate that is compounded in each period."""
+    """The effective yearly rate of a nominal rate that is compounded in each period."""
     count = PERIODS[period]
     return rate if count == 1 else shared((1 + rate / count) ** count - 1)
 

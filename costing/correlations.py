@@ -39,7 +39,7 @@ class Correlation:
         return soft_maximum(1.0, size / self.largest) if math.isfinite(self.largest) else 1.0
 
     def cost(self, size: Term, prices: Prices, trains: Term | None = None) -> Term:
-        """Without units. The power law is rounded off at zero, where it is vertical."""
+        """The purchased cost, without units. The power law is rounded off at zero, where it is vertical."""
         trains = self.trains(size) if trains is None else trains
         if self.idle:
             scaled = power_law(shared(size / trains), self.exponent, self.idle)
@@ -100,4 +100,4 @@ TOWER_FITS = {
     "wet": (TowerFit(5580, 0, -17.7, 196), TowerFit(4080, -0.0154, -12.4)),
     "dry": (TowerFit(7310, d=1230), TowerFit(1910)),
 }
-FOR_CO2 = {"turbine": 1.2, "pump": 2.09, "tower": 1.2}  # genGEO's factors
+FOR_CO2 = {"turbine": 1.2, "pump": 2.09, "tower": 1.2}  # genGEO's factors on equipment for CO2

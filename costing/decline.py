@@ -66,7 +66,7 @@ def temperature_decline(
 
 @cache
 def _replacements(years: int) -> Kernel:
-    """How many have been made by the middle of each year. Each is phased in over about a year."""
+    """The replacements made by the middle of each year. Each is phased in over about a year."""
 
     def rule(algebra: Algebra, lasts: Term, length: Term) -> list[Term]:
         def step(time: Term) -> Term:

@@ -1,6 +1,6 @@
 """The ``equipment`` cost method: each item priced by its size, in genGEO's frame."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, In
@@ -10,31 +10,37 @@ from fumarole.costing import correlations, gengeo_field
 from fumarole.costing.inputs import Input
 from fumarole.costing.inventory import Field
 from fumarole.costing.method import CostMethod, Costs
-from fumarole.costing.purchases import field_pumps
-from fumarole.errors import InputError
+from fumarole.costing.registry import PriceList
+from fumarole.costing.unit_prices import BY_POWER, STANDARD
 from fumarole.modelling.algebra import Term
-from fumarole.modelling.structure import label
 from fumarole.modelling.variables import number, variable
 from fumarole.quantities import LENGTH, MONEY, NUMBER
-from fumarole.units.correlations.loop_plants import LoopPlant
-
-EquipmentCosting: Any
 
 
 class GengeoField(CostMethod):
     """Prices the field as genGEO does. A brownfield has its injectors, permits and exploration already."""
 
     CONFIG = CostMethod.CONFIG()
-    CONFIG.declare("well_curve", ConfigValue("baseline", In(("baseline", "ideal")), "Today's drilling, or the best"))
-    CONFIG.declare("development", ConfigValue("greenfield", In(("greenfield", "brownfield")), "What there is"))
+    CONFIG.declare(
+        "well_curve",
+        ConfigValue("baseline", In(("baseline", "ideal")), "Cost curve of wells: today's drilling, or ideal"),
+    )
+    CONFIG.declare(
+        "development",
+        ConfigValue(
+            "greenfield",
+            In(("greenfield", "brownfield")),
+            "Greenfield, or a brownfield whose injectors and permits exist",
+        ),
+    )
 
     def add_inputs(self) -> None:
-        self.success_rate = Input(NUMBER, doc="Of drilling")
+        self.success_rate = Input(NUMBER, doc="Share of the drilled wells that succeed")
 
     def assume_defaults(self) -> None:
         super().assume_defaults()
         rock = "hydrothermal" if self.config.stimulation == "none" else "stimulated"
-        rock = "sedimentary" if rock == "hydrothermal" and self.inventory.ground is not None else rock
+        rock = "sedimentary" if rock == "hydrothermal" and self.inventory.grounds else rock
         self.success_rate.assume(defaults.DRILLING_SUCCESS_RATE[rock])
 
     def field_costs(self, field: Field) -> Costs:
@@ -51,7 +57,7 @@ class GengeoField(CostMethod):
             "wells": producers * self.define("well_cost", MONEY, well(field.depth, field.is_co2)),
             "piping": gengeo_field.piping(prices, field.pipe_length, field.pipe_diameter),
         }
-        if self.inventory.loop is not None:
+        if self.inventory.loops:
             length, bore = field.laterals
             further = [gengeo_field.well(prices, field.depth + metre, bore, curve, field.is_co2) for metre in (0, 1)]
             costs["wells"] += length * (further[1] - further[0]) * self.drilling_factor / self.success_rate
@@ -70,9 +76,6 @@ class GengeoField(CostMethod):
             costs["exploration"] = gengeo_field.exploration(prices, well(field.depth, False), field.is_co2, side)
         return costs
 
-    def pump_costs(self, field: Field) -> Costs:
-        return self.buy(list(field_pumps(self.inventory, field)), correlations.INSTALLATION)
-
 
 @declare_process_block_class("EquipmentCosting")
 class EquipmentCostingData(GengeoField):
@@ -80,14 +83,26 @@ class EquipmentCostingData(GengeoField):
 
     CONFIG = GengeoField.CONFIG()
     CONFIG.declare(
-        "plant_prices", ConfigValue("equipment", In(("equipment", "gengeo")), "gengeo prices machines by power alone")
+        "plant_prices",
+        ConfigValue(
+            "equipment",
+            In(("equipment", "gengeo")),
+            "Prices of turbines and pumps: by their sizes, or genGEO's by power alone",
+        ),
     )
 
     def add_inputs(self) -> None:
         super().add_inputs()
-        self.installation_factor = variable(NUMBER, fixed=correlations.INSTALLATION, doc="Installed over purchased")
+        self.installation_factor = variable(
+            NUMBER, fixed=correlations.INSTALLATION, doc="Installed cost over purchased cost"
+        )
+
+    def price_lists(self) -> list[PriceList]:
+        return [BY_POWER, STANDARD] if self.config.plant_prices == "gengeo" else [STANDARD]
 
     def plant_costs(self) -> Costs:
-        for plant in [*self.inventory.fitted, *(unit for unit in self.inventory.units if isinstance(unit, LoopPlant))]:
-            raise InputError(f"{label(plant)} is only a curve, with no equipment to price. Use its own cost method.")
-        return self.buy(self.equipment(self.config.plant_prices), self.installation_factor)
+        return self.equipment_costs(self.installation_factor)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    EquipmentCosting = EquipmentCostingData

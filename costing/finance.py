@@ -1,10 +1,10 @@
 """From capital, yearly costs and output to the cost of energy and the return. All cost methods share it."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, get_args
 
 import pyomo.environ as pyo
-from idaes.core import ProcessBlockData
+from idaes.core import FlowsheetBlockData, ProcessBlockData
 from pyomo.common.config import ConfigValue, In, NonNegativeInt, PositiveInt
 
 from fumarole import defaults
@@ -55,33 +55,61 @@ class Finance(SolveHooks, ProcessBlockData):
     """
 
     CONFIG = ProcessBlockData.CONFIG()
-    CONFIG.declare("electricity_price", ConfigValue(domain=float, description="In USD/MWh; gives npv"))
-    CONFIG.declare("heat_price", ConfigValue(domain=float, description="In USD/MWh of heat"))
-    CONFIG.declare("levelising", ConfigValue("capital_recovery", In(get_args(defaults.Levelising)), "Of capital"))
-    CONFIG.declare("payments", ConfigValue("end", In(get_args(defaults.Payments)), "When in each period"))
-    CONFIG.declare("period", ConfigValue("year", In(tuple(defaults.PERIODS)), "Of payments and of compounding"))
-    CONFIG.declare("construction_time", ConfigValue(0, NonNegativeInt, "In whole years"))
-    CONFIG.declare("depreciation", ConfigValue("straight_line", In(get_args(defaults.Depreciation)), "For tax"))
-    CONFIG.declare("depreciation_time", ConfigValue(domain=PositiveInt, description="Years; by default the lifetime"))
+    CONFIG.declare(
+        "electricity_price", ConfigValue(domain=float, description="Price of electricity in USD/MWh, which npv needs")
+    )
+    CONFIG.declare("heat_price", ConfigValue(domain=float, description="Price of heat in USD/MWh"))
+    CONFIG.declare(
+        "levelising",
+        ConfigValue(
+            "capital_recovery", In(get_args(defaults.Levelising)), "How capital is turned into a yearly charge"
+        ),
+    )
+    CONFIG.declare(
+        "payments",
+        ConfigValue(
+            "end", In(get_args(defaults.Payments)), "Whether payments fall at the start or the end of a period"
+        ),
+    )
+    CONFIG.declare("period", ConfigValue("year", In(tuple(defaults.PERIODS)), "Period of payments and of compounding"))
+    CONFIG.declare("construction_time", ConfigValue(0, NonNegativeInt, "Time to build, in whole years"))
+    CONFIG.declare(
+        "depreciation",
+        ConfigValue("straight_line", In(get_args(defaults.Depreciation)), "Schedule of depreciation for tax"),
+    )
+    CONFIG.declare(
+        "depreciation_time",
+        ConfigValue(domain=PositiveInt, description="Years of depreciation; by default the lifetime"),
+    )
 
     def build(self) -> None:
         super().build()
-        self.discount_rate = variable(q.RATE, fixed=defaults.DISCOUNT_RATE, doc="Per year")
-        self.lifetime = variable(q.YEARS, fixed=defaults.LIFETIME, doc="Of operation")
-        self.capacity_factor = variable(q.NUMBER, fixed=defaults.CAPACITY_FACTOR, doc="Share of the year at output")
-        self.fixed_charge_rate = variable(q.RATE, fixed=defaults.FIXED_CHARGE_RATE, doc="Yearly, of capital")
-        self.electricity_price = Input(q.COST_PER_ENERGY, self.config.electricity_price, doc="Of power")
-        self.heat_price = Input(q.COST_PER_ENERGY, self.config.heat_price, doc="Of heat")
-        self.price_escalation = variable(q.RATE, fixed=0.0, doc="Of both prices")
-        self.cost_escalation = variable(q.RATE, fixed=0.0, doc="Of the yearly costs")
-        self.tax_rate = variable(q.NUMBER, fixed=0.0, doc="On income")
-        self.tax_credit = variable(q.NUMBER, fixed=0.0, doc="Share of capital, in the first year of operation")
-        self.capital_cost = variable(q.MONEY, doc="Of the plant and the field")
+        self.discount_rate = variable(q.RATE, fixed=defaults.DISCOUNT_RATE, doc="Yearly discount rate")
+        self.lifetime = variable(q.YEARS, fixed=defaults.LIFETIME, doc="Years of operation")
+        self.capacity_factor = variable(
+            q.NUMBER, fixed=defaults.CAPACITY_FACTOR, doc="Share of the year that the plant runs"
+        )
+        self.fixed_charge_rate = variable(
+            q.RATE, fixed=defaults.FIXED_CHARGE_RATE, doc="Yearly charge as a share of capital"
+        )
+        self.electricity_price = Input(q.COST_PER_ENERGY, self.config.electricity_price, doc="Price of electricity")
+        self.heat_price = Input(q.COST_PER_ENERGY, self.config.heat_price, doc="Price of heat")
+        self.price_escalation = variable(q.RATE, fixed=0.0, doc="Yearly rise of the prices of electricity and heat")
+        self.cost_escalation = variable(q.RATE, fixed=0.0, doc="Yearly rise of the costs of operation")
+        self.tax_rate = variable(q.NUMBER, fixed=0.0, doc="Tax rate on income")
+        self.tax_credit = variable(
+            q.NUMBER, fixed=0.0, doc="Tax credit in the first year of operation, as a share of capital"
+        )
+        self.capital_cost = variable(q.MONEY, doc="Capital cost of the plant and the field")
         # The bounds keep the solver from passing through zero output to a negative cost of energy.
-        self.output = variable(q.POWER, ["mean", "levelised"], bounds=(1.0, None), doc="Net power, or else heat")
+        self.output = variable(
+            q.POWER, ["mean", "levelised"], bounds=(1.0, None), doc="Mean and levelised net power, or else heat"
+        )
         time = self.flowsheet().time
         for name in ("gross_power", "net_power", "heat"):
-            self.add_component(f"mean_{name}", variable(q.POWER, time, doc="Over the life, where the field declines"))
+            self.add_component(
+                f"mean_{name}", variable(q.POWER, time, doc="Mean output over the life, where the field declines")
+            )
         for name in q.ECONOMIC[1:]:
             self.add_component(name, variable(q.SUMMARY[name]))
         self._results: list[str] = []
@@ -91,18 +119,18 @@ class Finance(SolveHooks, ProcessBlockData):
         self._asked: dict[str, bool] = {}  # whether each input that shaped the equations was given
 
     def is_given(self, var: Input) -> bool:
-        """For a choice between equations, which are written again if the answer changes."""
+        """Whether an input is given. The equations are written again if the answer changes."""
         self._asked[var.local_name] = var.is_given
         return var.is_given
 
     @property
     def _length(self) -> float:
-        """A free lifetime has no value until it is started."""
+        """The lifetime in years, or its default while a free one has no value yet."""
         return defaults.LIFETIME if self.lifetime.value is None else self.lifetime.value
 
     @property
     def life(self) -> Life:
-        """In years."""
+        """The project's life, with a year as the period of discounting."""
         effective = cash_flow.effective_rate(self.discount_rate, self.config.period)
         return Life(effective, number(self.lifetime), cash_flow.whole_years(self._length))
 
@@ -195,11 +223,11 @@ class Finance(SolveHooks, ProcessBlockData):
             return self.fixed_charge_rate
         return funding.recovery_rate()
 
-    def capital_items(self) -> dict[str, Any]:
+    def capital_items(self) -> dict[str, pyo.Var]:
         """The variables that add up to the capital cost."""
         raise NotImplementedError
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, pyo.Var]:
         means = {key: self.component(f"mean_{key}") for key in self._changing}
         return means | {name: self.component(name) for name in ("capital_cost", *self._results)}
 
@@ -223,7 +251,7 @@ class Finance(SolveHooks, ProcessBlockData):
         return "lcoe" in self._results and self.lcoe.value < 0
 
     def _least_output(self) -> float:
-        """In W. A built plant may run at any load."""
+        """The least output in W that counts as a plant. Frozen units may run at any load, so they set none."""
         units = [unit for unit in units_of(self.flowsheet()) if isinstance(unit, Unit) and not unit.is_frozen]
         flows = [
             state.flow_mass.value for unit in units if unit.ends_at_wellhead for state in unit.outlet_state.values()
@@ -268,7 +296,7 @@ class Finance(SolveHooks, ProcessBlockData):
                 "That power is counted as negative sales, where an owner would shut down."
             )
         charge, energy = value(self._charge[0]), value(self.energy)
-        report.omitted += ["lcoe"] * self._is_paid_by_heat
+        report.omitted += ["lcoe"] if self._is_paid_by_heat else []
         report.costs = {item: figure_of(var) for item, var in self.capital_items().items()}
         yearly = {item: cost for item, term in self.yearly.items() if (cost := value(term)) or item != "other_costs"}
         parts = {item: charge * cost.value for item, cost in report.costs.items()} | yearly
@@ -296,7 +324,7 @@ def _sum(life: Life, *terms: Series) -> Series:
     return [sum(in_year(series, year) for series in terms) for year in range(life.years)]
 
 
-def check_sells(flowsheet: Any) -> None:
+def check_sells(flowsheet: FlowsheetBlockData) -> None:
     plant = totals(flowsheet)
     if not plant.makes_power and not plant.makes_heat:
         raise InputError("Costing needs a turbine or a heat offtake. Add it after the units.")

@@ -4,6 +4,7 @@ import operator
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.costing import decline
 from fumarole.costing.cash_flow import Life, Series, in_year
@@ -21,15 +22,16 @@ if TYPE_CHECKING:
 
 
 class Forecast:
-    """Of a method whose capital has its equations. It adds the figures of any decline to that method."""
+    """The yearly outlook of a method whose capital is priced. It adds the figures of any decline to that method."""
 
     def __init__(self, method: "CostMethod", life: Life) -> None:
         self._method, self._cools = method, method.is_given(method.temperature_decline)
-        self._temperatures: Series | None = None  # of production
+        self._temperatures: Series | None = None  # the production temperature in each year
         plant = totals(method.flowsheet())
         totalled = plant.gross_power, plant.net_power, plant.plant_power, plant.heat
         series = [method.inventory.series(var, life) for var in totalled]
-        costs: dict[str, Series] = {**method.yearly_costs(), "other_costs": number(method.other_costs)}
+        costs: dict[str, Series] = {**method.checked(method.yearly_costs(), defaults.YEARLY_ITEMS, q.COST_PER_YEAR)}
+        costs["other_costs"] = costs.get("other_costs", 0) + number(method.other_costs)
         flow: Series = 1.0
         warmth: Series = 1.0
         reservoir = shared(method.reservoir_cost())
@@ -62,7 +64,7 @@ class Forecast:
     def _temperature_decline(self, life: Life, reservoir: Term) -> tuple[Series, Series]:
         """The share of the output that is left, and the cost of new reservoirs."""
         method, inventory, rate = self._method, self._method.inventory, self._method.temperature_decline
-        temperature = shared(inventory.temperature("resource.temperature_decline"))
+        temperature = shared(inventory.temperature(label(rate)))
         curve = effectiveness.BINARY if inventory.cycle == "binary" else effectiveness.FLASH[inventory.flashes]
         lasts = method.define("reservoir_life", q.YEARS, decline.reservoir_life(temperature, rate, curve))
         correlation = f"{curve.name}, which the temperature decline follows,"
@@ -82,7 +84,7 @@ class Forecast:
 
     def describe(self, report: "Report") -> None:
         if self._cools:  # each point loses the same share of its degrees Celsius
-            inventory, purpose = self._method.inventory, "resource.temperature_decline"
+            inventory, purpose = self._method.inventory, label(self._method.temperature_decline)
             fresh = report.value(inventory.temperature(purpose)) - q.ZERO_CELSIUS
             left = (self._method.mean_temperature.value - q.ZERO_CELSIUS) / fresh
             for t, var in inventory.brine(purpose).parent_block().temperature.items():

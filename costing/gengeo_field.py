@@ -12,7 +12,7 @@ _MONITORING_DIAMETER, _CHARACTERISATION_WELLS = 0.216, 2
 
 
 def well(prices: Prices, depth: Term, diameter: Term, curve: str = "baseline", is_co2: bool = False) -> Term:
-    """One well, successful or not. The ideal curve's coefficients are those of genGEO's code."""
+    """The cost of one well, successful or not. The ideal curve's coefficients are those of genGEO's code."""
     by_length = 0.105 * depth + 1776 * diameter if curve == "baseline" else 1290 * diameter - 62.2
     for_co2 = 265 * diameter + 133 if is_co2 else 0.0
     return _BELOW_GROUND * prices("oil_gas_well", 2002) * (depth * (by_length + for_co2) + 275_300)
@@ -23,12 +23,12 @@ def piping(prices: Prices, length: Term, diameter: Term) -> Term:
 
 
 def stimulation(prices: Prices, wells: Term) -> Term:
-    """The source names no index for it, so it has that of wells."""
+    """The cost of stimulating wells. The source names no price index for it, so it has that of wells."""
     return _BELOW_GROUND * prices("oil_gas_well", 2002) * 715_000 * wells
 
 
 def _monitored_area(patterns_per_side: int) -> float:
-    """In square kilometres: one for each pattern, and 800 m around them."""
+    """The area that is monitored for CO2, in square kilometres: one for each pattern, and 800 m around them."""
     return (patterns_per_side + 1.6) ** 2
 
 

@@ -1,6 +1,6 @@
 """The ``getem`` cost method (Entingh et al. 2006, chapters 4 and 5). Its own prices are in dollars of 2004."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
@@ -21,9 +21,7 @@ from fumarole.units.common.plant_totals import totals
 from fumarole.units.correlations import effectiveness
 from fumarole.units.correlations.flash_estimate import estimate_flash
 
-GetemCosting: Any
-
-WELL_CURVES = {"low": 1.088e-4, "median": 1.491e-4, "high": 1.893e-4}  # per foot
+WELL_CURVES = {"low": 1.088e-4, "median": 1.491e-4, "high": 1.893e-4}  # exponents, per foot of depth
 DOWNHOLE_PUMPS = {"lineshaft": (300e3, 4.0), "submersible": (250e3, 3.0)}  # dollars, and years of life
 _SIZE_EXPONENTS, _LEAST_SIZES = {"binary": 0.8, "flash": 0.75}, {"binary": 5e6, "flash": 10e6}
 _LARGEST_SIZE = 100e6  # ours: the manual expects a larger plant to be built as several
@@ -31,12 +29,12 @@ _FIELD_SHARE_OF_OPERATORS = 0.25
 
 
 def well_cost(depth: Term, curve: str) -> Term:
-    """In dollars of 2004, for a depth in metres."""
+    """The cost of a well in dollars of 2004, for a depth in metres."""
     return 580_000 * pyo.exp(WELL_CURVES[curve] * depth / q.FOOT)
 
 
 def wages(power: Term, cycle: str | None) -> tuple[Term, Term]:
-    """Of the operators and of the other staff, in dollars of 2002 a year with overhead. They are SAM's."""
+    """SAM's wages of the operators and of the other staff, in dollars of 2002 a year with overhead."""
     megawatts, crafts = shared(power / 1e6), 0.13 if cycle == "flash" else 0.15
     others = crafts * (24 + 24 + 17.5) + 0.075 * (40 + 30 + 12)
     return 1.8 * 0.25 * megawatts**0.525 * 8760 * 20, 1.8 * others * megawatts**0.65 * 2000
@@ -53,10 +51,17 @@ class GetemCostingData(WholePlant):
     CONFIG.get("year").set_default_value(GETEM_YEAR)
     CONFIG.get("levelising").set_default_value("fixed_charge_rate")
     declare_plant_prices(CONFIG)
-    CONFIG.declare("well_curve", ConfigValue("median", In(WELL_CURVES), "How hard the drilling is"))
-    CONFIG.declare("pump_type", ConfigValue("lineshaft", In(DOWNHOLE_PUMPS), "Of the production pumps"))
-    CONFIG.declare("gas_fraction", ConfigValue(domain=float, description="Of the brine, for a flash plant"))
-    CONFIG.declare("om_fraction", ConfigValue(domain=float, description="Of all capital, in place of GETEM's O&M"))
+    CONFIG.declare(
+        "well_curve", ConfigValue("median", In(WELL_CURVES), "Cost curve of wells, by how hard the drilling is")
+    )
+    CONFIG.declare("pump_type", ConfigValue("lineshaft", In(DOWNHOLE_PUMPS), "Type of the production pumps"))
+    CONFIG.declare(
+        "gas_fraction", ConfigValue(domain=float, description="Mass fraction of gas in a flash plant's brine")
+    )
+    CONFIG.declare(
+        "om_fraction",
+        ConfigValue(domain=float, description="Yearly O&M as a share of capital, in place of GETEM's own"),
+    )
 
     def add_inputs(self) -> None:
         self.add_plant_inputs()
@@ -68,9 +73,9 @@ class GetemCostingData(WholePlant):
             self.om_fraction.fix(config.om_fraction)
         for name, value in defaults.GETEM.items():
             self.add_component(name, variable(q.POWER if name == "power_found" else q.NUMBER, fixed=value))
-        self.success_rate = variable(q.NUMBER, fixed=1.0, doc="Of development drilling")
-        self.gas_fraction = Input(q.NUMBER, config.gas_fraction, doc="By mass")
-        self.pump_life = variable(q.YEARS, fixed=pump_life, doc="Of a production pump")
+        self.success_rate = variable(q.NUMBER, fixed=1.0, doc="Share of the development wells that succeed")
+        self.gas_fraction = Input(q.NUMBER, config.gas_fraction, doc="Mass fraction of gas in the brine")
+        self.pump_life = variable(q.YEARS, fixed=pump_life, doc="Life of a production pump")
         self._own_prices = {
             "exploration_cost": (q.MONEY, 1e6, "oil_gas_support"),
             "stimulation_cost": (q.MONEY, 250e3, "oil_gas_well"),
@@ -92,7 +97,7 @@ class GetemCostingData(WholePlant):
         if not totals(self.flowsheet()).makes_power:
             raise InputError("GETEM goes by electric power, so it cannot cost a heat plant.")
         if self.config.plant_prices == "equipment":
-            return self.equipment_costs()
+            return self.costs_by_sizes()
         temperature, cycle = shared(self.inventory.temperature("GETEM's plant cost")), str(self.inventory.cycle)
         scale = shared((self.plant_size() / REFERENCE_POWER) ** _SIZE_EXPONENTS[cycle])
         self.expect_size(f"GETEM's {cycle} size scaling", _LEAST_SIZES[cycle], _LARGEST_SIZE)
@@ -104,7 +109,7 @@ class GetemCostingData(WholePlant):
         return {"plant": scale * each * REFERENCE_POWER / 1e3}
 
     def _flash_plant(self, temperature: Term) -> Costs:
-        """Of 50 MW."""
+        """The installed costs of a flash plant of 50 MW, by item."""
         self.notes.append("The plant is priced as GETEM does, but with SAM's equipment prices in place of its own.")
         curve, estimate = (
             effectiveness.FLASH[self.inventory.flashes],
@@ -125,8 +130,10 @@ class GetemCostingData(WholePlant):
         return costs
 
     def field_costs(self, field: Field) -> Costs:
-        if self.inventory.loop is not None:
-            raise InputError('GETEM has no price for the laterals of a closed loop. Use "beckers" or "equipment".')
+        if self.inventory.loops:
+            raise InputError(
+                "GETEM has no price for the laterals of a closed loop. Give their cost, or use another cost method."
+            )
 
         def well(depth: Term) -> Term:
             self.expect("GETEM's well cost", "the depth", depth, (0.0, 11_000 * q.FOOT), q.LENGTH)
@@ -182,3 +189,7 @@ class GetemCostingData(WholePlant):
         if "production_pumps" in self.capital_items():
             costs["pump_replacement"] = self.sum_of("production_pumps") / number(self.pump_life)
         return costs
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    GetemCosting = GetemCostingData

@@ -47,7 +47,7 @@ class Prices:
         if self.year > last and self.inflation is not None:
             self.used.add("inflation")
             return series[last] * (1 + self.inflation) ** (self.year - last)
-        onwards = ", or costing.inflation to continue every index" * (self.year > last)
+        onwards = ", or costing.inflation to continue every index" if self.year > last else ""
         raise InputError(
             f"costing.year = {self.year}: the {index} price index covers only {_years(series)}. Choose such a year, "
             f"or give costing.indices.{index} (it is 1 in 2002 and {series[last]:.2f} in {last}){onwards}."

@@ -1,7 +1,5 @@
 """The inputs of a cost method that may be left out. Each is given by an option or by fixing it, to the same effect."""
 
-from typing import Any
-
 from pyomo.common.modeling import NOTSET
 from pyomo.common.numeric_types import RegisterNumericType
 from pyomo.core.base.var import ScalarVar
@@ -36,12 +34,12 @@ class Input(ScalarVar):
         if not self.is_given:
             self.fix(_Default(default))
 
-    def fix(self, value: Any = NOTSET, skip_validation: bool = False) -> None:
+    def fix(self, value: float | type[NOTSET] = NOTSET, skip_validation: bool = False) -> None:
         self.fixed = True
         if value is not NOTSET:
             super().set_value(value, skip_validation)
 
-    def set_value(self, val: Any, skip_validation: bool = False) -> None:
+    def set_value(self, val: float | None, skip_validation: bool = False) -> None:
         """Loading a model's saved values, as IDAES's ``from_json`` does, leaves a default a default."""
         if self.is_given or not isinstance(val, int | float) or val != self.value:
             super().set_value(val, skip_validation)

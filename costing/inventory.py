@@ -1,7 +1,12 @@
 """What the cost methods read from a flowsheet, beside the sizes of its equipment."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import pyomo.environ as pyo
+from idaes.core import FlowsheetBlockData, StateBlock, UnitModelBlockData
+from pyomo.common.collections import ComponentSet
+from pyomo.network import Port
 
 from fumarole import defaults
 from fumarole.costing.cash_flow import Life, Series
@@ -21,13 +26,18 @@ from fumarole.units.subsurface.reservoir import Reservoir
 from fumarole.units.turbine import TurbineData
 from fumarole.units.well import WellData
 
+_Unit = TypeVar("_Unit")
+
 _SEPARATOR_PRESSURE = 10e5  # at which a well's steam is counted, unless the well has less
-_MOST_STEAM = 1.75 * defaults.FLOW_PER_WELL["vapour"]  # that a well may be assumed to give
+_MOST_STEAM = 1.75 * defaults.FLOW_PER_WELL["vapour"]  # the most steam that a well may be assumed to give, in kg/s
 
 
 @dataclass(frozen=True)
 class Field:
-    """The wells, pipes and pumps to be priced, as plain numbers in SI."""
+    """The wells and pipes that a cost method is to price. Each figure is a number or an expression without units.
+
+    The counts of wells need not be whole, and lengths are in metres.
+    """
 
     producers: Term
     injectors: Term
@@ -38,37 +48,60 @@ class Field:
     pipe_diameter: Term
     is_co2: bool = False
     patterns_per_side: int = 1
-    laterals: tuple[Term, Term] = (0.0, 1.0)  # their whole length, and their diameter
+    laterals: tuple[Term, Term] = (0.0, 1.0)  # a closed loop's: their whole length, and their diameter
+
+
+def combined(fields: list[Field]) -> Field:
+    """The first field with the wells of them all. It serves to count pumps and make-up wells, not to price drilling."""
+    if len(fields) == 1:
+        return fields[0]
+    producers, injectors = sum(field.producers for field in fields), sum(field.injectors for field in fields)
+    return replace(fields[0], producers=producers, injectors=injectors)
 
 
 class Inventory:
-    """The units of a flowsheet, by their part in the project."""
+    """The units of a flowsheet, by their part in the project.
 
-    def __init__(self, flowsheet: Any, units: list[Any]) -> None:
-        self.flowsheet, self.units = flowsheet, units
-        self.wells, self.sources, self.fitted = map(self._of, (WellData, GeofluidSource, FittedPlant))
-        self.turbines = self._of(TurbineData)
-        self.reservoir, self.loop = (next(iter(self._of(kind)), None) for kind in (Reservoir, ClosedLoopData))
-        self.ground = self.loop if self.reservoir is None else self.reservoir
+    ``year_shares`` gives each operating point's share of each year, if the points belong to years.
+    """
 
-    def _of(self, kind: type) -> list[Any]:
+    def __init__(
+        self, flowsheet: FlowsheetBlockData, units: list[UnitModelBlockData], year_shares: list[list[float]] | None
+    ) -> None:
+        self.flowsheet, self.units, self._year_shares = flowsheet, units, year_shares
+        self.wells, self.sources = self._of(WellData), self._of(GeofluidSource)
+        self.fitted, self.turbines = self._of(FittedPlant), self._of(TurbineData)
+        self.reservoirs, self.loops = self._of(Reservoir), self._of(ClosedLoopData)
+        self.grounds: list[Reservoir | ClosedLoopData] = [*self.reservoirs, *self.loops]  # the modelled resources
+
+    def _of(self, kind: type[_Unit]) -> list[_Unit]:
         return [unit for unit in self.units if isinstance(unit, kind)]
 
     @property
     def has_field(self) -> bool:
-        return bool(self.wells or self.sources) or self.ground is not None
+        return bool(self.wells or self.sources or self.grounds)
 
-    def mean(self, var: Any) -> Term:
+    def require_one_field(self) -> None:
+        """Refuse resources whose wells have different sizes. Sources and output curves share the method's sizes."""
+        if len(resources := [*self.grounds, *[*self.wells, *self.sources][:1]]) > 1:
+            raise InputError(
+                f"{' and '.join(map(label, resources))} are separate fields, and a cost method prices only one. "
+                "Give the cost of them all as field_cost=."
+            )
+
+    def mean(self, var: pyo.Var) -> Term:
+        """A variable's weighted mean over the operating points, without units."""
         return mean(self.flowsheet, var) / var.get_units()
 
     @property
     def flow(self) -> Term:
+        """The flow of geofluid that all the resources produce, in kg/s."""
+        first = self.flowsheet.time.first()
         drawn = sum(number(source.peak_flow) for source in self.sources)
-        if self.ground is not None:
-            drawn += self.mean(self.ground.outlet.flow_mass[self.flowsheet.time.first()])
+        drawn += sum(self.mean(ground.outlet.flow_mass[first]) for ground in self.grounds)
         return drawn + sum(self.mean(well.flow) for well in self.wells)
 
-    def doubts_on(self, flow_per_well: Any) -> list[str]:
+    def doubts_on(self, flow_per_well: pyo.Var) -> list[str]:
         """A warning, if a source's wells are counted by the flow that is usual for liquid, but give much steam."""
         usual, flow = defaults.FLOW_PER_WELL, flow_per_well.value
         states = [state for source in self.sources for state in source.outlet_state.values()]
@@ -85,30 +118,33 @@ class Inventory:
             "likely too low. Give the flow of a well, or the field's cost."
         ]
 
-    def modelled_field(self) -> Field | None:
-        if (loop := self.loop) is not None:
-            depth, diameter = number(loop.depth), number(loop.diameter)
-            laterals = loop.config.laterals * number(loop.lateral_length), number(loop.lateral_diameter)
-            wells = 1.0, float(loop.config.shape == "u_loop"), depth, depth, diameter
-            return Field(*wells, 0.0, diameter, not loop.fluid.is_water, laterals=laterals)
-        if (reservoir := self.reservoir) is None:
-            return None
+    def modelled_fields(self) -> list[Field]:
+        return [*map(self._reservoir_field, self.reservoirs), *map(self._loop_field, self.loops)]
+
+    def _loop_field(self, loop: ClosedLoopData) -> Field:
+        depth, diameter = number(loop.depth), number(loop.diameter)
+        laterals = loop.config.laterals * number(loop.lateral_length), number(loop.lateral_diameter)
+        wells = 1.0, float(loop.config.shape == "u_loop"), depth, depth, diameter
+        return Field(*wells, 0.0, diameter, not loop.fluid.is_water, laterals=laterals)
+
+    def _reservoir_field(self, reservoir: Reservoir) -> Field:
         layout, depth, diameter = reservoir.layout, number(reservoir.depth), number(reservoir.well_diameter)
         pipe = next((number(pipe.diameter) for pipe in self._of(PipelineData)), diameter)
         pipes = layout.pipe * number(reservoir.well_spacing), layout.pipe_diameter or pipe
         bores = layout.producers, layout.injectors, depth, depth, diameter
         return Field(*bores, *pipes, is_co2=not reservoir.fluid.is_water, patterns_per_side=layout.side)
 
-    def series(self, var: Any, life: Life) -> Series:
+    def series(self, var: pyo.Var, life: Life) -> Series:
         """A quantity of the operating points, in each year if they have years or are the resource's ages."""
-        if shares := getattr(self.flowsheet, "year_shares", None):
+        aged = [ground for ground in self.grounds if ground.config.lifetime is not None]
+        if shares := self._year_shares or getattr(self.flowsheet, "year_shares", None):
             yearly = [
                 shared(sum(w * number(v) for w, v in zip(year, var.values(), strict=True) if w)) for year in shares
             ]
-        elif self.ground is None or self.ground.config.lifetime is None:
+        elif not aged:
             return self.mean(var)
         else:
-            yearly = self.ground.yearly(var)
+            yearly = aged[0].yearly(var)
         if len(yearly) != life.years:
             raise InputError(f"The resource's life fills {len(yearly)} years, but the costing's lifetime {life.years}.")
         return yearly
@@ -127,18 +163,32 @@ class Inventory:
 
     @property
     def flashes(self) -> int:
-        """One, or two for any more."""
-        separators = len(self._of(SeparatorData))
-        return min(max(separators, 1, *(getattr(plant.config, "stages", 2) for plant in self.fitted)), 2)
+        """Two if any brine is flashed more than once, and else one. Trains side by side do not add up."""
+        is_staged = any(_follows_a_flash(separator) for separator in self._of(SeparatorData))
+        return max([2 if is_staged else 1, *(getattr(plant.config, "stages", 2) for plant in self.fitted)])
 
-    def brine(self, purpose: str) -> Any:
+    def brine(self, purpose: str) -> StateBlock:
         """The state of the one stream of liquid that feeds a binary or flash plant."""
         states = [source.outlet_state for source in self.sources if source.is_liquid]
-        if self.cycle is None or self.wells or len(self.sources) != 1 or not states:
+        if self.cycle is None or self.wells or self.grounds or len(self.sources) != 1 or not states:
             raise InputError(f"{purpose} needs a binary or flash plant on one source of liquid brine.")
         return states[0]
 
     def temperature(self, purpose: str) -> Term:
-        """That of the brine."""
+        """The mean temperature of the brine that feeds the plant, in K."""
         brine = self.brine(purpose)
         return self.mean(brine.parent_block().temperature)
+
+
+def _follows_a_flash(separator: SeparatorData) -> bool:
+    """Whether another separator lies upstream of this one."""
+    waiting, seen = [separator], ComponentSet([separator])
+    while waiting:
+        ports = waiting.pop().component_objects(Port, descend_into=False)
+        feeds = [arc.source.parent_block() for port in ports for arc in port.sources()]
+        feeds = [unit for unit in feeds if unit not in seen]
+        if any(isinstance(unit, SeparatorData) for unit in feeds):
+            return True
+        seen.update(feeds)
+        waiting += feeds
+    return False

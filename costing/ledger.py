@@ -11,16 +11,16 @@ from fumarole.costing.cash_flow import Funding, Life, Period, whole_years
 
 
 class Asset(NamedTuple):
-    """In dollars, and MWh and dollars a year."""
+    """A plant's capital in dollars, and its yearly energy in MWh and costs in dollars."""
 
     plant: float = 0.0  # the capital that can be resold
-    fixed: float = 0.0  # the rest
+    fixed: float = 0.0  # the capital that cannot
     energy: float = 0.0
     costs: float = 0.0
 
 
 class Tenure(NamedTuple):
-    """In periods from the first that a plant could run in."""
+    """When a plant runs, in periods from the first possible one, and the share of its cost that resale brings."""
 
     start: int = 0
     end: int | None = None

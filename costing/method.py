@@ -2,91 +2,140 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, get_args
 
 import pyomo.environ as pyo
+from idaes.core import UnitModelBlockData
+from pyomo.common.collections import ComponentMap
 from pyomo.common.config import ConfigValue, In
 
 from fumarole import defaults
 from fumarole import quantities as q
-from fumarole.costing.correlations import H2S_ABATEMENT
+from fumarole.costing.correlations import H2S_ABATEMENT, INSTALLATION
+from fumarole.costing.dependence import Dependence
 from fumarole.costing.finance import Finance, check_sells
 from fumarole.costing.forecast import Forecast
 from fumarole.costing.indices import Prices
 from fumarole.costing.inputs import Input
-from fumarole.costing.inventory import Field, Inventory
-from fumarole.costing.purchases import Purchase, purchases
-from fumarole.costing.quotes import quote
+from fumarole.costing.inventory import Field, Inventory, combined
+from fumarole.costing.purchases import Purchase, ScaledPurchase
+from fumarole.costing.quotes import in_dollars
+from fumarole.costing.registry import REGISTERED, PriceList, nothing_to_buy, price_rule, purchases_of
+from fumarole.costing.unit_prices import STANDARD, field_pumps
 from fumarole.errors import InputError, suggestion
 from fumarole.modelling.algebra import Term, shared
 from fumarole.modelling.checks import Checks
-from fumarole.modelling.hooks import replace
+from fumarole.modelling.hooks import SolveHooks, replace
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import USD, figure_of, number, unit_of, variable
 from fumarole.quantities import Kind
-from fumarole.units.base import Unit
 from fumarole.units.common.plant_totals import totals, units_of
 
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
 
-Costs = dict[str, Term]  # in dollars of the study's year, without units
-
-
-def is_foreign(unit: Any) -> bool:
-    ours = (base for base in type(unit).__mro__ if base.__module__.startswith("fumarole.units."))
-    return all(base is Unit for base in ours)
+Costs = dict[str, Term]  # by item, in dollars of the study's year: numbers, or Pyomo expressions
 
 
 class CostMethod(Finance):
     """Base of the cost methods. Add one to a flowsheet after its units.
+
+    A subclass must define :meth:`plant_costs`, and be decorated with ``declare_process_block_class``. Unless it defines
+    :meth:`field_costs` too, its users must give the field's cost. Finance, decline, multipliers, quotes and the report
+    come from this class.
 
     ``cost[item]`` is an item's installed cost, which ``multiplier[item]`` scales and :meth:`set_cost` replaces.
     Unless the field's cost is given, it is that of the wells that the flow needs, and is marked as assumed.
     """
 
     CONFIG = Finance.CONFIG()
-    CONFIG.declare("year", ConfigValue(default=defaults.COST_YEAR, domain=int, description="Of all money"))
-    CONFIG.declare("indices", ConfigValue(default={}, domain=dict, description="Price indices of that year"))
-    CONFIG.declare("inflation", ConfigValue(domain=float, description="Continues the indices past their last year"))
-    CONFIG.declare("field_cost", ConfigValue(domain=float, description="In USD"))
-    CONFIG.declare("field_cost_per_flow", ConfigValue(domain=float, description="In USD per kg/s"))
-    CONFIG.declare("placement", ConfigValue("central", In(get_args(defaults.Placement)), "Of the plant"))
-    CONFIG.declare("field_wells", ConfigValue(domain=int, description="Of a field that other plants share"))
-    CONFIG.declare("h2s_fraction", ConfigValue(domain=float, description="Of the geofluid by mass, to be abated"))
-    CONFIG.declare("injector_depth", ConfigValue(domain=float, description="In m, if it is not the producers'"))
-    CONFIG.declare("stimulation", ConfigValue("none", In(get_args(defaults.Stimulation)), "Of which wells"))
-    CONFIG.declare("flow_decline", ConfigValue(domain=float, description="Of each well, per year"))
-    CONFIG.declare("temperature_decline", ConfigValue(domain=float, description="Of the brine in degC, per year"))
+    CONFIG.declare(
+        "year",
+        ConfigValue(
+            default=defaults.COST_YEAR, domain=int, description="Year of the dollars in which all money is stated"
+        ),
+    )
+    CONFIG.declare(
+        "indices", ConfigValue(default={}, domain=dict, description="Price indices of the costing's year, by name")
+    )
+    CONFIG.declare(
+        "inflation",
+        ConfigValue(domain=float, description="Yearly rate that continues the indices past their last year"),
+    )
+    CONFIG.declare("field_cost", ConfigValue(domain=float, description="Cost of the whole field, in USD"))
+    CONFIG.declare(
+        "field_cost_per_flow", ConfigValue(domain=float, description="Cost of the field, in USD per kg/s produced")
+    )
+    CONFIG.declare(
+        "placement",
+        ConfigValue("central", In(get_args(defaults.Placement)), "Whether the plant is central or at the wellheads"),
+    )
+    CONFIG.declare(
+        "field_wells", ConfigValue(domain=int, description="Number of wells in a field that other plants share")
+    )
+    CONFIG.declare(
+        "h2s_fraction", ConfigValue(domain=float, description="Mass fraction of H2S in the geofluid, to be abated")
+    )
+    CONFIG.declare(
+        "injector_depth",
+        ConfigValue(domain=float, description="Depth of the injectors in m, if not that of the producers"),
+    )
+    CONFIG.declare("stimulation", ConfigValue("none", In(get_args(defaults.Stimulation)), "Which wells are stimulated"))
+    CONFIG.declare("flow_decline", ConfigValue(domain=float, description="Yearly decline of each well's flow"))
+    CONFIG.declare(
+        "temperature_decline",
+        ConfigValue(domain=float, description="Yearly decline of the brine's temperature in degC"),
+    )
+    CONFIG.declare(
+        "year_shares", ConfigValue(domain=list, description="For each year, each operating point's share of it")
+    )
 
     def build(self) -> None:
         super().build()
         config, items = self.config, (*defaults.COST_ITEMS, *defaults.YEARLY_ITEMS)
         self.prices = Prices(config.year, config.indices, config.inflation)
-        self.inventory = Inventory(self.flowsheet(), units_of(self.flowsheet()))
-        self.multiplier = variable(q.NUMBER, items, fixed=1.0, doc="On each item's cost")
-        self.cost = variable(q.MONEY, defaults.COST_ITEMS, doc="Installed, by item")
-        self.field_cost = Input(q.MONEY, config.field_cost, doc="As a sum")
-        self.field_cost_per_flow = Input(q.COST_PER_FLOW, config.field_cost_per_flow, doc="For each kg/s produced")
-        self.depth = variable(q.LENGTH, fixed=defaults.WELL_DEPTH, doc="Of the wells")
-        self.injector_depth = Input(q.LENGTH, config.injector_depth, doc="If it differs")
-        self.well_diameter = variable(q.LENGTH, fixed=defaults.WELL_DIAMETER, doc="Of every well")
-        self.flow_per_well = Input(q.MASS_FLOW, doc="Of a source's producers")
-        self.injectors_per_producer = variable(q.NUMBER, fixed=defaults.INJECTORS_PER_PRODUCER, doc="Wells")
+        self.inventory = Inventory(self.flowsheet(), units_of(self.flowsheet()), config.year_shares)
+        self.multiplier = variable(q.NUMBER, items, fixed=1.0, doc="Factor on each item's cost")
+        self.cost = variable(q.MONEY, defaults.COST_ITEMS, doc="Installed cost of each item")
+        self.field_cost = Input(q.MONEY, config.field_cost, doc="Cost of the whole field")
+        self.field_cost_per_flow = Input(
+            q.COST_PER_FLOW, config.field_cost_per_flow, doc="Cost of the field for each kg/s produced"
+        )
+        self.depth = variable(q.LENGTH, fixed=defaults.WELL_DEPTH, doc="Depth of the wells")
+        self.injector_depth = Input(
+            q.LENGTH, config.injector_depth, doc="Depth of the injectors, if not that of the producers"
+        )
+        self.well_diameter = variable(q.LENGTH, fixed=defaults.WELL_DIAMETER, doc="Diameter of every well")
+        self.flow_per_well = Input(q.MASS_FLOW, doc="Flow of each of a source's producers")
+        self.injectors_per_producer = variable(
+            q.NUMBER, fixed=defaults.INJECTORS_PER_PRODUCER, doc="Injection wells for each producer"
+        )
         self.spare_wells = variable(q.NUMBER, fixed=0.0, doc="Producers beyond those needed")
-        self.pipe_per_producer = variable(q.LENGTH, fixed=defaults.PIPE_PER_PRODUCER, doc="Gathering and injection")
-        self.pipe_diameter = variable(q.LENGTH, fixed=defaults.PIPE_DIAMETER, doc="Of that pipe")
-        self.drilling_factor = variable(q.NUMBER, fixed=1.0, doc="On the cost of every well")
-        self.flow_decline = Input(q.RATE, config.flow_decline, doc="Harmonic")
-        self.temperature_decline = Input(q.RATE, config.temperature_decline, doc="Harmonic")
-        self.makeup_shortfall = variable(q.NUMBER, fixed=defaults.MAKEUP_SHORTFALL, doc="Of flow, before drilling")
-        self.h2s_fraction = Input(q.NUMBER, config.h2s_fraction, doc="By mass")
+        self.pipe_per_producer = variable(
+            q.LENGTH, fixed=defaults.PIPE_PER_PRODUCER, doc="Length of gathering and injection pipe for each producer"
+        )
+        self.pipe_diameter = variable(
+            q.LENGTH, fixed=defaults.PIPE_DIAMETER, doc="Diameter of the gathering and injection pipe"
+        )
+        self.drilling_factor = variable(q.NUMBER, fixed=1.0, doc="Factor on the cost of every well")
+        self.flow_decline = Input(q.RATE, config.flow_decline, doc="Yearly harmonic decline of each well's flow")
+        self.temperature_decline = Input(
+            q.RATE, config.temperature_decline, doc="Yearly harmonic decline of the brine's temperature in degC"
+        )
+        self.makeup_shortfall = variable(
+            q.NUMBER,
+            fixed=defaults.MAKEUP_SHORTFALL,
+            doc="Share of the flow that is lost before make-up wells are drilled",
+        )
+        self.h2s_fraction = Input(q.NUMBER, config.h2s_fraction, doc="Mass fraction of H2S in the geofluid")
         self.om_fraction = Input(q.RATE, default=defaults.OM_FRACTION, doc="Yearly O&M as a share of capital")
-        self.other_costs = variable(q.COST_PER_YEAR, fixed=0.0, doc="Beyond the method's own")
+        self.other_costs = variable(q.COST_PER_YEAR, fixed=0.0, doc="Yearly costs beyond the method's own")
         self._given: dict[str, Term] = {}
         self._figures: list[str] = []
+        self._dependence: Dependence | None = None
         self._is_changed = True
         self.add_inputs()
         self.assume_defaults()
@@ -108,31 +157,37 @@ class CostMethod(Finance):
         self.flow_per_well.assume(defaults.FLOW_PER_WELL[sources[0].phase if sources else "liquid"])
 
     def plant_costs(self) -> Costs:
-        raise NotImplementedError
+        """The installed costs of the plant: one for the item ``plant``, or one for each item of equipment."""
+        raise InputError(f"{label(self)} has no price for the plant. Its class must define plant_costs(self).")
 
     def field_costs(self, field: Field) -> Costs:
-        raise NotImplementedError
+        """The costs of the wells and all that goes with them, by item. It is not called if the field's is given."""
+        raise InputError(f"{label(self)} has no price for the field. Give field_cost=, or define field_costs.")
 
     def pump_costs(self, field: Field) -> Costs:
-        raise NotImplementedError
+        """The installed costs of the production and injection pumps."""
+        return self.buy(list(field_pumps(self.inventory, field)), INSTALLATION)
 
     def surcharges(self, subtotal: Term) -> Costs:
+        """Further items, such as contingency, given the sum of the plant, the field and its pumps."""
         return {}
 
     def yearly_costs(self) -> Costs:
+        """The costs of operation and maintenance, by yearly item."""
         return {"operation": self.om_fraction * number(self.capital_cost)}
 
     def reservoir_cost(self) -> Term:
-        """Of the wells in use, and all that goes with them."""
+        """The cost of the wells in use and all that goes with them, which a declining field has to spend again."""
         return self.sum_of("wells", "stimulation", "piping")
 
-    # What it may use
+    # What a method may use
 
     def sum_of(self, *items: str) -> Term:
+        """The sum of some items' installed costs, without units, for use in surcharges and yearly costs."""
         return sum(number(self.cost[item]) for item in items if item in self._items)
 
     def define(self, name: str, kind: Kind, term: Term) -> Term:
-        """Name a figure, which the result lists under ``project``. Both it and the term are without units."""
+        """Add a figure that the result lists under ``project``. The term, and what is returned, have no units."""
         if self.component(name) is None:
             self.add_component(name, variable(kind))
         self._figures.append(name)
@@ -143,23 +198,59 @@ class CostMethod(Finance):
         """Have the result warn if a correlation's range is left."""
         self._ranges.append((correlation, what, term, span, kind))
 
-    def buy(self, purchases: list[Purchase], installation: Term) -> Costs:
+    def buy(self, purchases: Sequence[Purchase | ScaledPurchase], installation: Term) -> Costs:
+        """The installed cost of some purchases by item, given the ratio of installed to purchased cost."""
         costs: Costs = defaultdict(float)
         for purchase in purchases:
-            costs[purchase.item] += installation * purchase.cost(self.prices)
-        self._purchases += purchases
+            costs[purchase.item] += purchase.dollars(self.prices, installation)
+        self._purchases += [purchase for purchase in purchases if isinstance(purchase, ScaledPurchase)]
         return dict(costs)
 
-    def equipment(self, basis: str = "equipment") -> list[Purchase]:
-        """All of the plant's. Where there is steam, all of the H2S goes with it and is abated."""
-        bought = list(purchases(self.inventory.units, basis))
-        if self.is_given(self.h2s_fraction) and any(turbine.is_steam for turbine in self.inventory.turbines):
-            bought.append(
-                Purchase("h2s_abatement", "", H2S_ABATEMENT, self.h2s_fraction * self.inventory.flow * 3600 / q.POUND)
-            )
-        return bought
+    def equipment_costs(self, installation: Term = INSTALLATION) -> Costs:
+        """The plant's costs by item, with each unit priced by the rule of its class.
 
-    def set_cost(self, item: str, cost: Any) -> None:
+        Where there is steam, all of the H2S goes with it and is abated.
+        """
+        self._prices_equipment = True
+        bought = [purchase for unit in self.inventory.units for purchase in purchases_of(unit, *self.price_lists())]
+        if self.is_given(self.h2s_fraction) and any(turbine.is_steam for turbine in self.inventory.turbines):
+            pounds_an_hour = self.h2s_fraction * self.inventory.flow * 3600 / q.POUND
+            bought.append(ScaledPurchase("h2s_abatement", "", H2S_ABATEMENT, pounds_an_hour))
+        return self.buy(bought, installation)
+
+    def price_lists(self) -> list[PriceList]:
+        """Where a unit's price rule is looked up, in order, if no user has registered one."""
+        return [STANDARD]
+
+    # What a script may use
+
+    def responds_to(self, part: UnitModelBlockData | pyo.Var) -> bool:
+        """Whether the capital cost depends on a variable, or on any of a unit's sizes, at the present inputs.
+
+        It does not if the plant is priced whole, the unit's item has a fixed quote, or its multiplier is zero. It is
+        taken to, if a cost is stated through a free variable of no unit, which a constraint may tie to any size.
+        """
+        owner = part.parent_block() if part.ctype is pyo.Var else part
+        if self.is_stale() or not any(owner is unit for unit in (self, *self.inventory.units)):
+            self.assemble()
+        if self._dependence is None or not self._dependence.is_current:
+            definitions = ComponentMap(equation.args for equation in self._equations.values())
+            self._dependence = Dependence([self.capital_cost], definitions)
+        drivers = self._dependence.variables
+        if any(not var.fixed and not self._is_in_a_unit(var) for var in drivers):
+            return True
+        if part.ctype is pyo.Var:
+            return any(var is part or var.parent_component() is part for var in drivers)
+        return any(var.parent_block() is part and not var.parent_component().is_indexed() for var in drivers)
+
+    def _is_in_a_unit(self, var: pyo.Var) -> bool:
+        """Whether a variable belongs to a unit, to the flowsheet's totals, or to this block."""
+        block = var.parent_block()
+        while block is not None and not isinstance(block, UnitModelBlockData | SolveHooks):
+            block = block.parent_block()
+        return block is not None
+
+    def set_cost(self, item: str, cost: Term | None) -> None:
         """Replace an item's installed cost with a number or a Pyomo expression, in dollars of the study's year.
 
         ``"plant"`` replaces all of the plant's items. ``None`` restores the method's own cost.
@@ -169,11 +260,11 @@ class CostMethod(Finance):
         if cost is None:
             self._given.pop(item, None)
         else:
-            self._given[item] = quote(item, cost)
+            self._given[item] = in_dollars(item, cost)
         self._is_changed = True
 
     def is_stale(self) -> bool:
-        return self._is_changed or super().is_stale()
+        return self._is_changed or self._price_revision != REGISTERED.revision or super().is_stale()
 
     def assemble(self) -> None:
         units = units_of(self.flowsheet())
@@ -182,10 +273,13 @@ class CostMethod(Finance):
         self._is_changed = True
         totals(self.flowsheet()).assemble()
         check_sells(self.flowsheet())
-        self.inventory, self._figures, self.notes = Inventory(self.flowsheet(), units), [], list[str]()
-        self._equations: dict[str, Any] = {}
+        self.inventory = Inventory(self.flowsheet(), units, self.config.year_shares)
+        self._figures, self.notes = [], list[str]()
+        self._dependence = None
+        self._prices_equipment, self._price_revision = False, REGISTERED.revision
+        self._equations: dict[str, Term] = {}
         self._ranges: list[tuple[str, str, Term, tuple[float, float], Kind]] = []
-        self._purchases: list[Purchase] = []
+        self._purchases: list[ScaledPurchase] = []
         self._asked.clear()
         self.assume_defaults()
         self._add_capital()
@@ -195,22 +289,31 @@ class CostMethod(Finance):
         replace(self, "pricing", pyo.Constraint(list(self._equations), rule=lambda _, name: self._equations[name]))
         self._is_changed = False
 
+    def checked(self, costs: Costs, items: Sequence[str], kind: Kind = q.MONEY) -> Costs:
+        """What one of the method's functions returned, in the unit of ``kind`` but without it."""
+        if not isinstance(costs, Mapping):
+            raise InputError(f'{label(self)} must return its costs by item, such as {{"{items[0]}": cost}}.')
+        for item in costs:
+            if item not in items:
+                raise InputError(
+                    f"{label(self)} gives a cost for '{item}', which is no such item. {suggestion(item, items)}"
+                )
+        return {item: in_dollars(item, cost, kind) for item, cost in costs.items()}
+
     def _add_capital(self) -> None:
-        self.field = field = self.inventory.modelled_field() or self._field()
-        costs = {} if "plant" in self._given else self.plant_costs()
+        inventory, items = self.inventory, defaults.COST_ITEMS
+        self.field = field = combined([*inventory.modelled_fields(), *self._estimated_fields()])
+        costs = {} if "plant" in self._given else self.checked(self.plant_costs(), items)
         stated = self.is_given(self.field_cost) or self.is_given(self.field_cost_per_flow)
         if stated:
-            estimate = {"wells": number(self.field_cost) + number(self.field_cost_per_flow) * self.inventory.flow}
-        elif not self.inventory.has_field:
+            estimate = {"wells": number(self.field_cost) + number(self.field_cost_per_flow) * inventory.flow}
+        elif not inventory.has_field:
             raise InputError("The flowsheet has no well, reservoir or source of geofluid to price. Give field_cost=.")
         else:
-            estimate = self.field_costs(field)
-        self._assumed = (
-            []
-            if stated or self.inventory.ground is not None
-            else [item for item in estimate if item not in self._given]
-        )
-        costs |= estimate | self.pump_costs(field)
+            inventory.require_one_field()
+            estimate = self.checked(self.field_costs(field), items)
+        self._assumed = [] if stated or inventory.grounds else [item for item in estimate if item not in self._given]
+        costs = _added(costs, estimate, self.checked(self.pump_costs(field), items))
         self._added = [item for item in self._given if item not in (*costs, "plant", "other_equipment", "contingency")]
         if "plant" in costs and (parts := [item for item in self._added if item in defaults.PLANT_ITEMS]):
             raise InputError(
@@ -218,7 +321,7 @@ class CostMethod(Finance):
                 "or quote what is extra as other_equipment."
             )
         self._items = [item for item in defaults.COST_ITEMS[:-1] if item in costs or item in self._given]
-        costs |= self.surcharges(self.sum_of(*self._items))
+        costs = _added(costs, self.checked(self.surcharges(self.sum_of(*self._items)), items))
         self._items = [item for item in defaults.COST_ITEMS if item in costs or item in self._given]
         for item in self._items:
             factor = self.multiplier[item]
@@ -226,17 +329,19 @@ class CostMethod(Finance):
                 factor = factor * self.multiplier["plant"]
             if item in defaults.SHARED_ITEMS and self.config.field_wells:
                 factor = factor * len(self.inventory.wells) / self.config.field_wells
-            cost = self._given[item] if item in self._given else costs[item] * USD
+            cost = (self._given[item] if item in self._given else costs[item]) * USD
             self._equations[item] = self.cost[item] == factor * cost
         self._equations["total"] = self.capital_cost == self.sum_of(*self._items) * USD
 
-    def _field(self) -> Field:
+    def _estimated_fields(self) -> list[Field]:
+        """The wells that the sources and output curves stand for, unless the only resources are modelled ones."""
         inventory = self.inventory
-        drawn = sum(number(source.peak_flow) for source in inventory.sources)
-        own = len(inventory.wells) + drawn / number(self.flow_per_well)
+        if inventory.grounds and not (inventory.wells or inventory.sources):
+            return []
+        own = len(inventory.wells) + self._wells_of_sources()
         producers = self.config.field_wells or own
         depth = number(self.depth)
-        return Field(
+        field = Field(
             producers=shared(producers),
             injectors=shared(producers * self.injectors_per_producer),
             depth=depth,
@@ -245,11 +350,19 @@ class CostMethod(Finance):
             pipe_length=own * number(self.pipe_per_producer),
             pipe_diameter=number(self.pipe_diameter),
         )
+        return [field]
+
+    def _wells_of_sources(self) -> Term:
+        """Unless a flow for each well is given, sources of brine and of steam each have their own usual one."""
+        sources = self.inventory.sources
+        if len({source.phase for source in sources}) > 1 and not self.is_given(self.flow_per_well):
+            return sum(number(source.peak_flow) / defaults.FLOW_PER_WELL[source.phase] for source in sources)
+        return sum(number(source.peak_flow) for source in sources) / number(self.flow_per_well)
 
     def stimulated_wells(self, field: Field) -> Term:
         return field.producers + self.spare_wells + (field.injectors if self.config.stimulation == "all" else 0.0)
 
-    def capital_items(self) -> dict[str, Any]:
+    def capital_items(self) -> dict[str, pyo.Var]:
         return {item: self.cost[item] for item in self._items}
 
     def finish_initialisation(self) -> None:
@@ -258,14 +371,14 @@ class CostMethod(Finance):
         super().finish_initialisation()
 
     def _start_freed_inputs(self) -> None:
-        """Those that no equation has given a value start where they were built, within their bounds."""
+        """Start each freed input that has no value yet at its default, within its bounds."""
         for name, value in self._as_built.items():
             if (var := self.component(name)).value is None:
                 low, high = -math.inf if var.lb is None else var.lb, math.inf if var.ub is None else var.ub
                 var.set_value(float(min(max(value, low), high)))
 
-    def _unread_inputs(self, report: "Report") -> list[Any]:
-        """Those that a script has set and that no equation holds. A case reports its own keys."""
+    def _unread_inputs(self, report: "Report") -> list[pyo.Var]:
+        """The inputs that a script has set but that no equation reads. A case reports its own keys."""
         inputs = [(self.component(name), value) for name, value in self._as_built.items()]
         changed = [var for var, value in inputs if (var.is_given if isinstance(var, Input) else var.value != value)]
         if not (own := [var for var in changed if var.fixed and not hasattr(var, "display_name")]):
@@ -280,12 +393,8 @@ class CostMethod(Finance):
         for purchase in self._purchases:
             if purchase.item not in self._given:
                 purchase.verify(checks)
-        for unit in self.inventory.units:
-            if is_foreign(unit) and "plant" not in self._given and "other_equipment" not in self._given:
-                checks.warn(
-                    f"{label(unit)} has no cost correlation, so it is not in the capital cost. "
-                    "Price it as other_equipment, with set_cost."
-                )
+        if "plant" not in self._given and "other_equipment" not in self._given:
+            self._warn_of_missing_prices(checks)
         for item in self._added:
             checks.warn(f"This project has no {item} of its own, so the given cost is added and replaces nothing.")
         for item in self._items:
@@ -293,6 +402,20 @@ class CostMethod(Finance):
             fault = f"The {what} of {item} comes out negative."
             checks.hold("positive_cost", min(self.cost[item].value, 0.0), tolerance, fault)
         self._forecast.check_reservoir_life()
+
+    def _warn_of_missing_prices(self, checks: Checks) -> None:
+        for unit in self.inventory.units:
+            rule = price_rule(unit, *self.price_lists())
+            if rule is None:
+                checks.warn(
+                    f"{label(unit)} has no cost correlation, so it is not in the capital cost. Price it as "
+                    "other_equipment with set_cost, or give its class to register_price or declare_free."
+                )
+            elif not self._prices_equipment and rule is not nothing_to_buy and rule in REGISTERED.rules.values():
+                checks.warn(
+                    f"The price that is registered for {label(unit)} is not used, since this plant is priced whole. "
+                    "Add its cost as other_equipment, with set_cost."
+                )
 
     def describe(self, report: "Report") -> None:
         super().describe(report)
@@ -312,3 +435,11 @@ class CostMethod(Finance):
         for table in report.equipment.values() if self._figures else []:
             table["project"] = {name: figure_of(self.component(name)) for name in self._figures}
         self._forecast.describe(report)
+
+
+def _added(*parts: Costs) -> Costs:
+    """The sum of several costs by item."""
+    total: Costs = {}
+    for costs in parts:
+        total |= {item: total[item] + cost if item in total else cost for item, cost in costs.items()}
+    return total

@@ -14,7 +14,7 @@ from fumarole.quantities import MONEY
 
 
 class NpvShare(SolveHooks, ScalarBlock):
-    """That value is linear in the plant's capital, energy and costs. So new dates are only new weights."""
+    """A plant's net present value, as a weighted sum of its capital, energy and costs. New dates are new weights."""
 
     def __init__(self, costing: Any) -> None:
         super().__init__(concrete=True)

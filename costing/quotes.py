@@ -1,36 +1,48 @@
-"""A user's own cost for an item, in place of the method's."""
+"""Costs that a user states, as numbers or as Pyomo expressions with units."""
 
 from contextlib import suppress
-from typing import Any
+from numbers import Real
 
 import pyomo.environ as pyo
 from pyomo.core.base.units_container import UnitsError
 from pyomo.core.expr import SumExpression
+from pyomo.core.expr.numvalue import NumericValue
 
 from fumarole.errors import InputError
 from fumarole.modelling.algebra import Term
-from fumarole.modelling.variables import USD
-
-_MONEY: list[dict[str, float]] = [{}, dict(pyo.units.pint_registry.USD.dimensionality)]  # a plain number is dollars
-
-
-def quote(item: str, cost: Any) -> Term:
-    """A number or an expression, checked and in USD."""
-    if isinstance(cost, str | bool) or (isinstance(cost, int | float) and not 0 <= cost < float("inf")):
-        raise InputError(f"The cost of {item} must be a sum in USD or a Pyomo expression, not {cost!r}.")
-    return _in_dollars(item, cost)
+from fumarole.modelling.variables import unit_of
+from fumarole.quantities import MONEY, Kind
 
 
-def _in_dollars(item: str, cost: Any) -> Term:
+def in_dollars(item: str, cost: Term, kind: Kind = MONEY) -> Term:
+    """An item's cost, checked, converted to the unit of its ``kind``, and without that unit.
+
+    A cost that has no unit is taken to be in that unit already.
+    """
+    if isinstance(cost, NumericValue):
+        return _converted(item, cost, kind)
+    if isinstance(cost, bool) or not isinstance(cost, Real) or not 0 <= float(cost) < float("inf"):
+        raise InputError(f"The cost of {item} must be a sum in {kind.unit} or a Pyomo expression, not {cost!r}.")
+    return float(cost)
+
+
+def _converted(item: str, cost: Term, kind: Kind) -> Term:
     """Pyomo converts no unit unasked, and its ``convert`` fails on rounding where a size has a fractional power."""
     if isinstance(cost, SumExpression):
-        return sum(_in_dollars(item, term) for term in cost.args)
+        return sum(_converted(item, term, kind) for term in cost.args)
     with suppress(UnitsError):
-        unit, registry = pyo.units.get_units(cost), pyo.units.pint_registry
-        factor, base = registry.get_base_units(registry.parse_units(str(unit)))
-        if {name: round(power, 9) for name, power in base.dimensionality.items() if round(power, 9)} in _MONEY:
-            return cost * (factor * USD / unit)
+        unit = pyo.units.get_units(cost)
+        (factor, powers), (wanted_factor, wanted) = _in_base_units(unit), _in_base_units(unit_of(kind))
+        if powers in ({}, wanted):
+            return cost * ((factor / wanted_factor if powers else factor) / unit)
     raise InputError(
-        f"The cost of {item} does not come out in USD. Give each price and reference size its unit, as in "
+        f"The cost of {item} does not come out in {kind.unit}. Give each price and reference size its unit, as in "
         "900 * units.USD / units.kW * rating."
     )
+
+
+def _in_base_units(unit: Term) -> tuple[float, dict[str, float]]:
+    """A unit's size in base units, and the power of each dimension."""
+    registry = pyo.units.pint_registry
+    factor, base = registry.get_base_units(registry.parse_units(str(unit)))
+    return factor, {name: round(power, 9) for name, power in base.dimensionality.items() if round(power, 9)}

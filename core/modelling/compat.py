@@ -25,6 +25,11 @@ def options_of(block_class: Any) -> ConfigDict:
     return block_class._ComponentDataClass.CONFIG
 
 
+def data_class(block_class: type) -> type:
+    """``TurbineData`` for the ``Turbine`` that ``declare_process_block_class`` makes. Any other class is its own."""
+    return vars(block_class).get("_ComponentDataClass", block_class)
+
+
 def class_name(block: BlockData) -> str:
     """The name by which a block was made: ``Turbine``, where IDAES's own class is ``_ScalarTurbine``."""
     return type(block).__name__.removeprefix("_Scalar").removeprefix("_Indexed").removesuffix("Data")
