@@ -16,6 +16,7 @@ from fumarole.modelling.checks import Checks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.limit import Limit
 from fumarole.modelling.structure import label
+from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable
 from fumarole.properties.transport import boiling_pressure
 from fumarole.quantities import GRAVITY, LENGTH, NUMBER, POWER, PRESSURE, PRESSURE_DIFFERENCE, TEMPERATURE
@@ -160,9 +161,8 @@ class PumpData(Unit):
     def verify(self, checks: Checks) -> None:
         super().verify(checks)
         for t in self.points:
-            if fault := self._vapour_at_inlet(t):
-                can_limit = self.component("bubbles") is not None and not self.bubbles.margin.value
-                repair = partial(self.bubbles.margin.set_value, _CLEAR_OF_BUBBLES) if can_limit else None
+            repair = partial(self.bubbles.margin.set_value, _CLEAR_OF_BUBBLES) if self._has_bubbles(t) else None
+            if fault := self._gas_fault(t) if repair else self._vapour_at_inlet(t):
                 checks.hold("liquid_at_pumps", 1.0, 0.0, fault, repair)
 
     def _keep_gas_dissolved(self) -> None:
@@ -180,6 +180,13 @@ class PumpData(Unit):
         """The water's partial pressure at the inlet, and its boiling pressure."""
         closure = self.inlet_state[t].closure
         return closure.water_pressure, boiling_pressure(closure.blend.equivalent) * unit_of(PRESSURE)
+
+    def _has_bubbles(self, t: float) -> bool:
+        """Whether gas has come out of solution. In cold brine it can do so with next to no steam."""
+        if self.component("bubbles") is None:
+            return False
+        left, boiling = map(evaluate, self._water_pressures(t))
+        return _CLEAR_OF_BUBBLES * left < boiling
 
     def _gas_fault(self, t: float, *_: float) -> str:
         return self._vapour_at_inlet(t) or f"The gas in the brine at {label(self)} is about to come out. {self.remedy}"
