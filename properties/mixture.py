@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from fumarole.modelling.algebra import Term, shared, soft_maximum
-from fumarole.modelling.roots import root_between
+from fumarole.modelling.roots import root_between, root_in_box
 from fumarole.properties import solutes
 from fumarole.properties.substance import PropertyError, StatePoint, Substance, substance
 from fumarole.quantities import PRESSURE
@@ -39,7 +39,8 @@ class Blend:
         self.salinity, self.equivalent = 0.0, temperature
         if self.has_salt:  # it levels off far past saturation, which is refused
             self.salinity = shared(self.salt / (self.salt + soft_maximum(self.liquid + 1e-6, 1.2 * self.salt)))
-            self.equivalent = solutes.equivalent_temperature(temperature, self.salinity)
+            self._brine = solutes.brine(temperature, self.salinity)
+            self.equivalent = self._brine.equivalent
 
     @property
     def salt_in_liquid(self) -> Term:
@@ -62,15 +63,19 @@ class Blend:
     def pressure(self, water_pressure: Term) -> Term:
         return water_pressure * (1 + self.gas * self.gas_ratio(water_pressure))
 
+    def pressure_balance(self, water_pressure: Term, pressure: Term) -> Term:
+        """Zero where :meth:`pressure` equals ``pressure``, but without that one's pole just short of boiling."""
+        rest = pressure / water_pressure - 1
+        return rest * self.room(water_pressure) - self.gas if self.has_gas else rest
+
     @cached_property
     def _excess(self) -> tuple[Term, Term, Term]:
         """Enthalpy beyond the water's: for each kg of steam, of liquid water with its salt, and of gas."""
         gas = shared(solutes.gas_enthalpy(self.temperature)) if self.has_gas else 0.0
         if not self.has_salt:
             return 0.0, 0.0, gas
-        superheat = shared((self.temperature - self.equivalent) / solutes.saturated("warming", self.equivalent))
-        brine = (self.liquid + self.salt) * solutes.brine_enthalpy(self.temperature, self.salinity)
-        return superheat, shared(brine - self.liquid * solutes.saturated("liquid_enthalpy", self.equivalent)), gas
+        salted = (self.liquid + self.salt) * self._brine.enthalpy - self.liquid * self._brine.water_enthalpy
+        return self._brine.superheat, shared(salted), gas
 
     def enthalpy(self, water_enthalpy: Term) -> Term:
         """Dissolved gas has that of free gas."""
@@ -153,6 +158,32 @@ class Mixture:
 
         return self._boiling(_root(excess, _COLDEST, _NEARLY_CRITICAL), boiled)
 
+    def _two_phases(
+        self, pressure: float, name: str, value: float, bubble: StatePoint, dew: StatePoint
+    ) -> Flash | None:
+        """Newton's method on the temperature and the boiled share together, from where pure water would be.
+
+        It takes a twentieth of the time of a search for the one within a search for the other, but may find nothing.
+        """
+        if not (water := substance("Water")).has_dome(pressure):
+            return None
+
+        def residuals(temperature: float, boiled: float) -> tuple[float, float]:
+            point, own, blend = self._boiling(temperature, boiled)
+            return blend.pressure_balance(own.pressure, pressure), getattr(point, name) - value
+
+        hot = self._boiling(min(water.saturated(pressure).temperature, _NEARLY_CRITICAL), 0.0).point
+        least, middle, most = (getattr(point, name) for point in (bubble, hot, dew))
+        if value > middle:
+            start = hot.temperature, (value - middle) / (most - middle)
+        else:  # only the gas makes it boil
+            start = (
+                bubble.temperature + (hot.temperature - bubble.temperature) * (value - least) / (middle - least),
+                0.0,
+            )
+        root = root_in_box(residuals, start, (_COLDEST, 0.0), (_NEARLY_CRITICAL, 1.0))
+        return self._boiling(*root) if root else None
+
     def _single(self, pressure: float, temperature: float, boiled: float) -> Flash:
         blend, water = self._blend(temperature, boiled), substance("Water")
         own = pressure / blend.pressure(1.0) if boiled else pressure - (blend.pressure(1.0) - 1.0)
@@ -178,7 +209,8 @@ class Mixture:
         elif value >= getattr(dew.point, name):
             found = solve(lambda t: self._single(pressure, t, 1.0), dew.point.temperature, 1500.0)
         else:
-            found = solve(lambda root: self._boiling_at(pressure, root**3), 0.0, 1.0)
+            by_newton = self._two_phases(pressure, name, value, bubble.point, dew.point)
+            found = by_newton or solve(lambda root: self._boiling_at(pressure, root**3), 0.0, 1.0)
         if (
             abs(found.point.pressure / pressure - 1) > 1e-5
             or abs(getattr(found.point, name) - value) > 1e-4 * abs(value) + 1

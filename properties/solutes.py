@@ -4,11 +4,13 @@ A ``salinity`` is NaCl's share of the liquid, by mass.
 """
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
-from fumarole.modelling.algebra import Term, polynomial, positive_part, shared
+from fumarole.modelling.algebra import PYOMO, Algebra, Term, polynomial, positive_part, shared
+from fumarole.modelling.kernel import Kernel
 from fumarole.properties.substance import substance
 from fumarole.properties.transport import boiling_pressure
 from fumarole.quantities import ZERO_CELSIUS
@@ -57,12 +59,12 @@ def _mole_fraction(salinity: Term) -> Term:
     return shared(salinity / SALT / (salinity / SALT + (1 - salinity) / WATER))
 
 
-def equivalent_temperature(temperature: Term, salinity: Term) -> Term:
+def equivalent_temperature(temperature: Term, salinity: Term, algebra: Algebra = PYOMO) -> Term:
     """At which pure water has the brine's vapour pressure (Haas 1976)."""
     m = molality(salinity)
     a = polynomial((1.0, 5.93582e-6, -5.19386e-5, 1.23156e-5), m)
     b = polynomial((0.0, 1.1542e-6, 1.41254e-7, -1.92476e-8, -1.70717e-9, 1.0539e-10), m)
-    return shared(pyo.exp(pyo.log(temperature) / (a + b * temperature)))
+    return shared(algebra.exp(algebra.log(temperature) / (a + b * temperature)))
 
 
 def _scaled(temperature: Term, x: Term, offset: tuple[float, float], slope: tuple[float, float, float]) -> Term:
@@ -79,6 +81,28 @@ def brine_enthalpy(temperature: Term, salinity: Term) -> Term:
     return saturated("liquid_enthalpy", like)
 
 
+class Brine(NamedTuple):
+    """A boiling brine, beside the pure water that has the same vapour pressure. Enthalpies are for each kg."""
+
+    equivalent: Term  # that water's temperature
+    water_enthalpy: Term  # that water's, as a saturated liquid
+    enthalpy: Term  # the brine's
+    superheat: Term  # the enthalpy of the brine's steam above saturation
+
+
+def _brine(algebra: Algebra, temperature: Term, salinity: Term) -> Brine:
+    equivalent = equivalent_temperature(temperature, salinity, algebra)
+    superheat = (temperature - equivalent) / saturated("warming", equivalent)
+    return Brine(equivalent, saturated("liquid_enthalpy", equivalent), brine_enthalpy(temperature, salinity), superheat)
+
+
+_BRINE = Kernel("brine", _brine, inputs=2, outputs=len(Brine._fields))
+
+
+def brine(temperature: Term, salinity: Term) -> Brine:
+    return Brine(*_BRINE.at(temperature, salinity))
+
+
 def brine_density(temperature: Term, salinity: Term) -> Term:
     x = _mole_fraction(salinity)
     like = _scaled(temperature, x, (336.321, -99.2015), (-2.61898, 0.0357711, -0.0253574))
@@ -90,11 +114,11 @@ def halite_solubility(temperature: Term) -> Term:
     return polynomial((0.26218, 7.2e-5, 1.06e-6), temperature - ZERO_CELSIUS)
 
 
-def distribution(temperature: Term) -> Term:
+def distribution(temperature: Term, algebra: Algebra = PYOMO) -> Term:
     """CO2's mole fraction in steam over that in the water with it (IAPWS 2004)."""
     root, dense = _reduced(temperature), saturated("liquid_density", temperature) / _CRITICAL_DENSITY - 1
-    fading = (28.1751 - 112.4619 * root**2 + 85.3807 * root**3) * pyo.exp((ZERO_CELSIUS - temperature) / 100)
-    return pyo.exp(-0.023767 * 28.1751 + 1672.9376 * dense / temperature + fading)
+    fading = (28.1751 - 112.4619 * root**2 + 85.3807 * root**3) * algebra.exp((ZERO_CELSIUS - temperature) / 100)
+    return algebra.exp(-0.023767 * 28.1751 + 1672.9376 * dense / temperature + fading)
 
 
 def salting_out(temperature: Term, salinity: Term) -> Term:
@@ -105,9 +129,16 @@ def salting_out(temperature: Term, salinity: Term) -> Term:
     )
 
 
+def _henry(algebra: Algebra, temperature: Term) -> list[Term]:
+    return [distribution(temperature, algebra) * boiling_pressure(temperature, algebra)]
+
+
+_HENRY = Kernel("henry", _henry, inputs=1, outputs=1)
+
+
 def henry(temperature: Term) -> Term:
     """CO2's partial pressure for each mole of it in a mole of water."""
-    return distribution(temperature) * boiling_pressure(temperature)
+    return _HENRY.at(temperature)[0]
 
 
 def gas_enthalpy(temperature: Term) -> Term:

@@ -5,11 +5,10 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from fumarole.errors import InputError
 from fumarole.fluid_library import coolprop
-from fumarole.modelling.algebra import FLOATS, Algebra, Term, clipped, polynomial, positive_part, shared
+from fumarole.modelling.algebra import FLOATS, PYOMO, Algebra, Term, clipped, polynomial, positive_part, shared
 from fumarole.modelling.kernel import Kernel
 from fumarole.properties.substance import Substance
 
@@ -76,12 +75,12 @@ def surface_tension(temperature: Term) -> Term:
     return sum(a * (1 - temperature / fit["Tc"]) ** n for a, n in zip(fit["a"], fit["n"], strict=True))
 
 
-def boiling_pressure(temperature: Term) -> Term:
+def boiling_pressure(temperature: Term, algebra: Algebra = PYOMO) -> Term:
     """Of water, within 0.02 % (CoolProp's ancillary). Above the critical point it is the critical pressure."""
     fit = _data("Water")["ANCILLARIES"]["pS"]
     below = shared(positive_part(1 - temperature / fit["T_r"], 1e-4))
     series = sum(n * below**t for n, t in zip(fit["n"], fit["t"], strict=True))
-    return fit["reducing_value"] * pyo.exp(series / (1 - below))
+    return fit["reducing_value"] * algebra.exp(series / (1 - below))
 
 
 @cache

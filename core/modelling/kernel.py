@@ -7,8 +7,9 @@ from typing import Any
 
 import casadi as ca
 
-from fumarole.modelling.algebra import PYOMO, SYMBOLS, Term, shared, symbols, vector
+from fumarole.modelling.algebra import FLOATS, PYOMO, SYMBOLS, Term, shared, symbols, vector
 from fumarole.modelling.compat import LazyExpression
+from fumarole.modelling.vectorise import Vectorised
 
 
 class Kernel:
@@ -25,11 +26,18 @@ class Kernel:
         call = KernelCall(self, arguments)
         return [KernelOutput(call, position) for position in range(self.outputs)]
 
+    def at(self, *arguments: Term) -> Sequence[Term]:
+        """The outputs as plain numbers if all arguments are, and otherwise as Pyomo expressions."""
+        for argument in arguments:
+            if not isinstance(argument, float | int):
+                return self(*arguments)
+        return self.rule(FLOATS, *arguments)
+
     def __deepcopy__(self, memo: dict[int, Any]) -> "Kernel":
         return self
 
     @cached_property
-    def derivatives(self) -> list[ca.Function]:
+    def derivatives(self) -> list[Vectorised]:
         """For orders 0, 1 and 2: the values at a point, and the derivatives up to that order, each as one column."""
         point = ca.SX.sym("point", self.inputs)
         values = vector(list(self.rule(SYMBOLS, *symbols(point))))
@@ -38,7 +46,7 @@ class Kernel:
         mirrored = [k + m * (min(i, j) + n * max(i, j)) for j in range(n) for i in range(n) for k in range(m)]
         curvatures = ca.vec(ca.densify(ca.jacobian(slopes, point)))[mirrored]  # so that half are never computed
         parts = [values, ca.densify(slopes), curvatures]
-        return [ca.Function(f"order_{order}", [point], parts[: order + 1]) for order in range(3)]
+        return [Vectorised(ca.Function(f"order_{order}", [point], parts[: order + 1])) for order in range(3)]
 
 
 class KernelCall:

@@ -1,10 +1,14 @@
-"""The root of a function of one number. SciPy's is in a package that takes longer to import than a plant to solve."""
+"""Roots of functions of one or two numbers. SciPy's take longer to import than a plant takes to solve."""
 
 import math
 import sys
 from collections.abc import Callable
 
 _ROUNDING, _MOST_STEPS = 4 * sys.float_info.epsilon, 200
+_MOST_NEWTON_STEPS, _NUDGE, _CONVERGED = 20, 1e-8, 1e-9  # the last two are shares of the box's sides
+_TO_BOUNDARY = 0.9  # the most of the way to the box's edge that a step may go
+
+Pair = tuple[float, float]
 
 
 def root_between(function: Callable[[float], float], low: float, high: float, tolerance: float = 2e-12) -> float:
@@ -43,3 +47,28 @@ def _interpolated(best: tuple[float, float], last: tuple[float, float], across: 
     if y2 == y1:
         return -y * slope
     return -y * (slope - y1 * ((x2 - x) / (y2 - y) - slope) / (y2 - y1))
+
+
+def root_in_box(function: Callable[[float, float], Pair], start: Pair, low: Pair, high: Pair) -> Pair | None:
+    """Where two functions of two numbers are both zero, by Newton's method with slopes from finite differences.
+
+    The steps stay between ``low`` and ``high``. Returns None if they do not converge, though there may be a root.
+    """
+    (x, y), width, height = start, high[0] - low[0], high[1] - low[1]
+    for _ in range(_MOST_NEWTON_STEPS):
+        nudge_x, nudge_y = (math.copysign(_NUDGE, low[k] + high[k] - 2 * at) for k, at in enumerate((x, y)))  # inwards
+        f, g = function(x, y)
+        (f_x, g_x), (f_y, g_y) = function(x + nudge_x * width, y), function(x, y + nudge_y * height)
+        determinant = (f_x - f) * (g_y - g) - (f_y - f) * (g_x - g)
+        if not 0 < abs(determinant) < math.inf:
+            return None
+        step_x = nudge_x * (g * f_y - f * g_y) / determinant
+        step_y = nudge_y * (f * g_x - g * f_x) / determinant
+        x, y = _towards(x, step_x * width, low[0], high[0]), _towards(y, step_y * height, low[1], high[1])
+        if max(abs(step_x), abs(step_y)) < _CONVERGED:
+            return x, y
+    return None
+
+
+def _towards(x: float, step: float, low: float, high: float) -> float:
+    return x + min(max(step, _TO_BOUNDARY * (low - x)), _TO_BOUNDARY * (high - x))

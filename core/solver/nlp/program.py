@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 from fumarole.errors import InputError
 from fumarole.modelling.algebra import SYMBOLS, Numeric, Symbol, Term, symbols, vector
 from fumarole.modelling.hooks import SolveHooks
-from fumarole.modelling.kernel import Kernel, KernelCall
+from fumarole.modelling.kernel import KernelCall
 from fumarole.modelling.rows import Releasable, infinity_of, mutable_bounds, rows_of
 from fumarole.modelling.structure import AliasGroup, Structure, label
 from fumarole.modelling.supported import check_supported
@@ -48,7 +48,7 @@ class _Compiler(Translator):
         self.unknowns: dict[AliasGroup, Symbol] = {}
         self.scales: list[Symbol] = []
         self.inputs: list[tuple[Any, Symbol]] = []  # fixed groups and mutable parameters
-        self.calls: dict[Kernel, list[Call]] = {}
+        self.calls: list[Call] = []
         self._terms: dict[AliasGroup, Term] = {}
 
     def _leaf(self, component: Any) -> Term:
@@ -71,7 +71,7 @@ class _Compiler(Translator):
     def call(self, call: KernelCall) -> Sequence[Term]:
         arguments = vector([self(argument) for argument in call.arguments])
         outputs = ca.SX.sym("y", call.kernel.outputs)
-        self.calls.setdefault(call.kernel, []).append(Call(arguments, outputs))
+        self.calls.append(Call(call.kernel, arguments, outputs))
         return symbols(outputs)
 
 
@@ -79,7 +79,7 @@ class Program:
     """Minimise an objective subject to a structure's constraints.
 
     Variables, constraints and the objective are scaled by factors that are parameters too, so neither
-    new inputs nor new scales need a rebuild. A kernel's arguments must not contain another kernel.
+    new inputs nor new scales need a rebuild.
     """
 
     def __init__(self, structure: Structure, objective: Any, sense: int) -> None:
