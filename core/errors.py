@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Self
 
 
 class FumaroleError(Exception):
@@ -9,6 +10,11 @@ class FumaroleError(Exception):
 
     exit_status = 1
     point: float | None = None  # the index of the operating point at fault, if there is one
+
+    def followed_by(self, *sentences: str) -> Self:
+        """The same error, with more said."""
+        self.args = (" ".join([str(self), *sentences]),)
+        return self
 
 
 class InputError(FumaroleError, ValueError):
@@ -23,6 +29,26 @@ class UnstartableError(InputError):
 
 class SolveError(FumaroleError):
     """The input is well formed, but no valid design was found for it."""
+
+
+class NotConvergedError(SolveError):
+    """The solver did not converge, and no cause in the design is known."""
+
+
+class UnsettledError(SolveError):
+    """A solution still fails a check after all the repairs that are allowed, such as finer grids."""
+
+
+class NoOutputError(SolveError):
+    """Even the design for the most output yields none."""
+
+
+class NoPlantError(SolveError):
+    """The objective is best with no plant at all."""
+
+
+class NoReturnError(SolveError):
+    """No design pays back, so none has a rate of return or a payback time to optimise or limit."""
 
 
 class PropertyError(SolveError):
@@ -45,10 +71,17 @@ class LimitError(SolveError):
     """No design was found within a limit of the equipment, which the message names."""
 
 
+class ModelRebuiltWarning(UserWarning):
+    """A case needed a new model, which lacks what a script had added to the old one."""
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or lists them all if they are few."""
     spellings = {name.lower(): name for name in known}
     within = [name for name in spellings if word and word.lower() in name.split("_")]
-    if close := get_close_matches(word.lower(), spellings, n=1, cutoff=0.6) or within * (len(within) == 1):
+    close = get_close_matches(word.lower(), spellings, n=1, cutoff=0.6)
+    if not close and len(within) == 1:
+        close = within
+    if close:
         return f"Did you mean '{spellings[close[0]]}'?"
     return f"Choose from: {', '.join(spellings.values())}." if len(spellings) <= 30 else ""

@@ -40,6 +40,21 @@ class Check:
 
 
 @dataclass(frozen=True)
+class Attempt:
+    """One start or easier problem that a solve tried.
+
+    Its ``outcome`` is ``won``; ``solved``, for an optimum that another start matched or beat; ``joined``, if it met the
+    path of an earlier start; ``doubted``, for a warm start whose inputs had moved far; or ``failed``. ``rounds`` counts
+    a start's rounds of solving and verifying, and ``proximal`` says whether it took proximal steps.
+    """
+
+    name: str
+    outcome: str
+    rounds: int = 0
+    proximal: bool = False
+
+
+@dataclass(frozen=True)
 class Point:
     """One of several operating points."""
 
@@ -143,6 +158,7 @@ class Result:
     inputs: dict[str, Any] = field(default_factory=dict)
     production: dict[str, Figure] = field(default_factory=dict)  # the enthalpy and steam share at the wellheads
     absent: list[str] = field(default_factory=list)  # the units that have shrunk to nothing
+    attempts: list[Attempt] = field(default_factory=list, compare=False)  # how the solver got here, in order
 
     def __getitem__(self, key: str) -> float:
         known = {**self.design, **self.production, **self.summary}
@@ -156,7 +172,7 @@ class Result:
         """What ``fumarole run --json`` prints."""
         data = {"format": FORMAT, **plain(self)}
         optional = ("points", "ranking", "plants", "cash_flow", "lifetime", "converted", "production", "absent")
-        return {key: value for key, value in data.items() if value or key not in optional}
+        return {key: value for key, value in data.items() if value or key not in (*optional, "attempts")}
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)

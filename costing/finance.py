@@ -1,5 +1,6 @@
 """From capital, yearly costs and output to the cost of energy and the return. All cost methods share it."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, get_args
 
@@ -12,30 +13,30 @@ from fumarole import quantities as q
 from fumarole.costing import cash_flow
 from fumarole.costing.cash_flow import Funding, Life, Period, Series, in_year
 from fumarole.costing.inputs import Input
-from fumarole.errors import InputError
+from fumarole.errors import InputError, NoOutputError, NoPlantError, NoReturnError, SolveError
 from fumarole.modelling.algebra import Term, shared
 from fumarole.modelling.checks import Checks
-from fumarole.modelling.hooks import SolveHooks, mean, replace
+from fumarole.modelling.hooks import Goal, SolveHooks, Trials, mean, replace
+from fumarole.modelling.search import bounds_of
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate, evaluator
 from fumarole.modelling.variables import figure_of, number, unit_of, variable
 from fumarole.units.base import Unit
-from fumarole.units.common.plant_totals import totals, units_of
+from fumarole.units.common.plant_totals import NO_OUTPUT, totals, units_of
 
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
 
 HEAT_PAYS_FOR_ALL = "At this heat price the heat alone pays for the plant, so its electricity has no meaningful cost."
 _WHAT_THEN = " Require a min in limits.net_power, lower the price or limit the heat; or maximise npv."
-_NO_OUTPUT = 10.0  # W
 _NO_YIELD, _SMALLEST_PLANT = 50.0, 500.0  # J for each kg of geofluid, and W: a design below both has shrunk to nothing
-NO_PLANT = "By this objective the best design has next to no"
+_MAY_SHRINK = (("npv", -1), ("capital_cost", 1))  # the objectives, with their senses, that may be best with no plant
 NO_RETURN = "At this price the project does not pay back within its life."
 
 
-def no_plant(product: str) -> str:
+def _no_plant(product: str) -> NoPlantError:
     advice = f"Require an output with a min in limits.{product}; or, for npv, raise its price until it pays."
-    return f"{NO_PLANT} {product}. {advice}"
+    return NoPlantError(f"By this objective the best design has next to no {product}. {advice}")
 
 
 @dataclass(frozen=True)
@@ -144,6 +145,13 @@ class Finance(SolveHooks, ProcessBlockData):
         taxes = config.depreciation, config.depreciation_time, self.tax_rate, self.tax_credit
         return Funding(life, count, config.construction_time, *taxes, is_early=config.payments == "start")
 
+    def prepare(self, goal: Goal) -> None:
+        """Sales of heat could drive the least ``lcoe`` to minus infinity, so its search stops just below zero."""
+        record = bounds_of(self.lcoe)
+        is_sunk = goal.key == "lcoe" and self.heat_price.is_given and bool(self.heat_price.value)
+        record.search = (lambda: (-1.0, math.inf)) if is_sunk else None
+        record.write()
+
     def add_output(self, key: str) -> None:
         self._provided |= {key} & {"irr", "payback"}
 
@@ -240,7 +248,7 @@ class Finance(SolveHooks, ProcessBlockData):
         if self.output["mean"].value is None:
             gross = evaluate(mean(self.flowsheet(), totals(self.flowsheet()).gross_power))
             found = {key: evaluate(term) for key, term in self._outputs.items()}
-            self.declines_to_nothing = bool(self._changing) and min(found.values()) < _NO_OUTPUT
+            self.declines_to_nothing = bool(self._changing) and min(found.values()) < NO_OUTPUT
             for key, output in found.items():
                 self.output[key].value = max(output, gross / 5, q.POWER.typical / 10)
         if "irr" in self._results and self.irr.value is None:
@@ -256,7 +264,7 @@ class Finance(SolveHooks, ProcessBlockData):
         flows = [
             state.flow_mass.value for unit in units if unit.ends_at_wellhead for state in unit.outlet_state.values()
         ]
-        return min(max(_NO_YIELD * max(flows, default=0.0), _NO_OUTPUT), _SMALLEST_PLANT)
+        return min(max(_NO_YIELD * max(flows, default=0.0), NO_OUTPUT), _SMALLEST_PLANT)
 
     def verify(self, checks: Checks) -> None:
         if not self.lifetime.fixed:
@@ -268,7 +276,7 @@ class Finance(SolveHooks, ProcessBlockData):
             checks.warn(HEAT_PAYS_FOR_ALL)
         output = self.output["mean"].value
         shortfall = max(1 - output / self._least_output(), 0.0) if output < _SMALLEST_PLANT else 0.0
-        checks.hold("some_output", shortfall, 0.0, lambda: no_plant(self._product))
+        checks.hold("some_output", shortfall, 0.0, lambda: _no_plant(self._product))
         buys_power = any(power.value < -1 for power in totals(self.flowsheet()).net_power.values())
         if "lcoh" in self._results and not self.electricity_price.is_given and buys_power:
             checks.warn("Power for the pumps is not in the cost of heat. Give an electricity price.")
@@ -286,7 +294,40 @@ class Finance(SolveHooks, ProcessBlockData):
                 found = self._returns[key]
                 error = 1.0 if found is None else found - self.component(key).value
                 uneven = f"The yearly cash flow is too uneven to optimise or limit {key}. Use npv."
-                checks.hold(key, error, tolerance, f"{NO_RETURN} Use npv." if found is None else uneven)
+                fault = NoReturnError(f"{NO_RETURN} Use npv.") if found is None else SolveError(uneven)
+                checks.hold(key, error, tolerance, fault)
+
+    @property
+    def has_cash_flow(self) -> bool:
+        return bool(self._table)
+
+    def cost_key(self) -> str:
+        return self._cost_key
+
+    def check_goal(self, trials: Trials) -> None:
+        """Raise an error if ``irr`` or ``payback`` is optimised or limited, and even the cheapest energy has none."""
+        if not (keys := [key for key in ("irr", "payback") if key == trials.goal.key or key in trials.limited]):
+            return
+        cost, provided, self._provided = self._cost_key, self._provided, set()
+        try:
+            cheapest = trials.solve_anew(Goal(cost), without=keys)
+        finally:
+            self._provided = provided
+        if "payback" not in cheapest.summary:
+            raise NoReturnError(
+                f"{NO_RETURN} Its least {cost} is {cheapest.summary[cost]}. "
+                f"Raise the price, or use {cost} for {keys[0]}."
+            )
+
+    def explain(self, trials: Trials) -> None:
+        """Costs for each unit of output have a pole where there is none, so the solver cannot get there."""
+        if (trials.goal.key, trials.goal.sense) in _MAY_SHRINK and trials.shrinks():
+            raise _no_plant(self._product)
+        if self.declines_to_nothing and not trials.descend():
+            raise NoOutputError(
+                "This project yields no net power over its life: as the brine cools, the field's pumps take more than "
+                "the plant makes. Lower resource.temperature_decline, or the pumps' load."
+            )
 
     def describe(self, report: "Report") -> None:
         value = report.value

@@ -347,6 +347,9 @@ class Unit(SolveHooks, UnitModelBlockData):
             return gain is NO_POWER
         return abs(evaluate(gain)) == abs(evaluate(shaft[t]))
 
+    def sizes_reached(self) -> list[str]:
+        return [f"{self.local_name}.{name}" for name, limits in self.limits.items() if limits[0].was_reached]
+
     def describe(self, report: "Report") -> None:
         report.add_variables(self)
         for t in self.points:

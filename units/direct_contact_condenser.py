@@ -69,6 +69,9 @@ class DirectContactCondenserData(Condenser):
         water = state_roles(Role.COOLANT_FLOW, self.water_in_state, "flow_mass")
         return [*super().roles(), *water, (self.pinch, Role.SIZE)]
 
+    def pinches(self) -> list[pyo.Var]:
+        return [self.pinch]
+
     def start_at(self, guesses: Guesses, t: float) -> None:
         steam, water, outlet = self.inlet_state[t], self.water_in_state[t], self.outlet_state[t]
         entering = water.guessed(guesses)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, get_args
 
+import pyomo.environ as pyo
 from idaes.core import StateBlockData, declare_process_block_class
 from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue, In
@@ -108,6 +109,11 @@ class HeatExchangerData(Zoned):
             found += state_roles(Role.SETTING, self.cold_in_state, "flow_mass", "pressure")
             found += state_roles(Role.SETTING, self.cold_out_state, "pressure", "enth_mass")
         return found
+
+    def capacities(self) -> list[pyo.Var]:
+        if not self.heats_working_fluid:
+            return []
+        return [self.cold_in.flow_mass] if self.is_frozen else [self.cold_in.flow_mass, self.area]
 
     def film_flows(self) -> dict[str, Callable[[float], Term]]:
         return {"hot": lambda t: self.hot_in_state[t].flow_mass, "cold": lambda t: self.cold_in_state[t].flow_mass}

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 
 from fumarole import defaults
@@ -23,6 +24,9 @@ class HeatOfftakeData(HeatExchangerData):
         """The customers keep their supply temperature, and their flow follows unless it is fixed."""
         network = state_roles(Role.AS_STATED, self.cold_in_state, "flow_mass")
         return [*super().roles(), *network, (self.cold_outlet_temperature, Role.CONDITION), (self.duty, Role.DEMAND)]
+
+    def capacities(self) -> list[pyo.Var]:
+        return [self.duty]
 
     def heat_delivered(self, t: float) -> Term:
         return self.duty[t]

@@ -1,5 +1,6 @@
 """Where spent geofluid leaves the flowsheet."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
@@ -14,6 +15,7 @@ from fumarole.modelling.limit import Limit
 from fumarole.modelling.variables import variable
 from fumarole.properties.solutes import halite_solubility, salts_out
 from fumarole.quantities import INJECTIVITY, NUMBER, PRESSURE, TEMPERATURE
+from fumarole.result import Result
 from fumarole.units.base import Unit
 from fumarole.units.common.roles import Role, Roles, having
 
@@ -69,6 +71,9 @@ class InjectionWellData(Unit):
         silica = {} if self.component("silica_saturation") is None else {"silica_saturation": self.silica_saturation}
         return {"reinjection_temperature": self.temperature, **silica}
 
+    def notes_on_limits(self) -> dict[str, Callable[[Result, Result], str]]:
+        return {"silica_saturation": _silica_note}
+
     def verify(self, checks: Checks) -> None:
         super().verify(checks)
         if any(limit.is_reached for limit in self.salt_limits):
@@ -82,3 +87,12 @@ class InjectionWellData(Unit):
 
 if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
     InjectionWell = InjectionWellData
+
+
+def _silica_note(result: Result, unlimited: Result) -> str:
+    effects = [
+        f"{key} would be {unlimited.summary[key]}, not {result.summary[key]}"
+        for key in ("net_power", "heat", "lcoe", "lcoh")
+        if key in result.summary
+    ]
+    return f"Without the silica limit, saturation would be {unlimited['silica_saturation']:.2f}; {'; '.join(effects)}."

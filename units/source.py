@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Var
@@ -136,6 +137,9 @@ class GeofluidSource(SourceData):
         if self.is_curtailed:
             guesses.lock(self.flow[t], guesses.set(self.drawn[t], 1.0) * guesses.choose(self.available[t], 100.0))
         super().start_at(guesses, t)
+
+    def resource_flows(self) -> list[pyo.Var]:
+        return [self.offered]
 
     def describe(self, report: "Report") -> None:
         super().describe(report)

@@ -265,6 +265,12 @@ class TurbineData(Unit):
             share = f"up to {max(eroding):.1%}" if len(self.points) > 1 else f"{max(eroding):.1%}"
             checks.warn(f"The exhaust of {label(self)} is {share} liquid, which erodes blades.")
 
+    def why_no_output(self) -> list[str]:
+        if all(var.ub is None for var in self.wetness.values()):
+            return []
+        name = label(self.wetness) if hasattr(self.wetness, "display_name") else f"the bound on {label(self.wetness)}"
+        return [f"Or raise {name}, which may leave the turbine no room."]
+
     def _takes_liquid(self, t: float) -> bool:
         state = self.inlet_state[t]
         fluid, pressure = state.fluid, state.pressure.value

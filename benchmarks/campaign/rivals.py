@@ -9,9 +9,8 @@ from scipy.optimize import direct
 from scipy.stats import qmc
 
 import fumarole
-from fumarole.costing.finance import NO_PLANT, NO_RETURN
+from fumarole.errors import NoPlantError, NoReturnError
 from fumarole.flowsheets.api import spec_of
-from fumarole.solver.session import Session
 
 STARTS, STEPS = 4, 6
 SCATTERED, TRIALS_FOR_EACH_KEY, MOST_KEYS = 10, 25, 2  # with more keys, DIRECT's trials are too few to come near
@@ -22,23 +21,20 @@ def solved(case, changes, is_hasty=False):
     with suppress(fumarole.FumaroleError):
         case.update(changes)
         problem = case._designer.problem(spec_of(case))
-        if is_hasty:
-            (session := Session.of(problem.model)).assemble()
-            session.start()
-        return problem.optimize(local=is_hasty)
+        return problem.optimize(start=0 if is_hasty else None)
     return None
 
 
-def way_in(tables, reason):
+def way_in(tables, error):
     """How a design was found for a case that was refused, or None if the refusal stands."""
     product, cost = ("heat", "lcoh") if tables["plant"]["kind"] == "heat" else ("net_power", "lcoe")
     try:
         case = fumarole.load(tables)
     except fumarole.InputError:
         return None
-    if reason.startswith(NO_PLANT) and tables["optimize"] == {"maximize": "npv"}:
+    if isinstance(error, NoPlantError) and tables["optimize"] == {"maximize": "npv"}:
         return _size_that_pays(case, product)
-    if reason.startswith(NO_RETURN):
+    if isinstance(error, NoReturnError):
         designs = (solved(case, {"optimize": goal}) for goal in ({"maximize": product}, {"minimize": "specific_cost"}))
         return "a design that pays back" if any(each and "payback" in each.summary for each in designs) else None
     easy = {"maximize": product} if cost in tables["optimize"].values() else {"minimize": cost}

@@ -22,10 +22,10 @@ from draw import draw
 from rivals import gains_by_search, way_in
 
 import fumarole
-from fumarole.solver.diagnostics.specification import UNSOLVED
+from fumarole.errors import NotConvergedError, UnsettledError
 
 BETTER = 1e-3  # a search must gain this share to count
-VAGUE = (UNSOLVED, "not settle")  # refusals that blame the solver, and not the case
+VAGUE = (NotConvergedError, UnsettledError)  # refusals that blame the solver, and not the case
 
 
 def outcome(number, seed=0, search_every=0):
@@ -36,11 +36,12 @@ def outcome(number, seed=0, search_every=0):
         result = fumarole.run(case)
     except fumarole.FumaroleError as error:
         row |= {"seconds": time.process_time() - began, "reason": str(error)}
-        way = "no cause given" if any(words in str(error) for words in VAGUE) else way_in(case, str(error))
+        way = "no cause given" if isinstance(error, VAGUE) else way_in(case, error)
         return row | {"outcome": "missed" if way else "infeasible", "way": way}
     except Exception:
         return row | {"seconds": time.process_time() - began, "outcome": "traceback", "reason": traceback.format_exc()}
     row |= {"seconds": time.process_time() - began, "reason": "; ".join(faults(case, result))}
+    row["attempts"] = [[each.name, each.outcome, each.proximal] for each in result.attempts]
     if search_every and number % search_every == 0:
         row["gain"], row["by_omission"] = gains_by_search(case, result)
         row["is_told"] = any("does not pay:" in warning for warning in result.warnings)
@@ -68,6 +69,18 @@ def report(rows):
             print(row)
 
 
+def report_attempts(rows):
+    """How often each attempt ran in the cases that were solved, and how it ended."""
+    attempts = [attempt for row in rows for attempt in row.get("attempts", [])]
+    print("| Attempt | Ran | Won | Of those, by proximal steps | Solved | Joined | Failed |")
+    print("|---" * 7 + "|")
+    for name, ran in Counter(name for name, _, _ in attempts).most_common():
+        count = Counter(outcome for each, outcome, _ in attempts if each == name)
+        figures = [ran, count["won"], attempts.count([name, "won", True])]
+        figures += [count[outcome] for outcome in ("solved", "joined", "failed")]
+        print(f"| {name} | {' | '.join(f'{figure:,}' for figure in figures)} |")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     for name, default in (("cases", 2000), ("seed", 0), ("search-every", 50), ("workers", 1)):
@@ -84,6 +97,8 @@ def main():
             with options.out.open("a") as file:
                 print(json.dumps(row), file=file)
     report(rows)
+    print()
+    report_attempts(rows)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable
 
+from fumarole.errors import LimitError, SolveError, UnsettledError
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.structure import Structure
 from fumarole.quantities import Kind
@@ -29,10 +30,11 @@ class Checks:
         self.structure, self.objective, self._multipliers = structure, objective, multipliers
         self.is_warm = is_warm  # whether the solve began at an earlier solution
         self.wants_cold_start = False
-        self.lead = math.inf  # the share by which this optimum is thought to beat any other that is known
+        self.runner_up = math.inf  # the share by which this optimum is thought to beat any other that is known
+        self.block: object = None  # the one whose turn it is
         self.made: dict[str, Check] = {}
-        self.failures: list[str] = []
-        self.causes: list[str] = []
+        self.failures: list[tuple[Hashable, SolveError]] = []  # each with the block and the check that found it
+        self.causes: list[LimitError] = []
         self.repairs: list[Repair] = []
         self._crossings: list[tuple[Hashable, Repair]] = []
         self._lasts: list[tuple[Hashable, Repair]] = []
@@ -44,23 +46,29 @@ class Checks:
         name: str,
         error: float,
         tolerance: float,
-        failure: str | Callable[[], str],
+        failure: str | SolveError | Callable[[], str | SolveError],
         repair: Repair | None = None,
     ) -> bool:
-        """Record a check, and say whether it passed."""
+        """Record a check, and say whether it passed. The ``failure`` is a message, or an error of some class."""
         old = self.made.get(name, Check(0, 0.0, tolerance))
         self.made[name] = Check(old.count + 1, max(old.error, float(abs(error))), tolerance)
         if passed := bool(abs(error) <= tolerance):
             return passed
-        self.failures.append(failure if isinstance(failure, str) else failure())
+        if isinstance(fault := failure() if callable(failure) else failure, str):
+            fault = UnsettledError(fault) if repair else SolveError(fault)
+        self.failures.append(((id(self.block), name), fault))
         if repair:
             self.repairs.append(repair)
         return passed
 
+    @property
+    def lead(self) -> float:
+        return self.runner_up
+
     def blame(self, cause: str) -> None:
         """Name the last failure as the reason, should no design be found."""
-        self.failures[-1] = cause
-        self.causes.append(cause)
+        self.causes.append(LimitError(cause))
+        self.failures[-1] = self.failures[-1][0], self.causes[-1]
 
     def cross(self, piece: Hashable, move: Repair, is_last: bool = False) -> bool:
         """Ask to try a neighbouring piece, and say whether it is new. If it ``is_last``, it waits for all others."""

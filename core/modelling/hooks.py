@@ -1,11 +1,13 @@
 """What the solver asks of a block. It knows no equipment: blocks start, verify and describe themselves."""
 
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import pyomo.environ as pyo
 
 from fumarole.modelling.algebra import Term
+from fumarole.result import Result
 
 if TYPE_CHECKING:
     from fumarole.modelling.checks import Checks
@@ -13,12 +15,35 @@ if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Goal:
-    """What a problem optimises: a summary key, an expression of its author's, or nothing."""
+    """What a problem optimises: a summary key, an expression of its author's, or nothing. ``sense`` is 1 to minimise.
+
+    If it has both, the expression is what is optimised, and the key says what kind of figure that stands for.
+    """
 
     key: str | None = None
     expression: Term = None
+    sense: int = 1
+
+
+class Trials(Protocol):
+    """The easier problems that a block may ask for, to find why a problem has no design."""
+
+    goal: Goal
+
+    @property
+    def limited(self) -> Collection[str]:
+        """The summary keys that have limits."""
+
+    def descend(self) -> Result | None:
+        """The problem itself, from the model's present solution."""
+
+    def solve_anew(self, goal: Goal, without: Collection[str]) -> Result:
+        """For another goal and without some of the limits. Raises the error that explains a failure."""
+
+    def shrinks(self) -> bool:
+        """Whether the optimum rests on a floor of a small share of the greatest output."""
 
 
 class SolveHooks:
@@ -29,7 +54,7 @@ class SolveHooks:
     def prepare(self, goal: Goal) -> None:
         """Once for each problem, before any easier one: refuse impossible inputs, and write the bounds of a search."""
 
-    def held_variables(self) -> list[Any]:
+    def held_variables(self) -> list[pyo.Var]:
         """The variables that :meth:`prepare` may have held, since nothing prices them."""
         return []
 
@@ -43,11 +68,11 @@ class SolveHooks:
     def add_output(self, key: str) -> None:
         """Write the equation of a summary key that has one only when it is optimised or limited."""
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, pyo.Var]:
         """The variables that this block gives to the result's summary, by key."""
         return {}
 
-    def spare_sizes(self) -> list[Any]:
+    def spare_sizes(self) -> list[pyo.Var]:
         """Sizes that need only be large enough. Where the objective is indifferent, the solver takes the least."""
         return []
 
@@ -71,6 +96,53 @@ class SolveHooks:
 
     def describe(self, report: "Report") -> None:
         """Add to the result."""
+
+    def sizes_reached(self) -> list[str]:
+        """The names of the built sizes that the solution uses in full."""
+        return []
+
+    def notes_on_limits(self) -> dict[str, Callable[[Result, Result], str]]:
+        """By summary key: where a limit on it binds, a note from the results with and without that limit."""
+        return {}
+
+    # The rest serve the easier problems that follow when no start leads to a design.
+
+    def product_key(self) -> str | None:
+        """The summary key of what the plant is built to make, if this block sums that up."""
+        return None
+
+    def cost_key(self) -> str | None:
+        """The summary key of the product's cost, if this block prices the plant. The physics alone leaves it out."""
+        return None
+
+    def pinches(self) -> list[pyo.Var]:
+        """Least temperature differences. If one is fixed, an easier problem takes its value as a lower bound."""
+        return []
+
+    def capacities(self) -> list[pyo.Var]:
+        """Flows, areas and duties that may have been fixed at more than the resource can serve."""
+        return []
+
+    def output_totals(self) -> list[pyo.Var]:
+        """Totals that size the plant if they are fixed or bounded. The physics alone leaves them free."""
+        return []
+
+    def resource_flows(self) -> list[pyo.Var]:
+        """The flows that size the plant in the place of :meth:`output_totals`."""
+        return []
+
+    def check_output(self) -> None:
+        """At the design for the most output, without costs or limits: raise an error if even that will not do."""
+
+    def why_no_output(self) -> list[str]:
+        """Sentences on what in this block may keep that design from yielding anything."""
+        return []
+
+    def check_goal(self, trials: Trials) -> None:
+        """Before the limits are added: raise an error if the objective or a limit means nothing for this plant."""
+
+    def explain(self, trials: Trials) -> None:
+        """Once the limits are met: raise an error if this block knows why the objective has no optimum."""
 
 
 def weights(flowsheet: Any) -> pyo.Param:

@@ -5,7 +5,8 @@ nothing prices. Both are written before each solve, and both give way to any bou
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 
 import pyomo.environ as pyo
@@ -57,6 +58,22 @@ class Bounds:
         """Replace the author's bounds. ``within`` is the most that any range may cover. They hold once written."""
         self._given, self._within, self._scripted = given, within, {}
         self._set(self.possible)
+
+    @contextmanager
+    def replaced(self, given: Range | None) -> Iterator[None]:
+        """Other bounds of the author's, for an easier problem. A side that is lifted goes as far as is possible."""
+        old, new, ends = self.stated or FREE, given or FREE, list(self._written)
+        for side, (was, now) in enumerate(((old.min, new.min), (old.max, new.max))):
+            if now is not None or was is not None:
+                ends[side] = self.possible[side] if now is None else now
+        bounds, memory = (self.var.lower, self.var.upper), (self._given, self._scripted, self._written)
+        self._given, self._scripted = given, {}
+        self._set((ends[0], ends[1]))
+        try:
+            yield
+        finally:
+            self.var.bounds = bounds
+            self._given, self._scripted, self._written = memory
 
     def write(self) -> None:
         """Give the variable its bounds for the present inputs."""

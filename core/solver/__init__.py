@@ -4,6 +4,7 @@ from fumarole.modelling.checks import Checks
 from fumarole.modelling.connect import connect as connect
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.variables import variable
-from fumarole.solver.session import optimize as optimize
+from fumarole.solver.problem import Problem
+from fumarole.solver.problem import optimize as optimize
 
-__all__ = ["Checks", "Guesses", "variable"]
+__all__ = ["Checks", "Guesses", "Problem", "variable"]

@@ -1,15 +1,12 @@
 """A solved model's whole state, so that later solves can start from it as if nothing had happened in between."""
 
-from typing import TYPE_CHECKING, Any
-
 import pyomo.environ as pyo
+from pyomo.core.base.param import ParamData
 
 from fumarole.modelling.compat import components, plain_attributes
 from fumarole.modelling.hooks import replace
 from fumarole.modelling.rows import Releasable
-
-if TYPE_CHECKING:
-    from fumarole.solver.session import Session
+from fumarole.solver.session import Session
 
 
 class Checkpoint:
@@ -19,8 +16,8 @@ class Checkpoint:
     piece of their equations, and the program with its scales and multipliers. Inputs are no part of it.
     """
 
-    def __init__(self, session: "Session") -> None:
-        structure, program = session.structure, session.program()
+    def __init__(self, session: Session) -> None:
+        structure, program = session.structure, session.last_program
         self._session, self._memory = session, dict(vars(session))
         self._places = [(block.parent_block(), block.local_name, block) for block in structure.blocks[1:]]
         self._places = [place for place in self._places if not place[2].parent_component().is_indexed()]
@@ -28,7 +25,7 @@ class Checkpoint:
         self._switches = [(param, param.value) for param in _switches(structure.blocks)]
         flagged = [*session.participants, *(row for row in structure.relations if isinstance(row, Releasable))]
         self._flags = [(each, _flags(each)) for each in flagged]
-        self._program, self._floors, self._snapshot = program, program.floors, program.snapshot()
+        self._scaling = None if program is None else (program, program.floors, program.snapshot())
 
     def restore(self) -> None:
         for parent, name, block in self._places:
@@ -43,17 +40,19 @@ class Checkpoint:
             vars(owner).update(flags)
         vars(self._session).update(self._memory)
         self._session.structure.is_current()  # which reads the blocks again, as it may have since
-        self._program.floors = self._floors
-        self._program.restore(self._snapshot, with_point=False)
-        self._program.warm_start.history.clear()
+        if self._scaling is not None:
+            program, floors, snapshot = self._scaling
+            program.floors = floors
+            program.restore(snapshot, with_point=False)
+            program.warm_start.history.clear()
 
 
-def _flags(component: Any) -> dict[str, Any]:
+def _flags(component: object) -> dict[str, object]:
     own = plain_attributes(component)
     return own | ({"is_released": component.is_released} if isinstance(component, Releasable) else {})
 
 
-def _switches(blocks: list[Any]) -> list[Any]:
+def _switches(blocks: list[pyo.Block]) -> list[ParamData]:
     """The mutable parameters that solves set. Those of the flowsheet, of its units and of a script are inputs."""
     inner = (b for b in blocks if type(b).__module__.startswith("fumarole.") and not hasattr(b, "flowsheet"))
     found = (item for block in inner for item in components(block, pyo.Param) if item.mutable)

@@ -1,91 +1,53 @@
-"""Start, scale, solve, verify and repair one model, keeping what a later solve can reuse."""
+"""What the solver keeps of one model from solve to solve: its structure, its program, and whether it is solved."""
 
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any
 
 import pyomo.environ as pyo
 from idaes.core import FlowsheetBlockData, UnitModelBlockData
-from pyomo.common.gc_manager import PauseGC
+from pyomo.core.base.constraint import ConstraintData
 from pyomo.network import Arc
 
-from fumarole.errors import FumaroleError, InputError, SolveError, suggestion
-from fumarole.interrupts import checkpoint, deferring_interrupts, interruptible
+from fumarole.errors import FumaroleError, InputError, suggestion
+from fumarole.interrupts import checkpoint, interruptible
+from fumarole.modelling.algebra import Term
+from fumarole.modelling.checks import Checks
 from fumarole.modelling.hooks import Goal, SolveHooks, mean
 from fumarole.modelling.search import held_note
 from fumarole.modelling.structure import Structure, label
 from fumarole.modelling.variables import kind_of
 from fumarole.quantities import NUMBER, POWER, SUMMARY
 from fumarole.result import Result
-from fumarole.solver import initialise as start
-from fumarole.solver.diagnostics.infeasibility import find_conflict
+from fumarole.solver import initialise
 from fumarole.solver.diagnostics.unit_check import UnitCheck
-from fumarole.solver.nlp.external import find_solver
+from fumarole.solver.diagnostics.user_limits import unit_around
 from fumarole.solver.nlp.ipopt import active_objective
 from fumarole.solver.nlp.program import Program
-from fumarole.solver.predictor import WarmStartPredictor
 from fumarole.solver.results.report import Report
-from fumarole.solver.results.sensitivity import ShadowPrices, of_flowsheet
+from fumarole.solver.results.sensitivity import ShadowPrices
 from fumarole.solver.results.streams import Wiring
-from fumarole.solver.strategy import Strategy
-
-
-def optimize(
-    model: pyo.Block,
-    minimize: Any = None,
-    maximize: Any = None,
-    *,
-    solver: Any = None,
-    cold: bool = False,
-    tee: bool = False,
-) -> Result:
-    """Start, scale, solve and verify a flowsheet.
-
-    Args:
-        model: A Pyomo model that holds one ``FlowsheetBlock``.
-        minimize, maximize: An expression, or a summary key such as ``"net_power"``. A quantity indexed by
-            operating point stands for its weighted mean. With neither, the model's own ``Objective`` is
-            used; with none of those, nothing may be free.
-        solver: A Pyomo solver or its name. The default is the built-in Ipopt.
-        cold: Start afresh. By default a model that was solved before starts from that solution.
-        tee: Print the solver's log.
-
-    Raises:
-        InputError: The flowsheet is incomplete, or too much of it is fixed.
-        SolveError: No design was found that passes verification. Any limits in conflict are named.
-    """
-    if minimize is not None and maximize is not None:
-        raise InputError("Give either minimize or maximize, not both.")
-    goal, sense = (minimize, 1) if maximize is None else (maximize, -1)
-    with deferring_interrupts():
-        session = Session.of(model)
-        session.assemble()
-        own = next(iter(session.structure.find(pyo.Objective)), None)
-        session.prepare(Goal(goal) if isinstance(goal, str) else Goal(expression=own if goal is None else goal))
-        try:
-            result = session.solve(goal, sense, solver, cold, tee)
-        except SolveError as failure:
-            find_conflict(session, failure, solver)
-            result = session.solve(goal, sense, solver, tee=tee, local=True)
-        result.notes.extend(session.held_note())
-        return of_flowsheet(session.shadow_prices(), result, session.flowsheet) if session.has_goal else result
 
 
 class Session:
-    """The solver's memory of one model."""
+    """The solver's memory of one model, which every problem on that model shares."""
 
     def __init__(self, model: pyo.Block) -> None:
         self.model = model
         self.is_solved = self._is_assembled = False
+        self.has_started = False  # whether the last initialisation gave every variable a value
+        self.offered_starts = 1  # how many the blocks offered then
+        self.cold_optimum = 0.0, math.inf  # the cost of the best of those, and how much more the second best cost
+        self.last_objective: tuple[str, int] | None = None  # the name and sense of the last problem's
+        self.last_program: Program | None = None  # which outlasts a change of the equations
         self._program: Program | None = None
-        self._last_program: Program | None = None  # which outlasts a change of the equations
         self._wiring: Wiring | None = None
+        self._own_constraints: list[ConstraintData] | None = None
         self._units = UnitCheck()
-        self._means: dict[int, Any] = {}
-        self._goal: tuple[Any, int] = (0, 1)
-        self._goal_kind, self.has_goal = NUMBER, False
-        self.lead = 0.0, math.inf  # the cost at the last cold start, and how far the next best optimum lay behind
+        self._means: dict[int, Term] = {}
+        self._objective: tuple[Term, int] = (0, 1)
+        self._objective_name: str | None = None
+        self._objective_kind = NUMBER
         self.structure = Structure(model)
         self._read_blocks()
 
@@ -95,12 +57,12 @@ class Session:
             model._fumarole_session = cls(model)
         return model._fumarole_session
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> None:
+    def __deepcopy__(self, memo: dict[int, object]) -> None:
         return None  # a clone of the model gets a session of its own
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, pyo.Var]:
         """The variables behind the summary's keys."""
-        found: dict[str, Any] = {}
+        found: dict[str, pyo.Var] = {}
         for block in self.participants:
             found |= block.summary()
         return {key: found[key] for key in [*SUMMARY, *found] if key in found}
@@ -117,40 +79,49 @@ class Session:
             for block in self.participants:
                 block.add_output(key)
 
-    def solve(
-        self,
-        goal: Any,
-        sense: int,
-        solver: Any = None,
-        cold: bool = False,
-        tee: bool = False,
-        defer: bool = False,
-        local: bool = False,
-    ) -> Result:
-        """With ``defer``, the model's own ``Objective`` takes the place of the goal, if there is one.
+    def own_constraints(self) -> list[ConstraintData]:
+        """Those that stand in no unit, section or cost method."""
+        if self._own_constraints is None:
+            self._own_constraints = [each for each in self.structure.relations if unit_around(each) is None]
+        return self._own_constraints
 
-        With ``local``, the only start is the model's present values.
-        """
-        with deferring_interrupts(), PauseGC():  # a full collection walks every object of the imported libraries
-            return self._solve(goal, sense, find_solver(solver), cold, tee, defer, local)
+    def own_goal(self) -> Goal:
+        """The model's active ``Objective``, if it has one."""
+        if not self.structure.find(pyo.Objective):
+            return Goal()
+        objective, sense = active_objective(self.structure)
+        return Goal(expression=objective, sense=sense)
 
-    def _solve(self, goal: Any, sense: int, solver: Any, cold: bool, tee: bool, defer: bool, local: bool) -> Result:
-        self.add_output([goal] if isinstance(goal, str) else [])
-        self.assemble()
-        last_goal, last_sense = self._goal
-        name = self._set_goal(None if defer and self.structure.find(pyo.Objective) else goal, sense)
-        unit_warnings = self._units.warnings(self.structure, self._goal[0])
-        warm, self.is_solved = self.is_solved and not cold, False
-        self.has_goal = name is not None
-        if warm and (self._goal[0] is not last_goal or self._goal[1] != last_sense):
-            self.update_phases()  # what the blocks found the last objective to depend on may not hold for this one
-        if warm and not local:
-            WarmStartPredictor.of(self.program()).advance()
-        attempt = Strategy(self, solver, tee, self.has_goal)
-        checks = attempt.descend() if local else attempt.run(warm)
-        self.is_solved = True
-        checks.warnings[:0] = unit_warnings
-        WarmStartPredictor.of(program := self.program()).note()
+    def set_goal(self, goal: Goal) -> bool:
+        """Take a goal's expression, or else its key, as the objective. Returns whether that differs from the last."""
+        term, (last, last_sense) = goal.expression, self._objective
+        if term is not None:
+            self._objective_name = label(term) if hasattr(term, "parent_block") else "expression"
+        elif goal.key is None:
+            term, self._objective_name = 0, None
+        elif goal.key in (summary := self.summary()):
+            term, self._objective_name = summary[goal.key], goal.key
+        else:
+            raise InputError(f"This flowsheet has no '{goal.key}' to optimise. {suggestion(goal.key, summary)}")
+        self._objective_kind = NUMBER
+        if getattr(term, "ctype", None) is pyo.Var:
+            self._objective_kind = kind_of(next(iter(term.values())) if term.is_indexed() else term)
+        if hasattr(term, "is_indexed") and term.is_indexed():
+            term = self._means.setdefault(id(term), mean(self.flowsheet, term))
+        self._objective = term, goal.sense
+        return term is not last or goal.sense != last_sense
+
+    @property
+    def has_goal(self) -> bool:
+        return self._objective_name is not None
+
+    def unit_warnings(self) -> list[str]:
+        """Raise an error for terms in different units, and give the warnings of those that may be."""
+        return self._units.warnings(self.structure, self._objective[0])
+
+    def result(self, checks: Checks) -> Result:
+        """Of the verified solution that the model holds."""
+        program, sense = self.program(), "minimize" if self._objective[1] > 0 else "maximize"
         optimal = program.degrees_of_freedom > 0
         self._wiring = self._wiring or Wiring(self.blocks)
         return Report(self.flowsheet, program, self._wiring).result(
@@ -158,12 +129,12 @@ class Session:
             self.summary(),
             checks,
             status="optimal" if optimal else "solved",
-            objective={"minimize" if self._goal[1] > 0 else "maximize": name} if optimal else {},
+            objective={sense: self._objective_name} if optimal else {},
         )
 
     def shadow_prices(self) -> ShadowPrices:
         """Of the last solve's objective."""
-        return ShadowPrices(self.program(), self._goal_kind)
+        return ShadowPrices(self.program(), self._objective_kind)
 
     def assemble(self) -> None:
         """Take in whatever the user has added to the model."""
@@ -187,30 +158,27 @@ class Session:
                 self.is_solved = True
 
     @property
-    def has_program(self) -> bool:
-        """Whether the last solve got as far as calling the solver."""
-        return self._program is not None
-
-    @property
     def is_goal_output(self) -> bool:
         """Whether the objective is a power or a heat, which puts no price on any size."""
-        return self._goal_kind == POWER
+        return self._objective_kind == POWER
 
     def program(self) -> Program:
-        if self._program is None or not self._program.is_current(*self._goal):
+        if self._program is None or not self._program.is_current(*self._objective):
             with interruptible():
-                (program := Program(self.structure, *self._goal)).rescale()
-            if (last := self._last_program) and (last.objective is program.objective and last.sense == program.sense):
+                (program := Program(self.structure, *self._objective)).rescale()
+            if (last := self.last_program) and (last.objective is program.objective and last.sense == program.sense):
                 program.take_tie_breaks(last)
-            self._program = self._last_program = program
+            self._program = self.last_program = program
         return self._program
 
-    def start(self, variant: int = 0) -> tuple[list[str], int]:
-        """Give every variable a value from scratch. Returns the blocks' doubts and their number of starts."""
-        start.forget(self.structure)
-        found = start.guess(self.structure, self.blocks, variant)
+    def start(self, variant: int = 0) -> list[str]:
+        """Give every variable a value from scratch, for one of the offered starts. Returns the blocks' doubts."""
+        self.has_started = False
+        initialise.forget(self.structure)
+        doubts, self.offered_starts = initialise.guess(self.structure, self.blocks, variant)
         self.update_phases()
-        return found
+        self.has_started = True
+        return doubts
 
     def update_phases(self) -> None:
         for block in self.participants:
@@ -218,23 +186,13 @@ class Session:
             block.update_phases()
         self.complete()
 
-    def values(self) -> list[tuple[Any, float | None]]:
-        return [(var, var.value) for var in self.structure.find(pyo.Var)]
-
-    def restore(self, values: list[tuple[Any, float | None]]) -> None:
-        """Go back to an earlier point, whatever equations the blocks have written since."""
-        for var, value in values:
-            if not var.fixed:
-                var.set_value(value, skip_validation=True)
-        self.update_phases()
-
     def complete(self) -> None:
         """Give values to the variables that blocks have just added."""
         self._refresh()
-        start.fill(self.structure)
+        initialise.fill(self.structure)
         for block in self.participants:
             block.finish_initialisation()
-        start.fill(self.structure)
+        initialise.fill(self.structure)
 
     def _read_blocks(self) -> None:
         every = self.structure.blocks
@@ -247,23 +205,6 @@ class Session:
 
     def _refresh(self) -> None:
         if not self.structure.is_current():
-            self.structure, self._program, self._wiring = Structure(self.model), None, None
+            self.structure = Structure(self.model)
+            self._program = self._wiring = self._own_constraints = None
         self._read_blocks()
-
-    def _set_goal(self, goal: Any, sense: int) -> str | None:
-        """Returns the objective's name, or None if there is no objective."""
-        self._goal_kind = NUMBER
-        if goal is None:
-            self._goal = active_objective(self.structure)
-            return label(self._goal[0]) if hasattr(self._goal[0], "sense") else None
-        name = goal if isinstance(goal, str) else label(goal) if hasattr(goal, "parent_block") else "expression"
-        if isinstance(goal, str):
-            if goal not in (summary := self.summary()):
-                raise InputError(f"This flowsheet has no '{goal}' to optimise. {suggestion(goal, summary)}")
-            goal = summary[goal]
-        if getattr(goal, "ctype", None) is pyo.Var:
-            self._goal_kind = kind_of(next(iter(goal.values())) if goal.is_indexed() else goal)
-        if hasattr(goal, "is_indexed") and goal.is_indexed():
-            goal = self._means.setdefault(id(goal), mean(self.flowsheet, goal))
-        self._goal = (goal, sense)
-        return name

@@ -8,11 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from fumarole.costing.finance import NO_PLANT
 from fumarole.costing.ledger import Asset, Tenure
-from fumarole.errors import NoFlowError, SolveError
+from fumarole.errors import NoFlowError, NoOutputError, NoPlantError, SolveError
 from fumarole.flowsheets.case.alternatives import Designer
-from fumarole.flowsheets.case.infeasibility import NO_POWER
 from fumarole.flowsheets.case.spec import Role, Spec
 from fumarole.flowsheets.plans.accounts import Accounts, asset_of
 from fumarole.flowsheets.plans.entry import blamed
@@ -62,7 +60,7 @@ class Planner:
         except NoFlowError as error:
             return f"Its well is shut in. {error}"
         except SolveError as error:
-            if NO_POWER in str(error) or (NO_PLANT in str(error) and not is_for_money):
+            if isinstance(error, NoOutputError) or (isinstance(error, NoPlantError) and not is_for_money):
                 return "Its well gives no net power."
             if not is_for_money:
                 raise

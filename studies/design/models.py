@@ -17,7 +17,8 @@ from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import kind_of
 from fumarole.quantities import NUMBER, SUMMARY, Kind, parse
 from fumarole.result import Result
-from fumarole.solver.session import Session, optimize
+from fumarole.solver.problem import Problem
+from fumarole.solver.session import Session
 from fumarole.studies.design.subjects import Subject
 
 _STEP = re.compile(r"([A-Za-z]\w*)(?:\[([\w.]+)\])?(?:\.|$)", re.ASCII)
@@ -69,7 +70,8 @@ class ModelSubject(Subject):
             if not hasattr(found, part):
                 owners = [found, session.flowsheet] if found is session.model else [found]
                 near = [key for owner in owners for key in getattr(owner, "__dict__", ()) if not key.startswith("_")]
-                near += [*summary, *self._arguments] * (found is session.model)
+                if found is session.model:
+                    near += [*summary, *self._arguments]
                 raise InputError(f"The model has no {name}. {suggestion(part, near)}".strip())
             found = getattr(found, part)
             if index:
@@ -173,8 +175,8 @@ class ModelSubject(Subject):
             (key.removeprefix("optimize."), name) for key, name in settings.items() if key.startswith("optimize.")
         ]
         goal = stated[0] if stated else self._goal
-        result = optimize(model, **({goal[0]: self._find(goal[1])} if goal else {}), solver=self.solver, cold=cold)
-        return self.with_watched(result)
+        problem = Problem(model, **({goal[0]: self._find(goal[1])} if goal else {}))
+        return self.with_watched(problem.solve(solver=self.solver, cold=cold))
 
     def watch(self, goal: Any) -> str:
         if not isinstance(goal, str) and not hasattr(goal, "parent_block"):

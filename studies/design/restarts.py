@@ -57,7 +57,7 @@ class _Restarts:
     def solve(self, settings: Mapping[str, Any], cold: bool) -> Result:
         from scipy.stats import qmc
 
-        from fumarole.solver.session import Session
+        from fumarole.solver import Problem
 
         try:
             ordinary = self.subject.solve({}, cold=True)
@@ -67,20 +67,23 @@ class _Restarts:
             raise StudyError(InputError("Nothing is free in this design, so it has no optima to compare."))
         if not (start := settings[""]):
             return ordinary
-        session = Session.of(self.subject.model())
-        program, solver = session.program(), self.subject.solver
+        model, solver = self.subject.model(), self.subject.solver
+        program = Problem(model).session.program()
         free = [group for group in program.unknowns if group in program.undetermined and _is_design(group)]
         shares = qmc.LatinHypercube(len(free), seed=self.seed).random(self.count)[start - 1]
         distance = sum(_gap(group, share) ** 2 for group, share in zip(free, shares.tolist(), strict=True))
         try:
             # A little of the objective keeps the start from designs that yield nothing.
-            session.solve(
-                distance + 0.02 * program.sense * program.cost_scale * program.objective, 1, solver, local=True
-            )
+            nearest = distance + 0.02 * program.sense * program.cost_scale * program.objective
+            Problem(model, minimize=nearest).optimize(solver=solver, local=True)
         except SolveError as error:
             raise SolveError(f"No valid design was found near this start. {error}") from None
-        result = session.solve(program.objective, program.sense, solver, local=True)
-        return self.subject.with_watched(result)
+        own = (
+            Problem(model, minimize=program.objective)
+            if program.sense > 0
+            else Problem(model, maximize=program.objective)
+        )
+        return self.subject.with_watched(own.optimize(solver=solver, local=True))
 
 
 def _is_design(group: Any) -> bool:

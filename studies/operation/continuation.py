@@ -10,15 +10,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fumarole.errors import FumaroleError, ImpossibleError, SolveError
-from fumarole.flowsheets.case import infeasibility
 from fumarole.flowsheets.case.operation import BuiltPlant
 from fumarole.flowsheets.case.problem import DesignProblem
-from fumarole.flowsheets.case.recovery import explain_or_recover
 from fumarole.flowsheets.case.spec import Spec
 from fumarole.result import Result
 from fumarole.solver.checkpoint import Checkpoint
 from fumarole.solver.nlp.rewarming import Rewarming
-from fumarole.solver.session import Session
 from fumarole.studies.operation import stops
 from fumarole.studies.operation.lattice import Lattice, Point
 
@@ -79,7 +76,7 @@ class Continuation:
         if not reached.is_short:  # so the fault is in a limit that the conditions set
             return self._explained(spec)
         problem, is_cold = self._started(reached, spec)
-        infeasibility.check_sizes(problem, cold=is_cold)
+        problem.check_sizes(cold=is_cold)
         raise stops.out_of_reach(self._lattice, point, reached.point, stops.holds(reached.result))
 
     def _from_anchor(self, anchor: Reached | None, spec: Spec, point: Point) -> Result:
@@ -107,22 +104,15 @@ class Continuation:
     def _from_cold(self, point: Point) -> Reached:
         """The best of the cold starts. If another came close, each is followed again, to keep its optimum too."""
         found = [best := self._reach(None, point)]
-        (cost, lead), variant, variants = (session := Session.of(best.problem.model)).lead, 0, 1
-        while lead < _RIVAL * abs(cost) and variant < variants:
+        problem = best.problem
+        for start in range(problem.offered_starts if problem.runner_up < _RIVAL else 0):
             with suppress(SolveError):
-                variants = session.start(variant)[1]
-                result = _with_power(best.problem, best.problem.optimize(local=True))
-                found.append(_reached(point, best.problem, result))
-            variant += 1
+                found.append(_reached(point, problem, _with_power(problem, problem.optimize(start=start))))
         return self._ranked(found)
 
     def _explained(self, spec: Spec) -> Result:
         problem = self._problem(spec)
-        try:
-            result = problem.optimize(cold=True)
-        except SolveError as error:
-            result = explain_or_recover(problem, error)
-        return _with_power(problem, result)
+        return _with_power(problem, problem.optimize_or_explain(cold=True))
 
     def _from(self, start: Reached | None, spec: Spec, is_near: bool = False) -> tuple[DesignProblem, Result]:
         """The optimum that a start leads to. With none, or one in another model, it is the best of the cold starts.
@@ -198,9 +188,9 @@ class Continuation:
 
 
 def _reached(point: Point, problem: DesignProblem, result: Result) -> Reached:
-    return Reached(point, result, problem, Checkpoint(Session.of(problem.model)))
+    return Reached(point, result, problem, problem.checkpoint())
 
 
 def _with_power(problem: DesignProblem, result: Result) -> Result:
     stops.check_power(result)
-    return replace(result, active_limits=problem.active_limits() | problem.reached_constraints())
+    return replace(result, active_limits=problem.active_limits())

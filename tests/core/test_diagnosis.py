@@ -4,8 +4,8 @@ import pyomo.environ as pyo
 import pytest
 
 from fumarole import InputError, SolveError, connect, optimize
-from fumarole.solver.diagnostics.specification import UNSOLVED
-from fumarole.solver.strategy import Strategy
+from fumarole.errors import NotConvergedError
+from fumarole.solver import starts
 from fumarole.units import SteamSource, Turbine
 from support import BAR, feed, flowsheet, wellhead_unit
 
@@ -109,15 +109,15 @@ def test_two_limits_in_conflict_each_get_a_remedy_that_works_and_are_left_in_for
 
 
 def test_limits_that_can_be_met_after_all_lead_to_the_optimum(monkeypatch):
-    def give_up(self, warm):
-        self.session.start()
-        self.session.program()
-        raise SolveError(f"{UNSOLVED}.")
+    def give_up(search, name, start, is_relaxed=False):
+        search.refinement.failures.append(NotConvergedError("No valid design was found."))
 
-    monkeypatch.setattr(Strategy, "run", give_up)
+    monkeypatch.setattr(starts, "_from_cold", give_up)
     model, fs = wellhead_unit()
     fs.turbine.power.setlb(1.4e7)
-    assert optimize(model, maximize="net_power")["net_power"] == pytest.approx(MOST_POWER, rel=1e-5)
+    result = optimize(model, maximize="net_power")
+    assert result["net_power"] == pytest.approx(MOST_POWER, rel=1e-5)
+    assert (result.attempts[-1].name, result.attempts[-1].outcome) == ("elastic limits", "won")
 
 
 def test_a_flow_that_nothing_limits_is_named():

@@ -21,7 +21,7 @@ def test_the_campaign_would_notice_a_false_success_a_false_refusal_and_a_poor_op
     tables = case(brine(230), "flash", "ideal") | {"optimize": {"maximize": "net_power"}}
     poor = fumarole.run(tables, {"plant.separator_pressure": "12 bar"})
     assert gains_by_search(tables, poor)[0] > 0.1
-    assert way_in(tables, "No design") == "another objective"
+    assert way_in(tables, fumarole.SolveError("No design")) == "another objective"
     exhaust = poor.streams["turbine_1.outlet"]
     exhaust = exhaust | {"enthalpy": Figure(exhaust["enthalpy"].value - 300, "kJ/kg")}
     found = faults(tables, replace(poor, streams=poor.streams | {"turbine_1.outlet": exhaust}))

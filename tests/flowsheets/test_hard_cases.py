@@ -8,16 +8,16 @@ from CoolProp.CoolProp import PropsSI
 import fumarole
 from fumarole import SolveError
 from fumarole.properties.substance import substance
-from fumarole.solver import strategy as attempts
+from fumarole.solver import descent
 from fumarole.units.correlations.fitted_condenser import FAN_LOADS, TowerFit
 from fumarole.units.exchange.curves import trace
 from support import FOR_POWER, brine, case, heater_differences, refusal, saved_case, textbook
 
 
-def test_a_tethered_solve_reaches_the_same_optimum_as_a_direct_one(monkeypatch):
+def test_a_solve_by_proximal_steps_reaches_the_same_optimum_as_a_direct_one(monkeypatch):
     tables = textbook(brine(150, 100, pressure="20 bar"), "binary", pinch="5 K", condensing_temperature="30 degC")
     tables["plant"]["superheat"] = "0 K"
-    monkeypatch.setitem(attempts._BRIEF, "max_iter", 1)
+    monkeypatch.setitem(descent._DIRECT, "max_iter", 1)
     assert fumarole.run(tables)["net_power"] == pytest.approx(4467.4, rel=1e-4)  # TESPy 0.11
 
 

@@ -6,8 +6,10 @@ import pyomo.environ as pyo
 from idaes.core import FlowsheetBlockData, UnitModelBlockData
 from pyomo.core.base.block import ScalarBlock
 
+from fumarole.errors import NoOutputError
 from fumarole.modelling.algebra import Term
-from fumarole.modelling.hooks import SolveHooks, replace
+from fumarole.modelling.hooks import SolveHooks, mean, replace
+from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable
 from fumarole.quantities import POWER
 from fumarole.units.common.absence import absent_units
@@ -17,6 +19,8 @@ from fumarole.units.common.roles import Role, Roles, having
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
     from fumarole.units.base import Unit
+
+NO_OUTPUT = 10.0  # W: an output below this is none
 
 
 def units_of(flowsheet: FlowsheetBlockData) -> list[UnitModelBlockData]:
@@ -77,6 +81,28 @@ class Totals(SolveHooks, ScalarBlock):
     def summary(self) -> dict[str, pyo.Var]:
         applies = {"gross_power": self.has_generators, "net_power": self.makes_power, "heat": self.makes_heat}
         return {key: self.component(key) for key in applies if applies[key]}
+
+    def product_key(self) -> str | None:
+        return "net_power" if self.makes_power else "heat" if self.makes_heat else None
+
+    def output_totals(self) -> list[pyo.Var]:
+        return [self.net_power, self.plant_power] if self.makes_power else []
+
+    def check_output(self) -> None:
+        def average(total: pyo.Var) -> float:
+            return evaluate(mean(self.parent_block(), total))
+
+        if average(self.net_power if self.makes_power else self.heat) > NO_OUTPUT:
+            return
+        fault = "This plant delivers no heat. Lower its supply and return temperatures."
+        if self.makes_power:
+            made = f"it makes {POWER.show(average(self.gross_power))} and is" if self.has_generators else "it is"
+            fault = (
+                f"This plant yields no net power: at best {made} left with {POWER.show(average(self.net_power))} "
+                "after its pumps and other loads. Lower those loads, or use a hotter resource."
+            )
+        ours = [unit for unit in reversed(self._units) if isinstance(unit, SolveHooks)]
+        raise NoOutputError(fault).followed_by(*dict.fromkeys(each for unit in ours for each in unit.why_no_output()))
 
     def describe(self, report: "Report") -> None:
         ours = _own(self._units)

@@ -99,6 +99,9 @@ class Zoned(Unit):
         """Both sides' temperatures on a dense grid, from CoolProp and the ports alone."""
         return Comparison(*(side.curve() for side in self.sides(t)))
 
+    def pinches(self) -> list[pyo.Var]:
+        return [self.pinch]
+
     def is_stale(self) -> bool:
         """A side with no pressure drop has simpler equations."""
         layouts = {t: block.zones.layout for t, block in self.profile.items() if isinstance(block.zones, Profile)}

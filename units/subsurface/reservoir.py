@@ -14,7 +14,7 @@ from fumarole import quantities as q
 from fumarole.errors import InputError
 from fumarole.modelling.algebra import Term, shared
 from fumarole.modelling.checks import Checks
-from fumarole.modelling.hooks import replace
+from fumarole.modelling.hooks import mean, replace
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.limit import Limit
 from fumarole.modelling.structure import label
@@ -351,6 +351,13 @@ class Reservoir(Unit):
             return 0.0
         true = (native.enthalpy - self.fluid.at_temperature(native.pressure, injected.temperature).enthalpy) / rise
         return 1 - sum(evaluate(sample.heat_capacity) for sample in self._samples(t)) / 2 / true
+
+    def why_no_output(self) -> list[str]:
+        drop, flow = (evaluate(mean(self.flowsheet(), var)) for var in (self.pressure_drop, self.flow))
+        return [
+            f"The rock is at {q.TEMPERATURE.show(self.temperature.value)}, and takes "
+            f"{q.PRESSURE_DIFFERENCE.show(drop)} to pass {q.MASS_FLOW.show(flow)}."
+        ]
 
     def describe(self, report: "Report") -> None:
         super().describe(report)

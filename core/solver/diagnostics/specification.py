@@ -21,8 +21,6 @@ from fumarole.solver.diagnostics.user_limits import (
 from fumarole.solver.nlp import accuracy
 from fumarole.solver.nlp.program import Program
 
-UNSOLVED = "No valid design was found"
-
 
 def check_specification(program: Program, has_objective: bool) -> None:
     """Raise an error if too much is fixed, or if something is free with no objective to settle it."""
@@ -127,7 +125,7 @@ def why_violated(program: Program, index: int) -> str:
 def why_unsolved(program: Program, message: str) -> str:
     """The equation that is furthest from holding, and the bounds that the solver was pressed against."""
     violations = accuracy.violations(program)
-    text = f"{UNSOLVED} ({message.replace('_', ' ').lower()})."
+    text = f"No valid design was found ({message.replace('_', ' ').lower()})."
     if len(violations) and violations.max() > 1e-6:
         path = label(program.rows[int(np.argmax(violations))].constraint).split(".")
         text += f" The fault is greatest in {'.'.join(path) if len(path) <= 2 else path[0]}."
@@ -143,4 +141,4 @@ def why_unsolved(program: Program, message: str) -> str:
 
 
 def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"

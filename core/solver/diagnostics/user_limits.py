@@ -2,22 +2,24 @@
 
 import re
 from collections.abc import Iterable
-from typing import Any
 
 import pyomo.environ as pyo
 from idaes.core import UnitModelBlockData
+from pyomo.core.base.component import ComponentData
 from pyomo.core.base.units_container import UnitsError
+from pyomo.core.base.var import VarData
 
 from fumarole.modelling.hooks import SolveHooks
-from fumarole.modelling.rows import Row, rows_of
-from fumarole.modelling.structure import AliasGroup, Structure, label, port_of
+from fumarole.modelling.rows import Row
+from fumarole.modelling.search import bounds_of
+from fumarole.modelling.structure import AliasGroup, label, port_of
 from fumarole.modelling.variables import kind_by_unit, kind_of
-from fumarole.quantities import NUMBER, TEMPERATURE, TEMPERATURE_DIFFERENCE, Kind
+from fumarole.quantities import NUMBER, TEMPERATURE, TEMPERATURE_DIFFERENCE, Kind, Range
 
 _MOST_NAMES = 12
 
 
-def unit_around(component: Any) -> Any:
+def unit_around(component: ComponentData) -> pyo.Block | None:
     """The outermost unit, costing or other block of ours that holds a component. None if it is the author's."""
     found, block = None, component.parent_block()
     while block is not None:
@@ -26,8 +28,12 @@ def unit_around(component: Any) -> Any:
     return found
 
 
-def own_rows(structure: Structure) -> list[Row]:
-    return list(rows_of([each for each in structure.relations if unit_around(each) is None]))
+def stated_bounds(var: VarData) -> Range | None:
+    """The bounds that the author has given a unit's variable, where they differ from the unit's own."""
+    if not hasattr(var.parent_component(), "own_bounds") or (given := (record := bounds_of(var)).stated) is None:
+        return None
+    ends = [None if end == own else end for end, own in zip((given.min, given.max), record.possible, strict=True)]
+    return None if ends == [None, None] else Range(*ends)
 
 
 def is_choice(group: AliasGroup) -> bool:
@@ -35,11 +41,12 @@ def is_choice(group: AliasGroup) -> bool:
     return not any(getattr(var.parent_component(), "has_default", False) for var in group.members)
 
 
-def name_of(var: Any) -> str:
+def name_of(var: VarData) -> str:
     """A variable as a script would write it: ``turbine.outlet.pressure``, without the blocks inside a state."""
     if (port := port_of(var)) is not None:
         state = var.parent_block()
-        return f"{label(port)}.{var.local_name}" + f"[{state.index()}]" * (len(state.parent_component()) > 1)
+        point = f"[{state.index()}]" if len(state.parent_component()) > 1 else ""
+        return f"{label(port)}.{var.local_name}{point}"
     return re.sub(r"\.phases(\.single)?\.", ".", label(var))
 
 

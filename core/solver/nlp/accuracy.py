@@ -6,7 +6,7 @@ that misses an equation by orders of magnitude, or that is no optimum.
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -60,12 +60,23 @@ def _largest_term(row: Row) -> float:
     return size if math.isfinite(size) else 0.0
 
 
-def in_final_scale(program: Program, outcome: Outcome, solve_again: Callable[[], Outcome]) -> Outcome:
+@dataclass(frozen=True)
+class Accuracy:
+    """The :func:`violations` of a converged solution, and whether a steep term may have hidden a better one."""
+
+    violations: np.ndarray
+    is_unpolished: bool = False
+
+
+def in_final_scale(program: Program, outcome: Outcome, solve_again: Callable[[], Outcome]) -> tuple[Outcome, Accuracy]:
     """Scale a converged program at its solution and solve again, for as long as the scales make a difference."""
-    return _beside_steep_terms(program, _at_own_sizes(program, outcome, solve_again), solve_again)
+    outcome, errors = _at_own_sizes(program, outcome, solve_again)
+    return _beside_steep_terms(program, outcome, errors, solve_again)
 
 
-def _beside_steep_terms(program: Program, outcome: Outcome, solve_again: Callable[[], Outcome]) -> Outcome:
+def _beside_steep_terms(
+    program: Program, outcome: Outcome, errors: np.ndarray, solve_again: Callable[[], Outcome]
+) -> tuple[Outcome, Accuracy]:
     """A steep term, such as a penalty, sets the cost's scale and hides the other terms below the solver's tolerance.
 
     So the cost is scaled by its own value. That has no end if the least cost is zero, and few rounds are made.
@@ -76,35 +87,38 @@ def _beside_steep_terms(program: Program, outcome: Outcome, solve_again: Callabl
             break
         before = program.snapshot()
         program.rescale(by_cost=True)
-        again = solve_again()
-        is_better = cost - program.cost_here() > _NO_GAIN * abs(cost)
-        if not (again.converged and is_better and not len(_missed_rows(program))):
+        again, errors_again = solve_again(), violations(program)
+        has_failed = not again.converged or len(_missed_rows(program, errors_again)) > 0
+        if has_failed or cost - program.cost_here() <= _NO_GAIN * abs(cost):
             program.restore(before)
-            break
-        outcome = again
-    return outcome
+            return outcome, Accuracy(errors, is_unpolished=has_failed)
+        outcome, errors = again, errors_again
+    return outcome, Accuracy(errors)
 
 
-def _missed_rows(program: Program) -> np.ndarray:
-    return np.flatnonzero((violations(program) > EQUATION_TOLERANCE) & ~program.is_constant)
+def _missed_rows(program: Program, errors: np.ndarray) -> np.ndarray:
+    return np.flatnonzero((errors > EQUATION_TOLERANCE) & ~program.is_constant)
 
 
-def _at_own_sizes(program: Program, outcome: Outcome, solve_again: Callable[[], Outcome]) -> Outcome:
+def _at_own_sizes(program: Program, outcome: Outcome, solve_again: Callable[[], Outcome]) -> tuple[Outcome, np.ndarray]:
+    """The last outcome, with its violations if it has converged."""
     for _ in range(_MOST_RESCALINGS):
         if not outcome.converged:
-            return outcome
-        missed = _missed_rows(program)
+            return outcome, np.empty(0)
+        missed = _missed_rows(program, errors := violations(program))
         if not (len(missed) or _is_optimality_in_doubt(program)):
-            return outcome
+            return outcome, errors
         outcome = _rescaled(program, outcome, missed)
         before, cost, again = program.snapshot(), program.cost_here(), solve_again()
         if again.converged and not len(missed) and cost - program.cost_here() < _NO_GAIN / before.cost_scale:
             program.restore(before)
-            return outcome
+            return outcome, errors
         outcome = again
-    if len(missed):
-        return outcome  # for verification to name the row
-    return replace(outcome, condition=TerminationCondition.unbounded, message="the optimum recedes without limit")
+    if not len(missed):  # or verification will name the row
+        outcome = replace(
+            outcome, condition=TerminationCondition.unbounded, message="the optimum recedes without limit"
+        )
+    return outcome, violations(program)
 
 
 def _rescaled(program: Program, outcome: Outcome, own_size_in: np.ndarray) -> Outcome:

@@ -84,7 +84,7 @@ def solve_plainly(program: Program, options: Mapping[str, Any], tee: bool) -> Ou
     if outcome.condition in (TerminationCondition.error, TerminationCondition.infeasible):
         program.store(start)
         outcome = solves.run(_FROM_AFAR)
-    outcome = in_final_scale(program, outcome, solves.run)
+    outcome, _ = in_final_scale(program, outcome, solves.run)
     return replace(_verified(program, outcome), iterations=solves.iterations)
 
 

@@ -1,4 +1,4 @@
-"""When a flowsheet built by hand has no solution: find which of its author's limits are in conflict.
+"""Elastic analysis: find which of the author's limits are in conflict, where a flowsheet has no solution.
 
 Every bound, fixed value and constraint of the author's may be missed at a price, and the total is minimised. The
 limits that carry a multiplier there are the conflict. Making one of them cheap shows how far it alone must give.
@@ -7,22 +7,25 @@ limits that carry a multiplier there are the conflict. Making one of them cheap 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.var import VarData
 
-from fumarole.errors import FumaroleError, ImpossibleError, LimitError, SolveError
+from fumarole.errors import FumaroleError, NotConvergedError, SolveError
 from fumarole.modelling.algebra import Term
-from fumarole.modelling.rows import Row
+from fumarole.modelling.hooks import Goal
+from fumarole.modelling.rows import Row, rows_of
+from fumarole.modelling.search import bounds_of
 from fumarole.modelling.structure import AliasGroup, label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import kind_of
-from fumarole.quantities import Kind
-from fumarole.solver.diagnostics.specification import UNSOLVED, free_choices
-from fumarole.solver.diagnostics.user_limits import difference, is_choice, kind_of_row, listed, name_of, own_rows
-
-if TYPE_CHECKING:
-    from fumarole.solver.session import Session
+from fumarole.quantities import FREE, Kind
+from fumarole.result import Result
+from fumarole.solver.checkpoint import Checkpoint
+from fumarole.solver.diagnostics.user_limits import difference, is_choice, kind_of_row, listed, name_of, stated_bounds
+from fumarole.solver.recovery.trials import Recovery
+from fumarole.solver.session import Session
+from fumarole.solver.starts import LOCAL
 
 _MET, _MOST_TRIED = 1e-5, 5
 _MATTERS, _FIXED_MATTERS = 1e-3, 0.1  # the share of the miss that a share of a limit must be worth, to be named
@@ -60,64 +63,55 @@ class _Demand:
         return f"{self.name} at {self.kind.show(value)}, which is {difference(self.kind).show(self.miss())} {side}"
 
 
-def find_conflict(session: "Session", failure: SolveError, solver: Any) -> None:
-    """Raise the error that best explains a failure, or else leave the model at a design that meets every limit."""
-    if isinstance(failure, LimitError | ImpossibleError) or not session.has_program:
-        raise failure
-    program, is_vague = session.program(), str(failure).startswith(UNSOLVED)
-    free = free_choices(program) if session.has_goal else []
-    fixed = [source for source in program.inputs if isinstance(source, AliasGroup) and is_choice(source)]
-    sizes = zip(program.unknowns, program.point(), program.bounds()[1], strict=True)
-    soaring = [group for group, size, most in sizes if group in free and size > 100 and most > 1e9]
-    try:
-        conflict = _search(session, solver, own_rows(session.structure), _bounded(session), fixed) if is_vague else None
-    except FumaroleError:
-        conflict = None
-    finally:
-        session.is_solved = False
-    if conflict:
-        raise SolveError(conflict) from None
-    if soaring:
-        names = listed(name_of(group.display_variable()) for group in soaring)
-        raise SolveError(f"There is no optimum, since nothing limits {names}. Fix or bound it.") from None
-    if conflict is None:
-        names = listed(name_of(group.display_variable()) for group in free)
-        note = f" The optimiser was free to choose {names}: fix or bound any that it should not."
-        has_advice = not is_vague and str(failure).count(". ") > 0
-        raise failure if has_advice or not free else type(failure)(f"{failure}{note}") from None
+def has_no_cause(search: Recovery) -> bool:
+    return isinstance(search.failure, NotConvergedError) and not search.has_tried_elastic_limits
 
 
-def check_constraints(session: "Session", rows: list[Row], solver: Any) -> None:
-    """Raise an error if no design meets some constraints, with every bound and fixed value kept."""
+def suspects_constraints(search: Recovery) -> bool:
+    """Easier problems keep the author's constraints, so any conflict among those must be found before."""
+    statement = search.statement
+    return bool(statement.own_constraints()) and (statement.has_named_inputs or has_no_cause(search))
+
+
+def with_elastic_constraints(search: Recovery) -> Result | None:
+    """A problem that names its inputs takes them as given here, and only a script's constraints may be missed."""
+    return _recover(search, [], []) if search.statement.has_named_inputs else with_elastic_limits(search)
+
+
+def with_elastic_limits(search: Recovery) -> Result | None:
+    session, search.has_tried_elastic_limits = search.session, True
+    session.assemble()
+    structure = session.structure
+    bounded = [var for var in structure.find(pyo.Var) if not structure.group(var).fixed and stated_bounds(var)]
+    inputs = session.program().inputs
+    return _recover(search, bounded, [each for each in inputs if isinstance(each, AliasGroup) and is_choice(each)])
+
+
+def _recover(search: Recovery, bounded: list[VarData], fixed: list[AliasGroup]) -> Result | None:
+    """Raise an error that describes the conflict. If there is none, go on from the design that meets every limit."""
     try:
-        conflict = _search(session, solver, rows, [], [])
-    except FumaroleError:  # there is none without them either
-        return
+        conflict = _conflict(search, list(rows_of(search.statement.own_constraints())), bounded, fixed)
+    except FumaroleError:  # there is no design without those limits either
+        return None
     finally:
-        session.is_solved = False
+        search.session.is_solved = False
     if conflict:
         raise SolveError(conflict)
+    result = search.descend()
+    search.session.is_solved = result is not None
+    return result
 
 
-def _bounded(session: "Session") -> list[Any]:
-    """The free variables whose bounds the author has changed."""
-    found = []
-    for var in session.structure.find(pyo.Var):
-        own = getattr(var.parent_component(), "own_bounds", None)
-        if own is not None and var.bounds != own and not session.structure.group(var).fixed:
-            found.append(var)
-    return found
-
-
-def _search(session: "Session", solver: Any, rows: list[Row], bounded: list[Any], fixed: list[AliasGroup]) -> str:
-    """Describe the conflict. It is empty if there is none."""
+def _conflict(search: Recovery, rows: list[Row], bounded: list[VarData], fixed: list[AliasGroup]) -> str:
+    """The description of the conflict, which is empty if there is none."""
+    session = search.session
     with _elastic(session, rows, bounded, fixed) as (demands, block):
         prices = [_FIXED_PRICE if demand.is_fixed else 1.0 for demand in demands]
 
         def missed(cheap: int | None = None) -> list[int]:
             for k, price in enumerate(prices):
                 block.price[k] = _CHEAP if k == cheap else price
-            session.solve(block.total, 1, solver, local=True)
+            search.trial(Goal(expression=block.total), steps=LOCAL)
             return [k for k, demand in enumerate(demands) if not demand.is_met()]
 
         if not (first := missed()):
@@ -126,16 +120,16 @@ def _search(session: "Session", solver: Any, rows: list[Row], bounded: list[Any]
         pulls = [abs(sum(slope for _, slope in shadow_prices.of_inputs([shift]))) for shift in block.shift.values()]
         involved = [k for k, pull in enumerate(pulls) if k in first or pull > _MATTERS]
         involved.sort(key=lambda k: (demands[k].is_fixed, k not in first, -pulls[k]))
-        values = session.values()
+        checkpoint = Checkpoint(session)
         alone = {}
         for k in involved[:_MOST_TRIED]:
             try:
                 if first == [k] or missed(cheap=k) == [k]:
                     alone[k] = nearest[k] if first == [k] else demands[k].nearest()
             except SolveError:
-                session.restore(values)
+                checkpoint.restore()
     involved = [k for k in involved if not demands[k].is_fixed or k in alone or pulls[k] > _FIXED_MATTERS]
-    together = " together" * (len(involved) > 1)
+    together = " together" if len(involved) > 1 else ""
     heading = f"No design meets {listed(str(demands[k]) for k in involved)}{together}."
     if not alone:
         return f"{heading} Relax them. The nearest design has {'; '.join(nearest.values())}."
@@ -146,18 +140,16 @@ def _search(session: "Session", solver: Any, rows: list[Row], bounded: list[Any]
 
 @contextmanager
 def _elastic(
-    session: "Session", rows: list[Row], bounded: list[Any], fixed: list[AliasGroup]
-) -> Iterator[tuple[list[_Demand], Any]]:
+    session: Session, rows: list[Row], bounded: list[VarData], fixed: list[AliasGroup]
+) -> Iterator[tuple[list[_Demand], pyo.Block]]:
     """The author's limits, and a block that holds them loosely in their place. The model is started without them."""
     with ExitStack() as undo:
         demands = []
         for var in bounded:
-            own = var.parent_component().own_bounds
-            sides = zip((">=", "<="), var.bounds, own, strict=True)
-            stated = [(relation, bound) for relation, bound, usual in sides if bound not in (usual, None)]
+            given = stated_bounds(var) or FREE
+            stated = [(sign, bound) for sign, bound in ((">=", given.min), ("<=", given.max)) if bound is not None]
             demands += [_Demand(name_of(var), var, relation, bound, kind_of(var)) for relation, bound in stated]
-            undo.callback(setattr, var, "bounds", (var.lower, var.upper))
-            var.bounds = own
+            undo.enter_context(bounds_of(var).replaced(None))
         for row in rows:
             demands.append(_demand_of(row))
             undo.callback(row.constraint.activate)
@@ -185,7 +177,7 @@ def _demand_of(row: Row) -> _Demand:
     return _Demand(f"the excess in {name}", row.left - row.right, relation, 0.0, difference(kind))
 
 
-def _loosely(demands: list[_Demand]) -> Any:
+def _loosely(demands: list[_Demand]) -> pyo.Block:
     block, index = pyo.Block(concrete=True), range(len(demands))
     block.price = pyo.Param(index, initialize=1.0, mutable=True)
     block.shift = pyo.Param(index, initialize=0.0, mutable=True)  # only to read each multiplier from

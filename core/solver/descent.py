@@ -1,0 +1,78 @@
+"""Solve the nonlinear program from the model's values: by Ipopt directly, or else by proximal steps."""
+
+from enum import Enum, auto
+from functools import partial
+
+from fumarole.solver.drift import check_growth, with_least_sizes, without_drift
+from fumarole.solver.nlp.accuracy import Accuracy, in_final_scale
+from fumarole.solver.nlp.external import ExternalSolver
+from fumarole.solver.nlp.ipopt import CasadiIpopt
+from fumarole.solver.nlp.outcome import Outcome
+from fumarole.solver.nlp.program import Program
+from fumarole.solver.nlp.proximal import ProximalSteps
+
+Solver = CasadiIpopt | ExternalSolver
+
+
+class Start(Enum):
+    """What the model's values are, which decides Ipopt's options."""
+
+    WARM = auto()  # the last solution
+    COLD = auto()  # the blocks' initial values
+    LARGE_BARRIER = auto()  # the same, to be moved well inside their bounds
+    REPAIRED = auto()  # near a solution, whose multipliers may serve if the equations are the same
+
+
+_OPTIONS: dict[Start, dict[str, float]] = {
+    Start.LARGE_BARRIER: {"mu_init": 0.1, "bound_push": 1e-2, "bound_frac": 1e-2, "max_iter": 120},
+    Start.REPAIRED: {"mu_init": 1e-4},
+}
+_WITH_OLD_MULTIPLIERS: dict[str, float] = {"max_iter": 10}
+_DIRECT: dict[str, float] = {"max_iter": 50}  # a direct solve that takes longer has nearly always lost its way
+
+
+class Descent:
+    """The calls of the solver for one objective. It remembers where direct solves fail, and then omits them."""
+
+    def __init__(self, solver: Solver, tee: bool) -> None:
+        self._solver, self._tee = solver, tee
+        self._indirect: set[Start] = set()  # those from which only proximal steps have found an optimum
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the last optimum, since the model has been initialised anew."""
+        solver = self._solver  # only the built-in Ipopt can take proximal steps
+        self._proximal = ProximalSteps(solver, self._tee, check_growth) if isinstance(solver, CasadiIpopt) else None
+        self.took_proximal_steps = False
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether the objective is flat in some direction at the last optimum."""
+        return self._proximal is not None and self._proximal.is_flat
+
+    def solve(self, program: Program, start: Start) -> tuple[Outcome, Accuracy]:
+        """To an optimum at which sizes that have no price are the least that serve."""
+        sizes, again = program.sizes(), partial(self._run, program, Start.REPAIRED)
+        outcome = self._run(program, start)
+        if not self.is_flat:  # or the proximal term has kept them from wandering
+            outcome = with_least_sizes(program, outcome, again)
+        outcome = without_drift(program, outcome, sizes, self._solver, again)
+        return in_final_scale(program, outcome, again)
+
+    def _run(self, program: Program, start: Start) -> Outcome:
+        run, options = partial(self._solver.run, program, tee=self._tee), _OPTIONS.get(start, {})
+        if start in (Start.WARM, Start.LARGE_BARRIER) or self._proximal is None:
+            return run(warm=start is Start.WARM, options=options)
+        point, direct = program.point(), []
+        if start is Start.REPAIRED and program.warm_start.multipliers and not self.is_flat:
+            direct.append((True, _WITH_OLD_MULTIPLIERS))
+        if start not in self._indirect and not self.is_flat:
+            direct.append((False, options | _DIRECT))
+        for is_warm, settings in direct:
+            if (outcome := run(warm=is_warm, options=settings)).converged:
+                return outcome
+            program.store(point)
+        self.took_proximal_steps = True
+        if (outcome := self._proximal.solve(program)).converged:
+            self._indirect.add(start)
+        return outcome

@@ -1,0 +1,140 @@
+"""The attempts that leave the problem as it is, and differ only in where they start."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from fumarole.errors import ImpossibleError, SolveError, UnboundedError, UnstartableError
+from fumarole.modelling.checks import Checks
+from fumarole.result import Result
+from fumarole.solver.checkpoint import Checkpoint
+from fumarole.solver.descent import Start
+from fumarole.solver.drift import reset_tie_breaks
+from fumarole.solver.predictor import WarmStartPredictor
+from fumarole.solver.refine import SAME_COST
+from fumarole.solver.search import Memory, Search, Step
+
+
+def _from_last_solution(search: Search) -> Result | None:
+    WarmStartPredictor(search.session.program()).advance()
+    try:
+        checks = search.refinement.run(Start.WARM)
+    except UnboundedError:
+        raise
+    except SolveError:  # a cold start may yet succeed, or will say why not
+        checks = None
+    if checks and not checks.wants_cold_start:
+        search.log("last solution", "won")
+        return search.result(checks)
+    search.log("last solution", "doubted" if checks else "failed")
+    search.has_warm_start_failed = not checks
+    search.refinement.failures.clear()
+    return None
+
+
+def _from_offered_starts(search: Search) -> Result | None:
+    """Solve from each start that the blocks offer, and leave the model at the best optimum."""
+    session = search.session
+    last = None if search.memory is Memory.NONE else Checkpoint(session)
+    search.last_resort = None if search.has_warm_start_failed else last
+    try:
+        return _best_of(search, Start.COLD)
+    except UnstartableError:  # what was freed since the last solve had been fixed for its start
+        if last is None:
+            raise
+        search.last_resort, search.is_start_doubted = last, True
+        return None
+
+
+def _best_of(search: Search, start: Start) -> Result | None:
+    session, costs = search.session, list[float]()
+    best: tuple[Checks, int] | None = None  # with its place in the log
+    variant, count, checkpoint = 0, 1, None
+    while variant < count and _initialise(search, variant):
+        count = session.offered_starts if start is Start.COLD else 1
+        name = f"start {variant + 1}" if start is Start.COLD else "large barrier"
+        checks, variant = _from_cold(search, name, start), variant + 1
+        if not checks and best is None:
+            checks = _from_cold(search, f"{name}, relaxed", start, is_relaxed=True)
+        if checks:
+            costs.append(cost := session.program().cost_here())
+            if cost - min(costs) <= SAME_COST * abs(cost):
+                best = checks, len(search.attempts) - 1
+                checkpoint = Checkpoint(session) if variant < count else None
+    if best is None:
+        return None
+    if checkpoint:
+        checkpoint.restore()
+    checks, place, least = *best, min(costs)
+    search.attempts[place] = replace(search.attempts[place], outcome="won")
+    gaps = [cost - least for cost in costs if cost - least > SAME_COST * abs(least)]
+    session.cold_optimum = least, min(gaps, default=math.inf)
+    return search.result(checks)
+
+
+def _initialise(search: Search, variant: int) -> bool:
+    """Give the model one of the offered starts, and say whether the blocks could."""
+    search.refinement.restart()
+    try:
+        doubts = search.session.start(variant)
+    except ImpossibleError:
+        raise
+    except SolveError as error:
+        search.cause, search.is_start_doubted = error, True
+        return False
+    search.refinement.failures += map(SolveError, doubts)
+    search.is_start_doubted = search.is_start_doubted or bool(doubts)
+    return True
+
+
+def _from_cold(search: Search, name: str, start: Start, is_relaxed: bool = False) -> Checks | None:
+    """If it ``is_relaxed``, it goes on from a failed solve, without the restrictions that verification can put back."""
+    session, refinement = search.session, search.refinement
+    try:
+        if is_relaxed:
+            session.update_phases()
+            for block in session.participants:
+                block.relax()
+        (program := session.program()).rescale()
+        reset_tie_breaks(program, session.is_goal_output)
+        checks = refinement.run(start)
+    except ImpossibleError:
+        raise
+    except SolveError as error:  # the solver wandered out of a fluid's range
+        refinement.failures.append(error)
+        checks = None
+    search.log(name, "solved" if checks else "joined" if refinement.has_joined else "failed")
+    return checks
+
+
+def _from_present_values(search: Search) -> Result | None:
+    search.session.program().rescale()
+    checks = search.refinement.run(Start.COLD)
+    search.log("present values", "won" if checks else "failed")
+    return search.result(checks) if checks else None
+
+
+def _from_last_resort(search: Search) -> Result | None:
+    assert search.last_resort is not None
+    search.last_resort.restore()
+    search.refinement.restart()
+    try:
+        return _from_present_values(search)
+    except ImpossibleError:
+        raise
+    except SolveError as error:
+        search.refinement.failures.append(error)
+        return None
+
+
+def _is_unexplained(search: Search) -> bool:
+    return not (search.is_start_doubted or search.refinement.causes)
+
+
+STARTS: tuple[Step[Search], ...] = (
+    Step("last solution", _from_last_solution, lambda search: search.memory is Memory.FIRST),
+    Step("offered starts", _from_offered_starts),
+    Step("present values", _from_last_resort, lambda search: search.last_resort is not None),
+    Step("large barrier", partial(_best_of, start=Start.LARGE_BARRIER), _is_unexplained),
+)
+LOCAL: tuple[Step[Search], ...] = (Step("present values", _from_present_values),)
