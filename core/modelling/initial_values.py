@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any, TypeVar
 
 from fumarole.errors import ImpossibleError
@@ -38,6 +39,7 @@ class Guesses:
     def __init__(self, structure: Structure, variant: int = 0) -> None:
         self.structure, self._variant = structure, variant
         self.variants = 1
+        self._independent: dict[int, int] = {}  # how many starts each block offers that chooses on its own
         self.changes = 0
         self.turns: dict[int, Turn] = {}  # each block's latest
         self._turn = Turn(None)
@@ -67,10 +69,24 @@ class Guesses:
                 error.point = point
             raise
 
-    def one_of(self, starts: Sequence[T]) -> T:
-        """Offer starts that may lead to different optima, likeliest first. The solver tries each."""
-        self.variants = max(self.variants, len(starts))
-        return starts[min(self._variant, len(starts) - 1)]
+    @property
+    def is_first_start(self) -> bool:
+        return self._variant == 0
+
+    def one_of(self, starts: Sequence[T], is_independent: bool = False) -> T:
+        """Offer starts that may lead to different optima, likeliest first. The solver tries each.
+
+        Blocks step through their offers together. But those whose choice ``is_independent`` of the others', such as
+        the evaporators of two cycles, are tried in every combination.
+        """
+        if not is_independent:
+            self.variants = max(self.variants, len(starts))
+            return starts[min(self._variant, len(starts) - 1)]
+        counts, block = self._independent, id(self._turn.block)
+        counts[block] = max(counts.get(block, 1), len(starts))
+        self.variants = max(self.variants, math.prod(counts.values()))
+        stride = math.prod(counts[other] for other in takewhile(lambda other: other != block, counts))
+        return starts[min(self._variant // stride % counts[block], len(starts) - 1)]
 
     def hint(self, cause: str, is_certain: bool = False) -> None:
         """Note a likely cause, should the solve fail. If it ``is_certain``, refuse to solve."""
