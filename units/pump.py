@@ -16,8 +16,8 @@ from fumarole.modelling.checks import Checks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.limit import Limit
 from fumarole.modelling.structure import label
-from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable
+from fumarole.properties.mixture import parted
 from fumarole.properties.transport import boiling_pressure
 from fumarole.quantities import GRAVITY, LENGTH, NUMBER, POWER, PRESSURE, PRESSURE_DIFFERENCE, TEMPERATURE
 from fumarole.solver.diagnostics.user_limits import with_value
@@ -161,8 +161,9 @@ class PumpData(Unit):
     def verify(self, checks: Checks) -> None:
         super().verify(checks)
         for t in self.points:
-            repair = partial(self.bubbles.margin.set_value, _CLEAR_OF_BUBBLES) if self._has_bubbles(t) else None
-            if fault := self._gas_fault(t) if repair else self._vapour_at_inlet(t):
+            if fault := self._vapour_at_inlet(t):
+                can_limit = self.component("bubbles") is not None and not self.bubbles.margin.value
+                repair = partial(self.bubbles.margin.set_value, _CLEAR_OF_BUBBLES) if can_limit else None
                 checks.hold("liquid_at_pumps", 1.0, 0.0, fault, repair)
 
     def _keep_gas_dissolved(self) -> None:
@@ -181,22 +182,18 @@ class PumpData(Unit):
         closure = self.inlet_state[t].closure
         return closure.water_pressure, boiling_pressure(closure.blend.equivalent) * unit_of(PRESSURE)
 
-    def _has_bubbles(self, t: float) -> bool:
-        """Whether gas has come out of solution. In cold brine it can do so with next to no steam."""
-        if self.component("bubbles") is None:
-            return False
-        left, boiling = map(evaluate, self._water_pressures(t))
-        return _CLEAR_OF_BUBBLES * left < boiling
-
     def _gas_fault(self, t: float, *_: float) -> str:
         return self._vapour_at_inlet(t) or f"The gas in the brine at {label(self)} is about to come out. {self.remedy}"
 
     def _vapour_at_inlet(self, t: float) -> str | None:
+        """The fault, if the inlet has bubbles. Free gas counts, since cold brine loses it with next to no steam."""
         state = self.inlet_state[t]
         fluid, pressure = state.fluid, state.pressure.value
         if state.phase != "liquid" or not fluid.has_dome(pressure):
             return None
-        share, has_gas = min(fluid.quality_at(pressure, state.enth_mass.value), 1.0), getattr(fluid, "gas", 0.0) > 0
+        composition = {name: var.value for name, var in state.composition.items()}
+        share = parted(fluid, composition, pressure, state.enth_mass.value)[0].share
+        has_gas = composition.get("gas_fraction", 0.0) > 0
         if share < (_BUBBLES_OF_GAS if has_gas else _BUBBLES):
             return None
         temperature = state.point().temperature
