@@ -3,7 +3,7 @@
 import atexit
 import gc
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import click
 
@@ -12,6 +12,7 @@ from fumarole.app.database_cli import database
 from fumarole.app.launch import INTERRUPTED
 from fumarole.app.operate_cli import operate
 from fumarole.app.options import (
+    Argument,
     case_path,
     chosen_units,
     interruption,
@@ -34,14 +35,14 @@ from fumarole.measures.systems import glossed
 
 
 class _Commands(click.Group):
-    def main(self, *arguments: Any, **options: Any) -> Any:
+    def main(self, *arguments: Argument, **options: Argument) -> Argument:
         try:
             with guarded_streams():
                 return super().main(*arguments, **options)
         except FumaroleError as error:
             _leave(f"Error: {error}", error.exit_status)
 
-    def invoke(self, context: click.Context) -> Any:
+    def invoke(self, context: click.Context) -> object:
         try:
             with interruptible(is_final=True):
                 return super().invoke(context)
@@ -81,7 +82,7 @@ for each in (run, show, plot, database, operate, plan, *COMMANDS):
 @set_option("Change a key in the improved case.")
 @solver_option
 @units_option
-def compare(baseline: str, improved: str | None, as_json: bool, units: str, **options: Any) -> None:
+def compare(baseline: str, improved: str | None, as_json: bool, units: str, **options: Argument) -> None:
     """Set BASELINE beside an improved case, with each change's share of the fall in the cost of energy.
 
     The changes are those in BASELINE's [improved] table and in the options, or else those that make it IMPROVED.

@@ -1,12 +1,13 @@
 """``fumarole database``: building, querying, costing and plotting the table of closed loops."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import click
 
 from fumarole.app import plots
 from fumarole.app.options import (
+    Argument,
+    Command,
     json_option,
     scheduler_option,
     set_option,
@@ -26,7 +27,7 @@ def database() -> None:
     """Tabulate closed loops, and look them up."""
 
 
-def _design(command: Any) -> Any:
+def _design(command: Command) -> Command:
     """Options for the shape, the fluid and each axis."""
     helps = {"shape": f"{' or '.join(SHAPES)}.", "fluid": f"{' or '.join(FLUIDS)}."}
     helps |= {name: f"With its unit, such as {key.kind.unit}." for name, key in AXES.items()}
@@ -50,9 +51,9 @@ def build(
     file: str,
     grid: str | None,
     vary: Sequence[tuple[str, str, str, int]],
-    changes: dict[str, Any],
+    changes: dict[str, Argument],
     units: str,
-    **how: Any,
+    **how: Argument,
 ) -> None:
     """Solve a grid of designs into FILE, or resume doing so. The default is the paper's 2.5 million."""
     from fumarole.studies import build_database
@@ -98,7 +99,9 @@ def query(file: str, time: str | None, as_json: bool, units: str, **design: str 
 @set_option("Change a case key, as in 'costing.drilling_cost=500 USD/m'.")
 @json_option
 @units_option
-def cost(file: str, product: str, changes: dict[str, Any], as_json: bool, units: str, **design: str | None) -> None:
+def cost(
+    file: str, product: str, changes: dict[str, Argument], as_json: bool, units: str, **design: str | None
+) -> None:
     """Give the cost of heat or power from one design in FILE."""
     from fumarole.studies import Database
 

@@ -12,7 +12,7 @@ from fumarole.properties.exergy import exergy
 
 @dataclass(frozen=True)
 class Balance:
-    """In kW. The supply equals the products and the losses together."""
+    """A plant's exergy balance in kW. The supply equals the products and the losses together."""
 
     dead_temperature: q.Figure
     supply: float
@@ -34,7 +34,7 @@ def balance(view: PlantView) -> Balance:
     supply, products, losses = 0.0, {"net_power": 0.0, "heat": 0.0}, defaultdict[str, float](float)
 
     def leave(stream: str, name: str, amount: float) -> None:
-        """What a coolant takes away is counted less what it brought."""
+        """Count exergy that leaves the plant. That of a coolant is counted net of what it brought in."""
         cooled = coolants.get(stream)
         if cooled and "heat_delivered" in view.equipment.get(cooled, ()):
             products["heat"] += amount
@@ -84,7 +84,7 @@ def _dead_state(view: PlantView, coolants: dict[str, str]) -> tuple[float, float
     air = next((name for name, figures in view.equipment.items() if "wet_bulb" in figures), None)
     temperature, pressure = defaults.AIR_TEMPERATURE, defaults.AIR_PRESSURE
     if air is not None:
-        is_wet = any("evaporation" in figures for figures in view.equipment.values())
+        is_wet = any(node.evaporative for node in view.nodes.values())
         temperature = view.figure(air, "wet_bulb" if is_wet else "temperature") + q.ZERO_CELSIUS
         pressure = view.figure(air, "pressure") * q.PRESSURE.factor
     sources = {stream for stream, unit in view.origins.items() if view.nodes[unit].kind == "Source"}

@@ -18,7 +18,7 @@ def main() -> None:
 
 
 def _stop(*_: object) -> None:
-    """Before and after a command, there is nothing to clear up."""
+    """Exit at once on Ctrl-C, since before and after a command there is nothing to clear up."""
     if is_watching():
         raise KeyboardInterrupt
     with suppress(OSError):

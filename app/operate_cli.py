@@ -1,10 +1,18 @@
 """``fumarole operate``: a built plant through a table of conditions."""
 
-from typing import Any
-
 import click
 
-from fumarole.app.options import case_path, check_out, json_option, set_option, tell, units_option, working, wrote
+from fumarole.app.options import (
+    Argument,
+    case_path,
+    check_out,
+    json_option,
+    set_option,
+    tell,
+    units_option,
+    working,
+    wrote,
+)
 
 
 @click.command()
@@ -18,7 +26,13 @@ from fumarole.app.options import case_path, check_out, json_option, set_option, 
 @json_option
 @units_option
 def operate(
-    case: str, conditions: str, out: str | None, overwrite: bool, changes: dict[str, Any], as_json: bool, units: str
+    case: str,
+    conditions: str,
+    out: str | None,
+    overwrite: bool,
+    changes: dict[str, Argument],
+    as_json: bool,
+    units: str,
 ) -> None:
     """Design CASE, freeze its sizes, and run it for the most output in each row of conditions."""
     from fumarole import studies

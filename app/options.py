@@ -2,10 +2,11 @@
 
 import sys
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
+from operator import methodcaller
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 import click
 
@@ -15,11 +16,15 @@ from fumarole.io.files import check_suffix, check_writable
 from fumarole.io.nesting import check_toml
 from fumarole.measures.systems import SYSTEMS
 
+# What click passes to a command, and a value of TOML. The function that it is handed on to checks it.
+Argument = Any
+Command = TypeVar("Command", bound=Callable[..., object])
+
 _UNITS, _RESUMES = "fumarole.units", "fumarole.resumes"
 
 
 def chosen_units(context: click.Context) -> str:
-    """Of the command that ran, for the group that prints its error."""
+    """The system of units of the command that ran, in which its error is printed."""
     return context.meta.get(_UNITS, SYSTEMS[0])
 
 
@@ -41,22 +46,22 @@ units_option = click.option(
 )
 
 
-def key_option(flag: str, name: str, value: str, meaning: str) -> Any:
+def key_option(flag: str, name: str, value: str, meaning: str) -> Callable[[Command], Command]:
     """A flag that may be repeated, and gives the command a dict by key."""
 
-    def read(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> dict[str, Any]:
+    def read(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> dict[str, Argument]:
         return dict(setting(text, flag) for text in texts)
 
     return click.option(flag, name, multiple=True, metavar=f"KEY={value}", callback=read, help=meaning)
 
 
-def set_option(meaning: str = "Change a key, as in 'resource.flow=120 kg/s'.") -> Any:
+def set_option(meaning: str = "Change a key, as in 'resource.flow=120 kg/s'.") -> Callable[[Command], Command]:
     return key_option("--set", "changes", "VALUE", meaning)
 
 
 @contextmanager
 def working(resumes: bool = False) -> Iterator[None]:
-    """Around long work. Libraries log to standard output, which is kept for the outcome."""
+    """Send what libraries print during long work to standard error, and note whether the work can be resumed."""
     click.get_current_context().meta[_RESUMES] = resumes
     with redirect_stdout(sys.stderr):
         yield
@@ -67,8 +72,16 @@ def interruption(context: click.Context) -> str:
     return "Interrupted. Repeat the command to resume." if context.meta.get(_RESUMES) else "Interrupted."
 
 
-def tell(found: Any, units: str, as_json: bool = False, **options: Any) -> None:
-    click.echo(found.to_json(**options) if as_json else found.printed(units, **options))
+class Printable(Protocol):
+    """The outcome of a command. If the command has ``--json``, it has ``to_json`` too."""
+
+    @property
+    def printed(self) -> Callable[..., str]: ...
+
+
+def tell(found: Printable, units: str, as_json: bool = False, **options: object) -> None:
+    """Print a command's outcome, as text or as JSON."""
+    click.echo(methodcaller("to_json", **options)(found) if as_json else found.printed(units, **options))
 
 
 def wrote(*paths: str | None, as_json: bool = False) -> None:
@@ -86,8 +99,8 @@ def check_out(out: str | None, suffix: str, *inputs: str) -> None:
         check_writable(Path(out))
 
 
-def stated(options: dict[str, Any]) -> dict[str, Any]:
-    """Without the options that were left out, so that the function's own defaults hold."""
+def stated(options: dict[str, Argument]) -> dict[str, Argument]:
+    """The options that were given, so that the function's own defaults hold."""
     return {name: value for name, value in options.items() if value not in (None, ())}
 
 
@@ -101,11 +114,11 @@ def case_path(case: str) -> str | Path:
     return examples.path(case)
 
 
-def value_of(text: str) -> Any:
+def value_of(text: str) -> Argument:
     return setting(f"value={text}")[1]
 
 
-def setting(text: str, flag: str = "--set") -> tuple[str, Any]:
+def setting(text: str, flag: str = "--set") -> tuple[str, Argument]:
     """A value is read as TOML if it is TOML, and as plain text if not. An empty one restores the default."""
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals:

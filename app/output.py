@@ -5,9 +5,12 @@ import io
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from fumarole.io.files import unwritable
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
 
 
 class _Outlet(io.RawIOBase):
@@ -15,7 +18,7 @@ class _Outlet(io.RawIOBase):
 
     name = "<outlet>"
 
-    def __init__(self, stream: Any) -> None:
+    def __init__(self, stream: TextIO | None) -> None:
         self.failure: OSError | None = None
         self._stream = stream
 
@@ -28,7 +31,7 @@ class _Outlet(io.RawIOBase):
     def fileno(self) -> int:
         return super().fileno() if self._stream is None else self._stream.fileno()
 
-    def write(self, data: Any) -> int:
+    def write(self, data: "ReadableBuffer") -> int:
         left = memoryview(data)
         try:
             while left and self.failure is None:
@@ -38,7 +41,7 @@ class _Outlet(io.RawIOBase):
                 left = left[raw.write(left) or 0 :]  # a disk that is filling takes only a part
         except OSError as error:
             self.failure = error
-        return len(data)
+        return memoryview(data).nbytes
 
 
 def _guarded(stream: TextIO | None, errors: str) -> tuple[TextIO, _Outlet]:
@@ -54,7 +57,7 @@ def _guarded(stream: TextIO | None, errors: str) -> tuple[TextIO, _Outlet]:
 
 @contextmanager
 def guarded_streams() -> Iterator[None]:
-    """Raises an error at the end if any output was lost. A well's name may be beyond a console's code page."""
+    """Guard standard output and error against failure and unprintable text. At the end, raise if any was lost."""
     (out, outlet), (err, _) = _guarded(sys.stdout, "replace"), _guarded(sys.stderr, "backslashreplace")
     with redirect_stdout(out), redirect_stderr(err):
         try:

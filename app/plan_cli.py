@@ -1,12 +1,12 @@
 """``fumarole plan``: comparing field plans, and searching for the best."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import click
 
 from fumarole.app import plots
 from fumarole.app.options import (
+    Argument,
     case_path,
     check_out,
     json_option,
@@ -29,8 +29,8 @@ def plan() -> None:
     """Compare plans for a steamfield, or search for the best."""
 
 
-def _values(name: str, texts: Sequence[str]) -> list[Any]:
-    """An order may be wells between commas."""
+def _values(name: str, texts: Sequence[str]) -> list[Argument]:
+    """The values of a repeated option. An order of drilling may be a list of wells between commas."""
     return [text.split(",") if "," in text and "[" not in text else setting(f"{name}={text}")[1] for text in texts]
 
 
@@ -44,7 +44,7 @@ def _values(name: str, texts: Sequence[str]) -> list[Any]:
 @click.option("--plot", metavar="IMAGE", help="Draw the cash flows in this PNG, SVG or PDF file.")
 @units_option
 def compare(
-    cases: Sequence[str], changes: dict[str, Any], out: str | None, plot: str | None, units: str, **tried: Any
+    cases: Sequence[str], changes: dict[str, Argument], out: str | None, plot: str | None, units: str, **tried: Argument
 ) -> None:
     """Set the plans in CASES side by side, under every mix of the delays, intervals and orders."""
     from fumarole.studies import compare_plans
@@ -71,7 +71,7 @@ def compare(
 @scheduler_option
 @json_option
 @units_option
-def search(case: str, out: str | None, as_json: bool, units: str, **how: Any) -> None:
+def search(case: str, out: str | None, as_json: bool, units: str, **how: Argument) -> None:
     """Find the plan of the greatest npv among the [options] of CASE."""
     from fumarole.studies import search_plans
 

@@ -9,13 +9,13 @@ from fumarole.result import Node, Result, Table
 
 Passage = tuple[list[str], list[str]]  # streams that enter a unit, and those that they become
 
-_LONGEST_NAME = 20  # in a title
+_LONGEST_NAME = 20  # characters of a name in a title
 _TRICKLE = 1e-3  # kg/s
 
 
 @dataclass(frozen=True)
 class PlantView:
-    """Names are as the plant has them, without a plan's prefix."""
+    """One plant's units and streams at one operating point. Their names are without a plan's prefix."""
 
     nodes: dict[str, Node]
     streams: Table
@@ -29,11 +29,11 @@ class PlantView:
         return f"{title}: {', '.join(names)}" if names else title
 
     def value(self, stream: str, key: str) -> float:
-        """Zero if the stream has no such figure."""
+        """One of a stream's figures, or zero if it has none of that name."""
         return self.streams[stream][key].value if key in self.streams[stream] else 0.0
 
     def figure(self, unit: str, key: str) -> float:
-        """Zero if the unit has no such figure."""
+        """One of a unit's figures, or zero if it has none of that name."""
         return self.equipment[unit][key].value if key in self.equipment.get(unit, ()) else 0.0
 
     def flows(self, stream: str) -> bool:
@@ -55,11 +55,11 @@ class PlantView:
         return {stream: name for name, node in self.nodes.items() for stream in node.inlets.values()}
 
     def passages(self, unit: str) -> list[Passage]:
-        """Ports such as ``hot_in`` and ``hot_out`` keep their fluid apart. All others mix."""
+        """The ways through a unit. Pairs of ports such as ``hot_in`` and ``hot_out`` are apart, and all others mix."""
         inlets, outlets = dict(self.nodes[unit].inlets), dict(self.nodes[unit].outlets)
         twins = {port: "_out".join(port.rsplit("_in", 1)) for port in inlets if "_in" in port}
         apart = [([inlets.pop(port)], [outlets.pop(twin)]) for port, twin in twins.items() if twin in outlets]
-        return [(list(inlets.values()), list(outlets.values()))] * bool(inlets or outlets) + apart
+        return [(list(inlets.values()), list(outlets.values())), *apart] if inlets or outlets else apart
 
     def sides(self, unit: str) -> list[tuple[str, str]]:
         """An exchanger's inlet and outlet streams, the hot side's first."""
@@ -75,7 +75,7 @@ class PlantView:
         return [name for name in known if self.duty(name) > 1e-3]
 
     def duty(self, unit: str) -> float:
-        """In kW. IDAES's own exchangers have no such figure, so theirs is what the hot side gives up."""
+        """An exchanger's duty in kW. IDAES's own report none, so theirs is what the hot side gives up."""
         given = (
             self.value(a, "flow") * (self.value(a, "enthalpy") - self.value(b, "enthalpy")) for a, b in self.sides(unit)
         )

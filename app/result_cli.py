@@ -2,12 +2,21 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import click
 
 from fumarole.app import plots, reports
-from fumarole.app.options import case_path, json_option, set_option, solver_option, tell, units_option, working, wrote
+from fumarole.app.options import (
+    Argument,
+    case_path,
+    json_option,
+    set_option,
+    solver_option,
+    tell,
+    units_option,
+    working,
+    wrote,
+)
 from fumarole.app.plots import kinds
 from fumarole.errors import InputError
 from fumarole.io.result_text import printed_cash_flow
@@ -19,7 +28,7 @@ _reports = click.option(
 )
 
 
-def _solved(case: str, changes: dict[str, Any], solver: str | None = None) -> Result:
+def _solved(case: str, changes: dict[str, Argument], solver: str | None = None) -> Result:
     from fumarole.flowsheets.api import load
 
     loaded = load(case_path(case), changes)
@@ -48,7 +57,7 @@ def _tell_and_report(
 @_cash_flow
 @solver_option
 @units_option
-def run(case: str, changes: dict[str, Any], solver: str | None, **how: Any) -> None:
+def run(case: str, changes: dict[str, Argument], solver: str | None, **how: Argument) -> None:
     """Optimise CASE: a TOML file, the name of an example, or a saved JSON result to solve again."""
     for out in how["outs"]:
         reports.check_report(out)
@@ -61,7 +70,7 @@ def run(case: str, changes: dict[str, Any], solver: str | None, **how: Any) -> N
 @_reports
 @_cash_flow
 @units_option
-def show(result: str, **how: Any) -> None:
+def show(result: str, **how: Argument) -> None:
     """Print or report RESULT, a saved JSON file, without solving it again."""
     for out in how["outs"]:
         reports.check_report(out)
@@ -76,7 +85,7 @@ def show(result: str, **how: Any) -> None:
 @click.option("--plant", metavar="NAME", help="The plant of a plan to draw, in place of the largest.")
 @set_option()
 @units_option
-def plot(source: str, kind: str, out: str | None, changes: dict[str, Any], **how: Any) -> None:
+def plot(source: str, kind: str, out: str | None, changes: dict[str, Argument], **how: Argument) -> None:
     """Draw SOURCE: a saved JSON result, or a case, which is solved first."""
     if kind not in kinds.KINDS:
         raise InputError(f"{kinds.unknown(kind)} The kinds are: {', '.join(kinds.KINDS)}.")

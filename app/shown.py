@@ -2,10 +2,13 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 from fumarole.measures.systems import check_system, in_units, shown_unit
 from fumarole.quantities import Figure, readable
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
 
 
 @dataclass(frozen=True)
@@ -20,8 +23,8 @@ class Units:
     def figure(self, figure: Figure, key: str = "") -> Figure:
         return in_units(figure, self.system, key)
 
-    def values(self, values: Any, unit: str, key: str = "") -> Any:
-        """Numbers in a result's ``unit``, as an array."""
+    def values(self, values: "ArrayLike", unit: str, key: str = "") -> "NDArray":
+        """Numbers that are in a result's ``unit``, converted to this system, as an array."""
         import numpy
 
         _, factor, offset = shown_unit(unit, self.system, key)

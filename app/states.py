@@ -12,7 +12,7 @@ def fluid_of(view: PlantView, stream: str) -> Mixture | Substance:
 
 
 def state_of(view: PlantView, stream: str) -> tuple[float, float]:
-    """Pressure and enthalpy, in SI."""
+    """A stream's pressure and enthalpy, in SI."""
     return view.value(stream, "pressure") * q.PRESSURE.factor, view.value(stream, "enthalpy") * q.ENTHALPY.factor
 
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 import click
 
 from fumarole import studies
 from fumarole.app import plots
 from fumarole.app.options import (
+    Argument,
     case_path,
     check_out,
     json_option,
@@ -29,7 +29,7 @@ from fumarole.measures.systems import in_units
 
 _changes = set_option("Change a key at every point, as in 'resource.flow=120 kg/s'.")
 _plot = click.option("--plot", metavar="IMAGE", help="Draw it in this PNG, SVG or PDF file.")
-_seed = click.option("--seed", type=int, help="Of the random numbers; 0 by default.")
+_seed = click.option("--seed", type=int, help="The seed of the random numbers; 0 by default.")
 _show = click.option("--show", multiple=True, metavar="KEY", help="A result to plot, in place of the objective.")
 
 
@@ -51,7 +51,7 @@ def _study(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def _run(name: str, case: str, as_json: bool, plot: str | None, units: str, **options: Any) -> None:
+def _run(name: str, case: str, as_json: bool, plot: str | None, units: str, **options: Argument) -> None:
     plots.check_image(plot)
     show, given = options.pop("show", ()), stated(options)
     with working(resumes="out" in given):
@@ -65,13 +65,13 @@ def _run(name: str, case: str, as_json: bool, plot: str | None, units: str, **op
     wrote(plot, as_json=as_json)
 
 
-def _once(pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
-    for key in (key for k, (key, _) in enumerate(pairs) if key in dict(pairs[:k])):
-        raise InputError(f"{key} is given twice. Give each key once.")
+def _once(pairs: Sequence[tuple[str, Argument]]) -> dict[str, Argument]:
+    if repeated := [key for k, (key, _) in enumerate(pairs) if key in dict(pairs[:k])]:
+        raise InputError(f"{repeated[0]} is given twice. Give each key once.")
     return dict(pairs)
 
 
-def _listed(key: str, text: str) -> list[Any]:
+def _listed(key: str, text: str) -> list[Argument]:
     values = value_of(text) if text.lstrip().startswith("[") else [value_of(part) for part in text.split(",")]
     if None in values:
         raise InputError(f"--each {key} {text}: a value is empty. Put one comma between each two.")
@@ -79,14 +79,20 @@ def _listed(key: str, text: str) -> list[Any]:
 
 
 @click.command()
-@click.option("--vary", type=(str, str, str, int), multiple=True, metavar="KEY FIRST LAST COUNT", help="Evenly spaced.")
+@click.option(
+    "--vary",
+    type=(str, str, str, int),
+    multiple=True,
+    metavar="KEY FIRST LAST COUNT",
+    help="Evenly spaced values of a key.",
+)
 @click.option("--each", type=(str, str), multiple=True, metavar="KEY A,B,...", help="Listed values, such as fluids.")
 @click.option("--sites", metavar="FILE", help="A row for each site, with headers like 'resource.temperature [degC]'.")
 @_study
 @_show
-def sweep(vary: Sequence[tuple[str, str, str, int]], each: Sequence[tuple[str, str]], **options: Any) -> None:
+def sweep(vary: Sequence[tuple[str, str, str, int]], each: Sequence[tuple[str, str]], **options: Argument) -> None:
     """Optimise CASE anew at every mix of the values, or as its [sweep] table says."""
-    axes: list[tuple[str, Any]] = [(key, _listed(key, text)) for key, text in each]
+    axes: list[tuple[str, Argument]] = [(key, _listed(key, text)) for key, text in each]
     axes += [
         (key, {"first": value_of(first), "last": value_of(last), "count": count}) for key, first, last, count in vary
     ]
@@ -99,7 +105,7 @@ def sweep(vary: Sequence[tuple[str, str, str, int]], each: Sequence[tuple[str, s
 @click.option("--count", type=int, metavar="N", help="Points on the front; 12 by default.")
 @click.option("--between", nargs=2, metavar="FIRST LAST", help="The range of the result that is listed first here.")
 @_study
-def trade_off(**options: Any) -> None:
+def trade_off(**options: Argument) -> None:
     """Find the designs of CASE that no other beats in both of two results."""
     _run("trade_off", **options)
 
@@ -119,7 +125,7 @@ def trade_off(**options: Any) -> None:
 @click.option("--indices/--no-indices", default=None, help="Find Sobol indices too.")
 @_study
 @_show
-def uncertainty(inputs: Sequence[str], **options: Any) -> None:
+def uncertainty(inputs: Sequence[str], **options: Argument) -> None:
     """Sample the inputs in the [uncertainty] table of CASE, for P10, P50 and P90."""
     _run("uncertainty", inputs=_once([setting(text, "--input") for text in inputs]), **options)
 
@@ -129,7 +135,7 @@ def uncertainty(inputs: Sequence[str], **options: Any) -> None:
 @click.option("--fluid", "fluids", multiple=True, metavar="NAME", help="A working fluid to try.")
 @_study
 @_show
-def screen(**options: Any) -> None:
+def screen(**options: Argument) -> None:
     """Rank kinds of plant and working fluids on the resource of CASE."""
     _run("screen", **options)
 
@@ -138,7 +144,7 @@ def screen(**options: Any) -> None:
 @click.option("--starts", type=int, metavar="N", help="Beside the ordinary one; 8 by default.")
 @_seed
 @_study
-def multistart(**options: Any) -> None:
+def multistart(**options: Argument) -> None:
     """Look for other local optima of CASE."""
     _run("multistart", **options)
 
@@ -151,7 +157,7 @@ def multistart(**options: Any) -> None:
 @solver_option
 @units_option
 def sensitivity(
-    case: str, changes: dict[str, Any], out: str | None, plot: str | None, solver: str | None, units: str
+    case: str, changes: dict[str, Argument], out: str | None, plot: str | None, solver: str | None, units: str
 ) -> None:
     """Show how the optimum of CASE responds to every input, and what each limit costs."""
     from fumarole.flowsheets.api import load

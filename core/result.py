@@ -119,6 +119,7 @@ class Node:
     fluids: dict[str, str]
     underground: bool = False
     curve: Curve | None = None
+    evaporative: bool | None = None  # whether it cools by evaporating water; None if a stored file does not say
 
     def renamed(self, name: Callable[[str], str]) -> "Node":
         """With other names for its streams, as a plan has them."""

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fumarole.app.plots import kinds
 from fumarole.app.shown import Units
@@ -14,12 +14,16 @@ from fumarole.result import Result
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from fumarole.studies.database.reader import Database
+    from fumarole.studies.design.study import Study
+    from fumarole.studies.plans.table import PlanComparison
+
 
 _SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def plot(
-    source: Any,
+    source: "Result | Study | PlanComparison | Database | str | os.PathLike[str]",
     kind: str | None = None,
     out: str | os.PathLike[str] | None = None,
     *,
@@ -34,15 +38,15 @@ def plot(
 
     Args:
         source: What to draw. The path of a saved result stands for that result.
-        kind: Of a result: ``flowsheet`` (the default), ``ts``, ``ph``, ``tq``, ``wells``, ``exergy``, ``costs``,
+        kind: A result's plot: ``flowsheet`` (the default), ``ts``, ``ph``, ``tq``, ``wells``, ``exergy``, ``costs``,
             ``lifetime`` or ``sensitivities``.
         out: A PNG, SVG or PDF file in which to save it.
         units: ``si`` or ``us``.
         point: The name of a result's operating point. The default is the first.
         plant: The name of a plan's plant. The default is the largest.
-        show: Of a study or a database: the results to draw, each in a panel.
-        over: Of a database: its two axes.
-        at: Of a database: the ``shape``, the ``fluid`` and the values of the other axes.
+        show: The results of a study or a database to draw, each in a panel.
+        over: The two axes of a database to draw over.
+        at: A database's ``shape`` and ``fluid``, and the values of its other axes.
 
     Raises:
         InputError: The kind does not apply. The message lists those that do.
@@ -52,12 +56,12 @@ def plot(
     check_image(out)
     found = Result.load(source) if isinstance(source, str | os.PathLike) else source
     shown = Units(units)
-    options: dict[str, Any] = {"kind": kind, "point": point, "plant": plant}
+    options: dict[str, object] = {"kind": kind, "point": point, "plant": plant}
     options |= {"show": show or None, "over": over or None, "at": at}
 
     def only(what: str, *taken: str) -> None:
-        for name in (name for name, value in options.items() if value is not None and name not in taken):
-            raise InputError(f"{name} = {options[name]!r} does not apply to a plot of {what}. Leave it out.")
+        if extra := [name for name, value in options.items() if value is not None and name not in taken]:
+            raise InputError(f"{extra[0]} = {options[extra[0]]!r} does not apply to a plot of {what}. Leave it out.")
 
     if isinstance(found, Result):
         only("a result", "kind", "point", "plant")

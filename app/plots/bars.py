@@ -1,9 +1,9 @@
 """Costs, exergy and sensitivities, as bars."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from fumarole.app.plant_view import PlantView
@@ -74,8 +74,8 @@ def sensitivities(result: Result, units: Units) -> Figure:
     return figure
 
 
-def _bars(panel: Any, values: Mapping[str, float], colors: Sequence[str], total: float, unit: str) -> None:
-    """Each with its number and its share of the total."""
+def _bars(panel: Axes, values: Mapping[str, float], colors: Sequence[str], total: float, unit: str) -> None:
+    """Draw horizontal bars, each labelled with its value and its share of the total."""
     places = np.arange(len(values))
     panel.barh(places, list(values.values()), color=colors)
     for place, value in zip(places, values.values(), strict=True):

@@ -2,9 +2,9 @@
 
 from contextlib import suppress
 from itertools import pairwise, product
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from fumarole import quantities as q
@@ -35,7 +35,7 @@ def _diagram(view: PlantView, units: Units, x: str, y: str) -> Figure:
     grid = figure.subplots(len(fluids), 2, squeeze=False, width_ratios=(2.6, 1))
     marked = []
 
-    def shown(points: list[StatePoint]) -> list[Any]:
+    def shown(points: list[StatePoint]) -> list[np.ndarray]:
         return [units.values([_KINDS[k].figure(getattr(p, k)).value for p in points], _KINDS[k].unit) for k in (x, y)]
 
     for (panel, key), (name, circuit) in zip(grid, fluids.items(), strict=True):
@@ -60,7 +60,8 @@ def _diagram(view: PlantView, units: Units, x: str, y: str) -> Figure:
         is_mixed = any(view.value(s, "gas_fraction") or view.value(s, "salinity") for s in streams)
         panel.set_title(literal(view.titled("The water in the geofluid" if is_mixed else name)))
         rows = [f"{numbers[stream]:>2}  {literal(stream, 30)}" for stream in streams]
-        rows += ["", "Dashes only join their ends."] * (not all(changes.values()))
+        if not all(changes.values()):
+            rows += ["", "Dashes only join their ends."]
         key.set_axis_off()
         key.text(0, 1, "\n".join(rows), va="top", size=min(8, 220 / len(rows)), family="monospace", linespacing=1.4)
         marked.append((panel, np.column_stack(spots), [numbers[stream] for stream in streams]))
@@ -71,7 +72,7 @@ def _diagram(view: PlantView, units: Units, x: str, y: str) -> Figure:
 
 
 def _changes(view: PlantView, streams: set[str]) -> dict[tuple[str, str], bool]:
-    """From each inlet to each outlet, with whether the path is known. It is not underground, or in a whole plant."""
+    """Each pair of inlet and outlet, and whether its path is known, which it is not underground or in a curve."""
     found = {}
     for unit, node in view.nodes.items():
         is_plant = {"duty", "generation"} <= set(view.equipment.get(unit, ()))
@@ -101,7 +102,7 @@ def _dome(fluid: Substance, coldest: float) -> list[StatePoint]:
 
 
 def _path(fluid: Substance, start: StatePoint, end: StatePoint) -> list[StatePoint]:
-    """A machine changes entropy evenly with the logarithm of pressure. Anything else changes enthalpy so."""
+    """The states between two ends: entropy is linear in log pressure in a machine, and enthalpy is elsewhere."""
     ratio, rise = end.pressure / start.pressure, end.enthalpy - start.enthalpy
     is_machine = abs(rise) > max(1.0, abs(end.entropy - start.entropy) * end.temperature) * 1.5
     shares = [0.0, 1.0]
@@ -119,7 +120,7 @@ def _path(fluid: Substance, start: StatePoint, end: StatePoint) -> list[StatePoi
     return [start, *points, end]
 
 
-def _merged(panel: Any, spots: np.ndarray, numbers: list[int]) -> list[labels.Label]:
+def _merged(panel: Axes, spots: np.ndarray, numbers: list[int]) -> list[labels.Label]:
     """States that the eye cannot tell apart share a label."""
     pixels, groups = panel.transData.transform(spots), dict[int, list[str]]()
     for k, number in enumerate(numbers):

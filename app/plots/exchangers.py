@@ -1,7 +1,9 @@
 """Each exchanger's temperatures against the heat passed, with its pinch."""
 
 import math
-from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
 
 from fumarole import quantities as q
 from fumarole.app.plant_view import PlantView
@@ -48,10 +50,10 @@ def _sides(view: PlantView, name: str) -> list[tuple[str, Curve]]:
     )
 
 
-def _draw(panel: Any, view: PlantView, name: str, units: Units) -> labels.Label:
+def _draw(panel: Axes, view: PlantView, name: str, units: Units) -> labels.Label:
     sides, duty = _sides(view, name), view.duty(name)
 
-    def shown(position: Any, temperature: Any) -> tuple[Any, Any]:
+    def shown(position: np.ndarray | float, temperature: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
         return units.values(position * duty, "kW"), units.values(temperature - q.ZERO_CELSIUS, "degC")
 
     for (fluid, curve), side, color in zip(sides, ("hot", "cold"), (RED, BLUE), strict=True):

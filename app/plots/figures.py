@@ -5,10 +5,10 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import matplotlib
 import matplotlib.figure
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.ticker import FuncFormatter
 
@@ -27,7 +27,7 @@ BLUE, ORANGE, RED, GREEN, PURPLE, GREY, INK = (
 
 
 class Figure(matplotlib.figure.Figure):
-    """A notebook shows it even though pyplot does not know of it."""
+    """A Matplotlib figure that a notebook shows although it was not made through pyplot."""
 
     def _repr_png_(self) -> bytes:
         return image(self, "png", dpi=100)
@@ -41,14 +41,14 @@ def blank_figure(width: float, height: float) -> Figure:
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """A name in a script that the font lacks is drawn as boxes, which is plain enough without a warning."""
+    """Silence Matplotlib's warning of characters that the font lacks, which it draws as boxes."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         yield
 
 
 def image(figure: Figure, suffix: str, dpi: int = 130) -> bytes:
-    """The same figure always gives the same SVG, whose text can be searched."""
+    """A figure as the bytes of an image. An SVG is the same every time, and its text can be searched."""
     data, metadata = io.BytesIO(), {"Date": None} if suffix == "svg" else None
     with quietly(), matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "fumarole"}):
         figure.savefig(data, format=suffix, dpi=dpi, metadata=metadata)
@@ -66,12 +66,12 @@ def literal(text: str, longest: int = 80) -> str:
     return "\n".join(lines).replace("$", r"\$").replace("_", " _", text.startswith("_"))
 
 
-def label_axes(panel: Any, x: str, y: str = "") -> None:
-    """With a grid, and with thousands written out."""
+def label_axes(panel: Axes, x: str, y: str = "") -> None:
+    """Label both axes, add a grid, and write thousands out in full."""
     panel.set(xlabel=literal(x), ylabel=literal(y))
     for axis, (low, high) in ((panel.xaxis, panel.get_xlim()), (panel.yaxis, panel.get_ylim())):
         if axis.get_scale() == "linear" and max(abs(low), abs(high)) >= 1e4 and abs(high - low) > 10:
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value + 0.0:,.0f}"))
-            axis.get_major_locator().set_params(nbins=5)
+            panel.locator_params("x" if axis is panel.xaxis else "y", nbins=5)
     panel.grid(alpha=0.3)
     panel.set_axisbelow(True)

@@ -3,9 +3,10 @@
 import re
 import textwrap
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch, Polygon
 
@@ -25,7 +26,7 @@ _SHOWN = {"generation": "makes", "heat_delivered": "sells", "duty": "duty", "con
 
 
 class Box(NamedTuple):
-    """A unit, or with no colour an open end."""
+    """The box of a unit. One with no colour is the open end of a stream."""
 
     title: str
     lines: Sequence[str] = ()
@@ -95,10 +96,10 @@ def _colors(view: PlantView) -> dict[str, str]:
 def _state(view: PlantView, stream: str, units: Units) -> list[str]:
     lines = [units.text(view.streams[stream][key], key) for key in ("temperature", "pressure", "flow")]
     share = view.value(stream, "vapour_fraction")
-    return lines + [f"x = {share:.3f}"] * (5e-4 < share < 1 - 5e-4)
+    return [*lines, f"x = {share:.3f}"] if 5e-4 < share < 1 - 5e-4 else lines
 
 
-def _draw_box(panel: Any, box: Box, spot: np.ndarray) -> None:
+def _draw_box(panel: Axes, box: Box, spot: np.ndarray) -> None:
     edge = {"edgecolor": INK, "facecolor": box.color} if box.color else {"edgecolor": GREY, "fill": False, "ls": ":"}
     style = "round,pad=0,rounding_size=0.4"
     panel.add_patch(FancyBboxPatch(spot - HALF, 2 * HALF[0], 2 * HALF[1], boxstyle=style, linewidth=0.8, **edge))
@@ -110,7 +111,7 @@ def _draw_box(panel: Any, box: Box, spot: np.ndarray) -> None:
         panel.text(spot[0], top + 0.9 * k, literal(line), ha="center", va="center", size=size, weight=weight, c=color)
 
 
-def _draw_line(panel: Any, path: list[Spot], color: str, flows: bool) -> None:
+def _draw_line(panel: Axes, path: list[Spot], color: str, flows: bool) -> None:
     points = np.array(path, dtype=float)
     tip, along = points[-1].copy(), points[-1] - points[-2]
     points[-1] -= 0.6 * along
@@ -120,7 +121,7 @@ def _draw_line(panel: Any, path: list[Spot], color: str, flows: bool) -> None:
     panel.add_patch(Polygon([tip, tip - 0.75 * along + across, tip - 0.75 * along - across], color=color, linewidth=0))
 
 
-def _label(panel: Any, path: list[Spot], number: int, lines: list[str], color: str, taken: np.ndarray) -> np.ndarray:
+def _label(panel: Axes, path: list[Spot], number: int, lines: list[str], color: str, taken: np.ndarray) -> np.ndarray:
     """A numbered disc on the line, and the state beside it where that covers least. Returns the corners of both."""
     half = np.array([0.2 * max(map(len, lines)), 0.4 * len(lines)])
     points, options = np.array(path, dtype=float), []
@@ -139,16 +140,16 @@ def _label(panel: Any, path: list[Spot], number: int, lines: list[str], color: s
     x = middle[0] + {"center": 0, "left": -half[0], "right": half[0]}[align]
     panel.text(x, middle[1], literal("\n".join(lines)), ha=align, va="center", size=7, color=INK)
     panel.plot(*points[k], "o", markersize=12, markerfacecolor="white", markeredgecolor=color)
-    panel.text(*points[k], str(number), ha="center", va="center_baseline", size=6.5, color=INK)
+    panel.text(points[k, 0], points[k, 1], str(number), ha="center", va="center_baseline", size=6.5, color=INK)
     return np.array([np.minimum(middle - half, points[k] - 0.5), np.maximum(middle + half, points[k] + 0.5)])
 
 
-def _frame(panel: Any, taken: np.ndarray, title: str, colors: dict[str, str]) -> None:
+def _frame(panel: Axes, taken: np.ndarray, title: str, colors: dict[str, str]) -> None:
     """Fit the page to the drawing, with the title above and the key below."""
     low, high = taken[:, 0].min(axis=0) - (1, 3.5), np.add(taken[:, 1].max(axis=0), (1, 3))
     spare = max(2.6 * PITCH[0] - (high[0] - low[0]), 0.6 * len(title) - (high[0] - low[0]), 0) / 2
     panel.set(xlim=(low[0] - spare, high[0] + spare), ylim=(high[1], low[1]))
-    panel.figure.set_size_inches(*(_STEP * (high - low + (2 * spare, 0))))
+    cast(Figure, panel.figure).set_size_inches(*(_STEP * (high - low + (2 * spare, 0))))
     panel.text((low[0] + high[0]) / 2, low[1] + 1.5, literal(title), ha="center", va="center", size=12)
     handles = [Line2D([], [], color=color, linewidth=1.6, label=literal(name)) for name, color in colors.items()]
     panel.legend(handles=handles, loc="lower center", ncols=len(handles), frameon=False, fontsize=8)

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
 class Kind(NamedTuple):
     meaning: str
-    module: str  # in which a function of the kind's name draws it
-    subject: str  # which that takes: the "result", one "plant", or all "plants"
+    module: str  # the module whose function of the kind's name draws it
+    subject: str  # what that function takes: the "result", one "plant", or all "plants"
     applies: Callable[[Result, PlantView], object]
     needs: str
 

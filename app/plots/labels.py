@@ -1,9 +1,11 @@
 """Labels beside points, each where it covers no other label and the fewest lines."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 from fumarole.app.plots.figures import GREY, INK
@@ -19,15 +21,15 @@ class Label(NamedTuple):
     color: str = INK
 
 
-def place(panel: Any, labels: Sequence[Label], size: float = 9) -> None:
-    """Call it last, once the figure's layout is settled by :func:`settle`."""
+def place(panel: Axes, labels: Sequence[Label], size: float = 9) -> None:
+    """Draw the labels. Call it last, once :func:`settle` has fixed the figure's layout."""
     per_point, frame, ink = panel.figure.dpi / 72, panel.get_window_extent(), _ink(panel)
     spots = [panel.transData.transform((label.x, label.y)) for label in labels]
     taken = [Bbox([spot - 3 * per_point, spot + 3 * per_point]) for spot in spots]
     taken += [legend.get_window_extent() for legend in [panel.get_legend()] if legend]
     for label, spot in zip(labels, spots, strict=True):
         text = panel.text(label.x, label.y, label.text, fontsize=size)
-        half = text.get_window_extent().size / 2 + per_point
+        half = np.array(text.get_window_extent().size) / 2 + per_point
         text.remove()
         options = []
         for distance in _DISTANCES:
@@ -35,24 +37,25 @@ def place(panel: Any, labels: Sequence[Label], size: float = 9) -> None:
                 offset = direction * (half + distance * per_point / np.hypot(*direction))
                 box = Bbox([spot + offset - half, spot + offset + half])
                 crossed = ((ink > box.min) & (ink < box.max)).all(axis=1).sum()
-                is_outside = (box.min < frame.min).any() or (box.max > frame.max).any()
+                is_outside = np.less(box.min, frame.min).any() or np.greater(box.max, frame.max).any()
                 cost = 1000 * (is_outside + box.count_overlaps(taken)) + 20 * bool(crossed) + crossed + distance
                 options.append((cost, distance, offset, box))
         _, distance, offset, box = min(options, key=lambda option: option[0])
         taken.append(box)
         leader = {"arrowstyle": "-", "color": GREY, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 3}
-        style = {"fontsize": size, "color": label.color, "ha": "center", "va": "center", "in_layout": False}
         arrow = leader if distance > _DISTANCES[0] else None
-        panel.annotate(label.text, label[:2], offset / per_point, textcoords="offset points", arrowprops=arrow, **style)
+        note = panel.annotate(label.text, label[:2], offset / per_point, textcoords="offset points", arrowprops=arrow)
+        note.set(fontsize=size, color=label.color, ha="center", va="center", in_layout=False)
 
 
-def settle(figure: Any) -> None:
+def settle(figure: Figure) -> None:
     """Lay the figure out for good, so that distances on the page are known."""
-    figure.get_layout_engine().execute(figure)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
     figure.set_layout_engine("none")
 
 
-def _ink(panel: Any) -> np.ndarray:
+def _ink(panel: Axes) -> np.ndarray:
     """Pixels along every line."""
     found = [np.empty((0, 2))]
     for line in panel.lines:

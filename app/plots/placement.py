@@ -59,7 +59,7 @@ def _length(cells: list[Cell], links: tuple[Link, ...], first: int) -> float:
 
 
 def _tangle(cells: list[Cell], links: tuple[Link, ...]) -> float:
-    """Links that cross, or whose straight or once-bent way is through a box."""
+    """The penalty for links that cross, or whose straight or once-bent way is through a box."""
     cost, taken, lines = 0.0, set(cells), [(cells[a], cells[b]) for a, b in links]
     for (x, y), (u, v) in lines:
         if abs(u - x) + abs(v - y) > 1:

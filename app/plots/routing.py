@@ -56,7 +56,7 @@ class _Router:
         return doors
 
     def join(self, start: Spot, end: Spot, is_twinned: bool) -> list[Spot]:
-        """By A*, over spots and headings."""
+        """The cheapest path between two boxes, by A* search over spots and headings."""
         goals = {(spot, (-dx, -dy)): cost for (spot, (dx, dy)), cost in self._doors(end, is_twinned).items()}
         queue: list[tuple[float, float, tuple[Spot, ...], Spot]] = [
             (cost, cost, (spot,), heading) for (spot, heading), cost in self._doors(start, is_twinned).items()

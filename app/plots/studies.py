@@ -1,10 +1,10 @@
 """The plot that suits each kind of study."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.axes import Axes
 
 from fumarole.app.plots.figures import BLUE, ORANGE, Figure, blank_figure, label_axes, literal
 from fumarole.app.shown import Units
@@ -41,7 +41,7 @@ def _numbers(study: Study) -> list[str]:
     return [name for name in study.inputs if study.table[name].dtype.kind in "fi" and study.table[name].nunique() > 1]
 
 
-def _sweep(panel: Any, study: Study, header: str) -> None:
+def _sweep(panel: Axes, study: Study, header: str) -> None:
     """A line along the longest axis for each mix of the others; a map or a cloud if those are too many."""
     table, numbers = study.table, _numbers(study)
     x = max(reversed(numbers), key=lambda name: table[name].nunique())
@@ -57,7 +57,7 @@ def _sweep(panel: Any, study: Study, header: str) -> None:
         grid = table.pivot_table(header, others[0], x, dropna=False)
         mesh = panel.pcolormesh(grid.columns, grid.index, grid.to_numpy(), shading="nearest")
         panel.figure.colorbar(mesh, ax=panel, label=literal(header))
-        panel.set(xlabel=literal(x), ylabel=literal(others[0]), title="blank: no design" * bool(len(lacking)))
+        panel.set(xlabel=literal(x), ylabel=literal(others[0]), title="blank: no design" if len(lacking) else "")
         return
     else:
         panel.plot(table[x], table[header], ".", color=BLUE, alpha=0.5)
@@ -71,13 +71,13 @@ def _sweep(panel: Any, study: Study, header: str) -> None:
     label_axes(panel, x, header)
 
 
-def _front(panel: Any, study: Study, header: str) -> None:
+def _front(panel: Axes, study: Study, header: str) -> None:
     rows = study.solved.sort_values(x := known_header(study.table, study.results[0]))
     panel.plot(rows[x], rows[header], "o-", color=BLUE)
     label_axes(panel, x, header)
 
 
-def _spread(panel: Any, study: Study, header: str) -> None:
+def _spread(panel: Axes, study: Study, header: str) -> None:
     drawn = study.solved[study.solved["role"] == "sample"] if "role" in study.table else study.solved
     values = np.sort(drawn[header].dropna())
     panel.plot(values, np.linspace(0, 100, len(values)), color=BLUE)  # as the percentiles are interpolated
@@ -91,7 +91,7 @@ def _spread(panel: Any, study: Study, header: str) -> None:
     label_axes(panel, header, "samples at or below [%]")
 
 
-def _indices(panel: Any, study: Study, header: str) -> None:
+def _indices(panel: Axes, study: Study, header: str) -> None:
     assert study.indices is not None
     if header not in study.indices.index:
         panel.set_axis_off()
@@ -105,14 +105,14 @@ def _indices(panel: Any, study: Study, header: str) -> None:
     label_axes(panel, "Sobol index")
 
 
-def _ranking(panel: Any, study: Study, header: str) -> None:
+def _ranking(panel: Axes, study: Study, header: str) -> None:
     rows = study.table.head(_MOST_ROWS)
     bars = panel.barh(np.arange(len(rows)), rows[header].fillna(0.0), color=BLUE)
     texts = [readable(v) if v == v else status for v, status in zip(rows[header], rows["status"], strict=True)]
     panel.bar_label(bars, texts, padding=3)
     inputs = ["start"] if study.kind == "multistart" else study.inputs
     panel.set_yticks(np.arange(len(rows)), [literal(name_of(row, inputs), 50) for _, row in rows.iterrows()])
-    panel.set(ylim=(len(rows) - 0.4, -0.6), title=f"the first {len(rows)}" * (len(rows) < len(study.table)))
+    panel.set(ylim=(len(rows) - 0.4, -0.6), title=f"the first {len(rows)}" if len(rows) < len(study.table) else "")
     panel.margins(x=0.15)
-    label_axes(panel, header, "start" * (study.kind == "multistart"))
+    label_axes(panel, header, "start" if study.kind == "multistart" else "")
     panel.grid(False, axis="y")

@@ -48,7 +48,7 @@ def wells(views: list[PlantView], units: Units) -> Figure:
 
 
 def _sampled(curve: Curve, running: float) -> list[tuple[float, float]]:
-    """Up to where the well stops flowing, if that is within sight."""
+    """Points along a well's curve, up to its shut-in pressure if that is within the plot."""
     model = OutputCurve.of_result(curve)
     known = max([running, *(pressure for pressure, _ in curve.measured)])
     end = model.shut_in_pressure / PRESSURE.factor

@@ -17,7 +17,7 @@ _IN_A_NOTEBOOK = (
 
 
 def table(sheet: Sheet, exact: bool = False) -> str:
-    """Numbers get four figures or so, unless they are ``exact``."""
+    """A table as HTML. Numbers are rounded to about four figures, unless they are ``exact``."""
     is_number = [all(not isinstance(cell, str) for cell in column) for column in zip(*sheet.rows, strict=True)]
     names = [re.sub(r"(?<= \[).*(?=\]$)", lambda unit: symbol(unit[0]), name) for name in sheet.header]
     head = "".join(_tag("th", name.replace("_", " "), number) for name, number in zip(names, is_number, strict=True))
@@ -45,11 +45,11 @@ def contents(title: str, sheet: Sheet) -> str:
 
 
 def folded(title: str, inside: str, is_open: bool = False) -> str:
-    return f"<details{' open' * is_open}><summary>{escape(title)}</summary>\n{inside}\n</details>"
+    return f"<details{' open' if is_open else ''}><summary>{escape(title)}</summary>\n{inside}\n</details>"
 
 
 def brief(result: Result) -> str:
-    """For a notebook. The two classes keep MathJax from reading dollar signs."""
+    """A short form of a result, for a notebook. Its two CSS classes keep MathJax from reading dollar signs."""
     tables = sheets(result, Units("si"), with_exergy=False)
     parts = [folded(t, contents(t, s), t in _ALWAYS_OPEN and len(s.rows) <= 30) for t, s in tables.items()]
     heading = f"<p><b>{escape(headline(result))}.</b> {verified(result)}</p>"

@@ -97,7 +97,7 @@ def _rounded(figure: Figure, units: Units) -> str:
 
 
 def _distinct(plants: list[PlantView]) -> list[PlantView]:
-    """The largest of each layout, since a plan's wellhead units all look alike."""
+    """The largest plant of each layout, since a plan's wellhead units all look alike."""
     layouts: dict[tuple[str, ...], PlantView] = {}
     for plant in plants:
         layouts.setdefault((*plant.nodes, *plant.fluids.values()), plant)
@@ -105,7 +105,7 @@ def _distinct(plants: list[PlantView]) -> list[PlantView]:
 
 
 def _drawn_points(result: Result) -> list[str | None]:
-    """All of them, or else as many as fit, at even steps in their order from the least output to the most."""
+    """The operating points to draw: all, or as many as fit, evenly spread from the least output to the most."""
     points, most = result.points, _MOST_VIEWS // max(len(_distinct(views(result))), 1)
     if len(points) > most:
         product = "net_power" if "gross_power" in result.summary or "heat" not in result.summary else "heat"
@@ -130,7 +130,7 @@ def _at_points(result: Result, section: str, names: list[str], units: Units, poi
             "have them all, and <code>fumarole plot CASE KIND --point NAME</code> draws any."
         )
     tabs = (
-        f'<input type="radio" name="{section}" id="{section}-{k}"{" checked" * (k == 0)}>'
+        f'<input type="radio" name="{section}" id="{section}-{k}"{" checked" if k == 0 else ""}>'
         f'<label for="{section}-{k}">{escape(str(point))}</label><div>{pane}</div>'
         for k, (point, pane) in enumerate(panes.items())
     )
@@ -138,7 +138,7 @@ def _at_points(result: Result, section: str, names: list[str], units: Units, poi
 
 
 def _plots(result: Result, kind: str, units: Units, point: str | None = None) -> list[str]:
-    """Each is an image of its own, in which a browser runs nothing."""
+    """The plots as HTML. Each is an image of its own, in which a browser runs no script."""
     found, is_by_plant = [], kinds.KINDS[kind].subject == "plant"
     for plant in [each.plant or None for each in _distinct(views(result, point))] if is_by_plant else [None]:
         if kind in kinds.applicable(result, point, plant):

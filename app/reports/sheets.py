@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fumarole import quantities as q
 from fumarole.app.plant_view import PlantView, views
@@ -27,7 +27,7 @@ class Sheet(NamedTuple):
 
 
 def sheets(result: Result, units: Units, with_exergy: bool = True) -> dict[str, Sheet]:
-    """By title. Tables and columns that would be empty are left out. Only exergy needs the fluids' properties."""
+    """A result's tables by title, without empty tables or columns. Only exergy needs the fluids' properties."""
     shown = in_units(result, units.system)
     tables: dict[str, Iterable[Mapping[str, Cell]]] = {
         "Summary": _summary(shown),
@@ -94,7 +94,7 @@ def _plants(result: Result) -> Iterator[Row]:
 
 
 def _points(result: Result) -> Iterator[Row]:
-    """One to a column, with the design quantities that differ between them."""
+    """The operating points, one to a column, with the design quantities that differ between them."""
     tables = {p.name: {"weight": Figure(p.weight, ""), **p.summary, **p.design} for p in result.points}
     for key, first in next(iter(tables.values()), {}).items():
         values = {f"at {name}": table[key].value for name, table in tables.items() if key in table}
@@ -123,7 +123,7 @@ def _every_scene(result: Result) -> list[PlantView]:
 
 
 def _streams(result: Result, units: Units) -> Iterator[Row]:
-    """With the numbers that the diagrams give them."""
+    """The table of streams, numbered as in the diagrams."""
     for plant in _every_scene(result):
         numbers = network.numbers(network.simplified(plant))
         for name in sorted(plant.streams, key=lambda name: numbers.get(name, len(numbers) + 1)):
@@ -152,7 +152,7 @@ def _equipment(result: Result) -> Iterator[Row]:
 
 
 def _inputs(result: Result, units: Units) -> dict[str, list[Row]]:
-    """The wells get a table of their own."""
+    """The tables of the case's inputs and of its wells."""
     inputs, wells = dict(result.inputs), []
     if isinstance(resource := inputs.get("resource"), dict) and isinstance(resource.get("wells"), list):
         inputs["resource"] = {key: value for key, value in resource.items() if key != "wells"}
@@ -166,7 +166,7 @@ def _inputs(result: Result, units: Units) -> dict[str, list[Row]]:
     return {"Inputs": rows, "Wells": wells}
 
 
-def _leaves(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+def _leaves(key: str, value: object) -> Iterator[tuple[str, object]]:
     if isinstance(value, dict) and value:
         for name, item in value.items():
             yield from _leaves(f"{key}.{name}" if key else name, item)
@@ -177,7 +177,7 @@ def _leaves(key: str, value: Any) -> Iterator[tuple[str, Any]]:
         yield key, value
 
 
-def _stated(key: str, value: Any, units: Units) -> tuple[Cell, str]:
+def _stated(key: str, value: object, units: Units) -> tuple[Cell, str]:
     """A case's quantity as a number and its unit."""
     if isinstance(value, bool):
         return str(value).lower(), ""
@@ -189,4 +189,4 @@ def _stated(key: str, value: Any, units: Units) -> tuple[Cell, str]:
     ):
         figure = units.figure(Figure(float(match[1]), match[2]), key)
         return figure.value, figure.unit
-    return value, ""
+    return (value if isinstance(value, str | int | float) else str(value)), ""

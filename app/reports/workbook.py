@@ -3,11 +3,12 @@
 import io
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 from openpyxl import Workbook
+from openpyxl.cell import Cell as SheetCell
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.worksheet import Worksheet
 
 from fumarole.app.reports.sheets import Cell, Sheet, sheet, sheets
 from fumarole.app.shown import Units, printable
@@ -31,7 +32,7 @@ def write_workbook(path: Path, result: Result, units: Units, title: str) -> None
         file.write(data.getbuffer())
 
 
-def _fill(page: Any, table: Sheet) -> None:
+def _fill(page: Worksheet, table: Sheet) -> None:
     for column, values in enumerate(zip(table.header, *table.rows, strict=True), start=1):
         width = max(len(value) if isinstance(value, str) else 12 for value in values) + 3
         page.column_dimensions[get_column_letter(column)].width = min(width, _WIDEST)
@@ -43,7 +44,7 @@ def _fill(page: Any, table: Sheet) -> None:
     page.freeze_panes = "A2"
 
 
-def _write(cell: Any, value: Cell) -> None:
+def _write(cell: SheetCell, value: Cell) -> None:
     if isinstance(value, str) and value:
         cell.value = printable(value)
         cell.data_type = "s"  # or else text that starts with = would be a formula

@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import tomli_w
 from pydantic import ConfigDict, TypeAdapter, ValidationError
@@ -41,7 +40,18 @@ def read_result(path: Path) -> Result:
         raise InputError(f"{path} is damaged: {fault if place else first['msg']}. {_AGAIN}") from None
     for fault in _faults(result):
         raise InputError(f"{path} is damaged: {fault}. {_AGAIN}")
-    return _in_order(result)
+    return _in_order(_with_towers(result))
+
+
+def _with_towers(result: Result) -> Result:
+    """A file may lack the field ``evaporative``. Its cooling towers are then the units that report evaporation."""
+    tables = [result.equipment, *(point.equipment for point in result.points)]
+    towers = {
+        name: replace(node, evaporative=True)
+        for name, node in result.flowsheet.items()
+        if node.evaporative is None and any("evaporation" in table.get(name, ()) for table in tables)
+    }
+    return replace(result, flowsheet=result.flowsheet | towers)
 
 
 def _in_order(result: Result) -> Result:
@@ -59,7 +69,7 @@ def _in_order(result: Result) -> Result:
     )
 
 
-def _check_format(path: Path, data: Any) -> None:
+def _check_format(path: Path, data: object) -> None:
     if not isinstance(data, dict) or "format" not in data:
         raise InputError(f"{path} has no 'format', so it is not a result of fumarole's. {_AGAIN}")
     if type(found := data["format"]) is int and found > FORMAT:

@@ -13,7 +13,7 @@ from fumarole.errors import InputError
 from fumarole.io.files import draft, read_text, unwritable, write_atomically
 from fumarole.studies.database.grid import Grid
 
-SIZE = 4096  # designs, or about a second's work
+SIZE = 4096  # designs in a chunk, which is about a second's work
 
 
 class Chunk(NamedTuple):
@@ -25,7 +25,7 @@ class Chunk(NamedTuple):
 
 
 class Store:
-    """It starts the folder, or takes it up if the same grid left it."""
+    """The folder of finished chunks. It is made anew, or resumed if a build of the same grid left it."""
 
     def __init__(self, target: Path, grid: Grid) -> None:
         self.folder = target.with_name(f"{target.name}.parts")
@@ -63,7 +63,7 @@ class Store:
             np.savez(file, rows=rows)
 
     def load(self, chunk: Chunk) -> np.ndarray | None:
-        """None if it is missing, or fails its checksum."""
+        """A chunk's rows, or None if it is missing or fails its checksum."""
         try:
             with self._path(chunk).open("rb") as file, np.load(file) as saved:
                 rows = saved["rows"]
@@ -72,7 +72,7 @@ class Store:
         return rows if len(rows) == chunk.end - chunk.first else None
 
     def remove(self) -> None:
-        """Only what a build puts there."""
+        """Delete the files that a build put in the folder, and nothing else."""
         with suppress(OSError):
             for path in (*map(self._path, self.chunks), *self.folder.glob(".*.tmp"), self._record):
                 path.unlink(missing_ok=True)

@@ -21,19 +21,19 @@ _FLASHED, _CELLS = (22, 72), (160, 1024)  # by pressure and enthalpy: CoolProp's
 
 
 class States(NamedTuple):
-    """The slopes serve Newton's method, and are approximate."""
+    """Arrays of a fluid's states. Their slopes are approximate, and serve only Newton's method."""
 
     temperature: np.ndarray
     density: np.ndarray
     viscosity: np.ndarray
-    margin: np.ndarray  # of pressure, above the floor
+    margin: np.ndarray  # pressure above the table's floor
     temperature_by_enthalpy: np.ndarray
     density_by_enthalpy: np.ndarray
     density_by_pressure: np.ndarray
 
 
 class FluidTable:
-    """Bilinear in each cell. Under the floor, it gives the state at the floor."""
+    """A table of states that is bilinear in each cell. Under the floor, it gives the state at the floor."""
 
     def __init__(self, fluid: Substance) -> None:
         self.fluid = fluid

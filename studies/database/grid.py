@@ -22,7 +22,7 @@ GridSource = str | Path | Mapping[str, Any] | None
 
 @dataclass(frozen=True)
 class Grid:
-    """In SI. Its designs are numbered with the last axis running fastest."""
+    """A database's axes and fixed parameters, in SI. Its designs are numbered with the last axis running fastest."""
 
     shapes: list[str]
     fluids: list[str]
@@ -47,7 +47,7 @@ class Grid:
 
 
 def load_grid(source: GridSource = None, changes: Mapping[str, Any] | None = None) -> Grid:
-    """From a TOML file or a dict like it. What neither it nor ``changes`` states is as in the paper."""
+    """Read a grid from a TOML file or a dict. What neither it nor ``changes`` states is as in the paper."""
     given = {**(_read(Path(source)) if isinstance(source, str | Path) else source or {}), **(changes or {})}
     given = {name: value for name, value in given.items() if value is not None}
     if (version := given.get("format", keys.FORMAT)) != keys.FORMAT:

@@ -25,7 +25,7 @@ _COOLPROP = threading.Lock()  # a substance has one state, and a Dask worker may
 
 
 class Histories(NamedTuple):
-    """A row for each design, all NaN if it is pruned or ``unsolved``."""
+    """The outlets of many loops. Each design has a row, which is all NaN if it is pruned or ``unsolved``."""
 
     temperature: np.ndarray  # of the outlet at each age, in K
     pressure: np.ndarray  # in Pa
@@ -76,7 +76,7 @@ def _some(loops: Columns, which: np.ndarray | slice) -> Columns:
 
 
 class _Batch(NamedTuple):
-    """``profiles`` run over pressure and enthalpy, passes, nodes and loops."""
+    """Loops that are solved on one mesh. ``profiles`` run over pressure and enthalpy, passes, nodes and loops."""
 
     table: FluidTable
     shape: str

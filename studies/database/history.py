@@ -54,7 +54,7 @@ class History:
 
     @property
     def summary(self) -> dict[str, Figure]:
-        """The plain means over all times."""
+        """The unweighted means of the history over all its times."""
         return {name: Figure(float(self[name].mean()), kind.unit) for name, kind in OUTPUTS.items()}
 
     def __getitem__(self, name: str) -> np.ndarray:
@@ -63,7 +63,7 @@ class History:
         return self._series[name]
 
     def at(self, time: str | float) -> dict[str, Figure]:
-        """At any time of the life, in years unless it has a unit. The outlet is linear in the logarithm of time."""
+        """The outlet at a time of the life, in years unless it has a unit. It is interpolated in log time."""
         years = quantity("time", time, YEARS)
         if not 0 <= years <= self.times[-1]:
             raise InputError(f"time = {time!r} is outside the database, which has 0 to {self.times[-1]:g} years.")

@@ -17,7 +17,7 @@ FLUIDS = {"water": "H2O", "CO2": "sCO2"}
 
 
 class Key(NamedTuple):
-    """``stored`` is its name in the file. A build takes values from ``least`` to ``most``, in SI."""
+    """A quantity, named ``stored`` in the file. A build takes values from ``least`` to ``most``, in SI."""
 
     stored: str
     kind: q.Kind

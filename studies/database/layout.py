@@ -23,7 +23,7 @@ _MOST_NUMBERS = 20 * keys.MOST_DESIGNS  # in one dataset
 
 
 def write(target: BinaryIO, tables: Iterable[Table]) -> None:
-    """By way of memory, since HDF5 cannot close a file once a write to it has failed."""
+    """Write the tables by way of memory, since HDF5 cannot close a file once a write to it has failed."""
     with h5py.File(data := io.BytesIO(), "w", libver=("v108", "v108")) as file:  # whose headers have checksums
         file.attrs[_VERSION] = FORMAT
         for table in tables:
@@ -70,7 +70,7 @@ def read(path: Path) -> list[Table]:
 
 
 def _array(file: h5py.File, name: str, shape: tuple[int | None, ...] | None, gaps: bool = False) -> np.ndarray:
-    """``None`` stands for any length, or as the shape for a single number. With ``gaps`` it may hold NaN."""
+    """A checked dataset. ``None`` is any length, or as the shape a single number. With ``gaps`` it may hold NaN."""
     if name not in file:
         raise _Flaw(f"{name} is missing")
     data = file[name]
@@ -125,7 +125,7 @@ def _table(file: h5py.File, shape: str, fluid: str) -> Table:
     heat, exergy = (_array(file, f"{group}/output/{name}", counts, gaps=True) for name in ("Wt", "We"))
     if (np.isnan(heat) & ~np.isnan(exergy)).any():
         raise _Flaw(f"{group}/output/Wt lacks designs that We has")
-    heat = np.where(np.isnan(exergy), np.nan, heat)  # We alone says which designs are pruned
+    heat = np.where(np.isnan(exergy), np.nan, heat)  # the dataset "We" alone says which designs are pruned
 
     def factors(state: str) -> Factors:
         sigma = _array(file, f"{state}/sigma", (None,))

@@ -15,7 +15,7 @@ _GRADING = 8000.0  # J/(kg K), a few times the fluids' heat capacities
 
 
 def legs(table: FluidTable, shape: str, fixed: Mapping[str, float], loops: Columns) -> list[Leg]:
-    """Of loops with one lateral, as wide as the well. ``loops`` has their ``age`` too."""
+    """The legs of loops with one lateral, as wide as the well. ``loops`` has their ``age`` too."""
     return Loop(
         fluid=table.fluid,
         shape=shape,
@@ -31,7 +31,7 @@ def legs(table: FluidTable, shape: str, fixed: Mapping[str, float], loops: Colum
 
 
 def penalty(leg: Leg) -> np.ndarray:
-    """About one where the fluid all but reaches the rock's temperature by the leg's end, and more at lower flows."""
+    """A leg's stiffness: about one if the fluid nearly reaches the rock's temperature, and more at lower flows."""
     return leg.outer.conductance * leg.outer.length / (leg.outer.flow * _GRADING)
 
 

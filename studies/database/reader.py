@@ -66,7 +66,7 @@ class Database:
             error = in_units(TEMPERATURE_DIFFERENCE.figure(notes.get("temperature_error", 0.0)), units)
             rows[-1].append(f"{error.value:.3f} {error.unit}" if "temperature_error" in notes else "")
             rows[-1].append(f"{notes['pressure_error']:.3%}" if "pressure_error" in notes else "")
-            cells = [[k, table.span(k, units), f"{len(v)} values" * (len(v) > 1)] for k, v in table.axes.items()]
+            cells = [[k, table.span(k, units), f"{len(v)} values" if len(v) > 1 else ""] for k, v in table.axes.items()]
             fixed = pipe | table.fixed  # so that both shapes can share a heading
             cells += [[name, exact(name, fixed[name], units), ""] for name in FIXED if name in fixed]
             grids.setdefault(tuple(columns(cells, left=3)), []).append(" with ".join(kind))

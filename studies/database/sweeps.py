@@ -18,7 +18,7 @@ def defects(values: np.ndarray, slopes: np.ndarray) -> np.ndarray:
 
 
 def refined(values: np.ndarray) -> np.ndarray:
-    """With a node added in each step, on the parabola through its pair of steps."""
+    """The profiles with a node added in each step, on the parabola through its pair of steps."""
     found = np.empty((len(values), 2 * values.shape[1] - 1, values.shape[2]))
     first, middle, last = values[:, :-2:2], values[:, 1::2], values[:, 2::2]
     found[:, ::2] = values

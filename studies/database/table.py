@@ -13,13 +13,13 @@ from fumarole.quantities import HOURS_PER_YEAR, PRESSURE
 from fumarole.studies.database.compression import Factors
 from fumarole.studies.database.keys import AXES, FIXED, quantity
 
-_ROUNDING = 2e-7  # of an axis that was stored in single precision
+_ROUNDING = 2e-7  # relative rounding of an axis that was stored in single precision
 _PRUNED = {"water": "the water would boil", "CO2": "the CO2 would come too near its critical pressure"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """In SI, with times in years. ``heat`` and ``exergy`` are GWh over the life, and NaN for a pruned design."""
+    """Stored designs in SI, with times in years. ``heat`` and ``exergy`` are GWh over the life, or NaN if pruned."""
 
     shape: str
     fluid: str
@@ -38,7 +38,7 @@ class Table:
 
     @cached_property
     def columns(self) -> np.ndarray:
-        """Of each valid design, in the factors."""
+        """The column of each valid design in the compressed factors."""
         return np.cumsum(self.valid, dtype=np.int32).reshape(self.valid.shape) - 1
 
     @property

@@ -4,9 +4,9 @@ Only the central plant joins wells. Given which wells it takes, the best units a
 assignment of wells to places in that order, which is solved exactly.
 """
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -24,7 +24,7 @@ APART, CENTRAL, TOPPING = range(3)
 
 
 class Layout(NamedTuple):
-    """A central option, if there is one, and what each well is to it."""
+    """A central plant's option, if there is one, and each well's role: central, topping or apart."""
 
     option: str | None
     roles: tuple[int, ...]
@@ -63,7 +63,7 @@ class Candidates:
         self.failures += valued[1]
 
     def worth(self, layout: Layout) -> float:
-        """Of a layout that has been kept."""
+        """The net present value of the best plan with a layout that has been solved."""
         return (0.0 if layout.option is None else self.solved[layout]) + self.units(layout).worth
 
     def units(self, layout: Layout) -> Units:
@@ -73,7 +73,7 @@ class Candidates:
     def wells(self, layout: Layout, *roles: int) -> list[str]:
         return [well for well, role in zip(self.field.wells, layout.roles, strict=True) if role in roles]
 
-    def _worth(self, model: Any, label: str, spec: Spec, dates: Dates) -> float:
+    def _worth(self, model: Hashable, label: str, spec: Spec, dates: Dates) -> float:
         with blamed(label):
             try:
                 result = self._planner.worthwhile(model, self.field, spec, dates)
@@ -85,7 +85,7 @@ class Candidates:
         return self.field.ledger.worth(asset_of(self.field, result), Tenure(*dates))
 
     def _central_worth(self, entry: Entry, roles: tuple[int, ...]) -> float:
-        """The wells are numbered anew, so that one model serves every layout with as many."""
+        """The net present value of a central plant. Its wells are renumbered, so that layouts share a model."""
         layout, dates = Layout(entry.name, roles), self.field.dates(entry)
         main, topping = self.wells(layout, CENTRAL), self.wells(layout, TOPPING)
         number = {well: str(k) for k, well in enumerate([*main, *topping], 1)}
@@ -95,7 +95,7 @@ class Candidates:
             for row in self.field.spec.resource.wells
             if row["well"] == well
         ]
-        throttled: Mapping[Any, Any] = entry.case["resource"].get("throttled", {})
+        throttled: Mapping[str, object] = entry.case["resource"].get("throttled", {})
         changes = {
             "resource.wells": CheckedWells(rows),
             "resource.throttled": {number[str(well)]: at for well, at in throttled.items() if str(well) in number},
@@ -110,7 +110,10 @@ class Candidates:
         return self._worth((entry.name, len(main), len(topping)), label, self.field.plant(entry, [], changes), dates)
 
     def _unit_worths(self, entry: Entry) -> np.ndarray:
-        """By well and place. Unless prices rise, a unit that does not pay at one date does not at a later one."""
+        """The net present value of a wellhead unit, by well and by place in the order of drilling.
+
+        Unless prices rise, a unit that does not pay at one date does not at a later one.
+        """
         field, wells = self.field, self.field.wells
         worths = np.full((len(wells), len(wells)), -np.inf)
         does_not_improve = field.spec.finance.price_escalation <= 0 <= field.spec.finance.cost_escalation
@@ -127,7 +130,7 @@ class Candidates:
         return worths
 
     def _assign(self, start: int, is_taken: tuple[bool, ...]) -> Units:
-        """A well that the central plant takes can have only a unit that is gone by its ``start``."""
+        """Assign wells to places and units. A central well can have only a unit that is gone by ``start``."""
         wells, names = self.field.wells, [None, *self._units]
         choices = [np.zeros((len(wells), len(wells)))]
         for entry, worths in self._units.values():

@@ -1,29 +1,31 @@
 """The ways to share the wells between a central plant and the rest: all of them, or a climb among them."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from itertools import combinations, product
 
 from fumarole.quantities import ENTHALPY, parse
 from fumarole.studies.plans.candidates import APART, CENTRAL, TOPPING, Candidates, Layout
 
 
+def _roles(well: str, central: Container[str], topping: Container[str]) -> list[int]:
+    """The roles that a well may have, given the wells that the plant and its topping turbine may take."""
+    return [APART, *(role for role, wells in ((CENTRAL, central), (TOPPING, topping)) if well in wells)]
+
+
 class Layouts:
     def __init__(self, candidates: Candidates, topping: Mapping[str, list[str]], budget: int) -> None:
         self.candidates, self.budget, wells = candidates, budget, candidates.field.wells
         self.roles = {
-            name: [
-                [APART] + [CENTRAL] * (well in (entry.placing.wells or wells)) + [TOPPING] * (well in topping[name])
-                for well in wells
-            ]
+            name: [_roles(well, entry.placing.wells or wells, topping[name]) for well in wells]
             for name, entry in candidates.centrals.items()
         }
-        # Those with no well of the plant's own are no layouts.
+        # A choice of roles that leaves the central plant no well is not counted.
         self.count = sum(math.prod(map(len, roles)) - 2 ** len(topping[name]) for name, roles in self.roles.items())
         self.none = Layout(None, (APART,) * len(wells))
 
     def best(self, run: Callable[..., None]) -> Layout:
-        """``run`` is the runner's, and values layouts."""
+        """The layout of the greatest net present value that is found. ``run`` solves a batch of layouts."""
         self._run = run
         if self.count <= self.budget:
             every = (Layout(name, each) for name, roles in self.roles.items() for each in product(*roles))

@@ -42,10 +42,10 @@ class PlanSearch:
     @property
     def verdict(self) -> str:
         if self.is_proven:
-            central = f": all {self.layouts:,} central plants were solved" * bool(self.layouts)
+            central = f": all {self.layouts:,} central plants were solved" if self.layouts else ""
             return f"This plan is proven best among the options{central}."
         count = f"{self.layouts:,}" if self.layouts < 1e12 else f"about 1e{len(str(self.layouts)) - 1}"
-        failed = f", and {len(self.failures)} candidate(s) had no design" * bool(self.failures)
+        failed = f", and {len(self.failures)} candidate(s) had no design" if self.failures else ""
         tried = f"{self.solved:,} of {count} central plants were tried"
         return f"This is the best plan found, and is not proven best: {tried}{failed}."
 
@@ -139,7 +139,7 @@ def _candidates(given: Mapping[str, Any], field: Field) -> "Candidates":
 
 
 class _Valuer:
-    """It holds only the case until it is called, so it can be sent to a worker."""
+    """Solves layouts. It holds only the case until it is called, so it can be sent to a worker."""
 
     def __init__(self, given: Mapping[str, Any]) -> None:
         self._given = given
@@ -151,7 +151,7 @@ class _Valuer:
 
 
 def _read(given: Mapping[str, Any]) -> tuple[Field, dict[str, list[str]]]:
-    """With the wells that each option may send to a topping turbine."""
+    """The field of a case, and the wells that each option may send to a topping turbine."""
     options, stated_wells = given["options"], {}
     if isinstance(options, Mapping) and all(isinstance(keys, Mapping) for keys in options.values()):
         stated_wells = {name: keys["topping_wells"] for name, keys in options.items() if "topping_wells" in keys}
@@ -159,8 +159,8 @@ def _read(given: Mapping[str, Any]) -> tuple[Field, dict[str, list[str]]]:
     field, topping = read_field({**given, "options": options}, "options"), {}
     if field.spec.objective != ("maximize", "npv"):
         raise InputError('A search compares plans by their npv. Write maximize = "npv", or leave [optimize] out.')
-    for key in (key for key in field.spec.limits if key not in EACH_PLANTS):
-        raise InputError(f"A search cannot keep limits.{key} on the total. Put it in an option's own limits.")
+    if totals := [key for key in field.spec.limits if key not in EACH_PLANTS]:
+        raise InputError(f"A search cannot keep limits.{totals[0]} on the total. Put it in an option's own limits.")
     for entry in field.entries:
         wells = entry.placing.wells or field.wells
         spec = field.plant(entry, wells)

@@ -126,5 +126,5 @@ def _named(plans: Sequence[AnyCase] | Mapping[str, AnyCase]) -> Mapping[str, Any
     }
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     return " ".join(map(str, value)) if isinstance(value, list | tuple) else shown(value).strip('"')

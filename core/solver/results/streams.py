@@ -36,7 +36,9 @@ class Wiring:
             (inlets if is_inlet else outlets)[name] = label(sources[0].source if sources else port)
             fluids[name] = state.substance.name  # type: ignore[attr-defined]
         kind = class_name(block)
-        return Node(kind, inlets, outlets, fluids, underground="rock" in getattr(block, "config", ()))
+        # A Unit declares these two. IDAES's own units do not.
+        underground, evaporative = getattr(block, "is_underground", False), getattr(block, "is_evaporative", False)
+        return Node(kind, inlets, outlets, fluids, underground, evaporative=evaporative)
 
     def streams(self, t: Any) -> Table:
         return {name: states[t].figures() for name, states in self._states.items()}
