@@ -119,6 +119,20 @@ class Finance(SolveHooks, ProcessBlockData):
         self._written_for: tuple[int | None, set[str]] = (None, set())
         self._asked: dict[str, bool] = {}  # whether each input that shaped the equations was given
 
+    @property
+    def prices_built_plant(self) -> bool:
+        """Whether the capital cost stays that of the design when the same equipment runs in other conditions."""
+        return True
+
+    @property
+    def has_steady_costs(self) -> bool:
+        """Whether the yearly costs, net of any sales of heat, stay the same whatever power is made."""
+        return not self.stated_declines() and not totals(self.flowsheet()).makes_heat
+
+    def stated_declines(self) -> list[Input]:
+        """The rates at which the field declines, as far as they are given."""
+        return []
+
     def is_given(self, var: Input) -> bool:
         """Whether an input is given. The equations are written again if the answer changes."""
         self._asked[var.local_name] = var.is_given

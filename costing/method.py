@@ -263,6 +263,9 @@ class CostMethod(Finance):
             self._given[item] = in_dollars(item, cost)
         self._is_changed = True
 
+    def stated_declines(self) -> list[Input]:
+        return [rate for rate in (self.flow_decline, self.temperature_decline) if rate.is_given]
+
     def is_stale(self) -> bool:
         return self._is_changed or self._price_revision != REGISTERED.revision or super().is_stale()
 

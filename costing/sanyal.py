@@ -66,6 +66,11 @@ class SanyalCostingData(CostMethod):
             return self.binary_cost
         return self.back_pressure_cost if self.config.back_pressure else self.flash_cost
 
+    @property
+    def has_steady_costs(self) -> bool:
+        """Its cost of operation goes by the energy made."""
+        return False
+
     def plant_costs(self) -> Costs:
         return {
             "plant": sum(

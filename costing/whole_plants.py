@@ -80,6 +80,11 @@ class WholePlant(CostMethod):
         super().assume_defaults()
         self.installation_factor.assume(INSTALLATION[self.inventory.cycle or "binary"])
 
+    @property
+    def prices_built_plant(self) -> bool:
+        """The correlations go by the output, so they would price each set of conditions as another plant."""
+        return bool(self.config.plant_prices == "equipment")
+
     def plant_size(self) -> Term:
         """Net power before the geofluid's pumps."""
         if "plant_power" not in self._figures:

@@ -1,14 +1,55 @@
-"""The case that a study is given, in any of its forms."""
+"""The case that a study is given, in any of its forms, and how to tell it from a model."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
-from fumarole.flowsheets.api import Case, Source, load, raw_case
+from fumarole.errors import InputError
+from fumarole.flowsheets.api import Case, Source, load, raw_case, spec_of
+from fumarole.flowsheets.case.operation import check_operable
 
 if TYPE_CHECKING:
+    import pyomo.environ as pyo
+
     from fumarole.flowsheets.case.edits import Edits
+    from fumarole.modelling.algebra import Term
 
 AnyCase = Source | Case
+AnySubject: TypeAlias = "AnyCase | pyo.Block | Callable[..., pyo.Block]"
+Objective: TypeAlias = "tuple[str, str | Term]"  # minimize or maximize, and a summary key, a path or an expression
+
+
+def is_model(subject: AnySubject) -> bool:
+    """Whether it is a Pyomo model or a function that builds one."""
+    return callable(subject) or hasattr(subject, "component_objects")
+
+
+def goal_of(minimize: "str | Term", maximize: "str | Term") -> "Objective | None":
+    if minimize is not None and maximize is not None:
+        raise InputError("Give either minimize or maximize, not both.")
+    if minimize is not None:
+        return "minimize", minimize
+    return None if maximize is None else ("maximize", maximize)
+
+
+def goal_keys(goal: "Objective | None") -> dict[str, str]:
+    """An objective as a case states it."""
+    if goal is None:
+        return {}
+    if not isinstance(goal[1], str):
+        raise InputError(f"For a case, {goal[0]} is a summary key. For an expression, add an Objective to case.model.")
+    return {f"optimize.{goal[0]}": goal[1]}
+
+
+def operable_case(case: AnySubject, changes: Mapping[str, object] | None, goal: "Objective | None") -> Case:
+    """A study's own copy of a case whose plant can be operated."""
+    own = own_case(case, {**(changes or {}), **goal_keys(goal)})
+    check_operable(spec_of(own))
+    return own
+
+
+def may_be_edited(case: AnySubject) -> bool:
+    """Whether it has built a model, which a script could then change."""
+    return isinstance(case, Case) and bool(case._designer._problems)
 
 
 def given_of(case: AnyCase, changes: Mapping[str, Any] | None = None) -> dict[str, Any]:
@@ -16,10 +57,10 @@ def given_of(case: AnyCase, changes: Mapping[str, Any] | None = None) -> dict[st
     return raw_case(case.given if isinstance(case, Case) else case, changes)
 
 
-def own_case(case: AnyCase, changes: Mapping[str, Any] | None = None) -> Case:
+def own_case(case: AnySubject, changes: Mapping[str, Any] | None = None) -> Case:
     """A copy, whose models get whatever a script did to the case's own."""
     if not isinstance(case, Case):
-        return load(case, changes)
+        return load(cast(Source, case), changes)  # which refuses what is no case
     own = case.copy()
     own.update(changes or {})
     _check_plants(case)

@@ -1,15 +1,16 @@
 """The changes that lead from one case to another, each of which can be made alone."""
 
 import math
-from collections.abc import Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from fumarole.errors import InputError
 from fumarole.flowsheets.api import Case, in_force
 from fumarole.flowsheets.case.dotted import dotted, improvements
 from fumarole.flowsheets.case.fields import shown
 from fumarole.flowsheets.case.spec import STUDY_TABLES
+from fumarole.result import Result
 from fumarole.studies.cases import check_unedited, record_of_edits
 
 # Keys that decide what other keys mean, each with the tables that change along with it
@@ -31,21 +32,55 @@ class Change:
     key: str
     baseline: str
     improved: str
-    settings: dict[str, Any]
+    settings: dict[str, object]
 
 
-def listed(case: Case, scale: Mapping[str, Any], values: Mapping[str, Any]) -> list[Change]:
-    """Those of the case's ``[improved]`` table, and these."""
-    own_scale, own_values = improvements(case.given)
-    scale, values = {**own_scale, **scale}, {**own_values, **values}
-    for key in scale.keys() & values.keys():
-        raise InputError(f"{key} is both scaled and set. Choose one.")
-    found = []
+class Variants(ABC):
+    """A baseline, and the changes that lead from it to the improved plant. ``made`` has the places of some of them."""
+
+    changes: list[Change]
+
+    def settings(self, made: Collection[int]) -> dict[str, object]:
+        return {key: value for k in sorted(made) for key, value in self.changes[k].settings.items()}
+
+    @abstractmethod
+    def solve(self, made: Collection[int], solver: object) -> Result:
+        """The optimum with those changes."""
+
+    @abstractmethod
+    def cost_year(self, made: Collection[int], result: Result) -> int | None:
+        """The year of the money in the ``result`` of those changes."""
+
+
+class ChangedCase(Variants):
+    def __init__(self, case: Case, changes: list[Change]) -> None:
+        self._case, self._baseline, self.changes = case, case.given, changes
+
+    def solve(self, made: Collection[int], solver: object) -> Result:
+        self._case.replace(self._baseline, self.settings(made))
+        return self._case.solve(solver=solver)
+
+    def cost_year(self, made: Collection[int], result: Result) -> int | None:
+        return int(result.inputs["costing"]["year"])
+
+
+def check_factors(scale: Mapping[str, object], values: Mapping[str, object]) -> None:
+    if both := sorted(scale.keys() & values.keys()):
+        raise InputError(f"{both[0]} is both scaled and set. Choose one.")
     for key, factor in scale.items():
         if isinstance(factor, bool) or not isinstance(factor, int | float) or not 0 <= factor < math.inf:
             raise InputError(f"The factor on {key} is {shown(factor)}, but it must be a number, 0 or more.")
+
+
+def listed(case: Case, scale: Mapping[str, float], values: Mapping[str, object]) -> list[Change]:
+    """The changes of the case's ``[improved]`` table, with those of ``scale`` and ``values``."""
+    own_scale, own_values = improvements(case.given)
+    scale, values = {**own_scale, **scale}, {**own_values, **values}
+    check_factors(scale, values)
+    found = []
+    for key, factor in scale.items():
         old = in_force(case, key)
-        found.append(_change(key, old, _scaled(key, old, factor)))
+        found.append(_change(key, old, scaled(key, old, factor)))
     return [*found, *(_change(key, _in_force_if_any(case, key), value) for key, value in values.items())]
 
 
@@ -64,53 +99,53 @@ def between(baseline: Case, improved: Case) -> list[Change]:
     for layout, tables in _LAYOUTS.items():
         before, after = _stated(baseline, layout), _stated(improved, layout)
         if before != after and (along := [key for key in keys if key.split(".")[0] in tables]):
-            found.append(Change(layout, _shown(before), _shown(after), {key: new.get(key) for key in along}))
+            found.append(Change(layout, shown_value(before), shown_value(after), {key: new.get(key) for key in along}))
             keys = [key for key in keys if key not in along]
     if goal := [key for key in keys if key.startswith("optimize.")]:
         settings = dict.fromkeys(goal[:1]) | {key: new[key] for key in goal if key in new}
-        found.append(Change("optimize", _shown(baseline["optimize"]), _shown(improved["optimize"]), settings))
+        found.append(Change("optimize", shown_value(baseline["optimize"]), shown_value(improved["optimize"]), settings))
     for key in keys:
         if key not in goal and (before := _stated(baseline, key)) != (after := _stated(improved, key)):
-            found.append(Change(key, _shown(before), _shown(after), {key: new.get(key)}))
+            found.append(Change(key, shown_value(before), shown_value(after), {key: new.get(key)}))
     return found
 
 
-def _change(key: str, old: Any, new: Any) -> Change:
-    return Change(key, _shown(old), _shown(new), {key: new})
+def _change(key: str, old: object, new: object) -> Change:
+    return Change(key, shown_value(old), shown_value(new), {key: new})
 
 
-def _in_force_if_any(case: Case, key: str) -> Any:
+def _in_force_if_any(case: Case, key: str) -> object:
     try:
         return in_force(case, key)
     except InputError:
         return None
 
 
-def _stated(case: Case, key: str) -> Any:
+def _stated(case: Case, key: str) -> object:
     try:
         return case[key]
     except InputError:
         return None
 
 
-def _shown(value: Any) -> str:
+def shown_value(value: object) -> str:
     if isinstance(value, str) and " " in value:
         number, _, unit = value.partition(" ")
         return f"{float(number):.6g} {unit}" if number.replace(".", "").isdigit() else shown(value).strip('"')
     return "absent" if value is None else "free" if value == {} else shown(value).strip('"')[:40]
 
 
-def _scaled(key: str, value: Any, factor: float) -> Any:
+def scaled(key: str, value: object, factor: float) -> object:
     """In the unit that results show, so that a temperature is scaled in degrees Celsius, as GETEM does."""
     if isinstance(value, list) and value:
-        return [_scaled(key, item, factor) for item in value]
+        return [scaled(key, item, factor) for item in value]
     if isinstance(value, dict) and value:
-        return {name: _scaled(key, item, factor) for name, item in value.items()}
+        return {name: scaled(key, item, factor) for name, item in value.items()}
     if isinstance(value, float):
         return float(f"{value * factor:.12g}")
     try:
-        number, unit = value.split(" ", 1)
+        number, unit = str(value).split(" ", 1)
         return f"{float(number) * factor:.12g} {unit}"
-    except (AttributeError, ValueError):
-        state = "free" if value == {} else _shown(value)
+    except ValueError:
+        state = "free" if value == {} else shown_value(value)
         raise InputError(f"{key} is {state}, so it cannot be scaled. Give it a value, or set it instead.") from None

@@ -2,24 +2,27 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import combinations
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fumarole.errors import FumaroleError, InputError
+from fumarole.imports import importing_models
 from fumarole.io.files import check_suffix, write_atomically
 from fumarole.io.result_text import bullets, columns, lines
 from fumarole.measures.systems import in_units
 from fumarole.quantities import Figure, readable
 from fumarole.result import Result, header_for, plain
-from fumarole.studies.cases import AnyCase, own_case
-from fumarole.studies.changes import Change, between, listed
+from fumarole.studies.cases import AnySubject, Objective, goal_keys, goal_of, is_model, own_case
+from fumarole.studies.changes import Change, ChangedCase, Variants, between, listed
 
 if TYPE_CHECKING:
     import pandas
+
+    from fumarole.modelling.algebra import Term
 
 FORMAT = 1
 MOST_EXACT, MOST_CHANGES = 6, 40
@@ -46,7 +49,7 @@ class Comparison:
     changes: list[Effect]
     warnings: list[str] = field(default_factory=list)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """What ``fumarole compare --json`` prints."""
         results = {"baseline": self.baseline.to_dict(), "improved": self.improved.to_dict()}
         return {
@@ -80,7 +83,7 @@ class Comparison:
     def _pairs(self, part: str) -> dict[str, tuple[str, float | None, float | None]]:
         old, new = getattr(self.baseline, part), getattr(self.improved, part)
         return {
-            key: (figure.unit, *(side[key].value if key in side else None for side in (old, new)))  # type: ignore[misc]
+            key: (figure.unit, old[key].value if key in old else None, new[key].value if key in new else None)
             for key, figure in (old | new).items()
         }
 
@@ -137,43 +140,46 @@ def _step(old: float | None, new: float | None) -> str:
 
 
 def compare(
-    baseline: AnyCase,
-    improved: AnyCase | None = None,
+    baseline: AnySubject,
+    improved: "AnySubject | None" = None,
     *,
     scale: Mapping[str, float] | None = None,
-    changes: Mapping[str, Any] | None = None,
-    solver: Any = None,
+    changes: Mapping[str, object] | None = None,
+    minimize: "str | Term" = None,
+    maximize: "str | Term" = None,
+    solver: object = None,
 ) -> Comparison:
-    """Solve a baseline and an improved case, each to its own optimum, and divide the gain among the changes.
+    """Solve a baseline and an improved plant, each to its own optimum, and divide the gain among the changes.
 
     Args:
-        baseline: A case. Its ``[improved]`` table, if it has one, lists changes.
-        improved: A second case, in place of a list of changes.
-        scale: Factors by dotted key, as in ``{"resource.flow_per_well": 1.25}``.
-        changes: New values by dotted key.
+        baseline: A case, a Pyomo model, or a function that returns one. It is left as it is. A case's ``[improved]``
+            table, if it has one, lists changes.
+        improved: A second case, model or function, in place of a list of changes.
+        scale: Factors by case key or by path, as in ``{"resource.flow_per_well": 1.25}`` or ``{"source.flow": 1.25}``.
+        changes: New values by case key or by path.
+        minimize, maximize: The objective of both. For a model, the default is its own ``Objective``, or else what it
+            was last solved for.
         solver: As for :func:`fumarole.optimize`.
 
     A change's part is its Shapley value: its mean effect over all orders of making the changes. With more
     than six, it is the mean of its effects when made first and when made last, adjusted to add up.
     """
-    case = own_case(baseline)
     if improved is not None and (scale or changes):
         raise InputError("Give either a second case or a list of changes, not both.")
-    found = listed(case, scale or {}, changes or {}) if improved is None else between(case, own_case(improved))
-    if not found:
+    variants = _variants(baseline, improved, scale or {}, changes or {}, goal_of(minimize, maximize), solver)
+    if not (found := variants.changes):
         raise InputError(
             "There is nothing to compare. Give an [improved] table, a second case, or keys to scale or set."
         )
     if len(found) > MOST_CHANGES:
         raise InputError(f"The cases differ in {len(found)} keys. At most {MOST_CHANGES} can be compared.")
-    start = case.given
 
     @cache
     def solved(made: frozenset[int]) -> Result:
-        case.replace(start, {key: value for k in sorted(made) for key, value in found[k].settings.items()})
-        return case.solve(solver=solver)
+        return variants.solve(made, solver)
 
-    old, new = (_named(name, solved, made) for name, made in (("baseline", ()), ("improved case", range(len(found)))))
+    every = range(len(found))
+    old, new = _named("baseline", solved, ()), _named("improved case", solved, every)
     measure = next((key for key in ("lcoe", "lcoh") if key in old.summary and key in new.summary), None)
     if measure is None:
         raise InputError("The two cases have no cost of energy in common, so they cannot be compared.")
@@ -183,7 +189,7 @@ def compare(
         for warning in result.warnings
         if result is old or warning not in old.warnings
     ]
-    if (years := [result.inputs["costing"]["year"] for result in (old, new)])[0] != years[1]:
+    if (years := [variants.cost_year((), old), variants.cost_year(every, new)])[0] != years[1]:
         warnings.append(f"The cases are in money of {years[0]} and of {years[1]}. Give both the same costing.year.")
     try:
         falls = _falls(len(found), lambda made: solved(frozenset(made))[measure])
@@ -193,7 +199,28 @@ def compare(
     return Comparison(measure, old, new, _effects(found, falls, old.summary[measure], new[measure]), warnings)
 
 
-def _named(name: str, solved: Callable[[frozenset[int]], Result], made: Any) -> Result:
+def _variants(
+    baseline: AnySubject,
+    improved: "AnySubject | None",
+    scale: Mapping[str, float],
+    values: Mapping[str, object],
+    goal: "Objective | None",
+    solver: object,
+) -> Variants:
+    if not is_model(baseline) and not is_model(improved):
+        case, keys = own_case(baseline, goal_keys(goal)), goal_keys(goal)
+        return ChangedCase(
+            case, listed(case, scale, values) if improved is None else between(case, own_case(improved, keys))
+        )
+    with importing_models():
+        from fumarole.studies.model_changes import ChangedModel, TwoPlants
+
+    if improved is None:
+        return ChangedModel(baseline, scale, values, goal)
+    return TwoPlants(baseline, improved, goal, solver)
+
+
+def _named(name: str, solved: Callable[[frozenset[int]], Result], made: Iterable[int]) -> Result:
     try:
         return solved(frozenset(made))
     except FumaroleError as error:

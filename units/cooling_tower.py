@@ -12,6 +12,7 @@ from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.roots import root_between
+from fumarole.modelling.search import bounds_of
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable
@@ -33,6 +34,7 @@ from fumarole.units.exchange.driving_force import mean_reciprocal, nodes, shares
 from fumarole.units.fan import add_fan, declare_air
 
 COLDEST_WATER, HOTTEST_WATER = ZERO_CELSIUS + 4, ZERO_CELSIUS + 70
+GUARANTEED_APPROACH = 2.8  # K
 _DEGREE = 6
 _LEAST_FORCE = 1.0  # kJ/kg: the air comes no closer to the water than about a quarter of a kelvin
 _VACUUM = 0.95  # of the air's pressure, so that a round 1 bar passes
@@ -166,6 +168,13 @@ class WetCoolingTowerData(Unit):
     def off_design_equations(self) -> dict[str, Callable[[float], Term]]:
         return {"fill_size": self._fill_size}
 
+    def freeze(self) -> list[str]:
+        """A built tower is run no closer to the wet bulb than makers guarantee, unless it was designed to be."""
+        for var in self.approach.values():
+            if not var.fixed and var.value is not None and bounds_of(var).search is None:
+                var.setlb(max(var.lb or 0.0, min(var.value, GUARANTEED_APPROACH)))
+        return super().freeze()
+
     def roles(self) -> Roles:
         return [
             *having(Role.SIZE, self.approach, self.range, self.water_to_air, self.merkel_number),
@@ -230,8 +239,10 @@ class WetCoolingTowerData(Unit):
             )
             error = self.merkel_number[t].value / merkel_number(*water, *air) - 1
             checks.hold("tower_fill", error, 0.01, lambda: f"The air in {label(self)} saturates. Give it more air.")
-            if self.approach[t].value < 2.75:
-                checks.warn(f"The approach of {label(self)} is under 2.8 K, closer than makers guarantee.")
+            if self.approach[t].value < GUARANTEED_APPROACH - 0.05:
+                checks.warn(
+                    f"The approach of {label(self)} is under {GUARANTEED_APPROACH} K, closer than makers guarantee."
+                )
 
     def audit(self, checks: Checks) -> None:
         """Warn of water that arrives under a vacuum, since the open basin would raise its pressure without a pump."""

@@ -112,6 +112,11 @@ class Session:
         return term is not last or goal.sense != last_sense
 
     @property
+    def objective(self) -> tuple[Term, int]:
+        """The expression and the sense of the last solve's objective."""
+        return self._objective
+
+    @property
     def has_goal(self) -> bool:
         return self._objective_name is not None
 

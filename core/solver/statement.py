@@ -60,7 +60,7 @@ class Statement:
         self.limits = {key: _range(key, limit) for key, limit in (limits or {}).items()}
         self._inputs = inputs
         self._imposed: dict[str, Range] = {}
-        self._overwritten: dict[tuple[int, int], tuple[float | None, float]] = {}  # by variable and side: old and new
+        self._overwritten: dict[tuple[str, int], tuple[float | None, float]] = {}  # by name and side: old and new
 
     def outputs(self) -> Mapping[str, pyo.Var]:
         """The variables behind the summary's keys."""
@@ -96,13 +96,13 @@ class Statement:
 
     def _tighten(self, var: VarData, limit: Range) -> None:
         for side, (bound, write, tighter) in enumerate(((limit.min, var.setlb, max), (limit.max, var.setub, min))):
-            old, written = self._overwritten.pop((id(var), side), (None, math.nan))
+            old, written = self._overwritten.pop((var.name, side), (None, math.nan))
             if var.bounds[side] == written:
                 write(old)
             if bound is not None:
                 old = var.bounds[side]
                 write(written := bound if old is None else tighter(old, bound))
-                self._overwritten[id(var), side] = old, written
+                self._overwritten[var.name, side] = old, written
 
     def output_limits(self) -> dict[str, OutputLimit]:
         """Those of ``limits``, and any other figure of the summary that a script has bounded."""

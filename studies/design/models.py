@@ -1,7 +1,6 @@
 """A flowsheet built by hand as the subject of a study. Its keys are the names of its variables and parameters."""
 
 import inspect
-import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -9,20 +8,18 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from fumarole.errors import InputError, suggestion
+from fumarole.errors import InputError
 from fumarole.flowsheets.case.fields import shown
 from fumarole.modelling.hooks import mean
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import kind_of
-from fumarole.quantities import NUMBER, SUMMARY, Kind, parse
+from fumarole.quantities import NUMBER, Kind, parse
 from fumarole.result import Result
 from fumarole.solver.problem import Problem
 from fumarole.solver.session import Session
 from fumarole.studies.design.subjects import Subject
-
-_STEP = re.compile(r"([A-Za-z]\w*)(?:\[([\w.]+)\])?(?:\.|$)", re.ASCII)
-_SIDES = ("min", "max")
+from fumarole.studies.paths import SIDES, Target, find, target_of
 
 
 class ModelSubject(Subject):
@@ -32,7 +29,7 @@ class ModelSubject(Subject):
         is_model = hasattr(source, "component_objects")
         self._build: Callable[..., Any] | None = None if is_model else source
         self._model, self._changes = source if is_model else None, dict(changes)
-        self._arguments = [] if is_model else list(inspect.signature(source).parameters)
+        self.arguments = [] if is_model else list(inspect.signature(source).parameters)
         self._built_with: dict[str, Any] = {}
         self._undo: list[tuple[Any, Any, bool, Any]] = []
         self.watched: list[str] = []
@@ -42,7 +39,7 @@ class ModelSubject(Subject):
         return vars(self) | {"_model": None, "_undo": []}
 
     def model(self, settings: Mapping[str, Any] | None = None) -> Any:
-        wanted = {key: value for key, value in {**self._changes, **(settings or {})}.items() if key in self._arguments}
+        wanted = {key: value for key, value in {**self._changes, **(settings or {})}.items() if key in self.arguments}
         if self._build is not None and (self._model is None or (settings is not None and wanted != self._built_with)):
             try:
                 inspect.signature(self._build).bind(**wanted)
@@ -58,42 +55,13 @@ class ModelSubject(Subject):
 
     def _find(self, name: str) -> Any:
         """By a summary key, or by its path from the flowsheet or the model."""
-        session = Session.of(self.model())
-        if name in SUMMARY and name not in session.summary():
-            session.add_output([name])
-            session.assemble()
-        if name in (summary := session.summary()):
-            return summary[name]
-        steps = _STEP.findall(name) if _STEP.sub("", name) == "" else [(name, "")]
-        found = session.flowsheet if hasattr(session.flowsheet, steps[0][0]) else session.model
-        for part, index in steps:
-            if not hasattr(found, part):
-                owners = [found, session.flowsheet] if found is session.model else [found]
-                near = [key for owner in owners for key in getattr(owner, "__dict__", ()) if not key.startswith("_")]
-                if found is session.model:
-                    near += [*summary, *self._arguments]
-                raise InputError(f"The model has no {name}. {suggestion(part, near)}".strip())
-            found = getattr(found, part)
-            if index:
-                try:
-                    found = found[float(index) if index[0].isdigit() else index]
-                except (KeyError, TypeError, ValueError):
-                    raise InputError(f"The model has no {name}: {part} has no index {index}.") from None
-        if not isinstance(found, pyo.NumericValue | pyo.Var | pyo.Param | pyo.Expression):
-            raise InputError(f"{name} is no quantity. Name a variable or a mutable parameter.")
-        return found
+        return find(self.model(), name, self.arguments)
 
-    def _target(self, key: str) -> tuple[list[Any], str | None]:
-        name, _, side = key.rpartition(".")
-        found = self._find(name.removeprefix("limits.") if side in _SIDES else key)
-        members = list(found.values()) if found.is_indexed() else [found]
-        is_parameter = side not in _SIDES and getattr(members[0], "is_parameter_type", bool)()
-        if not is_parameter and not getattr(members[0], "is_variable_type", bool)():
-            raise InputError(f"{key} cannot be set. Name a variable, its min or max, or a mutable parameter.")
-        return members, side if side in _SIDES else None
+    def _target(self, key: str) -> Target:
+        return target_of(self.model(), key, self.arguments)
 
     def kinds(self, key: str) -> list[Kind]:
-        return [] if key in self._arguments or key.startswith("optimize.") else [_kind(self._target(key)[0][0])]
+        return [] if key in self.arguments or key.startswith("optimize.") else [self._target(key).kind]
 
     def check(self, settings: Mapping[str, Any]) -> None:
         self.model(settings)
@@ -133,18 +101,18 @@ class ModelSubject(Subject):
 
     def limit(self, key: str, side: str) -> float | None:
         var = self._target(f"{key}.{side}")[0][0]
-        return None if (bound := var.bounds[_SIDES.index(side)]) is None else kind_of(var).figure(bound).value
+        return None if (bound := var.bounds[SIDES.index(side)]) is None else kind_of(var).figure(bound).value
 
     def has_points(self) -> bool:
         return len(Session.of(self.model()).flowsheet.time) > 1
 
     def _apply(self, settings: Mapping[str, Any]) -> None:
         for key, given in settings.items():
-            if key in self._arguments or key.startswith("optimize."):
+            if key in self.arguments or key.startswith("optimize."):
                 continue
-            members, side = self._target(key)
+            members, side = target = self._target(key)
             try:
-                value = parse(given, _kind(members[0]))
+                value = parse(given, target.kind)
             except InputError as error:
                 raise InputError(f"{key} = {shown(given)}: {error}.") from None
             for each in members:
@@ -193,7 +161,3 @@ class ModelSubject(Subject):
                 kind = kind_of(first) if first.is_variable_type() else NUMBER
                 figures[name] = kind.figure(evaluate(mean(flowsheet, found)))
         return replace(result, summary=result.summary | figures)
-
-
-def _kind(item: Any) -> Kind:
-    return kind_of(item) if item.is_variable_type() or item.get_units() is not None else NUMBER

@@ -3,25 +3,21 @@
 import json
 import math
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fumarole.errors import InputError
-from fumarole.flowsheets.case import schema, volume_flow
-from fumarole.flowsheets.case.dotted import resembles_key
-from fumarole.flowsheets.case.fields import Fixed, shown
-from fumarole.flowsheets.case.operation import check_condition
-from fumarole.flowsheets.case.spec import Spec
+from fumarole.flowsheets.case import volume_flow
+from fumarole.flowsheets.case.fields import Fixed, Quantity, shown
 from fumarole.flowsheets.weather.columns import WEATHER, quantity_of
 from fumarole.flowsheets.weather.reading import read_weather
 from fumarole.io.tables.cells import heading, with_unit
 from fumarole.io.tables.reader import Form, Table
-from fumarole.quantities import HOURS, MASS_FLOW, NUMBER, SUMMARY, VOLUME_FLOW, parse
+from fumarole.quantities import HOURS, MASS_FLOW, NUMBER, VOLUME_FLOW, parse
 from fumarole.studies.operation import stops
 from fumarole.studies.operation.dated import FIRST_OF_THE_CALENDAR, Dating, dating_of, part_year_warnings
+from fumarole.studies.operation.keys import Keys
 
-_EXPECTED = "A column must be a case key, such as 'site.air_temperature [degC]'. Or give a weather file."
 _OWN = {"hours": Fixed(HOURS, (1e-9, 1e7)), "year": Fixed(NUMBER, (1, 3000))}
-_TABLES = tuple(f"{name}." for name in (*schema.TABLES, "limits"))
 _COLD_WATER = 1000.0  # kg/m3
 MISSING = "missing"  # the status of a row that lacks a value, or has one that cannot be
 # What spreadsheets, pandas, loggers and plant historians write in place of a reading
@@ -37,8 +33,8 @@ _NO_READING = re.compile(
 
 class Condition(NamedTuple):
     source: str  # for messages
-    cells: dict[str, Any]  # as given, with their headings
-    settings: dict[str, Any]  # by case key
+    cells: dict[str, str | float]  # as given, with their headings
+    settings: dict[str, str]  # by key
     numbers: dict[str, float]  # the same in SI units
     hours: float
     year: float
@@ -51,26 +47,31 @@ class Condition(NamedTuple):
         return self.status == MISSING
 
 
-def read_conditions(given: Any, spec: Spec) -> tuple[list[Condition], list[str]]:
-    """With any warnings. A column that is no case key, such as a date, is only copied, and is named."""
-    form = Form("table of conditions", _EXPECTED, lambda names: any(map(_is_key, names)), _is_number)
+def read_conditions(given: object, known: Keys) -> tuple[list[Condition], list[str]]:
+    """With any warnings. A column that is no key, such as a date, is only copied, and is named."""
+    form = Form(
+        "table of conditions",
+        known.expected,
+        lambda names: any(map(known.looks_like_key, names)),
+        lambda name: known.looks_like_key(name) or name in _OWN,
+    )
     table = read_weather(given, form)
     if not table.rows:
         raise InputError(f"{table.source} has 0 rows below its header. Give at least one.")
     rows, headings = table.rows, table.headings
-    keys = {text: name for text in headings if _is_meant_as_key(name := _key(text), spec)}
+    keys = {text: name for text in headings if (name := known.key_of(text))}
     if not keys:
-        raise InputError(f"The conditions set nothing. {_EXPECTED}")
+        raise InputError(f"The conditions set nothing. {known.expected}")
     if len(set(keys.values())) < len(keys):
         raise InputError(f"Two columns of the conditions set one key: {', '.join(keys)}. Keep one.")
-    for key in keys.values():
-        check_condition(key, spec)
+    known.check(list(keys.values()))
     own = {heading(text)[0]: text for text in headings if heading(text)[0] in _OWN}
-    dating = Dating(None, True, {}, []) if table.form is WEATHER else dating_of(table, keys, own)
+    is_weather = all(map(known.is_weather, keys.values()))
+    dating = Dating(None, True, {}, []) if table.form is WEATHER else dating_of(table, keys, own, is_weather)
     if dating.is_one_year:
         own.pop("year", None)
     found = [
-        _condition(source, cells, dict(sorted(keys.items(), key=lambda item: item[1])), own, spec)
+        _condition(source, cells, dict(sorted(keys.items(), key=lambda item: item[1])), own, known)
         for source, cells in rows.items()
     ]
     strays = [row.stray for row in found if row.stray]
@@ -82,33 +83,33 @@ def read_conditions(given: Any, spec: Spec) -> tuple[list[Condition], list[str]]
     first, last = (end(row.year for row in found if not row.is_missing) for end in (min, max))
     if first > FIRST_OF_THE_CALENDAR:
         found, last = [row._replace(year=row.year - first + 1) for row in found], last - first + 1
-    if last > math.ceil(spec.finance.lifetime):
-        raise InputError(f"The conditions reach year {last:g} of operation, past finance.lifetime. Raise that.")
+    if known.lifetime is not None and last > math.ceil(known.lifetime):
+        raise InputError(f"The conditions reach year {last:g} of operation, past {known.lifetime_key}. Raise that.")
     warnings = table.warnings + dating.warnings
     if dating.timeline:
         complete = [row for row in found if not row.is_missing]
         years, hours = {row.source: row.year for row in complete}, {row.source: row.hours for row in complete}
         warnings += part_year_warnings(table.source, dating.timeline, years, hours if "hours" in own else {})
-    return found, warnings + ([] if table.form is WEATHER else _unused_warnings(table, [*keys, *own.values()]))
+    return found, warnings + ([] if table.form is WEATHER else _unused_warnings(table, [*keys, *own.values()], known))
 
 
-def _unused_warnings(table: Table, used: list[str]) -> list[str]:
+def _unused_warnings(table: Table, used: list[str], known: Keys) -> list[str]:
     if not (unused := table.other_than(used)):
         return []
-    warning = f"These columns are no case keys, so they set nothing: {', '.join(unused)}."
+    warning = f"These columns are no {known.noun}, so they set nothing: {', '.join(unused)}."
     if any(quantity_of(heading(text)[0]) for text in unused):
-        warning += " Beside case keys, weather too needs a key, such as 'site.pressure [mbar]'."
+        warning += f" Beside {known.noun}, weather too needs a key, such as 'site.pressure [mbar]'."
     return [warning]
 
 
-def _condition(source: str, cells: dict[str, str], keys: dict[str, str], own: dict[str, str], spec: Spec) -> Condition:
+def _condition(source: str, cells: dict[str, str], keys: dict[str, str], own: dict[str, str], known: Keys) -> Condition:
 
-    def value(text: str, quantity: Any) -> tuple[Any, float]:
+    def value(text: str, quantity: Quantity) -> tuple[str, float]:
         """The cell as a case would state it, and its number. That of a volume flow is roughly its mass flow."""
         cell, unit = cells[text], heading(text)[1] or ("h" if quantity is _OWN["hours"] else "")
         try:
             stated = cell if unit == "h" and cell[-1].isalpha() else with_unit(cell, unit)
-            if keys.get(text) in volume_flow.KEYS and volume_flow.is_volume(stated):
+            if known.takes_volume(keys.get(text, "")) and volume_flow.is_volume(stated):
                 return stated, Fixed(MASS_FLOW, quantity.within).read(_by_mass(stated))
             return stated, Fixed(quantity.kind, quantity.within).read(stated)
         except InputError as error:
@@ -116,10 +117,9 @@ def _condition(source: str, cells: dict[str, str], keys: dict[str, str], own: di
 
     def standstill() -> str | None:
         """The other instruments of a plant that stands still may read anything, so its flow is judged first."""
-        if (text := next((text for text, key in keys.items() if key == stops.FLOW), None)) in (None, *blank):
+        if (text := next((text for text, key in keys.items() if known.is_flow(key)), None)) in (None, *blank):
             return None
-        flow, stated = value(str(text), Fixed(MASS_FLOW))[1], spec.values[stops.FLOW]
-        return stops.standstill(flow, stated if isinstance(stated, float) else None)
+        return stops.standstill(value(str(text), Fixed(MASS_FLOW))[1], known.design_flow)
 
     row = Condition(source, {text: _copied(cell) for text, cell in cells.items()}, {}, {}, 1.0, 1.0)
     blank = [text for text in (*own.values(), *keys) if _NO_READING.fullmatch(cells[text])]
@@ -132,9 +132,7 @@ def _condition(source: str, cells: dict[str, str], keys: dict[str, str], own: di
         mark = f", only {shown(cells[blank[0]])}" if cells[blank[0]] else ""
         return row._replace(status=MISSING, reason=f"There is no value for {blank[0]}{mark}.")
     for text, key in keys.items():
-        is_limit = key.startswith("limits.")
-        quantity = Fixed(SUMMARY.get(key.split(".")[1], NUMBER)) if is_limit else spec.quantity(key.partition("[")[0])
-        assert quantity is not None  # as check_condition has seen
+        quantity = known.quantity(key)
         try:
             row.settings[key], row.numbers[key] = value(text, quantity)
         except InputError as error:
@@ -149,27 +147,8 @@ def check_strays(errors: list[InputError], count: int) -> None:
         raise errors[0]
 
 
-def _by_mass(volume: str) -> Any:
+def _by_mass(volume: str) -> str | float:
     return MASS_FLOW.write(parse(volume, VOLUME_FLOW) * _COLD_WATER)
-
-
-def _is_key(name: str) -> bool:
-    return name.startswith(_TABLES)
-
-
-def _key(text: str) -> str:
-    """``Site.Air temperature`` is ``site.air_temperature``."""
-    name = heading(text)[0]
-    return re.sub(r"[ -]", "_", name.replace(". ", ".")) if _is_key(name) else name
-
-
-def _is_meant_as_key(name: str, spec: Spec) -> bool:
-    """A misspelt key is refused, but a name such as ``meter.no`` is only a label."""
-    return bool(re.fullmatch(r"[a-z_]{2,}\.\S{2,}", name)) and resembles_key(name, spec.values)
-
-
-def _is_number(name: str) -> bool:
-    return _is_key(name) or name in _OWN
 
 
 def _copied(cell: str) -> str | float:

@@ -4,20 +4,19 @@ A solve starts from an *anchor*: the optimum at the centre of the conditions' ce
 cold. Where a cold start fails, the plant is led there from its design point by continuation.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 from fumarole.errors import FumaroleError, ImpossibleError, SolveError
-from fumarole.flowsheets.case.operation import BuiltPlant
-from fumarole.flowsheets.case.problem import DesignProblem
-from fumarole.flowsheets.case.spec import Spec
 from fumarole.result import Result
 from fumarole.solver.checkpoint import Checkpoint
 from fumarole.solver.nlp.rewarming import Rewarming
+from fumarole.solver.problem import Problem
 from fumarole.studies.operation import stops
+from fumarole.studies.operation.built import Setup
 from fumarole.studies.operation.lattice import Lattice, Point
+from fumarole.studies.operation.plant import Plant
 
 _LONGEST_STEP, _SHORTEST_STEP = 2.0, 0.1  # of a continuation, in cells
 _FAINT = 0.01  # of the design's output: a continuation that ends below this has run out of power
@@ -32,7 +31,7 @@ class Reached:
 
     point: Point
     result: Result
-    problem: DesignProblem
+    problem: Problem
     checkpoint: Checkpoint
     is_short: bool = False
     is_spent: bool = False  # whether that is for want of net power
@@ -40,57 +39,57 @@ class Reached:
 
 
 class Continuation:
-    """``problem(spec)`` gives the plant's model with a case's numbers, and ``problem(spec, model)`` fills that one."""
+    """Keeps the anchors of one plant."""
 
-    def __init__(self, plant: BuiltPlant, lattice: Lattice, problem: Callable[..., DesignProblem]) -> None:
-        self._plant, self._lattice, self._problem = plant, lattice, problem
+    def __init__(self, plant: Plant) -> None:
+        self._plant, self._lattice = plant, Lattice(plant)
         self._anchors: dict[tuple[tuple[str, float], ...], Reached | None] = {}
 
     def forget(self) -> None:
         """The model was changed, so the anchors are no longer its optima."""
         self._anchors.clear()
 
-    def solve(self, conditions: Mapping[str, Any]) -> Result:
+    def solve(self, conditions: Mapping[str, object]) -> Result:
         """Leaves the model at the optimum, or raises an error that says why the plant stops."""
-        spec = self._plant.spec(conditions)
-        point = self._lattice.point(conditions, spec)
+        setup = self._plant.setup(conditions)
+        point = setup.numbers
         stops.check_flow(self._lattice, point)
         if tuple((centre := self._lattice.fine_centre(point)).items()) not in self._anchors:
-            self._problem(spec)  # so that an error that follows from the conditions alone comes at once
+            setup.problem()  # so that an error that follows from the conditions alone comes at once
         anchor = self._anchor(centre)
         if is_tried := anchor is None or not anchor.is_short:
             try:
-                return self._from_anchor(anchor, spec, point)
+                return self._from_anchor(anchor, setup, point)
             except SolveError as error:
                 if isinstance(error, ImpossibleError):
                     raise
-        self._problem(spec)  # which raises any error that follows from the conditions alone
+        setup.problem()  # which raises any error that follows from the conditions alone
         if (start := anchor or self._anchor(self._lattice.origin(point))) is None:
-            return self._explained(spec)
+            return self._explained(setup)
         reached = self._lead(start, point)
         if reached.is_spent:
             raise stops.no_power(self._lattice, point, reached.point, reached.result)
         with suppress(SolveError):
             if not reached.is_short or not is_tried:
-                return self._from(None if reached.is_short else reached, spec)[1]
+                return self._from(None if reached.is_short else reached, setup)[1]
         if not reached.is_short:  # so the fault is in a limit that the conditions set
-            return self._explained(spec)
-        problem, is_cold = self._started(reached, spec)
+            return self._explained(setup)
+        problem, is_cold = self._started(reached, setup)
         problem.check_sizes(cold=is_cold)
         raise stops.out_of_reach(self._lattice, point, reached.point, stops.holds(reached.result))
 
-    def _from_anchor(self, anchor: Reached | None, spec: Spec, point: Point) -> Result:
+    def _from_anchor(self, anchor: Reached | None, setup: Setup, point: Point) -> Result:
         if anchor is None or not anchor.rivals:
-            return self._from(anchor, spec, is_near=True)[1]
-        (best := self._best([anchor, *anchor.rivals], spec, point)).checkpoint.restore()
+            return self._from(anchor, setup, is_near=True)[1]
+        (best := self._best([anchor, *anchor.rivals], setup, point)).checkpoint.restore()
         return best.result
 
-    def _best(self, starts: list[Reached], spec: Spec, point: Point) -> Reached:
+    def _best(self, starts: list[Reached], setup: Setup, point: Point) -> Reached:
         """The highest of the optima that nearby starts lead to, with the others as its rivals."""
-        found = [_reached(point, *self._from(starts[0], spec, is_near=True))]
+        found = [_reached(point, *self._from(starts[0], setup, is_near=True))]
         for start in starts[1:]:
             with suppress(SolveError):
-                found.append(_reached(point, *self._from(start, spec, is_near=True)))
+                found.append(_reached(point, *self._from(start, setup, is_near=True)))
         return self._ranked(found)
 
     def _ranked(self, found: list[Reached]) -> Reached:
@@ -110,30 +109,30 @@ class Continuation:
                 found.append(_reached(point, problem, _with_power(problem, problem.optimize(start=start))))
         return self._ranked(found)
 
-    def _explained(self, spec: Spec) -> Result:
-        problem = self._problem(spec)
+    def _explained(self, setup: Setup) -> Result:
+        problem = setup.problem()
         return _with_power(problem, problem.optimize_or_explain(cold=True))
 
-    def _from(self, start: Reached | None, spec: Spec, is_near: bool = False) -> tuple[DesignProblem, Result]:
+    def _from(self, start: Reached | None, setup: Setup, is_near: bool = False) -> tuple[Problem, Result]:
         """The optimum that a start leads to. With none, or one in another model, it is the best of the cold starts.
 
         A start that ``is_near`` is a warm start, with its multipliers. If that fails, the cold starts follow.
         """
-        problem, is_cold = self._started(start, spec)
+        problem, is_cold = self._started(start, setup)
         return problem, _with_power(
             problem, problem.optimize(cold=is_cold, local=not (is_cold or is_near), solver=Rewarming())
         )
 
-    def _started(self, start: Reached | None, spec: Spec) -> tuple[DesignProblem, bool]:
-        """The model with a case's numbers and at a start, and whether it must start cold instead."""
-        if start is None or not start.problem.fits(spec):
-            return self._problem(spec), True
-        self._problem(spec, start.problem)
+    def _started(self, start: Reached | None, setup: Setup) -> tuple[Problem, bool]:
+        """The model in some conditions and at a start, and whether it must start cold instead."""
+        problem = setup.problem()
+        if start is None or start.problem is not problem:
+            return problem, True
         start.checkpoint.restore()
-        return start.problem, False
+        return problem, False
 
     def _reach(self, start: Reached | None, point: Point) -> Reached:
-        return _reached(point, *self._from(start, self._plant.spec(self._lattice.written(point))))
+        return _reached(point, *self._from(start, self._plant.setup(self._lattice.written(point))))
 
     def _anchor(self, centre: Point) -> Reached | None:
         key = tuple(centre.items())
@@ -146,8 +145,9 @@ class Continuation:
         if (coarse := self._lattice.centre(centre)) != centre:
             return self._nearer(self._anchor(coarse), centre)
         origin, led = self._lattice.origin(centre), None
-        is_low = stops.FLOW in centre and centre[stops.FLOW] < _LOW_FLOW * origin[stops.FLOW]
-        if is_low and (start := self._anchor(self._lattice.above(centre, stops.FLOW))):
+        flow = self._lattice.flow_key(centre)
+        is_low = flow is not None and centre[flow] < _LOW_FLOW * origin[flow]
+        if flow and is_low and (start := self._anchor(self._lattice.above(centre, flow))):
             led = start if start.is_spent else self._lead(start, centre)
             if led.is_spent or not led.is_short:
                 return led
@@ -162,7 +162,7 @@ class Continuation:
         if anchor is None or anchor.is_short:
             return anchor
         try:
-            return self._best([anchor, *anchor.rivals], self._plant.spec(self._lattice.written(point)), point)
+            return self._best([anchor, *anchor.rivals], self._plant.setup(self._lattice.written(point)), point)
         except FumaroleError:
             return anchor
 
@@ -187,10 +187,14 @@ class Continuation:
         return here
 
 
-def _reached(point: Point, problem: DesignProblem, result: Result) -> Reached:
+def _reached(point: Point, problem: Problem, result: Result) -> Reached:
     return Reached(point, result, problem, problem.checkpoint())
 
 
-def _with_power(problem: DesignProblem, result: Result) -> Result:
+def _with_power(problem: Problem, result: Result) -> Result:
+    if result.points:  # the model of a design for several points has the same conditions at each
+        first = result.points[0]
+        tables = {name: getattr(first, name) for name in ("summary", "design", "streams", "equipment")}
+        result = replace(result, points=[], **tables)
     stops.check_power(result)
     return replace(result, active_limits=problem.active_limits())

@@ -1,4 +1,4 @@
-"""What the dates in a table of case keys say: whether its years are the plant's age, and what its rows cover."""
+"""What the dates in a table of conditions say: whether its years are the plant's age, and what its rows cover."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -22,15 +22,14 @@ class Dating(NamedTuple):
     warnings: list[str]
 
 
-def dating_of(table: Table, keys: Mapping[str, str], own: Mapping[str, str]) -> Dating:
+def dating_of(table: Table, keys: Mapping[str, str], own: Mapping[str, str], is_weather: bool) -> Dating:
     """``keys`` are by their headings, and ``own`` has the headings of any ``hours`` and ``year``.
 
-    A table that sets only the site's keys is weather under other headings, so its rows weigh as weather's do.
+    A table that sets only the air ``is_weather`` under other headings, so its rows weigh as weather's do.
     """
     if (timeline := timeline_of(table, [*keys, own.get("hours", "")])) is None:
         return Dating(None, False, {}, [])
     steps, warnings = timeline.steps(), []
-    is_weather = all(key.startswith("site.") for key in keys.values())
     years = {row[own["year"]] for row in table.rows.values()} if "year" in own else set()
     is_calendar = all(year[:4].isdigit() and int(year[:4]) >= FIRST_OF_THE_CALENDAR for year in years)
     is_series = len(steps) > DAY and median(steps.values()) < DAY

@@ -5,19 +5,17 @@ import json
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from fumarole.errors import InputError, SolveError
 from fumarole.io.files import write_table
 from fumarole.result import Result, headed
 from fumarole.studies.design.journal import journal_for, now_and_then
 from fumarole.studies.operation.conditions import MISSING, Condition, check_strays
+from fumarole.studies.operation.lattice import Lattice
 from fumarole.studies.operation.operator import Operator
 from fumarole.studies.runner import Runner
 
-_SETTINGS = ("pressure", "pressure_drop", "superheat", "condensing_temperature", "working_fluid_flow")
-
-Row = dict[str, Any]
+Row = dict[str, str | float]
 
 
 def run_rows(
@@ -29,6 +27,7 @@ def run_rows(
     points = {name: point for point, name in enumerate(sorted(distinct))}
     digest = hashlib.sha256("\n".join(points).encode()).hexdigest()
     outcomes: dict[int, Row] = {}
+    lattice = Lattice(operator.plant)
 
     def finished() -> list[Row]:
         found = (
@@ -46,11 +45,11 @@ def run_rows(
         outcomes[points[name]] = outcome
         refresh()
 
-    record = {"study": "operate", "case": operator._record, "conditions": digest}
+    record = {"study": "operate", "case": operator.plant.record, "conditions": digest}
     with journal_for(out, record, overwrite, replaces=True) as journal:
         outcomes |= {row.pop("point"): row for row in journal.rows()}
         refresh, left = now_and_then(write, len(table)), [name for name in points if points[name] not in outcomes]
-        left.sort(key=lambda name: operator._lattice.place(distinct[name].numbers))  # so each anchor is found once
+        left.sort(key=lambda name: lattice.place(distinct[name].numbers))  # so each anchor is found once
         try:
             Runner(progress=progress).run(
                 lambda name: _outcome(operator, distinct[name]), left, keep, title="Operating", done=len(outcomes)
@@ -73,12 +72,12 @@ def _outcome(operator: Operator, row: Condition) -> Row:
         return {"status": "failed", "reason": str(error)}
     except InputError as error:
         return {"status": MISSING, "reason": str(error)}
-    own = [warning for warning in result.warnings if warning not in operator.design.warnings]
-    return _figures(result, row) | ({"warnings": " ".join(own)} if own else {})
+    usual = (*operator.design.warnings, *operator.plant.warnings)
+    own = [warning for warning in result.warnings if warning not in usual]
+    return _figures(operator, result, row) | ({"warnings": " ".join(own)} if own else {})
 
 
-def _figures(result: Result, row: Condition) -> Row:
-    settings = {k: v for k, v in result.design.items() if v.free and k.partition("[")[0].endswith(_SETTINGS)}
-    drawn = {"flow_used": result.equipment["source"]["flow"]} if "source" in result.equipment else {}
-    figures = {key: figure for key, figure in (result.summary | drawn | settings).items() if key not in row.settings}
+def _figures(operator: Operator, result: Result, row: Condition) -> Row:
+    found = result.summary | operator.plant.settings_of(result)
+    figures = {key: figure for key, figure in found.items() if key not in row.settings}
     return {"status": result.status, **headed(figures), "limited_by": " ".join(result.active_limits)}

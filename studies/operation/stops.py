@@ -6,7 +6,6 @@ from fumarole.quantities import MASS_FLOW, SUMMARY
 from fumarole.result import Result
 from fumarole.studies.operation.lattice import Lattice, Point
 
-FLOW = "resource.flow"
 _ZERO_DRIFT = 0.1  # of the design's flow: the most that an idle meter is taken to read below zero
 _USUAL_FLOW = 100.0  # kg/s, in place of a design's flow that is not yet known
 _TRICKLE = 0.005  # of the design's flow; nothing is solved below it
@@ -27,7 +26,7 @@ def standstill(flow: float, designed: float | None) -> str | None:
 
 
 def check_flow(lattice: Lattice, point: Point) -> None:
-    if FLOW in point and (reason := standstill(point[FLOW], lattice.designed(FLOW))):
+    if (key := lattice.flow_key(point)) and (reason := standstill(point[key], lattice.designed(key))):
         raise NoFlowError(reason)
 
 
@@ -47,8 +46,8 @@ def no_power(lattice: Lattice, point: Point, edge: Point, there: Result) -> Solv
     """``edge`` is the last point on the way from the design at which the plant made some."""
     steps = lattice.steps(lattice.origin(point), point)
     last = f"Net power is down to {there.summary['net_power']} at {_listed(lattice, edge)}"
-    if steps and max(steps, key=lambda key: abs(steps[key])) == FLOW and steps[FLOW] < 0:
-        share = _share(point[FLOW], lattice.origin(point)[FLOW])
+    if (flow := lattice.flow_key(point)) and max(steps, key=lambda key: abs(steps[key])) == flow and steps[flow] < 0:
+        share = _share(point[flow], lattice.origin(point)[flow])
         return NoFlowError(f"There is too little flow to make net power: {share}. {last}.")
     return NoPowerError(f"There is no net power: the pumps and fans would take more than is made. {last}.")
 

@@ -3,28 +3,31 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fumarole.errors import InputError
 from fumarole.flowsheets.api import spec_of
-from fumarole.flowsheets.case.operation import check_operable, output_as_built, stated_declines
-from fumarole.flowsheets.case.spec import Spec
+from fumarole.flowsheets.case.operation import check_operable
 from fumarole.io.files import check_suffix, check_writable, write_table
 from fumarole.io.result_text import bullets, columns, lines
 from fumarole.measures.systems import in_units
 from fumarole.quantities import COST_PER_ENERGY, HOURS_PER_YEAR, Figure, readable
 from fumarole.result import Result, plain
-from fumarole.studies.cases import AnyCase, own_case
+from fumarole.studies.cases import AnySubject, goal_of, is_model, may_be_edited, operable_case
 from fumarole.studies.operation.conditions import MISSING, Condition, read_conditions
+from fumarole.studies.operation.keys import CaseKeys
 from fumarole.studies.operation.operator import Operator
-from fumarole.studies.operation.rows import run_rows
+from fumarole.studies.operation.rows import Row, run_rows
 
 if TYPE_CHECKING:
     import pandas
+
+    from fumarole.modelling.algebra import Term
+    from fumarole.studies.operation.plant import Plant
 
 FORMAT = 1
 _COUNTED = {
@@ -38,9 +41,10 @@ class Operation:
     """``rows`` are in the order of the conditions. One that ``failed`` is a stop, and one that is ``missing`` a gap."""
 
     design: Result
-    rows: list[dict[str, Any]]
+    rows: list[Row]
     summary: dict[str, Figure]
     warnings: list[str]
+    notes: list[str] = field(default_factory=list)  # on what a script specified that does not hold in operation
 
     def __getitem__(self, key: str) -> float:
         return self.summary[key].value
@@ -55,9 +59,9 @@ class Operation:
         """Write the table as CSV."""
         write_table(Path(path), self.rows)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """What ``fumarole operate --json`` prints."""
-        own = {"summary": plain(self.summary), "warnings": self.warnings, "rows": self.rows}
+        own = {"summary": plain(self.summary), "warnings": self.warnings, "notes": self.notes, "rows": self.rows}
         return {"format": FORMAT, **own, "design": self.design.to_dict()}
 
     def to_json(self) -> str:
@@ -73,7 +77,8 @@ class Operation:
         """What ``fumarole operate`` prints, in ``"si"`` or ``"us"`` units."""
         shown = in_units(replace(self, rows=[]), units)
         cells = [[key, readable(figure.value), figure.unit] for key, figure in shown.summary.items()]
-        return "\n\n".join(filter(None, [lines("Operation", columns(cells)), bullets("Warnings", shown.warnings)]))
+        parts = lines("Operation", columns(cells)), bullets("Warnings", shown.warnings), bullets("Notes", shown.notes)
+        return "\n\n".join(filter(None, parts))
 
 
 class _Unpriced(Operator):
@@ -81,35 +86,44 @@ class _Unpriced(Operator):
 
 
 def operate(
-    case: AnyCase,
-    conditions: Any,
+    case: AnySubject,
+    conditions: object,
     *,
-    changes: Mapping[str, Any] | None = None,
+    changes: Mapping[str, object] | None = None,
+    minimize: "str | Term" = None,
+    maximize: "str | Term" = None,
     progress: bool = True,
     out: str | Path | None = None,
     overwrite: bool = False,
 ) -> Operation:
-    """Design a case, freeze its sizes, and run it for the most output in each row of conditions.
+    """Design a plant, freeze its sizes, and run it for the most output in each row of conditions.
 
     Args:
+        case: A case, a Pyomo model, or a function that returns one. It is left as it is.
         conditions: A CSV, xlsx or weather file, a pandas table, or a list of dicts. Columns are case keys, such as
-            ``site.air_temperature [degC]``; ``hours`` weighs a row, and ``year`` places it in the plant's life.
-        changes: Dotted keys to set in the case.
-        progress: Show it on standard error.
+            ``site.air_temperature [degC]``, or the paths of a model's variables, such as ``air.temperature [degC]``.
+            ``hours`` weighs a row, and ``year`` places it in the plant's life.
+        changes, minimize, maximize: For the design, as for :class:`Operator`.
+        progress: Whether to show the progress on standard error.
         out: The CSV file to write as rows finish. Its journal lies beside it, and the same call resumes from that.
-            A call with another case or other conditions replaces both.
+            A call with another plant or other conditions replaces both.
         overwrite: Start anew, even if the journal is this call's own.
     """
-    own = own_case(case, changes)
-    spec = check_operable(spec_of(own))
-    table, warnings = read_conditions(conditions, spec)
     if out is not None:
         _check_out(Path(out), [each for each in (case, conditions) if isinstance(each, str | os.PathLike)])
-    warnings += [
-        f"{key} shapes the design, but does not lower the output here. Give rows for later years to follow it."
-        for key in stated_declines(spec)
+    read = None
+    if is_model(case) or may_be_edited(case):
+        operator = _Unpriced(case, changes, minimize=minimize, maximize=maximize)
+    else:  # a mistake in the conditions is found before any model is built
+        own = operable_case(case, changes, goal_of(minimize, maximize))
+        read = read_conditions(conditions, CaseKeys(check_operable(spec_of(own))))
+        operator = _Unpriced(own)
+    plant = operator.plant
+    table, warnings = read or read_conditions(conditions, plant.keys)
+    warnings += plant.warnings + [
+        f"{name} shapes the design, but does not lower the output here. Give rows for later years to follow it."
+        for name in (plant.economics.declines if plant.economics else ())
     ]
-    operator = _Unpriced(own)
     rows = run_rows(operator, table, None if out is None else Path(out), overwrite, progress)
     pairs, counts = list(zip(table, rows, strict=True)), {}
     for status, (key, remark) in _COUNTED.items():
@@ -124,46 +138,35 @@ def operate(
     warnings += [f"In the design: {warning}" for warning in operator.design.warnings]
     pairs, column = [pair for pair in pairs if pair[1]["status"] != MISSING], f"{operator.product} [kW]"
     output = np.array([0.0 if cells["status"] == "failed" else cells[column] for _, cells in pairs])
-    return Operation(operator.design, rows, _summary(operator, [row for row, _ in pairs], output) | counts, warnings)
+    summary = _summary(plant, [row for row, _ in pairs], output)
+    return Operation(operator.design, rows, summary | counts, warnings, plant.notes)
 
 
-def _own_warnings(row: Condition, cells: Mapping[str, Any]) -> str:
-    """The conditions may have a column of that name too."""
-    return "" if cells.get("warnings") == row.cells.get("warnings") else cells["warnings"]
+def _own_warnings(row: Condition, cells: Row) -> str:
+    """A row's warnings, unless they are only copied from a column of that name in the conditions."""
+    return "" if cells.get("warnings") == row.cells.get("warnings") else str(cells["warnings"])
 
 
-def _check_out(out: Path, inputs: list[Any]) -> None:
+def _check_out(out: Path, inputs: Sequence[str | os.PathLike[str]]) -> None:
     if out.resolve() in (Path(each).resolve() for each in inputs):
         raise InputError(f"Writing {out} would replace an input. Choose another name.")
     check_suffix(out, ".csv")
     check_writable(out)
 
 
-def _summary(operator: Operator, table: Sequence[Condition], output: np.ndarray) -> dict[str, Figure]:
+def _summary(plant: "Plant", table: Sequence[Condition], output: np.ndarray) -> dict[str, Figure]:
+    """A plant with no cost method has no lifetime, so its life ends with the last year of the conditions."""
     from fumarole.costing.cash_flow import whole_years, year_shares
 
-    spec, product = operator._spec, operator.product
-    years = year_shares([row.year for row in table], [row.hours for row in table], whole_years(spec.finance.lifetime))
-    yearly, designed = years @ output, output_as_built(operator.design, spec, product)
+    years, economics = [row.year for row in table], plant.economics
+    life = whole_years(economics.lifetime if economics else max(years))
+    yearly = year_shares(years, [row.hours for row in table], life) @ output
     summary = {
-        f"design_{product}": Figure(designed, "kW"),
-        f"mean_{product}": Figure(float(yearly.mean()), "kW"),
+        f"design_{plant.product}": Figure(plant.output, "kW"),
+        f"mean_{plant.product}": Figure(float(yearly.mean()), "kW"),
         "annual_energy": Figure(float(yearly.mean()) * HOURS_PER_YEAR / 1e3, "MWh"),
-        "capacity_factor": Figure(float(yearly.mean()) / designed, ""),
+        "capacity_factor": Figure(float(yearly.mean()) / plant.output, ""),
     }
-    if "lcoe" in operator.design.summary and yearly.any() and _has_steady_costs(spec):
-        summary["lcoe"] = COST_PER_ENERGY.figure(
-            operator.design["lcoe"] * operator._levelised_output / _level(spec, yearly)
-        )
+    if economics and (lcoe := economics.lcoe(yearly)) is not None:
+        summary["lcoe"] = COST_PER_ENERGY.figure(lcoe)
     return summary
-
-
-def _has_steady_costs(spec: Spec) -> bool:
-    return not stated_declines(spec) and spec.costing.method != "sanyal" and spec.heat is None
-
-
-def _level(spec: Spec, yearly: np.ndarray) -> float:
-    from fumarole.costing.cash_flow import Life, effective_rate
-
-    rate = effective_rate(spec.finance.discount_rate, spec.finance.period)
-    return Life(rate, spec.finance.lifetime, len(yearly)).level(yearly.tolist())

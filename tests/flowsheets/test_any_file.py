@@ -18,6 +18,7 @@ from fumarole.flowsheets.resources.well_table import read_wells
 from fumarole.studies.design.sites import read_sites
 from fumarole.studies.design.subjects import CaseSubject
 from fumarole.studies.operation.conditions import read_conditions
+from fumarole.studies.operation.keys import CaseKeys
 
 seeded = settings(derandomize=True, max_examples=50, deadline=None, database=None)
 
@@ -28,8 +29,8 @@ WEATHER = (
 READERS = {
     "ten_wells.csv": lambda path: read_wells(path, path.parent),
     "well_tests.csv": lambda path: read_wells(path, path.parent),
-    "forecast.csv": lambda path: read_conditions(path, spec_of(fumarole.load(CASE)))[0],
-    "weather.epw": lambda path: read_conditions(path, spec_of(fumarole.load(CASE)))[0],
+    "forecast.csv": lambda path: read_conditions(path, CaseKeys(spec_of(fumarole.load(CASE))))[0],
+    "weather.epw": lambda path: read_conditions(path, CaseKeys(spec_of(fumarole.load(CASE))))[0],
     "sites.csv": lambda path: [axis.setting(0) for axis in read_sites(path, CaseSubject(CASE, None))[0].axes],
     "binary.toml": lambda path: fumarole.load(path).to_dict(),
 }

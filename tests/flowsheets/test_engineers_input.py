@@ -6,6 +6,7 @@ from fumarole import InputError
 from fumarole.flowsheets.api import spec_of
 from fumarole.studies import sweep
 from fumarole.studies.operation.conditions import read_conditions
+from fumarole.studies.operation.keys import CaseKeys
 
 BRINE = {"resource": {"kind": "brine", "temperature": "160 C", "flow": "100 kg/s"}, "plant": {"kind": "binary"}}
 CASE = '[resource]\nkind = "brine"\ntemperature = "160 °C"  # Þ\nflow = "100 kg/s"\n[plant]\nkind = "binary"\n'
@@ -52,7 +53,7 @@ def test_sites_and_conditions_may_give_volumes():
     assert study["net_power"][0] == pytest.approx(
         fumarole.run(BRINE, {"resource.flow": "90.745 kg/s"})["net_power"], 1e-4
     )
-    (row,), _ = read_conditions(sites, spec_of(fumarole.load(BRINE)))
+    (row,), _ = read_conditions(sites, CaseKeys(spec_of(fumarole.load(BRINE))))
     assert row.settings == {"resource.flow": "100 L/s", "resource.temperature": "320 F"}
 
 

@@ -9,6 +9,7 @@ from fumarole import InputError, examples, studies
 from fumarole.flowsheets.api import spec_of
 from fumarole.flowsheets.resources.well_table import read_wells
 from fumarole.studies.operation.conditions import read_conditions
+from fumarole.studies.operation.keys import CaseKeys
 
 HEADER = "well,WHP [bar],flow [kg/s],enthalpy [kJ/kg]"
 TESTS = ("A,6,60,1400", "A,14,40,1400")
@@ -83,7 +84,7 @@ ODD = pd.DataFrame([[100, "a", "b", 7, "new"]], columns=["resource.flow [kg/s]",
 
 
 def test_the_other_columns_of_conditions_are_named():
-    (row,), warnings = read_conditions(ODD, spec_of(fumarole.load(examples.path("binary"))))
+    (row,), warnings = read_conditions(ODD, CaseKeys(spec_of(fumarole.load(examples.path("binary")))))
     assert (row.settings, row.cells["note #2"]) == ({"resource.flow": "100 kg/s"}, "b")
     assert warnings == ["These columns are no case keys, so they set nothing: note, note #2, meter.no, status."]
 
@@ -101,4 +102,6 @@ def test_the_labels_of_sites_are_named_and_kept():
 @pytest.mark.parametrize("heading", ["resorce.flow [kg/s]", "brine.temperature [degC]"])
 def test_a_misspelt_key_is_still_refused(heading):
     with pytest.raises(InputError, match="not a key of this case"):
-        read_conditions([{"site.pressure [bar]": 1, heading: 100}], spec_of(fumarole.load(examples.path("binary"))))
+        read_conditions(
+            [{"site.pressure [bar]": 1, heading: 100}], CaseKeys(spec_of(fumarole.load(examples.path("binary"))))
+        )

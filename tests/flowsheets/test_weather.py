@@ -13,6 +13,7 @@ from fumarole.flowsheets.api import spec_of
 from fumarole.flowsheets.weather.reading import read_weather
 from fumarole.studies import operate
 from fumarole.studies.operation.conditions import read_conditions
+from fumarole.studies.operation.keys import CaseKeys
 
 AIR, HUMIDITY, PRESSURE = "site.air_temperature [degC]", "site.relative_humidity [%]", "site.pressure [Pa]"
 EXPECTED = [[-3.5, 80, 99900], [12.0, 55, 85000], [25.5, 30, 85100]]
@@ -210,26 +211,26 @@ TYPICAL = [{"Year": year, "Month": month, "Day": 15, "Hour": 12} for month, year
 
 @pytest.mark.parametrize("heading", ["Temperature", AIR])
 def test_a_typical_year_is_one_year_under_any_heading(spec, heading):
-    rows, warnings = read_conditions([row | {heading: 5} for row in TYPICAL], spec)
+    rows, warnings = read_conditions([row | {heading: 5} for row in TYPICAL], CaseKeys(spec))
     assert [(row.year, row.cells["Year"]) for row in rows] == [(1, 2020), (1, 1999), (1, 2007)]
     assert said(warnings, "stand on so little")
 
 
 def test_the_calendar_years_of_a_forecast_are_still_ages(spec):
-    rows, _ = read_conditions([row | {"resource.temperature [degC]": 150} for row in TYPICAL], spec)
+    rows, _ = read_conditions([row | {"resource.temperature [degC]": 150} for row in TYPICAL], CaseKeys(spec))
     assert [row.year for row in rows] == [22, 1, 9]
     twice = [{"year": year, "month": month, AIR: 5} for year in (2030, 2040) for month in (1, 7)]
-    assert [row.year for row in read_conditions(twice, spec)[0]] == [1, 1, 11, 11]
+    assert [row.year for row in read_conditions(twice, CaseKeys(spec))[0]] == [1, 1, 11, 11]
 
 
 def test_a_dated_table_of_keys_is_told_what_it_covers(spec):
     log = [{"Datum": f"{day}.07.2024", "resource.flow [kg/s]": 100} for day in (1, 2)]
-    assert said(read_conditions(log, spec)[1], "covers only part of a year: 48 h")
-    assert not said(read_conditions([row | {"hours": 4380} for row in log], spec)[1], "part of a year")
+    assert said(read_conditions(log, CaseKeys(spec))[1], "covers only part of a year: 48 h")
+    assert not said(read_conditions([row | {"hours": 4380} for row in log], CaseKeys(spec))[1], "part of a year")
 
 
 def test_beside_a_case_key_a_temperature_is_not_taken_for_the_air_s(spec):
-    (row,), warnings = read_conditions([{"resource.flow [kg/s]": 100, "Temperature [degC]": 55}], spec)
+    (row,), warnings = read_conditions([{"resource.flow [kg/s]": 100, "Temperature [degC]": 55}], CaseKeys(spec))
     assert list(row.settings) == ["resource.flow"]
     assert said(warnings, "set nothing: Temperature [degC]")
 

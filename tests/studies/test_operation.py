@@ -14,6 +14,7 @@ from fumarole.app.cli import main
 from fumarole.flowsheets.api import spec_of
 from fumarole.studies import Operator, operate
 from fumarole.studies.operation.conditions import read_conditions
+from fumarole.studies.operation.keys import CaseKeys
 from support import brine, case
 
 LIFE = examples.path("lifetime_design")
@@ -158,10 +159,12 @@ def test_a_limit_that_a_built_plant_cannot_keep_is_named():
 )
 def test_bad_conditions_are_refused_by_name(rows, named):
     with pytest.raises(InputError, match=named):
-        read_conditions(rows, spec_of(fumarole.load(PLANTS["binary"])))
+        read_conditions(rows, CaseKeys(spec_of(fumarole.load(PLANTS["binary"]))))
 
 
 def test_missing_weather_is_no_temperature(tmp_path):
-    rows, _ = read_conditions(weather(tmp_path / "site.epw", 5, 99.9), spec_of(fumarole.load(PLANTS["binary"])))
+    rows, _ = read_conditions(
+        weather(tmp_path / "site.epw", 5, 99.9), CaseKeys(spec_of(fumarole.load(PLANTS["binary"])))
+    )
     assert [row.is_missing for row in rows] == [False, True]
     assert "site.air_temperature" in rows[1].reason

@@ -1,0 +1,104 @@
+"""A plant that has been designed and built, from a case or from a model, and its conditions by their keys."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+
+import pyomo.environ as pyo
+
+from fumarole.costing.finance import Finance
+from fumarole.errors import InputError
+from fumarole.modelling.fingerprint import equations, specification
+from fumarole.modelling.structure import label
+from fumarole.quantities import Figure
+from fumarole.result import Result
+from fumarole.solver.session import Session
+from fumarole.studies.cases import Objective
+from fumarole.studies.operation.built import BuiltModel, Setup
+from fumarole.studies.operation.economics import Economics
+from fumarole.studies.operation.freezing import check_operable_units
+from fumarole.studies.operation.keys import Keys
+from fumarole.studies.operation.model_keys import ModelKeys
+from fumarole.studies.operation.points import mean_value
+from fumarole.studies.operation.specifications import consequences
+from fumarole.studies.own_model import AnyModel, OwnModel
+from fumarole.units.common.plant_totals import totals, units_of
+from fumarole.units.source import GeofluidSource
+
+
+class Plant(ABC):
+    """``built`` is its model in the design's conditions, and ``output`` the design's in kW, before any decline."""
+
+    built: BuiltModel
+    keys: Keys
+    record: dict[str, object]  # what makes it this plant and no other, for a journal
+
+    def __init__(self, design: Result, model: pyo.Block) -> None:
+        """``model`` holds the solved design."""
+        session = Session.of(model)
+        plant, self.design = totals(session.flowsheet), design
+        if not (plant.makes_power or plant.makes_heat):
+            raise InputError("This flowsheet makes neither power nor heat, so there is no output to operate it for.")
+        self.warnings: list[str] = []  # of every run
+        self.notes: list[str] = []  # on what of a script's specifications does not hold in operation
+        self.product = "net_power" if plant.makes_power else "heat"
+        first = plant.component(self.product)[session.flowsheet.time.first()]
+        self.output = (mean_value(first, session.flowsheet) or 0.0) / 1e3
+        self._sources = [label(unit) for unit in units_of(session.flowsheet) if isinstance(unit, GeofluidSource)]
+        self._consequences = consequences(session.structure, session.flowsheet)
+        self.costing = next((block for block in session.blocks if isinstance(block, Finance)), None)
+        self.economics = None if self.costing is None else Economics.of(self.costing)
+
+    @abstractmethod
+    def setup(self, conditions: Mapping[str, object]) -> Setup:
+        """Raises an error for a value that cannot be."""
+
+    @abstractmethod
+    def designed(self, key: str) -> float | None:
+        """A key's value at the design point, if it had one."""
+
+    def forget(self) -> None:  # noqa: B027
+        """The caller may have changed the built model."""
+
+    def settings_of(self, result: Result) -> dict[str, Figure]:
+        """What the operator chose in a run, and the flow that the plant drew."""
+        chosen = {key: each for key, each in result.design.items() if each.free and key not in self._consequences}
+        flows = [result.equipment[name]["flow"] for name in self._sources]
+        if not flows:
+            return dict(chosen)
+        return {"flow_used": Figure(sum(flow.value for flow in flows), flows[0].unit), **chosen}
+
+
+class ModelPlant(Plant):
+    keys: ModelKeys
+
+    def __init__(
+        self, source: AnyModel, changes: Mapping[str, object], goal: "Objective | None", is_priced: bool
+    ) -> None:
+        own = OwnModel(source, changes, goal)
+        check_operable_units(Session.of(own.model({})).flowsheet)
+        super().__init__(own.solve({}), model := own.model())
+        self.built = BuiltModel(model, is_priced)
+        self.keys = ModelKeys(self.built, self.costing, own.arguments)
+        self.record = {"model": digest(self.built)}
+        self.warnings, self.notes = self.built.frozen.warnings, self.built.frozen.notes()
+
+    def setup(self, conditions: Mapping[str, object]) -> Setup:
+        return self.keys.setup(conditions)
+
+    def designed(self, key: str) -> float | None:
+        return self.keys.designed(key)
+
+    def forget(self) -> None:
+        self.keys.forget()
+
+
+def digest(built: BuiltModel) -> str:
+    """Of a built plant's sizes, inputs, bounds, limits and equations."""
+    built.reset()
+    units = units_of(built.flowsheet)
+    constraints = [each for unit in units for each in unit.component_data_objects(pyo.Constraint, True, False, False)]
+    lines = [*specification(built.model), str(built.own_limits)]
+    lines += equations([*constraints, *built.frozen.authored.holding])
+    lines += [each.name for each in built.session.structure.find(pyo.Constraint)]
+    return hashlib.sha256("\n".join(lines).encode()).hexdigest()
