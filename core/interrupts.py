@@ -13,7 +13,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import Enum, auto
 from types import FrameType
-from typing import Any
 
 _PATIENCE, _AGAIN = 0.5, 0.05  # seconds: the longest wait for a safe place, and between later tries
 _SIGNALS = sorted({int(number) for number in signal.Signals} & set(signal.valid_signals()))
@@ -31,7 +30,7 @@ class _Watch:
     def __init__(self, is_final: bool) -> None:
         self.error: BaseException | None = None
         self.raised, self.is_hushing, self.is_final = _Raised.AT_CHECKPOINT, False, is_final
-        self._handlers: dict[int, Callable[[int, FrameType | None], Any]] = {}
+        self._handlers: dict[int, Callable[[int, FrameType | None], object]] = {}
         self._ended, self._reminding = threading.Event(), list[threading.Thread]()
         self._is_reminder = self._is_overdue = self.is_finishing = False
 
@@ -52,7 +51,7 @@ class _Watch:
                 signal.signal(number, handler)
 
     def _stands_in(self, number: int) -> bool:
-        """A handler may have put another in its place."""
+        """Whether this still handles a signal. A handler may have put another in its place."""
         return signal.getsignal(number) is self
 
     def __call__(self, number: int, frame: FrameType | None) -> None:
@@ -85,7 +84,7 @@ class _Watch:
             self._is_reminder, wait = True, _AGAIN
             _thread.interrupt_main(signal.Signals(number))
 
-    def _unraisable(self, details: Any) -> None:
+    def _unraisable(self, details: "sys.UnraisableHookArgs") -> None:
         """Python prints and drops what is raised in a finaliser. Ours will be raised again."""
         if self.error is None:
             self._hook(details)
@@ -96,7 +95,7 @@ class _Watch:
         return self.error is not None and (self._is_overdue or not self.is_finishing)
 
     def raise_pending(self) -> None:
-        """Unless it is on its way out already, through a ``finally`` block or the like."""
+        """Raise the waiting interrupt, unless it is propagating already, as through a ``finally`` block."""
         passing = sys.exception()
         while passing is not None and passing is not self.error:
             passing = passing.__context__
@@ -144,7 +143,7 @@ def finishing_if_quick() -> Iterator[None]:
 
 
 def checkpoint() -> None:
-    """A safe place to raise an interrupt that is waiting."""
+    """Raise any interrupt that is waiting. Call this where the model is in a consistent state."""
     if _watch is not None and _watch.error is not None and _is_main():
         _watch.raise_pending()
 
@@ -154,7 +153,7 @@ def is_watching() -> bool:
 
 
 def _is_main() -> bool:
-    """Only the main thread runs signal handlers."""
+    """Whether this is the main thread, which alone runs signal handlers."""
     return threading.current_thread() is threading.main_thread()
 
 

@@ -198,8 +198,9 @@ def conversion(unit: str, kind: Kind) -> tuple[float, float]:
     if kind in (MASS_FRACTION, CONCENTRATION) and not is_share:
         raise InputError(f"expected a share by mass, in %, ppm, g/kg or mg/kg, not '{unit}'")
     if (given := unit_named(unit)) is None:
-        tons = "; a ton may be metric or short, so write t or lb" * bool(re.match(r"tons?\b", unit.lower()))
-        raise InputError(f"'{unit[:40]}' is not a known unit{tons or f'; write it like {_example(kind)}'}")
+        is_ton = re.match(r"tons?\b", unit.lower())
+        advice = "a ton may be metric or short, so write t or lb" if is_ton else f"write it like {_example(kind)}"
+        raise InputError(f"'{unit[:40]}' is not a known unit; {advice}")
     wanted = unit_named(kind.model_unit)
     if wanted is None or given.powers != wanted.powers or (kind == TEMPERATURE and given.zero is None):
         raise InputError(f"'{unit}' is not a unit of {kind.name}; write it like {_example(kind)}")
@@ -210,7 +211,7 @@ def conversion(unit: str, kind: Kind) -> tuple[float, float]:
 
 
 def _plain(text: str) -> str:
-    """With ``$25M`` as ``25 MUSD``, and ``9 5/8 in`` as ``9.625 in``."""
+    """A quantity's text with ``$25M`` as ``25 MUSD``, and ``9 5/8 in`` as ``9.625 in``."""
     text = " ".join(text.replace("\N{MINUS SIGN}", "-").split())
     if money := _DOLLARS.match(text):
         return f"{money[1]} {(money[2] or '').replace('million', 'M')}USD{text[money.end() :]}"

@@ -1,7 +1,7 @@
 """Blocks of equations that give a fluid's other properties from its pressure and enthalpy.
 
 Temperature and the logarithm of density are the auxiliary variables, since the equation of state is
-explicit in them. Each block can align itself with CoolProp, and so starts on the right root.
+explicit in them. Each block can take its values from CoolProp, and so starts on the right root.
 """
 
 import math
@@ -131,7 +131,7 @@ class TwoPhase:
         self.density = 1 / (share / vapour.density + (1 - share) / liquid.density)
 
     def update_phases(self) -> None:
-        """Its saturation aligns itself."""
+        """Nothing: its saturation block belongs to the state, which updates it."""
 
     def error(self, truth: StatePoint) -> float:
         return abs(self.temperature.value / truth.temperature - 1)

@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, In, ListOf
 from pyomo.core.base.block import ScalarBlock
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from fumarole import quantities as q
 from fumarole.errors import InputError, PropertyError
@@ -31,7 +32,7 @@ SOLUTES = {"gas_fraction": q.MASS_FRACTION, "salinity": q.MASS_FRACTION, "silica
 _TRICKLE = 1e-3  # kg/s, below which a stream's chemistry does not matter
 
 
-def excess_salt(fluid: Any, pressure: float, enthalpy: float) -> tuple[float, float] | None:
+def excess_salt(fluid: Mixture | Substance, pressure: float, enthalpy: float) -> tuple[float, float] | None:
     """The liquid's salinity and the most that it holds, if salt would crystallise."""
     if not isinstance(fluid, Mixture):
         return None
@@ -64,7 +65,7 @@ class GeofluidData(FluidData):
 class Closure(ScalarBlock):
     """A mixture's temperature, and the pressure and enthalpy of the water that stands for it."""
 
-    def __init__(self, like: Any, pressure: Term, enthalpy: Term, phase: str | None) -> None:
+    def __init__(self, like: "GeofluidStateData", pressure: Term, enthalpy: Term, phase: str | None) -> None:
         super().__init__(concrete=True)
         self._given, water = (like, pressure, enthalpy), substance("Water")
         self.temperature = variable(q.TEMPERATURE, bounds=(273.0, 1500.0))
@@ -78,8 +79,8 @@ class Closure(ScalarBlock):
         boiled = self.water.vapour_fraction
         self.blend = blend = Blend(like.composition, number(self.temperature), boiled)
         partial, total = number(self.water_pressure), pressure / pyo.units.Pa
-        if phase == "two_phase" and blend.has_gas:  # multiplied out, for it has a pole just short of boiling
-            self.partial_pressures = pyo.Constraint(expr=(total / partial - 1) * blend.room(partial) == blend.gas)
+        if phase == "two_phase" and blend.has_gas:
+            self.partial_pressures = pyo.Constraint(expr=blend.pressure_balance(partial, total) == 0)
         else:
             self.partial_pressures = pyo.Constraint(expr=blend.pressure(partial) == total)
         self.enthalpies = pyo.Constraint(
@@ -97,7 +98,7 @@ class Closure(ScalarBlock):
     def density(self) -> Term:
         return self.blend.density(self.water.density / unit_of(q.DENSITY)) * unit_of(q.DENSITY)
 
-    def is_at(self, phase: str) -> Any:
+    def is_at(self, phase: str) -> RelationalExpression:
         """The equation of a bubble point or a dew point, for a closure of two phases."""
         return self.water_enthalpy - getattr(self.dome, phase).enthalpy == 0
 
@@ -136,19 +137,19 @@ class GeofluidStateData(FluidStateData):
             self.composition[name] = self.component(name)
 
     @property
-    def fluid(self) -> Any:
+    def fluid(self) -> Mixture | Substance:
         parts = (self.composition[name].value if name in self.composition else 0.0 for name in list(SOLUTES)[:2])
         return mixture(*(part or 0.0 for part in parts))
 
     @cached_property
-    def _equilibrium(self) -> Any:
+    def _equilibrium(self) -> Closure:
         return self._add("phases", Closure(self, self.pressure, self.enth_mass, self.phase))
 
     @property
     def closure(self) -> Closure:
         return self._equilibrium
 
-    def is_saturated(self, phase: str) -> Any:
+    def is_saturated(self, phase: str) -> RelationalExpression:
         return self.closure.is_at(phase)
 
     @property

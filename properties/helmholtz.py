@@ -131,7 +131,7 @@ def _total(parts: list[Part]) -> Part:
 
 
 def _single_terms(group: Coefficients) -> Iterator[Coefficients]:
-    """CoolProp stores the terms of one type as parallel lists."""
+    """The terms of one type, which CoolProp stores as parallel lists."""
     lists = {name: values for name, values in group.items() if isinstance(values, list)}
     if not lists or group["type"] == "IdealGasHelmholtzCP0AlyLee":
         yield group
@@ -155,7 +155,7 @@ class EquationOfState:
         self.kernel = Kernel(fluid, self._properties, inputs=2, outputs=3)
 
     def enthalpy_and_entropy(self, temperature: float, density: float) -> tuple[float, float]:
-        """In CoolProp's default reference state, since ``set_reference_state`` leaves the coefficients as they are."""
+        """Both are in CoolProp's default reference state: ``set_reference_state`` changes no coefficient."""
         _, enthalpy, entropy = self._properties(FLOATS, temperature, math.log(density))
         return enthalpy * self.gas_constant * temperature, entropy * self.gas_constant
 

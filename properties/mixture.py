@@ -44,7 +44,7 @@ class Blend:
 
     @property
     def salt_in_liquid(self) -> Term:
-        """As ``salinity``, but exact however high."""
+        """Salt's share of the liquid by mass. Unlike ``salinity``, it does not level off far past saturation."""
         return self.salt / (self.salt + self.liquid + _TRACE)
 
     @cached_property
@@ -78,17 +78,17 @@ class Blend:
         return self._brine.superheat, shared(salted), gas
 
     def enthalpy(self, water_enthalpy: Term) -> Term:
-        """Dissolved gas has that of free gas."""
+        """The blend's enthalpy, given its water's. Dissolved gas has the enthalpy of free gas."""
         steam, liquid, gas = self._excess
         return self.water * water_enthalpy + self.steam * steam + liquid + self.gas * gas
 
     def elevation_enthalpy(self) -> Term:
-        """What warms the water from where it would boil alone to where the brine does."""
+        """The heat that warms the water through the brine's boiling-point elevation."""
         warm, cool = (solutes.saturated("liquid_enthalpy", each) for each in (self.temperature, self.equivalent))
         return self.steam * self._excess[0] + self.liquid * (warm - cool)
 
     def entropy(self, water_pressure: Term, water_entropy: Term) -> Term:
-        """Without the salt, and but for a term that depends on the composition alone. It serves for turbines."""
+        """The blend's entropy, for turbines: without the salt, and but for a term in the composition alone."""
         if not self.has_gas:
             return water_entropy
         gas = solutes.gas_entropy(self.temperature, water_pressure * self.gas_ratio(water_pressure))
@@ -149,7 +149,7 @@ class Mixture:
 
     @lru_cache(maxsize=256)  # noqa: B019 (every flash at one pressure needs its bubble and dew points)
     def _boiling_at(self, pressure: float, boiled: float) -> Flash:
-        """At the nearer end of the range, if there is no such state."""
+        """The state with this share of its water boiled, or else that at the nearer end of the range of temperature."""
 
         def excess(temperature: float) -> float:
             blend = self._blend(temperature, boiled)
@@ -198,7 +198,7 @@ class Mixture:
 
     @lru_cache(maxsize=2048)  # noqa: B019
     def flash(self, pressure: float, name: str, value: float) -> Flash:
-        """At a pressure and an ``enthalpy``, ``entropy`` or ``temperature``."""
+        """The state at a pressure and an ``enthalpy``, ``entropy`` or ``temperature``."""
 
         def solve(state: Callable[[float], Flash], low: float, high: float) -> Flash:
             return state(_root(lambda x: getattr(state(x).point, name) - value, low, high))
@@ -244,7 +244,7 @@ class Mixture:
 
 
 def _root(excess: Callable[[float], float], low: float, high: float) -> float:
-    """Of a rising function, or else the nearer end."""
+    """The root of a rising function, or else the nearer end of the range."""
     return low if excess(low) >= 0 else high if excess(high) <= 0 else root_between(excess, low, high, tolerance=1e-10)
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
 from idaes.core import ProcessBlockData, declare_process_block_class
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from fumarole import defaults
 from fumarole.modelling.algebra import Term
@@ -32,19 +33,21 @@ class MoistAirData(SolveHooks, ProcessBlockData):
             TEMPERATURE, time, fixed=defaults.AIR_TEMPERATURE, bounds=(210, 335), doc="Dry-bulb temperature"
         )
         self.relative_humidity = variable(
-            NUMBER, time, fixed=defaults.RELATIVE_HUMIDITY, bounds=(0, 1), doc="Relative to liquid water"
+            NUMBER, time, fixed=defaults.RELATIVE_HUMIDITY, bounds=(0, 1), doc="Relative humidity, over liquid water"
         )
-        self.pressure = variable(PRESSURE, time, fixed=defaults.AIR_PRESSURE, bounds=(4e4, 1.2e5), doc="Pressure")
-        self.humidity_ratio = variable(NUMBER, time, doc="Vapour per dry air, by mass")
+        self.pressure = variable(
+            PRESSURE, time, fixed=defaults.AIR_PRESSURE, bounds=(4e4, 1.2e5), doc="Barometric pressure"
+        )
+        self.humidity_ratio = variable(NUMBER, time, doc="Mass of vapour for each mass of dry air")
         self.wet_bulb = variable(TEMPERATURE, time, bounds=(200, 340), doc="Wet-bulb temperature")
 
         @self.Constraint(time)
-        def humidity(b: Any, t: float) -> Any:
+        def humidity(b: MoistAirData, t: float) -> RelationalExpression:
             temperature, pressure, _ = b.numbers(t)
             return b.humidity_ratio[t] == psychrometrics.humidity_ratio(temperature, pressure, b.relative_humidity[t])
 
         @self.Constraint(time)
-        def adiabatic_saturation(b: Any, t: float) -> Any:
+        def adiabatic_saturation(b: MoistAirData, t: float) -> RelationalExpression:
             return psychrometrics.wet_bulb_residual(b.wet_bulb[t] / pyo.units.K, *b.numbers(t)) == 0
 
     def numbers(self, t: float) -> tuple[Term, Term, Term]:

@@ -5,7 +5,7 @@ for dry air and liquid water at 0 degC, which is also the zero of water's equati
 is relative to liquid water at every temperature, as in weather records.
 """
 
-from fumarole.modelling.algebra import FLOATS, Algebra, Term
+from fumarole.modelling.algebra import Algebra, Term
 from fumarole.modelling.kernel import Kernel
 from fumarole.quantities import ZERO_CELSIUS
 
@@ -31,10 +31,8 @@ _KERNEL = Kernel("vapour_pressure", _vapour_pressure, inputs=1, outputs=1)
 
 
 def vapour_pressure(temperature: Term) -> Term:
-    """Of liquid water, also below its freezing point."""
-    is_number = isinstance(temperature, int | float)
-    (saturated,) = _vapour_pressure(FLOATS, temperature) if is_number else _KERNEL(temperature)
-    return saturated
+    """The vapour pressure of liquid water, also below its freezing point."""
+    return _KERNEL.at(temperature)[0]
 
 
 def humidity_ratio(temperature: Term, pressure: Term, relative_humidity: Term = 1.0) -> Term:

@@ -60,7 +60,7 @@ def _mole_fraction(salinity: Term) -> Term:
 
 
 def equivalent_temperature(temperature: Term, salinity: Term, algebra: Algebra = PYOMO) -> Term:
-    """At which pure water has the brine's vapour pressure (Haas 1976)."""
+    """The temperature at which pure water has the brine's vapour pressure (Haas 1976)."""
     m = molality(salinity)
     a = polynomial((1.0, 5.93582e-6, -5.19386e-5, 1.23156e-5), m)
     b = polynomial((0.0, 1.1542e-6, 1.41254e-7, -1.92476e-8, -1.70717e-9, 1.0539e-10), m)
@@ -110,7 +110,7 @@ def brine_density(temperature: Term, salinity: Term) -> Term:
 
 
 def halite_solubility(temperature: Term) -> Term:
-    """As a salinity (Potter et al. 1977)."""
+    """The greatest salinity that stays dissolved (Potter et al. 1977)."""
     return polynomial((0.26218, 7.2e-5, 1.06e-6), temperature - ZERO_CELSIUS)
 
 
@@ -154,19 +154,19 @@ def gas_entropy(temperature: Term, pressure: Term) -> Term:
 
 
 def _silica(log_molality: Term, temperature: Term, salinity: Term) -> Term:
-    """By mass of the liquid. The salt's effect is a line through the figures of Azaroual et al. (1997)."""
+    """Dissolved silica by mass of the liquid. Salt's effect is a line through the figures of Azaroual et al. (1997)."""
     setschenow = 0.0855 - 2.1e-4 * (temperature - ZERO_CELSIUS)
     return SILICA * (1 - salinity) * 10 ** (log_molality - setschenow * molality(salinity))
 
 
 def amorphous_solubility(temperature: Term, salinity: Term = 0.0) -> Term:
-    """Of silica (Gunnarsson and Arnorsson 2000)."""
+    """The solubility of amorphous silica, by mass (Gunnarsson and Arnorsson 2000)."""
     pure = -8.476 - 485.24 / temperature - 2.268e-6 * temperature**2 + 3.068 * pyo.log10(temperature)
     return _silica(pure, temperature, salinity)
 
 
 def quartz_solubility(temperature: Term, salinity: Term = 0.0) -> Term:
-    """In water at its boiling pressure (Fournier and Potter 1982). It peaks near 340 degC, as the water thins."""
+    """Quartz's solubility by mass, at water's boiling pressure (Fournier and Potter 1982). It peaks near 340 degC."""
     log_volume = shared(pyo.log10(1e3 / saturated("liquid_density", temperature)))  # of cm3/g
     a = 0.0034063 * temperature + polynomial((-4.66206, 2179.7, -1.1292e6, 1.3543e8), 1 / temperature)
     b, c = -0.0014180 * temperature - 806.97 / temperature, 3.9465e-4 * temperature

@@ -3,7 +3,7 @@
 import atexit
 import re
 from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fumarole.errors import InputError, PropertyError, suggestion
 from fumarole.fluid_library import coolprop, fluid_names, state_of, usual_settings
@@ -66,7 +66,7 @@ class Substance:
         self._offsets = self._reference_offsets()
         self.triple_pressure = self.saturated_at(self.min_temperature).pressure
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> "Substance":
+    def __deepcopy__(self, memo: dict[int, object]) -> "Substance":
         return self
 
     def _reference_offsets(self) -> tuple[float, float]:

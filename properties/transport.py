@@ -37,7 +37,7 @@ def _water(algebra: Algebra, temperature: Term, density: Term) -> list[Term]:
 
 
 def _carbon_dioxide(algebra: Algebra, temperature: Term, density: Term) -> list[Term]:
-    """Laesecke and Muzny (2017)."""
+    """The viscosity of CO2 (Laesecke and Muzny 2017)."""
     root, cube_root = shared(temperature**0.5), shared(temperature ** (1 / 3))
     collisions = 1749.354893 - 369.0693 * cube_root**0.5 + 5423856.349 * algebra.exp(-2.212838522 * cube_root)
     collisions += (73145.02153 * cube_root - 269503.2479) * algebra.exp(-cube_root) + 5.343686495 * root
@@ -57,7 +57,7 @@ def check_geofluid(fluid: Substance, user: str) -> None:
 
 
 def viscosity(fluid: Substance, temperature: Term, density: Term) -> Term:
-    """Of a single phase."""
+    """The dynamic viscosity of water or CO2 in a single phase."""
     kernel = _VISCOSITIES[fluid.name]
     if isinstance(density, float | np.ndarray):
         return kernel.rule(FLOATS if isinstance(density, float) else np, temperature, density)[0]
@@ -70,13 +70,13 @@ def film_group(fluid: Substance, density: Term) -> Term:
 
 
 def surface_tension(temperature: Term) -> Term:
-    """Of water (Mulero et al. 2012, as CoolProp has it)."""
+    """The surface tension of water (Mulero et al. 2012, as CoolProp has it)."""
     fit = _data("Water")["ANCILLARIES"]["surface_tension"]
     return sum(a * (1 - temperature / fit["Tc"]) ** n for a, n in zip(fit["a"], fit["n"], strict=True))
 
 
 def boiling_pressure(temperature: Term, algebra: Algebra = PYOMO) -> Term:
-    """Of water, within 0.02 % (CoolProp's ancillary). Above the critical point it is the critical pressure."""
+    """Water's vapour pressure, within 0.02 % (CoolProp's ancillary). It levels off at the critical pressure."""
     fit = _data("Water")["ANCILLARIES"]["pS"]
     below = shared(positive_part(1 - temperature / fit["T_r"], 1e-4))
     series = sum(n * below**t for n, t in zip(fit["n"], fit["t"], strict=True))

@@ -112,7 +112,7 @@ def draft(path: Path, folder: Path | None = None) -> Iterator[BinaryIO]:
 
 
 def check_writable(path: Path) -> None:
-    """Before long work, raise the error that writing its outcome would."""
+    """Raise now, before long work, any error that writing to a path would raise later."""
     try:
         if path.is_dir():
             raise IsADirectoryError("it is a folder")
@@ -122,7 +122,7 @@ def check_writable(path: Path) -> None:
 
 
 def check_suffix(path: Path, own: str) -> None:
-    """A file may have any name but one that promises another of our formats."""
+    """Refuse a file name whose suffix promises another of fumarole's formats."""
     if (suffix := path.suffix.lower()) != own and suffix in _SUFFIXES:
         raise InputError(f"Cannot write {path}, as this is saved only as {own[1:].upper()}. End its name in {own}.")
 
@@ -146,7 +146,7 @@ def write_atomically(path: Path, text: str) -> None:
 
 
 def inert(cell: object) -> object:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
 
 
@@ -156,7 +156,7 @@ def revived(cell: str) -> str:
 
 
 def write_table(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
-    """As CSV."""
+    """Write a table as CSV."""
     check_suffix(path, ".csv")
     text, header = io.StringIO(), list(dict.fromkeys(key for row in rows for key in row))
     lines: list[Sequence[object]] = [header, *([row.get(key) for key in header] for row in rows)]

@@ -21,7 +21,7 @@ def too_deep(what: str) -> InputError:
 
 
 def check_toml(text: str, what: str) -> None:
-    """Before it is parsed: the dots of its keys and its brackets, outside strings and comments."""
+    """Refuse TOML that is too deep to parse, by the dots of its keys and the brackets outside its strings."""
     bare, depth, tables = _TEXTS.sub(lambda match: "\n" * match[0].count("\n"), text), 0, 0
     for piece in _PIECES.finditer(bare):
         dots, opens = piece["words"].count("."), piece["end"] in ("[", "{")
@@ -35,7 +35,7 @@ def check_toml(text: str, what: str) -> None:
 
 
 def check_depth(value: object, what: str) -> None:
-    """Of tables and plain lists, level by level. One that holds itself is too deep."""
+    """Refuse tables and lists that are nested too deeply, as is one that holds itself."""
     level = [value]
     for _ in range(MOST_LEVELS + 1):
         nested = {id(each): each for each in level if isinstance(each, Mapping) or type(each) in (list, tuple)}

@@ -59,7 +59,7 @@ def verified(result: "Result") -> str:
 
 
 def objective_name(result: "Result") -> str:
-    """What the sensitivities are of, even if nothing was free."""
+    """The name of the quantity that the sensitivities are of, even if nothing was optimised."""
     return next(iter((result.objective or result.inputs.get("optimize", {})).values()), "the objective")
 
 
@@ -74,7 +74,7 @@ def _prices(result: "Result") -> str:
 
 
 def _signed(value: float) -> str:
-    return "+" * (value > 0) + readable(value + 0.0)
+    return f"+{readable(value)}" if value > 0 else readable(value + 0.0)
 
 
 def printed_sensitivities(result: "Result") -> str:
@@ -90,7 +90,7 @@ def printed_sensitivities(result: "Result") -> str:
 
 
 def printed_cash_flow(result: "Result") -> str:
-    """Money is in thousands."""
+    """The cash flow as a table of text, with money in thousands."""
     first = result.cash_flow[0]
     rows = [list(first), [figure.unit.replace("USD", "1000 USD") for figure in first.values()]]
     for year, *figures in (period.values() for period in result.cash_flow):

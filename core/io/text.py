@@ -28,12 +28,12 @@ def decode(data: bytes) -> tuple[str, str | None]:
 
 
 def is_in_doubt(text: str) -> bool:
-    """Whether it has letters that another code page would spell otherwise. A unit's symbols confirm themselves."""
+    """Whether text has letters that another code page would spell otherwise. The symbols of units do not count."""
     return bool(re.search(r"[^\x00-\x7f°º℃²³·\xa0]", text))
 
 
 def _unmarked(data: bytes) -> str | None:
-    """In UTF-16, every other byte of a digit or a Latin letter is zero."""
+    """The UTF-16 encoding of bytes that have no byte-order mark, known by the zero in each digit or Latin letter."""
     even, odd = (data[k:_SAMPLE:2].count(0) / (len(data[k:_SAMPLE:2]) or 1) for k in (0, 1))
     return "utf-16-le" if odd > 0.5 > 5 * even else "utf-16-be" if even > 0.5 > 5 * odd else None
 
@@ -44,7 +44,7 @@ def _is_mostly_utf8(data: bytes) -> bool:
 
 
 def _code_page(data: bytes) -> str:
-    """Of those that make sense of any degree signs, the first that gives the least gibberish."""
+    """The code page that gives the least gibberish, among those that make sense of any degree signs."""
     from charset_normalizer import from_bytes
 
     sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])

@@ -142,7 +142,7 @@ def spelled(text: str) -> str:
 
 @lru_cache(maxsize=1024)
 def unit_named(text: str) -> Unit | None:
-    """None if it is no unit. Letter case counts only where it tells two names apart."""
+    """The unit that a text names, or None. Letter case counts only where it tells two names apart."""
     if len(text) > 80:
         return None
     text = spelled(text)
@@ -164,7 +164,7 @@ def _names() -> dict[str, Unit]:
 
 
 def _evaluate(text: str, names: dict[str, Unit]) -> Unit:
-    """A space, dot or hyphen binds more tightly than a slash, so that ``W/m K`` is ``W/(m K)``."""
+    """Work out a compound unit. A space, dot or hyphen binds more tightly than a slash: ``W/m K`` is ``W/(m K)``."""
     if _TOKEN.sub("", text := text.replace("/ ", "/")).strip():
         raise ValueError(text)
     unit, sign, is_open, outer = Unit(1.0), 1, True, []

@@ -2,11 +2,14 @@
 
 import re
 from dataclasses import fields, is_dataclass, replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from fumarole import quantities as q
 from fumarole.errors import InputError
 from fumarole.quantities import FOOT, GALLON, POUND, PSI, Figure
+
+if TYPE_CHECKING:
+    from pandas import Series
 
 T = TypeVar("T")
 
@@ -71,7 +74,11 @@ def shown_unit(unit: str, units: str, key: str = "") -> tuple[str, float, float]
     shown, factor = _US.get(unit, (unit, 1.0))
     if shown == "ft" and "diameter" in key:
         return "in", 12 * factor, 0.0
-    return "psia" if shown == "psi" and _ABSOLUTE.search(key) else shown, factor, 32.0 * (unit == q.TEMPERATURE.unit)
+    return (
+        "psia" if shown == "psi" and _ABSOLUTE.search(key) else shown,
+        factor,
+        32.0 if unit == q.TEMPERATURE.unit else 0.0,
+    )
 
 
 def in_units(value: T, units: str, key: str = "") -> T:
@@ -79,7 +86,7 @@ def in_units(value: T, units: str, key: str = "") -> T:
 
     A result's warnings and notes are :func:`glossed`.
     """
-    found: Any = value
+    found: object = value
     if isinstance(value, Figure):
         unit, factor, offset = shown_unit(value.unit, units, key)
         found = replace(value, value=value.value * factor + offset, unit=unit)
@@ -89,13 +96,15 @@ def in_units(value: T, units: str, key: str = "") -> T:
         found = [in_units(item, units, key) for item in value]
     elif is_dataclass(value) and not isinstance(value, type):
         found = replace(value, **{f.name: _field(getattr(value, f.name), units, f.name) for f in fields(value)})
-    return found
+    return cast(T, found)
 
 
-def _field(value: Any, units: str, name: str) -> Any:
-    if name not in _MESSAGES or not value:
-        return in_units(value, units, name)
-    return glossed(value, units) if isinstance(value, str) else [glossed(each, units) for each in value]
+def _field(value: object, units: str, name: str) -> object:
+    if name in _MESSAGES and isinstance(value, str):
+        return glossed(value, units)
+    if name in _MESSAGES and isinstance(value, list | tuple) and value:
+        return [glossed(each, units) for each in value]
+    return in_units(value, units, name)
 
 
 def glossed(message: str, units: str) -> str:
@@ -107,14 +116,14 @@ def glossed(message: str, units: str) -> str:
     glosses = {}
     for number, unit in _FIGURE.findall(_QUOTED.sub("''", message)):
         if (shown := in_units(Figure(float(number.replace(",", "")), unit), units)).unit != unit:
-            difference = "a difference of " * (unit == q.TEMPERATURE_DIFFERENCE.unit)
+            difference = "a difference of " if unit == q.TEMPERATURE_DIFFERENCE.unit else ""
             glosses[f"{number} {unit}"] = f"{difference}{replace(shown, value=round(shown.value, 9) + 0.0)}"
     if not glosses:
         return message
     return f"{message} ({'; '.join(f'{ours} is {theirs}' for ours, theirs in glosses.items())}.)"
 
 
-def column_in_units(header: str, values: Any, units: str) -> tuple[str, Any]:
+def column_in_units(header: str, values: "float | Series", units: str) -> "tuple[str, float | Series]":
     """A table's header, such as ``pinch [K]``, and its number or array of numbers, in ``"si"`` or ``"us"`` units."""
     key, _, unit = header.removesuffix("]").rpartition(" [")
     shown, factor, offset = shown_unit(unit, units, key)

@@ -1,7 +1,7 @@
 """The number systems in which an equation can be written: floats, Pyomo expressions, CasADi symbols."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -18,7 +18,7 @@ FLOATS: Algebra = math
 PYOMO: Algebra = pyo
 
 
-def _operator(code: int, swapped: bool = False) -> Any:
+def _operator(code: int, swapped: bool = False) -> Callable[["Symbol", Term], "Symbol"]:
     def apply(self: "Symbol", other: Term) -> "Symbol":
         left, right = (raw(other), self.node) if swapped else (self.node, raw(other))
         return Symbol(ca.SX.binary(code, left, right))
@@ -79,7 +79,7 @@ class Numeric:
             for k, array in enumerate(arrays):
                 attach(k, array.data)
 
-    def __call__(self, *arguments: Any) -> list[np.ndarray]:
+    def __call__(self, *arguments: np.ndarray | float) -> list[np.ndarray]:
         """The entries of each output that are not always zero."""
         for array, argument in zip(self._inputs, arguments, strict=True):
             array[:] = argument
@@ -90,7 +90,7 @@ class Numeric:
 class _Symbols:
     """The functions of ``math`` for symbols."""
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> Callable[[Term], Symbol]:
         function = (lambda x: ca.SX.unary(ca.OP_EXP, x)) if name == "exp" else getattr(ca, name)
         return lambda term: Symbol(function(raw(term)))
 
@@ -124,7 +124,7 @@ def power_law(term: Term, exponent: float, width: float) -> Term:
 
 
 def polynomial(coefficients: Sequence[float], term: Term) -> Term:
-    """The coefficients run from the constant upwards."""
+    """A polynomial by Horner's rule. The coefficients run from the constant upwards."""
     term, total = shared(term), coefficients[-1]
     for coefficient in coefficients[-2::-1]:
         total = total * term + coefficient

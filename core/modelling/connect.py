@@ -1,8 +1,7 @@
 """Join two ports."""
 
-from typing import Any
-
 import pyomo.environ as pyo
+from idaes.core import StateBlockData
 from pyomo.common.modeling import unique_component_name
 from pyomo.network import Arc, Port
 
@@ -41,7 +40,7 @@ def connect(source: Port, destination: Port, closes_loop: bool = False) -> Arc:
     return holder.arc
 
 
-def _state(port: Port) -> Any:
+def _state(port: Port) -> StateBlockData:
     flow = port.vars.get("flow_mass")
     state = None if flow is None else next(iter(flow.values())).parent_block()
     return state if hasattr(state, "define_state_vars") else None

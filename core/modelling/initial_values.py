@@ -1,11 +1,14 @@
-"""Starting values, as blocks work them out together."""
+"""Initialisation: the initial values that blocks work out together, in turns, before the first solve."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import takewhile
-from typing import Any, TypeVar
+from typing import TypeVar
+
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.var import VarData
 
 from fumarole.errors import ImpossibleError
 from fumarole.modelling.structure import AliasGroup, Structure
@@ -21,9 +24,9 @@ class Pending(Exception):
 class Turn:
     """What a block used, lacked and doubted when it last guessed."""
 
-    block: Any
+    block: BlockData
     used: set[AliasGroup] = field(default_factory=set)
-    missing: list[Any] = field(default_factory=list)
+    missing: list[VarData] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     ended: int = 0
 
@@ -44,11 +47,11 @@ class Guesses:
         self.turns: dict[int, Turn] = {}  # each block's latest
         self._turn = Turn(None)
         self._changed_at: dict[AliasGroup, int] = {}
-        self._locked_by: dict[AliasGroup, Any] = {}
+        self._locked_by: dict[AliasGroup, object] = {}
         self._confirmed: dict[AliasGroup, float] = {}
         self._links: dict[tuple[int, int], object] = {}
 
-    def ask(self, block: Any, start: Callable[["Guesses"], None]) -> None:
+    def ask(self, block: BlockData, start: Callable[["Guesses"], None]) -> None:
         """Give a block its turn, unless nothing that it used has changed since its last."""
         last = self.turns.get(id(block))
         if last is None or any(self._changed_at.get(group, 0) > last.ended for group in last.used):
@@ -94,7 +97,7 @@ class Guesses:
             raise ImpossibleError(cause)
         self._turn.doubts.append(cause)
 
-    def _group(self, var: Any) -> AliasGroup:
+    def _group(self, var: VarData) -> AliasGroup:
         self._turn.used.add(group := self.structure.group(var))
         return group
 
@@ -102,46 +105,46 @@ class Guesses:
         self.changes += 1
         self._changed_at[group] = self.changes
 
-    def __getitem__(self, var: Any) -> float:
+    def __getitem__(self, var: VarData) -> float:
         if (value := self._group(var).value) is None:
             raise Pending(var)
         return value
 
-    def require(self, *variables: Any) -> None:
+    def require(self, *variables: VarData) -> None:
         """End this block's turn unless all the variables have values."""
         for var in variables:
             if not self.known(var):
                 raise Pending(var)
 
-    def known(self, var: Any) -> bool:
+    def known(self, var: VarData) -> bool:
         return self._group(var).value is not None
 
-    def fixed(self, var: Any) -> bool:
+    def fixed(self, var: VarData) -> bool:
         return self._group(var).fixed
 
-    def certain(self, *variables: Any) -> bool:
+    def certain(self, *variables: VarData) -> bool:
         groups = [self._group(var) for var in variables]
         return all(group.fixed or self._confirmed.get(group, math.nan) == group.value for group in groups)
 
-    def confirm(self, var: Any, value: float, *grounds: Any) -> None:
+    def confirm(self, var: VarData, value: float, *grounds: VarData) -> None:
         """Note that a variable's guess is certain, if it is ``value``, which follows exactly from certain grounds."""
         if self.certain(*grounds) and not self.certain(var) and (group := self._group(var)).value == value:
             self._confirmed[group] = value
             self._note_change(group)
 
-    def is_locked(self, var: Any) -> bool:
+    def is_locked(self, var: VarData) -> bool:
         group = self._group(var)
         return group.fixed or self._locked_by.get(group, self._turn.block) is not self._turn.block
 
-    def is_settled(self, var: Any) -> bool:
+    def is_settled(self, var: VarData) -> bool:
         """Whether a value is fixed, or was locked by any block, even the one that asks."""
         return self.fixed(var) or self._group(var) in self._locked_by
 
-    def bounds(self, var: Any) -> tuple[float, float]:
+    def bounds(self, var: VarData) -> tuple[float, float]:
         group = self._group(var)
         return (self[var], self[var]) if group.fixed else group.bounds()
 
-    def set(self, var: Any, value: float) -> float:
+    def set(self, var: VarData, value: float) -> float:
         """Give a value unless there is a locked one. Returns the value in force."""
         if self.is_locked(var):
             return self[var]
@@ -153,22 +156,22 @@ class Guesses:
         group.set(value)
         return value
 
-    def choose(self, var: Any, value: float) -> float:
+    def choose(self, var: VarData, value: float) -> float:
         """Give a value only if there is none."""
         return self[var] if self.known(var) else self.set(var, value)
 
-    def lock(self, var: Any, value: float) -> float:
+    def lock(self, var: VarData, value: float) -> float:
         """Give a value that other blocks must keep to."""
         if not self.is_locked(var) and (group := self._group(var)) not in self._locked_by:
             self._locked_by[group] = self._turn.block
             self._note_change(group)
         return self.set(var, value)
 
-    def link(self, inlet: Any, outlet: Any, change: float) -> None:
+    def link(self, inlet: VarData, outlet: VarData, change: float) -> None:
         """Make ``outlet = inlet + change``, starting from whichever is more certain."""
         block, link = self._turn.block, self._links.setdefault((id(inlet), id(outlet)), object())
 
-        def certainty(var: Any) -> int:
+        def certainty(var: VarData) -> int:
             if self.fixed(var):
                 return 3
             owner = self._locked_by.get(self._group(var))

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from copy import deepcopy
 from functools import cached_property
-from typing import Any
 
 import casadi as ca
 
@@ -33,7 +32,7 @@ class Kernel:
                 return self(*arguments)
         return self.rule(FLOATS, *arguments)
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> "Kernel":
+    def __deepcopy__(self, memo: dict[int, object]) -> "Kernel":
         return self
 
     @cached_property
@@ -72,11 +71,11 @@ class KernelOutput(LazyExpression):
     def content(self) -> Term:
         return self.call.written_out[self.position]
 
-    def getname(self, *args: Any, **kwargs: Any) -> str:
+    def getname(self, *args: object, **kwargs: object) -> str:
         return f"{self.call.kernel.name}[{self.position}]"
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> "KernelOutput":
+    def __deepcopy__(self, memo: dict[int, object]) -> "KernelOutput":
         key = id(self.call)
-        if key not in memo:
-            memo[key] = KernelCall(self.call.kernel, deepcopy(self.call.arguments, memo))
-        return KernelOutput(memo[key], self.position)
+        if not isinstance(call := memo.get(key), KernelCall):
+            call = memo[key] = KernelCall(self.call.kernel, deepcopy(self.call.arguments, memo))
+        return KernelOutput(call, self.position)

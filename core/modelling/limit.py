@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
+from pyomo.core.base.var import VarData
 
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
@@ -21,9 +21,9 @@ class Limit(SolveHooks, ScalarBlock):
     """``value <= most``. After a failed solve it is lifted, and if it is then passed, ``fault(value, most)`` is why."""
 
     def __init__(
-        self, value: Term, most: Term, scale: Term, fault: Callable[[float, float], str], choice: Any = None
+        self, value: Term, most: Term, scale: Term, fault: Callable[[float, float], str], choice: VarData | None = None
     ) -> None:
-        """While the variable ``choice`` is free, it can always keep the limit, so that is not lifted."""
+        """If a free variable ``choice`` can always keep the limit, the limit is never lifted."""
         super().__init__(concrete=True)
         self._given, self._choices = (value, most, scale, fault), [] if choice is None else [choice]
         self.was_reached = False  # when it was last verified
@@ -31,13 +31,13 @@ class Limit(SolveHooks, ScalarBlock):
         self.held = pyo.Constraint(expr=value - most - self.slack * scale <= 0)
 
     def _read(self) -> tuple[float, float, float]:
-        """The value, the most, and the excess as a share of the scale."""
+        """The present value, its limit, and the excess as a share of the scale."""
         value, most, scale = map(evaluator(), self._given[:3])
         return value, most, (value - most) / scale
 
     @cached_property
     def kind(self) -> Kind:
-        """Of the quantity that is limited."""
+        """The kind of the quantity that is limited."""
         value, most, scale = self._given[:3]
         for term in (value, most):
             if getattr(term, "ctype", None) is pyo.Var:

@@ -1,12 +1,17 @@
-"""Tie a variable to the least or the greatest of several terms, exactly and without a kink."""
+"""An exact minimum or maximum of several terms, by an active-set method that runs around the solver.
+
+A ``min`` or ``max`` has a kink, and a smoothed one is inexact. Here the target equals one *active* term, and
+inequalities keep the others from passing it. Verification reads the multiplier of that equation, and changes the
+active term if another would do better.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
+from pyomo.core.base.var import VarData
 
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks, Repair
@@ -20,27 +25,27 @@ from fumarole.modelling.variables import kind_of, unit_of
 # leave the barrier some room, and can be told from a term that is pushing.
 _SLACK = 1e-6
 _NO_LIMIT = 100.0
-_FORCE = 1e-5  # a smaller multiplier is noise, and moving its pin would gain nothing
-_PRICE = 1e-4  # a larger one holds a size against its greatest need, to well within the slack
+_NOISE = 1e-5  # with a smaller multiplier, another active term would gain nothing
+_PRICE = 1e-4  # a larger multiplier holds a size against its greatest need, to well within the slack
 
 
 class ExactExtremum(SolveHooks, ScalarBlock):
-    """``target`` equals the one term that is pinned, and no other term passes it.
+    """``target`` equals the one term that is active, and no other term passes it.
 
-    When another term pushes against the target, the pin moves there and the model is solved again. The
-    pin is a parameter, so that needs no rebuild.
+    When another term's inequality binds, that term is made active and the model is solved again. The parameters
+    ``pin`` weigh the terms, with 1 for the active one, so a change needs no rebuild.
 
-    While nothing depends on the target, it is *loose*: the other terms may pass it. A wrong pin then holds nothing
-    back, and moving it changes nothing else.
+    While nothing depends on the target, it is *relaxed*: the other terms may pass it. A wrong active term then holds
+    nothing back, and changing it changes nothing else.
     """
 
     _sign: int
 
-    def __init__(self, target: Any, terms: Sequence[Term], scale: Term) -> None:
+    def __init__(self, target: VarData, terms: Sequence[Term], scale: Term) -> None:
         super().__init__(concrete=True)
         self._given = (target, list(terms), scale)
-        self._pinned: int | str | None = None
-        self._is_started = self._is_loose = False
+        self._active_term: int | str | None = None
+        self._is_started = self._is_relaxed = False
         index = range(len(terms))
         self.pin = pyo.Param(index, initialize=lambda _, k: float(k == 0), mutable=True)
         self.slack = pyo.Param(initialize=_SLACK, mutable=True)
@@ -51,15 +56,15 @@ class ExactExtremum(SolveHooks, ScalarBlock):
             rule=lambda _, k: self._sign * (terms[k] - bound) + (self.slack + self.pin[k]) * scale >= 0,
         )
 
-    def _bound(self, target: Any) -> Term:
+    def _bound(self, target: VarData) -> Term:
         """What the terms may not pass."""
         return target
 
     def _begin(self, values: list[float]) -> None:
-        """Place the first pin, given the terms' starting values."""
+        """Choose the first active term, given the terms' starting values."""
         raise NotImplementedError
 
-    def _judge(self, gaps: list[float], force: float, move: Repair) -> tuple[float, Repair]:
+    def _judge(self, gaps: list[float], multiplier: float, move: Repair) -> tuple[float, Repair]:
         """How far the target is from its terms' extreme, and what to do if that is too far."""
         raise NotImplementedError
 
@@ -78,8 +83,8 @@ class ExactExtremum(SolveHooks, ScalarBlock):
     def relax(self) -> None:
         self.slack.value = _NO_LIMIT
 
-    def _move(self, node: int | str, is_loose: bool = False) -> None:
-        self._pinned, self._is_loose = node, is_loose
+    def _activate(self, node: int | str, is_relaxed: bool = False) -> None:
+        self._active_term, self._is_relaxed = node, is_relaxed
         self.slack.value, self.attained.is_released = _SLACK, False
         for k, pin in self.pin.items():
             pin.value = float(k == node)
@@ -91,79 +96,79 @@ class ExactExtremum(SolveHooks, ScalarBlock):
 
     @property
     def is_passed(self) -> bool:
-        """Whether another term lies beyond the target, as it may while that is loose."""
-        return (self._is_loose or self.slack.value > _SLACK) and min(self._gaps()) < -2 * _SLACK
+        """Whether another term lies beyond the target, as it may while that is relaxed."""
+        return (self._is_relaxed or self.slack.value > _SLACK) and min(self._gaps()) < -2 * _SLACK
 
     def verify(self, checks: Checks) -> None:
         gaps = self._gaps()
         tightest = int(np.argmin(gaps))
-        checks.visited.add((id(self), self._pinned))
-        force = self._sign * checks.multiplier(self.attained, unknown=self._sign)
-        stays_loose = self._is_loose and abs(force) < _FORCE and (id(self), tightest) not in checks.visited
-        miss, move = self._judge(gaps, force, partial(self._move, tightest, stays_loose))
+        checks.visited.add((id(self), self._active_term))
+        multiplier = self._sign * checks.multiplier(self.attained, unknown=self._sign)
+        stays_relaxed = self._is_relaxed and abs(multiplier) < _NOISE and (id(self), tightest) not in checks.visited
+        miss, move = self._judge(gaps, multiplier, partial(self._activate, tightest, stays_relaxed))
         held = checks.hold("limits", miss, 2 * _SLACK, lambda: f"{label(self._given[0])} cannot be met.", move)
-        # Another pin can do better only if the pinned term is being held out to the target against its will.
-        if held and force > _FORCE and gaps[tightest] < -_SLACK / 2:
+        # Another active term can do better only if its inequality binds, and the present equation has a price.
+        if held and multiplier > _NOISE and gaps[tightest] < -_SLACK / 2:
             checks.cross((id(self), tightest), move)
 
 
 class ExactMinimum(ExactExtremum):
-    """Such as a pinch. While it is loose, the terms must still clear the target's lower bound, the ``floor``."""
+    """The least of several terms, such as a pinch. While it is relaxed, they must still clear its lower bound."""
 
     _sign = 1
 
-    def _bound(self, target: Any) -> Term:
+    def _bound(self, target: VarData) -> Term:
         self.tie, self.floor = (pyo.Param(initialize=each, mutable=True) for each in (1.0, 0.0))
         return self.tie * target + (1 - self.tie) * self.floor * unit_of(kind_of(target))
 
     def _begin(self, values: list[float]) -> None:
-        self._move(int(np.argmin(values)), is_loose=not self._given[0].fixed)
+        self._activate(int(np.argmin(values)), is_relaxed=not self._given[0].fixed)
 
-    def _move(self, node: int | str, is_loose: bool = False) -> None:
-        super()._move(node, is_loose)
-        self.tie.value, self.floor.value = float(not is_loose), self._given[0].lb or 0.0
+    def _activate(self, node: int | str, is_relaxed: bool = False) -> None:
+        super()._activate(node, is_relaxed)
+        self.tie.value, self.floor.value = float(not is_relaxed), self._given[0].lb or 0.0
 
-    def _judge(self, gaps: list[float], force: float, move: Repair) -> tuple[float, Repair]:
-        # Where the floor stands in for the target's bound, it must not take any of that bound's price.
+    def _judge(self, gaps: list[float], multiplier: float, move: Repair) -> tuple[float, Repair]:
+        # A term that rests on the floor must become active, or the shadow price of the target's bound would be lost.
         target, unit = self._given[0], evaluate(self._given[2])
-        others = (target.value + gap * unit for k, gap in enumerate(gaps) if k != self._pinned)
-        is_floored = self._is_loose and min(others) < self.floor.value + 10 * _SLACK * unit
-        return max(-min(gaps), is_floored, 0.0), move
+        others = (target.value + gap * unit for k, gap in enumerate(gaps) if k != self._active_term)
+        is_on_floor = self._is_relaxed and min(others) < self.floor.value + 10 * _SLACK * unit
+        return max(-min(gaps), is_on_floor, 0.0), move
 
 
 class ExactMaximum(ExactExtremum):
-    """Such as a size that serves several operating points.
+    """The greatest of several terms, such as a size that serves several operating points.
 
-    Which point needs the most is unsure, and a wrong pin is hard to leave, so it starts loose on the mean. If it then
-    proves to have a price, that alone keeps it on the greatest need, and the pin is released.
+    Which point needs the most is unsure, and a wrong active term is hard to leave, so it starts relaxed, equal to the
+    terms' mean. If it proves to have a price, that alone keeps it on the greatest term, and its equation is dropped.
     """
 
     _sign = -1
 
     def __init__(
-        self, target: Any, terms: Sequence[Term], scale: Term, shares: Callable[[], Sequence[float]] | None = None
+        self, target: VarData, terms: Sequence[Term], scale: Term, shares: Callable[[], Sequence[float]] | None = None
     ) -> None:
         """``shares`` weigh the terms in their mean. Unweighted, it would pay to shut a rare point down."""
         super().__init__(target, terms, scale)
         self._shares = shares
 
     def _begin(self, values: list[float]) -> None:
-        self._move("mean", is_loose=True)
+        self._activate("mean", is_relaxed=True)
         shares = np.array(self._shares() if self._shares else [1.0] * len(values))
         self.pin.store_values(dict(enumerate((shares / shares.sum()).tolist())))
 
-    def _move(self, node: int | str, is_loose: bool = False) -> None:
-        super()._move(node, is_loose)
-        if is_loose:
+    def _activate(self, node: int | str, is_relaxed: bool = False) -> None:
+        super()._activate(node, is_relaxed)
+        if is_relaxed:
             self.relax()
 
     def _release(self) -> None:
-        self._move("none")
+        self._activate("none")
         self.slack.value, self.attained.is_released = 0.0, True
         self._given[0].set_value(max(map(evaluate, self._given[1])), skip_validation=True)
 
-    def _judge(self, gaps: list[float], force: float, move: Repair) -> tuple[float, Repair]:
+    def _judge(self, gaps: list[float], multiplier: float, move: Repair) -> tuple[float, Repair]:
         if self.attained.is_released:
             return abs(min(gaps)), move
-        has_price = self._is_loose and force < -_PRICE and not self._given[0].fixed
+        has_price = self._is_relaxed and multiplier < -_PRICE and not self._given[0].fixed
         return max(-min(gaps), 0.0), self._release if has_price else move

@@ -3,13 +3,13 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from pyomo.core.base.constraint import ScalarConstraint
+from pyomo.core.base.constraint import ConstraintData, ScalarConstraint
 from pyomo.core.expr import EqualityExpression
 from pyomo.core.expr.numvalue import is_constant, is_potentially_variable, value
 
 from fumarole.errors import InputError
+from fumarole.modelling.algebra import Term
 from fumarole.modelling.structure import label
 
 _INFINITE = 1e19  # as Ipopt has it
@@ -19,14 +19,14 @@ _INFINITE = 1e19  # as Ipopt has it
 class Row:
     """``left == right`` or ``left <= right``, from a constraint."""
 
-    constraint: Any
-    left: Any
-    right: Any
+    constraint: ConstraintData
+    left: Term
+    right: Term
     is_equality: bool
 
 
-def rows_of(constraints: Sequence[Any]) -> Iterator[Row]:
-    """A bound at infinity makes no row."""
+def rows_of(constraints: Sequence[ConstraintData]) -> Iterator[Row]:
+    """The rows of some constraints, in order. A bound at infinity makes none."""
     for constraint in constraints:
         is_equality = constraint.expr.__class__ is EqualityExpression
         for left, right in itertools.pairwise(constraint.expr.args):
@@ -39,7 +39,7 @@ def rows_of(constraints: Sequence[Any]) -> Iterator[Row]:
                 yield Row(constraint, left, right, is_equality)
 
 
-def infinity_of(side: Any) -> int:
+def infinity_of(side: Term) -> int:
     """The sign of a constraint's side that is an infinite bound, or else 0."""
     if is_potentially_variable(side):
         return 0
@@ -47,7 +47,7 @@ def infinity_of(side: Any) -> int:
     return 1 if bound >= _INFINITE else -1 if bound <= -_INFINITE else 0
 
 
-def mutable_bounds(constraints: Sequence[Any]) -> list[Any]:
+def mutable_bounds(constraints: Sequence[ConstraintData]) -> list[Term]:
     """The sides of inequalities that a parameter can move, to infinity or back."""
     relations = [each.expr for each in constraints if each.expr.__class__ is not EqualityExpression]
     sides = [side for relation in relations for side in relation.args if side is not None]

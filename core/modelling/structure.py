@@ -7,6 +7,9 @@ from operator import attrgetter, is_
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ComponentData
+from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import EqualityExpression
 from pyomo.network import Port
@@ -19,7 +22,7 @@ from fumarole.modelling.variables import kind_of
 _IS_FIXED, _IS_ACTIVE = attrgetter("fixed"), attrgetter("active")
 
 
-def label(component: Any) -> str:
+def label(component: ComponentData) -> str:
     """A component's name for messages and results: its case key, or else its path in the flowsheet."""
     if key := getattr(component.parent_component(), "display_name", None):
         return key
@@ -32,7 +35,7 @@ def label(component: Any) -> str:
     return ".".join(reversed(parts))
 
 
-def port_of(var: Any) -> Any:
+def port_of(var: VarData) -> Port | None:
     """The port that offers a state's variable, if there is one: ``inlet`` for those of ``inlet_state``."""
     states = var.parent_block().parent_component()
     unit = states.parent_block()
@@ -40,7 +43,7 @@ def port_of(var: Any) -> Any:
     return port if isinstance(port, Port) and var.local_name in port.vars else None
 
 
-def _is_in_state(component: Any) -> bool:
+def _is_in_state(component: ComponentData) -> bool:
     block = component.parent_block()
     return block is not None and (hasattr(type(block), "define_state_vars") or _is_in_state(block))
 
@@ -120,7 +123,7 @@ def _state(var: VarData) -> str:
     return f"{label(var)} = {kind_of(var).show(var.value)}"
 
 
-def _descend(block: Any) -> Iterator[Any]:
+def _descend(block: BlockData) -> Iterator[BlockData]:
     """A block and all active blocks within it, each before its own and in the order of their adding."""
     yield block
     for item in components(block, pyo.Block):
@@ -133,7 +136,7 @@ def _descend(block: Any) -> Iterator[Any]:
 class _Snapshot:
     """Tells quickly that nothing was added to, removed from or switched in a model. Pyomo's walks are slow."""
 
-    def __init__(self, blocks: list[Any]) -> None:
+    def __init__(self, blocks: list[BlockData]) -> None:
         self._views = [contents(block) for block in blocks]
         self._items = list(chain.from_iterable(self._views))
         kinds = (pyo.Block, pyo.Constraint, pyo.Objective)
@@ -157,7 +160,7 @@ class Structure:
 
     def __init__(self, model: pyo.Block) -> None:
         self.model = model
-        self.relations: list[Any] = []  # the constraints that remain after merging
+        self.relations: list[ConstraintData] = []  # the constraints that remain after merging
         self.groups: dict[int, AliasGroup] = {}
         self._survey()
         self._seen = [(constraint, constraint.expr) for constraint in self.find(pyo.Constraint)]

@@ -1,10 +1,10 @@
 """Refuse the parts of a Pyomo model that a solver of smooth, continuous problems would pass over in silence."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.component import Component
+from pyomo.core.base.var import VarData
 from pyomo.network import Arc, Port
 
 from fumarole.errors import InputError
@@ -26,7 +26,7 @@ _ADVICE = {
 }
 
 
-def unhonoured(items: Iterable[Any]) -> list[Any]:
+def unhonoured(items: Iterable[object]) -> list[Component]:
     """Of a block's attributes, the components that state something other than algebraic constraints."""
     return [
         item
@@ -35,7 +35,7 @@ def unhonoured(items: Iterable[Any]) -> list[Any]:
     ]
 
 
-def check_supported(components: Iterable[Any], variables: Iterable[Any]) -> None:
+def check_supported(components: Iterable[Component], variables: Iterable[VarData]) -> None:
     """Raise an error for an active one of the :func:`unhonoured` components, or a free discrete variable."""
     for component in components:
         if any(each.active for each in component.values()) if component.is_indexed() else component.active:

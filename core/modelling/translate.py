@@ -3,7 +3,6 @@
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
-from typing import Any
 
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.expr import numeric_expr as nodes
@@ -29,14 +28,14 @@ class Translator:
     Shared subexpressions are translated once. Units of measure become 1, as they do in Pyomo.
     """
 
-    def __init__(self, algebra: Algebra, leaf: Callable[[Any], Term]) -> None:
+    def __init__(self, algebra: Algebra, leaf: Callable[[Term], Term]) -> None:
         self.algebra, self.leaf = algebra, leaf
-        self.named: list[tuple[Any, Any]] = []  # each named expression met, with its content
-        self._done: dict[int, tuple[Any, Term]] = {}
+        self.named: list[tuple[Term, Term]] = []  # each named expression met, with its content
+        self._done: dict[int, tuple[Term, Term]] = {}
 
-    def __call__(self, root: Any) -> Term:
-        """Depth first, on a stack of its own: an expression that was built in a loop is deeper than Python's."""
-        done, waiting = self._done, list[tuple[Any, Any, Iterator[Any], list[Term]]]()
+    def __call__(self, root: Term) -> Term:
+        """Translate depth first, without recursion: an expression built in a loop is deeper than Python's stack."""
+        done, waiting = self._done, list[tuple[Term, Callable[..., Term], Iterator[Term], list[Term]]]()
         node, apply, parts, terms = root, _same, iter((root,)), list[Term]()
         while True:
             for part in parts:
@@ -63,8 +62,8 @@ class Translator:
         arguments = [shared(self(argument)) for argument in call.arguments]
         return [shared(output) for output in call.kernel.rule(self.algebra, *arguments)]
 
-    def _end(self, node: Any) -> Term:
-        """Of a node that the walk does not enter."""
+    def _end(self, node: Term) -> Term:
+        """The term for a node that the walk does not enter: a leaf, a constant or a kernel."""
         if node.__class__ is KernelOutput:
             return self(node.call)[node.position]
         if node.__class__ is KernelCall:
@@ -73,7 +72,7 @@ class Translator:
             return self.leaf(node)
         return node()
 
-    def _operator(self, node: Any) -> Callable[..., Term] | None:
+    def _operator(self, node: Term) -> Callable[..., Term] | None:
         """What makes a node's term of its arguments' terms. None if the walk does not enter it."""
         if node.__class__ in (KernelCall, KernelOutput) or not node.is_expression_type():
             return None
@@ -100,11 +99,11 @@ def _same(term: Term) -> Term:
     return term
 
 
-def evaluator() -> Callable[[Any], float]:
+def evaluator() -> Callable[[Term], float]:
     """Like :func:`evaluate`, for many expressions that share parts."""
     return Translator(FLOATS, operator.attrgetter("value"))
 
 
-def evaluate(expression: Any) -> float:
+def evaluate(expression: Term) -> float:
     """The value of an expression at the model's current values, without writing its kernels out."""
     return evaluator()(expression)

@@ -1,12 +1,14 @@
 """Pyomo variables that know their kind of quantity, which gives their units, scale and display."""
 
+from collections.abc import Hashable, Iterable
 from functools import cache
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.units_container import UnitsError
+from pyomo.core.base.var import VarData
 
 from fumarole import quantities
+from fumarole.modelling.algebra import Term
 from fumarole.quantities import NUMBER, Figure, Kind
 
 try:
@@ -19,14 +21,14 @@ _KINDS = [kind for kind in vars(quantities).values() if isinstance(kind, Kind)]
 
 
 @cache
-def unit_of(kind: Kind) -> Any:
+def unit_of(kind: Kind) -> Term:
     """The Pyomo unit in which models hold a kind."""
     return getattr(pyo.units, kind.model_unit)
 
 
 def variable(
     kind: Kind,
-    *index: Any,
+    *index: Iterable[Hashable],
     doc: str = "",
     bounds: tuple[float | None, float | None] = (None, None),
     fixed: float | None = None,
@@ -42,17 +44,17 @@ def variable(
     return var
 
 
-def number(var: Any) -> Any:
+def number(var: VarData) -> Term:
     """A variable without its unit, for a correlation."""
     return var / var.get_units()
 
 
-def kind_of(var: Any) -> Kind:
+def kind_of(var: VarData) -> Kind:
     """The kind of any variable: as declared, or else the first with the same unit."""
     return getattr(var.parent_component(), "kind", None) or kind_by_unit(str(var.get_units()))
 
 
-def figure_of(var: Any) -> Figure:
+def figure_of(var: VarData) -> Figure:
     """A variable's value in the unit of results."""
     return kind_of(var).figure(var.value)
 
@@ -71,5 +73,6 @@ def kind_by_unit(unit: str) -> Kind:
 
 
 def bound_reached(value: float, low: float, high: float, typical: float) -> str | None:
+    """``"min"`` or ``"max"`` if a value rests on that bound."""
     margin = 1e-5 * max(abs(value), typical)
     return "min" if value <= low + margin else "max" if value >= high - margin else None

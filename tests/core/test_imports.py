@@ -49,3 +49,19 @@ def test_a_solve_imports_no_library_that_it_does_not_use(printed):
 def test_a_script_that_imports_the_libraries_afterwards_gets_them_whole(printed):
     boiling = PropsSI("P", "T", 590, "Q", 0, "Toluene"), PropsSI("T", "P", 1e6, "Q", 0, "Propane[0.5]&Butane[0.5]")
     assert printed[2:] == [*boiling, 0.5, [True, 0, []]]
+
+
+PLAIN = """
+import json, sys
+import fumarole
+
+lcoe = fumarole.run(json.loads(sys.argv[1]))["lcoe"]
+hooks = [hook for hook in sys.meta_path if type(hook).__module__.startswith("fumarole")]
+print(json.dumps([lcoe, len(hooks), "CoolProp" in sys.modules, "scipy.stats" in sys.modules]))
+"""
+
+
+def test_the_shortcuts_can_be_turned_off_and_the_result_is_the_same(printed):
+    plain = os.environ | {"FUMAROLE_PLAIN_IMPORTS": "1"}
+    run = subprocess.run([sys.executable, "-c", PLAIN, json.dumps(CASE)], capture_output=True, text=True, env=plain)
+    assert json.loads(run.stdout) == [pytest.approx(printed[0], rel=1e-12), 0, True, True]

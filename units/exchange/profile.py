@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.minmax import ExactMinimum
@@ -14,8 +15,9 @@ from fumarole.quantities import CONDUCTANCE, NUMBER, TEMPERATURE_DIFFERENCE
 from fumarole.units.exchange import driving_force
 from fumarole.units.exchange.curves import Zone
 
-SLACK = 4e-6  # how far a zone's length may fall below zero; see extreme.py for why
+SLACK = 4e-6  # how far a zone's length may fall below zero; modelling/minmax.py says why
 FINE = 6  # the degree at which a panel is also searched for a dip
+_Node = TypeVar("_Node", bound=ScalarBlock)
 
 
 class Grid(NamedTuple):
@@ -47,10 +49,10 @@ class Profile(ScalarBlock):
     def __init__(self, exchanger: Any, t: float, layout: Layout) -> None:
         super().__init__(concrete=True)
         self.layout, self._sides, kelvin = layout, exchanger.sides(t), pyo.units.K
-        self._closures: list[Any] = []
+        self._closures: list[ScalarBlock] = []
         self.nodes: list[tuple[Term, Term, Term]] = []  # position, hot and cold temperature
         zones = range(len(layout.zones))
-        self.boundary = variable(NUMBER, zones[1:], doc="Where each zone begins")
+        self.boundary = variable(NUMBER, zones[1:], doc="Share of the duty at which a zone begins")
         self.edges = [0.0, *self.boundary.values(), 1.0]
         self.phase_change = pyo.ConstraintList()
         ends = self._add_edge_nodes()
@@ -62,11 +64,11 @@ class Profile(ScalarBlock):
         forces = [[[self.difference[k] / kelvin for k in panel] for panel in zone] for zone in panels]
 
         @self.Constraint(every)
-        def temperature_difference(_: Any, k: int) -> Any:
+        def temperature_difference(_: Profile, k: int) -> RelationalExpression:
             return self.difference[k] == self.nodes[k][1] - self.nodes[k][2]
 
         @self.Constraint(zones)
-        def heat_transfer(_: Any, z: int) -> Any:
+        def heat_transfer(_: Profile, z: int) -> RelationalExpression:
             reciprocal = sum(map(driving_force.mean_reciprocal, forces[z])) / len(forces[z]) / kelvin
             return self.conductance[z] == exchanger.duty[t] * self.length(z) * reciprocal
 
@@ -88,7 +90,7 @@ class Profile(ScalarBlock):
     def length(self, zone: int) -> Term:
         return self.edges[zone + 1] - self.edges[zone]
 
-    def add_node(self, closure: Any) -> Any:
+    def add_node(self, closure: _Node) -> _Node:
         self.add_component(f"node_{len(self._closures)}", closure)
         self._closures.append(closure)
         return closure
@@ -108,10 +110,10 @@ class Profile(ScalarBlock):
     def _add_dips(self, panels: list[list[Term]]) -> list[Term]:
         """The least difference within each panel."""
         steps = range(driving_force.NEWTON_STEPS)
-        self.dip = variable(NUMBER, range(len(panels)), steps, doc="Its place after each step of the search")
+        self.dip = variable(NUMBER, range(len(panels)), steps, doc="Place of the least difference in a panel")
 
         @self.Constraint(range(len(panels)), steps)
-        def dip_search(_: Any, k: int, step: int) -> Any:
+        def dip_search(_: Profile, k: int, step: int) -> RelationalExpression:
             return self.dip[k, step] == driving_force.step_down(self.dip[k, step - 1] if step else 0.0, panels[k])
 
         return [driving_force.force_at(self.dip[k, steps[-1]], panel) * pyo.units.K for k, panel in enumerate(panels)]

@@ -1,19 +1,20 @@
 """The two kinds of side that an exchanger has: a fluid between two ports, or ambient air."""
 
-from typing import Any
+from pyomo.core.base.var import VarData
 
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.translate import evaluate
 from fumarole.properties.equilibrium import Saturation, SinglePhase
+from fumarole.properties.fluid import FluidStateData
 from fumarole.properties.geofluid import Closure
 from fumarole.units.exchange.curves import Curve, line, trace
-from fumarole.units.exchange.profile import FINE, Grid
+from fumarole.units.exchange.profile import FINE, Grid, Profile
 
 
 class FluidSide:
     """A fluid whose pressure and enthalpy change in proportion to the heat passed."""
 
-    def __init__(self, cold_end: Any, hot_end: Any, pressure_drop: Any) -> None:
+    def __init__(self, cold_end: FluidStateData, hot_end: FluidStateData, pressure_drop: VarData) -> None:
         self.ends, self.fluid, self._drop = (cold_end, hot_end), cold_end.substance, pressure_drop
 
     @property
@@ -38,7 +39,7 @@ class FluidSide:
     def enthalpy(self, position: Term) -> Term:
         return self._between("enth_mass", position)
 
-    def saturation(self, profile: Any, position: Term) -> Saturation:
+    def saturation(self, profile: Profile, position: Term) -> Saturation:
         if not self.is_isobaric:
             return profile.add_node(Saturation(self.fluid, self._between("pressure", position)))
         for end in self.ends:
@@ -46,13 +47,13 @@ class FluidSide:
                 return end.saturation
         return self.ends[0].saturation
 
-    def edge(self, profile: Any, position: Term, phase: str) -> Term:
+    def edge(self, profile: Profile, position: Term, phase: str) -> Term:
         """The temperature at a node where the fluid is saturated ``liquid`` or ``vapour``."""
         dome = self.saturation(profile, position)
         profile.phase_change.add(self.enthalpy(position) == getattr(dome, phase).enthalpy)
         return dome.temperature
 
-    def temperature(self, profile: Any, position: Term, phase: str) -> Term:
+    def temperature(self, profile: Profile, position: Term, phase: str) -> Term:
         """The temperature at a node that is known to be in the given phase."""
         if phase == "two_phase":
             return self.saturation(profile, position).temperature
@@ -75,16 +76,16 @@ class MixtureSide(FluidSide):
     def grid(self, phase: str) -> Grid:
         return Grid(FINE, panels=2) if phase == "two_phase" else super().grid(phase)
 
-    def _node(self, profile: Any, position: Term, phase: str) -> Closure:
+    def _node(self, profile: Profile, position: Term, phase: str) -> Closure:
         state = self._between("pressure", position), self.enthalpy(position)
         return profile.add_node(Closure(self.ends[0], *state, "liquid" if phase == "supercritical" else phase))
 
-    def edge(self, profile: Any, position: Term, phase: str) -> Term:
+    def edge(self, profile: Profile, position: Term, phase: str) -> Term:
         node = self._node(profile, position, "two_phase")
         profile.phase_change.add(node.is_at(phase))
         return node.temperature
 
-    def temperature(self, profile: Any, position: Term, phase: str) -> Term:
+    def temperature(self, profile: Profile, position: Term, phase: str) -> Term:
         if isinstance(position, float) and position in (0, 1) and (end := self.ends[int(position)]).phase == phase:
             return end.temperature
         return self._node(profile, position, phase).temperature
@@ -104,5 +105,5 @@ class AirSide:
     def grid(self, phase: str) -> Grid:
         return Grid(1)
 
-    def temperature(self, profile: Any, position: Term, phase: str) -> Term:
+    def temperature(self, profile: Profile, position: Term, phase: str) -> Term:
         return self._cold + position * (self._hot - self._cold)

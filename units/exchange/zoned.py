@@ -52,13 +52,15 @@ class Zoned(Unit):
     def add_zones(self, coefficients: Mapping[str, float]) -> None:
         time, difference = self.time, TEMPERATURE_DIFFERENCE
         self.area = variable(AREA, bounds=(0, None), doc="Heat-transfer area")
-        self.heat_transfer = variable(HEAT_TRANSFER, defaults.ZONES, fixed=1.0, doc="Overall, in each kind of zone")
+        self.heat_transfer = variable(HEAT_TRANSFER, defaults.ZONES, fixed=1.0, doc="Overall coefficient by zone")
         for name, value in coefficients.items():
             self.heat_transfer[name].fix(value)
-        self.pinch = variable(difference, time, bounds=(LEAST_PINCH, None), design=True, doc="Least difference")
-        self.conductance = variable(CONDUCTANCE, time, doc="UA")
-        self.hot_outlet_temperature = variable(TEMPERATURE, time, doc="Of the hot side")
-        self.cold_outlet_temperature = variable(TEMPERATURE, time, doc="Of the cold side")
+        self.pinch = variable(
+            difference, time, bounds=(LEAST_PINCH, None), design=True, doc="Least temperature difference"
+        )
+        self.conductance = variable(CONDUCTANCE, time, doc="Overall conductance, UA")
+        self.hot_outlet_temperature = variable(TEMPERATURE, time, doc="Outlet temperature of the hot side")
+        self.cold_outlet_temperature = variable(TEMPERATURE, time, doc="Outlet temperature of the cold side")
         self.cold_end_difference = variable(difference, time, doc="Hot outlet less cold inlet")
         self.hot_end_difference = variable(difference, time, doc="Hot inlet less cold outlet")
 
@@ -82,7 +84,7 @@ class Zoned(Unit):
         sizing = self.pinch, self.conductance, self.cold_end_difference, self.hot_end_difference
         return [*super().roles(), *having(Role.SIZE, *sizing)]
 
-    def set_by_profile(self, t: float) -> list[Any]:
+    def set_by_profile(self, t: float) -> list[pyo.Var]:
         outlets = self.hot_outlet_temperature[t], self.cold_outlet_temperature[t]
         return [
             self.area,
@@ -207,7 +209,7 @@ class Zoned(Unit):
             )
 
     def _offer_coarser(self, checks: Checks, t: float, truth: Comparison, edges: list[float]) -> None:
-        """So that a solve ends on the coarsest grid that passes, wherever it began."""
+        """Offer a coarser grid, so that a solve ends on the coarsest one that passes, wherever it began."""
         layout = self.profile[t].zones.layout
         for grids in coarsening.coarser(layout.grids, [self._usual_grid(t, zone) for zone in layout.zones]):
             pinch, area = coarsening.errors(truth, edges, grids)
@@ -231,5 +233,5 @@ class Zoned(Unit):
                 )
 
 
-def _lengths(zones: Any, edges: list[float]) -> Any:
+def _lengths(zones: Sequence[Zone], edges: list[float]) -> Counter[Zone]:
     return Counter({zone: end - start for zone, start, end in zip(zones, edges, edges[1:], strict=False)})

@@ -43,7 +43,7 @@ class Sheet:
 
 
 def tidy(cell: str) -> str:
-    """Without stray spaces, invisible characters, and what was added to keep it text in a spreadsheet."""
+    """A cell's text without stray spaces, invisible characters, or what was added to keep it text in a spreadsheet."""
     if isinstance(cell, Exact) or (cell.isascii() and cell.isalnum()):
         return cell
     cell = " ".join(_UNSEEN.sub("", unicodedata.normalize("NFC", cell)).split())
@@ -77,7 +77,8 @@ def readings(cell: str) -> dict[str, str]:
     for mark, notation in _NOTATIONS.items():
         if parts := notation.fullmatch(numeral["digits"]):
             number = re.sub(r"\D", "", parts[1]) + (f".{parts[3]}" if parts[3] else "")
-            found[mark] = f"{numeral['sign']}{number}{' USD' * bool(numeral['money'])}{numeral['rest']}"
+            currency = " USD" if numeral["money"] else ""
+            found[mark] = f"{numeral['sign']}{number}{currency}{numeral['rest']}"
     return found
 
 

@@ -90,7 +90,7 @@ class Timeline:
 
 
 def timeline_of(table: Table, values: Iterable[str] = ()) -> Timeline | None:
-    """From columns of the month, day and so on, or else from a column of dates. The ``values`` are neither."""
+    """The rows' times, from columns of the month, day and so on, or else one of dates. ``values`` are other columns."""
     skipped = set(values)
     columns = {
         text: {place: row[text] for place, row in table.rows.items()} for text in table.headings if text not in skipped
@@ -165,7 +165,7 @@ def _is_clock(cell: str) -> bool:
 
 
 def _number(cell: str) -> float:
-    """A spreadsheet may have written the year as 2,020 or 2020.0."""
+    """The number in a cell of a date. A spreadsheet may have written the year as 2,020 or 2020.0."""
     if not re.fullmatch(r"\d{1,4}(\.\d+)?", plain := re.sub(r"^([12])[,.' ](?=\d{3}$)", r"\1", cell).replace(",", ".")):
         raise ValueError(cell)
     return float(plain)
@@ -182,7 +182,7 @@ def _split(cell: str) -> tuple[str, float | None]:
 
 
 def _days(written: Iterable[str]) -> dict[str, date] | None:
-    """All in one format. Where day and month could change places, the reading with more days in a row is taken."""
+    """Read dates that share one format. If day and month could swap, take the reading with more days in a row."""
     spaced = {text: re.sub(r"[-/., ]+", " ", text).strip() for text in written}
     if any(re.fullmatch(r"[-+]?\d{0,7}([.,]\d*)?|\d{9,}", text) for text in spaced):
         return None

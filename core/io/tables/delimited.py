@@ -45,7 +45,7 @@ def _lines(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[st
 
 
 def _hides_rows(cell: str, separator: str, width: int) -> bool:
-    """A note may take several lines, but those do not look like rows of numbers."""
+    """Whether a quoted cell has swallowed rows of numbers. A note may take several lines, but none like those."""
     rows = [line.split(separator) for line in cell.split("\n")[1:]]
     counts = [sum(bool(re.fullmatch(r" *[-+]?[\d.,]+ *", part)) for part in row) for row in rows if len(row) >= width]
     return _END in cell or (width > 1 and any(count >= width / 3 for count in counts))

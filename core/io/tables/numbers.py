@@ -14,7 +14,7 @@ def make_plain(
     usual: str | None,
     is_possible: Callable[[str, str], bool],
 ) -> list[str]:
-    """Rewrite these columns, and give warnings. ``usual`` is the decimal mark if no number shows one."""
+    """Rewrite columns in plain notation, and return warnings. ``usual`` is the decimal mark if no number shows one."""
     marks: dict[str, set[str]] = {heading: set() for heading in headings}
     unsure = []
     for place, row in rows.items():

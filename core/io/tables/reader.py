@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from fumarole.errors import InputError
 from fumarole.io.files import MAX_BYTES, read_bytes
@@ -18,6 +18,9 @@ from fumarole.io.tables.numbers import make_plain
 from fumarole.io.tables.workbook import is_workbook, sheets_of_workbook
 from fumarole.io.text import is_in_doubt
 from fumarole.measures.names import unit_named
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 MOST_ROWS, MOST_COLUMNS, MOST_TITLES = 200_000, 1000, 50
 _TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
@@ -70,8 +73,8 @@ class Table:
         return [text for text in (*self.headings, *self.unheaded) if text not in used]
 
 
-def read_table(given: Any, *forms: Form) -> Table:
-    """From the path of a text file or a workbook, where ``#`` may choose a sheet; or from pandas or a list of dicts.
+def read_table(given: object, *forms: Form) -> Table:
+    """Read a text file or a workbook, where ``#`` may choose a sheet; or a pandas table or a list of dicts.
 
     It is read in the first of the forms whose header it has.
     """
@@ -179,7 +182,7 @@ def _with_units(place: str, header: list[str], cells: list[str], numeric: list[i
 
 
 def _distinct(source: str, headings: list[str], form: Form) -> list[str]:
-    """A column that is read may stand only once. Any other is numbered when its heading comes again."""
+    """The headings, with repeats numbered. A repeat of a column that is read is an error."""
     for name, count in Counter(heading(headings[k])[0] for k in form.read_among(headings)).most_common(1):
         if count > 1:
             raise InputError(f"{source} has two columns named '{name}'. Keep one.")
@@ -195,7 +198,7 @@ def _distinct(source: str, headings: list[str], form: Form) -> list[str]:
 
 
 def _without_legend(lines: list[Line], header: list[str]) -> tuple[list[Line], list[str]]:
-    """A legend starts with a line such as ``RH: relative humidity (%)``, and has no row of numbers after that."""
+    """Split off a legend: a line such as ``RH: relative humidity (%)``, with no row of numbers after it."""
     starts, end = tuple(f"{text.lower()}:" for text in header if text), len(lines)
     for k in reversed(range(len(lines))):
         cells = lines[k][1]
@@ -207,7 +210,7 @@ def _without_legend(lines: list[Line], header: list[str]) -> tuple[list[Line], l
 
 
 def _without_notes(sheet: Sheet, lines: list[Line], width: int, warnings: list[str]) -> list[Line]:
-    """Comments, and lines of words that stand apart below the table. What might have been a row gets a warning."""
+    """Drop comments, and lines of words that stand apart below the table. Warn of what might have been a row."""
     end = len(lines)
     for k in reversed(range(1, len(lines))):
         (number, cells), before = lines[k], lines[k - 1][0]
@@ -230,7 +233,7 @@ def _without_notes(sheet: Sheet, lines: list[Line], width: int, warnings: list[s
 
 
 def _check_cells(place: str, cells: list[str], named: int, usual: int, separator: str | None) -> None:
-    """A separator within a cell moves the rest to the right, though perhaps only into an empty column."""
+    """Refuse a row in which a separator within a cell has moved the rest right, if only into an empty column."""
     if separator == " " and len(cells) != named:
         raise InputError(f"{place} has {len(cells)} cells, not {named}. Put two spaces between cells, or use commas.")
     is_split = separator == "," and len(cells) > usual and re.search(r"(^|,)[-+]?\d+,\d", ",".join(cells))
@@ -238,7 +241,8 @@ def _check_cells(place: str, cells: list[str], named: int, usual: int, separator
         raise InputError(f"{place} has more cells than the header. Quote any cell that holds the separator.")
 
 
-def _of_records(given: Any, forms: tuple[Form, ...]) -> Table:
+def _of_records(given: "DataFrame", forms: tuple[Form, ...]) -> Table:
+    """Read a pandas table, or a list of dicts in its place."""
     source, index = f"The {forms[0].what}", None
     if hasattr(given, "columns") and hasattr(given, "notna"):
         names, records = list(given.columns), given.astype(object).where(given.notna(), None).to_numpy().tolist()
@@ -260,5 +264,5 @@ def _of_records(given: Any, forms: tuple[Form, ...]) -> Table:
     return table
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     return "" if value is None else Exact(value) if isinstance(value, Real) else tidy(str(value))

@@ -4,14 +4,19 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, time
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from fumarole.errors import InputError, suggestion
 from fumarole.io.tables.cells import Exact, Sheet
+
+if TYPE_CHECKING:
+    import openpyxl
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet.worksheet import Worksheet
 
 MOST_UNPACKED = 50_000_000  # bytes
 MOST_CELLS = 3_000_000  # of one sheet, with the empty ones before its last
@@ -49,7 +54,7 @@ def _reading(path: Path) -> Iterator[None]:
 
 
 def _parts(data: bytes, path: Path) -> dict[str, bytes]:
-    """None is unpacked past the size that it declares, so the limit holds for an archive that lies."""
+    """Unpack a workbook's files, none past its declared size, so the limit holds even if that size is false."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     entries = [entry for entry in archive.infolist() if entry.filename.endswith((".xml", ".rels"))]
     if sum(entry.file_size for entry in entries) > MOST_UNPACKED:
@@ -70,15 +75,16 @@ class _Book:
         # A program that does not calculate saves a zero, and asks the spreadsheet to calculate on opening.
         self._is_stale = b'fullCalcOnLoad="1"' in parts.get("xl/workbook.xml", b"")
 
-    def _open(self, data_only: bool) -> Any:
+    def _open(self, data_only: bool) -> "openpyxl.Workbook":
         from openpyxl import load_workbook
 
         return load_workbook(self._archive, read_only=True, data_only=data_only, keep_links=False)
 
     def lines(self, name: str) -> Iterator[tuple[int, list[str]]]:
-        """A cell that is merged down a column stands in each of its rows."""
+        """A sheet's rows as text, by number. A cell that is merged down a column stands in each of its rows."""
         from openpyxl.utils import column_index_from_string
 
+        # openpyxl has no public way to the merged cells of a read-only sheet, nor to its file
         part, merged = self.parts[self.formulas[name]._worksheet_path], dict[int, dict[int, int]]()
         for letters, first, last in _MERGED.findall(part):
             merged.setdefault(int(first), {})[column_index_from_string(letters.decode()) - 1] = int(last)
@@ -100,7 +106,7 @@ class _Book:
             if any(cells):
                 yield number, [carried[k][1] if k in carried else cell for k, cell in enumerate(cells)]
 
-    def _text(self, formula: Any, cell: Any) -> str:
+    def _text(self, formula: "ReadOnlyCell", cell: "ReadOnlyCell") -> str:
         value = cell.value
         if formula.data_type == "f" and ((value is None and cell.data_type == "n") or (self._is_stale and value == 0)):
             return str(getattr(formula.value, "text", formula.value))  # it has no saved value
@@ -112,6 +118,6 @@ class _Book:
         return "" if value is None else str(value)
 
 
-def _rows(sheet: Any) -> Iterator[Any]:
+def _rows(sheet: "Worksheet") -> Iterator[Sequence["ReadOnlyCell"]]:
     sheet.reset_dimensions()  # some programs state them wrongly
     return iter(sheet.iter_rows())

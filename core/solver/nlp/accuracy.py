@@ -5,14 +5,14 @@ that misses an equation by orders of magnitude, or that is no optimum.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from pyomo.core.expr.numeric_expr import SumExpression
 from pyomo.opt import TerminationCondition
 
+from fumarole.modelling.algebra import Term
 from fumarole.modelling.rows import Row
 from fumarole.modelling.translate import evaluate
 from fumarole.solver.nlp.outcome import Outcome
@@ -50,7 +50,7 @@ def violations(program: Program) -> np.ndarray:
 
 
 def _largest_term(row: Row) -> float:
-    def terms(side: Any) -> Any:
+    def terms(side: Term) -> Sequence[Term]:
         return side.args if isinstance(side, SumExpression) else [side]
 
     try:

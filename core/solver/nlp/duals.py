@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.component import ComponentData
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.var import VarData
 
 from fumarole.modelling.structure import AliasGroup
 from fumarole.solver.nlp.outcome import Outcome
@@ -15,7 +18,7 @@ from fumarole.solver.nlp.program import Program
 SUFFIXES = _DUAL, _LOWER, _UPPER = "dual", "ipopt_zL_out", "ipopt_zU_out"
 
 
-def suffix_values(program: Program, outcome: Outcome) -> Iterator[tuple[str, Any, float]]:
+def suffix_values(program: Program, outcome: Outcome) -> Iterator[tuple[str, ComponentData, float]]:
     """Each suffix's name, with a constraint or a variable and its value there."""
     unscale, structure = program.sense / program.cost_scale, program.structure
     rows = np.zeros(len(program.rows))  # the weights of the unscaled residuals in the Lagrangian
@@ -28,7 +31,7 @@ def suffix_values(program: Program, outcome: Outcome) -> Iterator[tuple[str, Any
     slopes = np.zeros(len(program.unknowns))
     if len(outcome.bound_multipliers):
         slopes = -unscale * np.asarray(outcome.bound_multipliers) / program.scales
-    holders: dict[AliasGroup, Any] = {}
+    holders: dict[AliasGroup, VarData] = {}
     for group, slope in zip(program.unknowns, slopes.tolist(), strict=True):
         pressed = int(slope * program.sense < 0)  # 0 for the lower bound
         for side, (suffix, bound) in enumerate(zip((_LOWER, _UPPER), group.bounds(), strict=True)):
@@ -38,12 +41,12 @@ def suffix_values(program: Program, outcome: Outcome) -> Iterator[tuple[str, Any
 
     constraints, kept = structure.find(pyo.Constraint), set(map(id, structure.relations))
     if aliases := [each for each in constraints if id(each) not in kept]:
-        duals |= _of_aliases(program, aliases, _pulls(program, rows), holders)
+        duals |= _of_aliases(program, aliases, _slopes_apart(program, rows), holders)
     for constraint in constraints:
         yield _DUAL, constraint, duals[id(constraint)]
 
 
-def _pulls(program: Program, rows: np.ndarray) -> dict[int, float]:
+def _slopes_apart(program: Program, rows: np.ndarray) -> dict[int, float]:
     """The Lagrangian's slope in each variable on its own, were the aliases not merged."""
     apart = Program(Unmerged(program.structure), program.objective, 1)
     apart.scales, apart.row_scales = np.ones(len(apart.unknowns)), np.ones(len(apart.rows))
@@ -53,7 +56,7 @@ def _pulls(program: Program, rows: np.ndarray) -> dict[int, float]:
 
 
 def _of_aliases(
-    program: Program, aliases: list[Any], pulls: dict[int, float], holders: dict[AliasGroup, Any]
+    program: Program, aliases: list[ConstraintData], slopes_apart: dict[int, float], holders: dict[AliasGroup, VarData]
 ) -> dict[int, float]:
     """A group's aliases are a tree, whose roots are its fixed members or the one that rests on a bound. Each alias
     carries the pull of every variable beyond it. One that closes a loop is redundant, and carries none."""
@@ -73,7 +76,7 @@ def _of_aliases(
                     reached.append(other)
         for var in reversed(reached):
             if parents[id(var)] is not None:
-                (alias, parent), pull = parents[id(var)], pulls.get(id(var), 0.0)
-                pulls[id(parent)] = pulls.get(id(parent), 0.0) + pull
+                (alias, parent), pull = parents[id(var)], slopes_apart.get(id(var), 0.0)
+                slopes_apart[id(parent)] = slopes_apart.get(id(parent), 0.0) + pull
                 duals[id(alias)] = pull if alias.expr.args[0] is var else -pull
     return duals

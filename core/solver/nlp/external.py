@@ -4,18 +4,17 @@ import importlib
 import math
 import os
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from idaes.core.solvers import get_solver
 from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
-from pyomo.opt import SolverFactory, TerminationCondition
+from pyomo.opt import OptSolver, SolverFactory, TerminationCondition
 
 from fumarole.errors import InputError
 from fumarole.interrupts import interruptible
-from fumarole.modelling.algebra import PYOMO
+from fumarole.modelling.algebra import PYOMO, Term
 from fumarole.modelling.translate import Translator
 from fumarole.solver.nlp.interface import PyomoIpopt
 from fumarole.solver.nlp.ipopt import NAME, OPTIONS, CasadiIpopt
@@ -30,10 +29,10 @@ _OPTIONS = {"ipopt": {**OPTIONS, "option_file_name": os.devnull}, "pounce": OPTI
 class ExternalSolver:
     """Runs a Pyomo solver on a flat, scaled copy of the program, with every kernel written out."""
 
-    def __init__(self, solver: Any) -> None:
+    def __init__(self, solver: OptSolver) -> None:
         self.solver = solver
 
-    def run(self, program: Program, tee: bool = False, **hints: Any) -> Outcome:
+    def run(self, program: Program, tee: bool = False, **hints: object) -> Outcome:
         """Solve from the model's values. Hints meant for the built-in Ipopt are ignored."""
         with interruptible():
             flat = _flatten(program)
@@ -50,14 +49,14 @@ class ExternalSolver:
         return Outcome(condition, str(condition))
 
 
-def find_solver(solver: Any) -> CasadiIpopt | ExternalSolver:
+def find_solver(solver: str | OptSolver | None) -> CasadiIpopt | ExternalSolver:
     """A solver by name, or from a Pyomo solver object; the in-process Ipopt for ``None``."""
     if solver is None or isinstance(solver, str):
         solver = _by_name(solver or NAME)
     return solver if isinstance(solver, CasadiIpopt) else ExternalSolver(solver)
 
 
-def _by_name(name: str) -> Any:
+def _by_name(name: str) -> OptSolver:
     if name == NAME:
         return get_solver(PyomoIpopt.name)
     if name in _PLUGINS:
@@ -83,7 +82,7 @@ def _flatten(program: Program) -> pyo.ConcreteModel:
         var.bounds = tuple(float(bound) if math.isfinite(bound) else None for bound in (low, high))
         terms[group] = float(scale) * var
 
-    def leaf(component: Any) -> Any:
+    def leaf(component: Term) -> Term:
         if not component.is_variable_type():
             return component.value
         group = program.structure.group(component)

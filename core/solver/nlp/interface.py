@@ -6,16 +6,17 @@ import re
 import shlex
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 import casadi as ca
 import pyomo.environ as pyo
 from pyomo.common.collections import Bunch
 from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ComponentData
 from pyomo.core.base.PyomoModel import ModelSolutions
 from pyomo.core.base.suffix import active_import_suffix_generator
 from pyomo.core.expr.symbol_map import SymbolMap
@@ -28,7 +29,7 @@ from fumarole.modelling.compat import set_symbols, symbols_of
 from fumarole.modelling.translate import evaluate
 from fumarole.solver.nlp.duals import SUFFIXES, suffix_values
 from fumarole.solver.nlp.ipopt import NAME, CasadiIpopt, active_objective
-from fumarole.solver.nlp.ipopt_options import check_options
+from fumarole.solver.nlp.ipopt_options import Options, check_options
 from fumarole.solver.nlp.outcome import Outcome
 from fumarole.solver.nlp.plain import PlainStructure, contradiction, solve_plainly
 from fumarole.solver.nlp.program import Program
@@ -48,7 +49,7 @@ class PyomoIpopt(CasadiIpopt):
 
     name = type = NAME
 
-    def __init__(self, options: Mapping[str, Any] | None = None, **_: Any) -> None:
+    def __init__(self, options: Options | None = None, **_: object) -> None:
         super().__init__(options)
         self.config = Bunch(writer_config={})  # IDAES's initialisers put settings for the NL writer here
         self._program: Program | None = None
@@ -66,7 +67,7 @@ class PyomoIpopt(CasadiIpopt):
         """Ipopt's."""
         return _version()
 
-    def set_options(self, options: str | Mapping[str, Any]) -> None:
+    def set_options(self, options: str | Options) -> None:
         self.options.update(_parsed(options) if isinstance(options, str) else options)
 
     def __enter__(self) -> "PyomoIpopt":
@@ -79,15 +80,15 @@ class PyomoIpopt(CasadiIpopt):
         self,
         model: pyo.Block,
         tee: bool = False,
-        options: Mapping[str, Any] | None = None,
+        options: Options | None = None,
         *,
         load_solutions: bool = True,
         timelimit: float | None = None,
         logfile: str | os.PathLike[str] | None = None,
         options_string: str = "",
-        solver_options: Mapping[str, Any] | None = None,
-        suffixes: Any = (),
-        **of_nl_files: Any,
+        solver_options: Options | None = None,
+        suffixes: Iterable[str] = (),
+        **of_nl_files: object,
     ) -> SolverResults:
         """Solving the same model again reuses its derivatives. Keywords such as ``keepfiles`` have no effect."""
         began = time.perf_counter()
@@ -167,7 +168,7 @@ def _logged(logfile: str | os.PathLike[str] | None, tee: bool) -> Iterator[None]
         raise unwritable(Path(logfile), error) from None
 
 
-def _imported(model: Any) -> list[str]:
+def _imported(model: pyo.Block) -> list[str]:
     return [name for name, _ in active_import_suffix_generator(model)] if isinstance(model, BlockData) else []
 
 
@@ -190,7 +191,7 @@ def _add_solution(results: SolverResults, program: Program, outcome: Outcome, wa
     solution, symbols = Solution(), SymbolMap()
     solution.status, solution.message = _SOLUTIONS.get(outcome.condition, SolutionStatus.error), outcome.message
 
-    def entry(table: Any, component: Any) -> dict[str, Any]:
+    def entry(table: dict[str, dict[str, float]], component: ComponentData) -> dict[str, float]:
         if id(component) not in symbols.byObject:
             symbols.addSymbol(component, name := f"c{len(symbols.byObject)}")
             table[name] = {}
@@ -212,7 +213,7 @@ def _add_solution(results: SolverResults, program: Program, outcome: Outcome, wa
     set_symbols(results, symbols)
 
 
-def _hand_over(results: SolverResults, model: Any, load_solutions: bool) -> None:
+def _hand_over(results: SolverResults, model: pyo.Block, load_solutions: bool) -> None:
     if not load_solutions:
         return
     if isinstance(model, BlockData) and results.solver.status != SolverStatus.error:

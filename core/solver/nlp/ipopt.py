@@ -1,8 +1,5 @@
 """Ipopt from the CasADi wheel, run in this process."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import casadi as ca
 import numpy as np
 import pyomo.environ as pyo
@@ -11,8 +8,9 @@ from pyomo.opt import TerminationCondition
 
 from fumarole.errors import InputError
 from fumarole.interrupts import interruptible
+from fumarole.modelling.algebra import Term
 from fumarole.modelling.structure import Structure
-from fumarole.solver.nlp.ipopt_options import check_options, readable
+from fumarole.solver.nlp.ipopt_options import Options, check_options, readable
 from fumarole.solver.nlp.outcome import Outcome
 from fumarole.solver.nlp.program import Program
 from fumarole.solver.nlp.regularised import Regularised
@@ -20,7 +18,7 @@ from fumarole.solver.nlp.warm_start import Multipliers
 
 NAME = "casadi_ipopt"
 
-OPTIONS: dict[str, Any] = {
+OPTIONS: dict[str, object] = {
     "tol": 1e-8,
     "constr_viol_tol": 1e-9,
     "acceptable_tol": 1e-6,
@@ -33,7 +31,7 @@ OPTIONS: dict[str, Any] = {
     "bound_relax_factor": 0.0,
     "nlp_scaling_method": "none",
 }
-_WARM: dict[str, Any] = {
+_WARM: dict[str, object] = {
     "warm_start_init_point": "yes",
     "mu_init": 1e-9,
     "max_iter": 50,
@@ -56,7 +54,7 @@ _CONDITIONS = {
 ca.load_nlpsol("ipopt")
 
 
-def active_objective(structure: Structure) -> tuple[Any, int]:
+def active_objective(structure: Structure) -> tuple[Term, int]:
     """The expression and sense of a model's own objective; a constant if it has none."""
     objectives = structure.find(pyo.Objective)
     if len(objectives) > 1:
@@ -67,7 +65,7 @@ def active_objective(structure: Structure) -> tuple[Any, int]:
 class CasadiIpopt:
     """Runs Ipopt on a program. ``options`` are Ipopt's. ``interface.py`` adds Pyomo's solver interface."""
 
-    def __init__(self, options: Mapping[str, Any] | None = None) -> None:
+    def __init__(self, options: Options | None = None) -> None:
         self.options = Bunch(**(options or {}))
 
     def run(
@@ -75,7 +73,7 @@ class CasadiIpopt:
         program: Program,
         warm: bool = False,
         tee: bool = False,
-        options: dict[str, Any] | None = None,
+        options: Options | None = None,
         penalty: float = 0.0,
     ) -> Outcome:
         """Solve from the model's values, and from the last multipliers if ``warm``. Stores where it ends.
@@ -124,7 +122,7 @@ def _column(numbers: np.ndarray) -> ca.DM:
     return ca.DM(numbers.tolist())  # CasADi reads a list faster than an array
 
 
-def _nlpsol(program: Program | Regularised, settings: dict[str, Any]) -> ca.Function:
+def _nlpsol(program: Program | Regularised, settings: Options) -> ca.Function:
     x, p = (ca.MX.sym(name, program.cost.sparsity_in(k)) for k, name in enumerate("xp"))
     options = {
         "ipopt": settings,

@@ -7,11 +7,13 @@ import re
 from collections.abc import Mapping
 from contextlib import redirect_stdout, suppress
 from functools import lru_cache
-from typing import Any
+from typing import SupportsFloat
 
 import casadi as ca
 
 from fumarole.errors import InputError
+
+Options = Mapping[str, object]
 
 _OF_THE_EXECUTABLE = ("halt_on_ampl_error", "wantsol", "solver")  # they mean nothing without an NL file
 _FILES = ("option_file_name", "output_file")
@@ -19,9 +21,9 @@ _ALIASES = {"maxit": "max_iter", "outlev": "print_level"}
 _NAMED = {*_FILES, "hsllib", "pardisolib"}
 
 
-def readable(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Pyomo passes options as text, so ``"1e-6"`` is a number there. The prefix ``OF_`` sends one through a file."""
-    found = {}
+def readable(options: Options) -> dict[str, int | float | str]:
+    """The options as CasADi takes them. Pyomo's users may write ``"1e-6"`` for a number, and prefix ``OF_``."""
+    found: dict[str, int | float | str] = {}
     for given, value in options.items():
         name = _ALIASES.get(given, given.removeprefix("OF_"))
         if value is not None and name not in _OF_THE_EXECUTABLE:
@@ -31,21 +33,24 @@ def readable(options: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
-def _typed(value: Any) -> int | float | str:
+def _typed(value: object) -> int | float | str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, numbers.Integral):
         return int(value)
-    for kind in (int, float) if isinstance(value, str) else (float,):
+    if isinstance(value, str):
+        with suppress(ValueError):
+            return int(value)
+    if isinstance(value, str | SupportsFloat):
         with suppress(TypeError, ValueError):
-            return kind(value)
+            return float(value)
     return str(value)
 
 
-def check_options(options: Mapping[str, Any]) -> None:
+def check_options(options: Options) -> None:
     """Raise an error for the first option that Ipopt refuses."""
     for name, value in readable(options).items():
-        if name == "option_file_name" and value and not os.path.exists(value):
+        if name == "option_file_name" and value and not os.path.exists(str(value)):
             raise InputError(f"Ipopt's option_file_name = {value!r} does not exist.")
         if fault := (_fault.__wrapped__ if name in _FILES else _fault)(name, value):
             raise InputError(fault)
@@ -53,7 +58,7 @@ def check_options(options: Mapping[str, Any]) -> None:
 
 @lru_cache(maxsize=256)
 def _fault(name: str, value: int | float | str) -> str:
-    """Ipopt alone knows its options, so each is tried on a problem of one variable."""
+    """Why Ipopt refuses an option, if it does. It alone knows them, so each is tried on a problem of one variable."""
     x, said = ca.SX.sym("x"), io.StringIO()
     settings = {"print_level": 0, "sb": "yes", "option_file_name": "", name: value}
     try:

@@ -1,9 +1,8 @@
 """Solving a plain Pyomo model: one that need not be a flowsheet, from the values that it has."""
 
 import time
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pyomo.environ as pyo
@@ -16,7 +15,7 @@ from fumarole.modelling.structure import Structure
 from fumarole.modelling.supported import unhonoured
 from fumarole.solver.nlp.accuracy import EQUATION_TOLERANCE, in_final_scale, violations
 from fumarole.solver.nlp.ipopt import CasadiIpopt
-from fumarole.solver.nlp.ipopt_options import readable
+from fumarole.solver.nlp.ipopt_options import Options, readable
 from fumarole.solver.nlp.outcome import Outcome
 from fumarole.solver.nlp.program import Program
 
@@ -39,8 +38,8 @@ class PlainStructure(Structure):
         self.blocks = [block for top in tops for block in top.block_data_objects(active=True)]
         self._found = {}
         self.unhonoured = unhonoured(each for top in tops if top.active for each in top.component_objects(active=True))
-        for arc in self.find(Arc):
-            raise InputError(f"The arc {arc.name} has no equations yet. Apply network.expand_arcs to the model.")
+        if arcs := self.find(Arc):
+            raise InputError(f"The arc {arcs[0].name} has no equations yet. Apply network.expand_arcs to the model.")
 
     def find(self, kind: type) -> list[Any]:
         if kind not in self._found:
@@ -75,7 +74,7 @@ def contradiction(program: Program) -> str:
     return ""
 
 
-def solve_plainly(program: Program, options: Mapping[str, Any], tee: bool) -> Outcome:
+def solve_plainly(program: Program, options: Options, tee: bool) -> Outcome:
     """Leaves the model where the solve ends. That is optimal only if every constraint holds there."""
     program.check()
     program.rescale()
@@ -91,15 +90,15 @@ def solve_plainly(program: Program, options: Mapping[str, Any], tee: bool) -> Ou
 class _Solves:
     """Runs of Ipopt that share one allowance of iterations and of time."""
 
-    def __init__(self, program: Program, options: Mapping[str, Any], tee: bool) -> None:
+    def __init__(self, program: Program, options: Options, tee: bool) -> None:
         self.program, self.tee, self.iterations = program, tee, 0
         self._options = {"max_iter": _MOST_ITERATIONS, **readable(options)}
         self._spent = {"max_iter": 0, "max_wall_time": 0.0, "max_cpu_time": 0.0}
 
-    def run(self, usual: Mapping[str, Any] | None = None) -> Outcome:
+    def run(self, usual: Options | None = None) -> Outcome:
         program, options = self.program, {**(usual or {}), **self._options}
         for name in self._spent.keys() & options.keys():
-            options[name] = max(options[name] - self._spent[name], 0 if name == "max_iter" else 1e-9)
+            options[name] = max(cast(float, options[name]) - self._spent[name], 0 if name == "max_iter" else 1e-9)
         steepest = np.abs(program.gradient_at(program.point(), program.parameters())[1]).max(initial=0.0)
         if steepest < 1 and program.cost_scale < 1:  # a large constant in the cost must not hide its slope
             program.cost_scale /= max(steepest, program.cost_scale)
@@ -120,7 +119,8 @@ def _verified(program: Program, outcome: Outcome) -> Outcome:
         return outcome
     absolute = program.misses(program.point(), program.parameters()) / program.row_scales
     is_missed = (violations(program) > EQUATION_TOLERANCE) & ~(program.is_constant & (absolute <= _TRIVIAL))
-    for k in np.flatnonzero(is_missed):
+    if is_missed.any():
+        k = int(is_missed.argmax())
         condition = TerminationCondition.infeasible if program.is_constant[k] else TerminationCondition.error
         return Outcome(condition, f"{program.rows[k].constraint.name} is missed by {absolute[k]:.3g}.")
     return outcome

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
 
 import casadi as ca
 import numpy as np
-from scipy.sparse import csc_array
+from pyomo.core.base.param import ParamData
+from scipy.sparse import csc_array, csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from fumarole.errors import InputError
@@ -47,11 +47,11 @@ class _Compiler(Translator):
         self.structure = structure
         self.unknowns: dict[AliasGroup, Symbol] = {}
         self.scales: list[Symbol] = []
-        self.inputs: list[tuple[Any, Symbol]] = []  # fixed groups and mutable parameters
+        self.inputs: list[tuple[AliasGroup | ParamData, Symbol]] = []  # fixed groups and mutable parameters
         self.calls: list[Call] = []
         self._terms: dict[AliasGroup, Term] = {}
 
-    def _leaf(self, component: Any) -> Term:
+    def _leaf(self, component: Term) -> Term:
         if not component.is_variable_type():
             return self._input(component)
         group = self.structure.group(component)
@@ -64,7 +64,7 @@ class _Compiler(Translator):
                 self._terms[group] = self.unknowns[group] * self.scales[-1]
         return self._terms[group]
 
-    def _input(self, source: Any) -> Symbol:
+    def _input(self, source: AliasGroup | ParamData) -> Symbol:
         self.inputs.append((source, Symbol(ca.SX.sym("p"))))
         return self.inputs[-1][1]
 
@@ -82,7 +82,7 @@ class Program:
     new inputs nor new scales need a rebuild.
     """
 
-    def __init__(self, structure: Structure, objective: Any, sense: int) -> None:
+    def __init__(self, structure: Structure, objective: Term, sense: int) -> None:
         self.structure, self.objective, self.sense = structure, objective, sense
         self.rows = list(rows_of(structure.relations))
         self._bounds_seen = [(side, infinity_of(side)) for side in mutable_bounds(structure.relations)]
@@ -131,11 +131,11 @@ class Program:
 
     @cached_property
     def input_gradient(self) -> Numeric:
-        """Of the Lagrangian, given the cost's and the rows' multipliers. At an optimum, it is the optimal cost's."""
+        """The Lagrangian's gradient in the inputs, given its multipliers. At an optimum, it is the optimal cost's."""
         made, self._make_input_gradient = self._make_input_gradient(), ca.Function  # which frees the expressions
         return Numeric(made)
 
-    def is_current(self, objective: Any, sense: int) -> bool:
+    def is_current(self, objective: Term, sense: int) -> bool:
         """Whether only values and bounds have changed, given that the structure has not."""
         is_untouched = [var.fixed for var in self._members] == self._members_fixed  # which is quicker to tell
         return (
@@ -174,7 +174,7 @@ class Program:
         """Whether some equation has no unknown left to determine."""
         return bool((self._matching[2] < 0).any())
 
-    def incidence(self) -> tuple[np.ndarray, Any]:
+    def incidence(self) -> tuple[np.ndarray, csr_array]:
         """The rows that are equations in some unknown, and which unknowns each has, as a sparse matrix."""
         return self._matching[:2]
 
@@ -219,7 +219,7 @@ class Program:
         return moves
 
     @cached_property
-    def _matching(self) -> tuple[np.ndarray, Any, np.ndarray]:
+    def _matching(self) -> tuple[np.ndarray, csr_array, np.ndarray]:
         """The equations, their pattern, and the unknown that each one determines, or -1."""
         rows = np.flatnonzero(self.is_equality & ~self.is_constant)
         pattern = self._pattern.tocsr()[rows]
@@ -253,7 +253,7 @@ class Program:
             group.set(number)
 
     def take_tie_breaks(self, earlier: "Program") -> None:
-        """From the program of the same problem, before some of its equations were written anew."""
+        """Copy them from the program of the same problem, from before some of its equations were written anew."""
         weights = {
             id(var): earlier.tie_breaks[k]
             for k in np.flatnonzero(earlier.tie_breaks)

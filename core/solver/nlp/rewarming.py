@@ -1,8 +1,7 @@
 """Warm starts that cross a change of the active set."""
 
-from typing import Any
-
 from fumarole.solver.nlp.ipopt import CasadiIpopt
+from fumarole.solver.nlp.ipopt_options import Options
 from fumarole.solver.nlp.outcome import Outcome
 from fumarole.solver.nlp.program import Program
 
@@ -26,7 +25,7 @@ class Rewarming(CasadiIpopt):
         program: Program,
         warm: bool = False,
         tee: bool = False,
-        options: dict[str, Any] | None = None,
+        options: Options | None = None,
         penalty: float = 0.0,
     ) -> Outcome:
         if not warm or options or penalty or not (multipliers := program.warm_start.multipliers):
