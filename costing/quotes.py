@@ -17,7 +17,7 @@ from fumarole.quantities import MONEY, Kind
 def in_dollars(item: str, cost: Term, kind: Kind = MONEY) -> Term:
     """An item's cost, checked, converted to the unit of its ``kind``, and without that unit.
 
-    A cost that has no unit is taken to be in that unit already.
+    A cost that has no unit is taken to be in that unit already, and a yearly cost in dollars to be for one year.
     """
     if isinstance(cost, NumericValue):
         return _converted(item, cost, kind)
@@ -32,9 +32,10 @@ def _converted(item: str, cost: Term, kind: Kind) -> Term:
         return sum(_converted(item, term, kind) for term in cost.args)
     with suppress(UnitsError):
         unit = pyo.units.get_units(cost)
-        (factor, powers), (wanted_factor, wanted) = _in_base_units(unit), _in_base_units(unit_of(kind))
-        if powers in ({}, wanted):
-            return cost * ((factor / wanted_factor if powers else factor) / unit)
+        factor, powers = _in_base_units(unit)
+        for size, wanted in ((1.0, {}), _in_base_units(unit_of(MONEY)), _in_base_units(unit_of(kind))):
+            if powers == wanted:
+                return cost * (factor / size / unit)
     raise InputError(
         f"The cost of {item} does not come out in {kind.unit}. Give each price and reference size its unit, as in "
         "900 * units.USD / units.kW * rating."

@@ -182,13 +182,14 @@ def test_a_method_may_price_equipment_the_field_and_the_upkeep():
         plant_costs=lambda self: self.equipment_costs(installation=2.0),
         field_costs=lambda self, field: {"wells": 4e6 * (field.producers + field.injectors)},
         surcharges=lambda self, subtotal: {"contingency": 0.1 * subtotal},
-        yearly_costs=lambda self: {"operation": 1000 * U.USD / U.day},
+        yearly_costs=lambda self: {"operation": 1000 * U.USD / U.day, "field_maintenance": 0.01 * self.cost["wells"]},
     )
     result = optimize(steam_plant(own)[0])
     assert result.costs["other_equipment"].value == pytest.approx(2 * purchased)
     assert result.costs["wells"].value == pytest.approx(4e6 * 50 / 20 * 1.5)
     assert result.costs["contingency"].value == pytest.approx(result["capital_cost"] / 11)
     assert result.yearly_costs["operation"].value == pytest.approx(365_250)
+    assert result.yearly_costs["field_maintenance"].value == pytest.approx(150_000)
 
 
 @pytest.mark.parametrize(
