@@ -16,6 +16,10 @@ GENERATOR_EFFICIENCY = 0.98
 PUMP_EFFICIENCY = 0.75
 MOTOR_EFFICIENCY = 0.95
 BAUMANN = True
+WORKING_FLUID = "Isobutane"
+GasRemoval = Literal["hybrid", "ejectors", "vacuum_pumps"]
+GAS_REMOVAL: GasRemoval = "hybrid"
+GAS_STAGES = 3
 VACUUM_PUMP_EFFICIENCY = 0.7  # isentropic, with the motor; assumed
 GAS_PRESSURE = 1693.0  # in a condenser where nothing prices it: SAM's half an inch of mercury
 SOLUTES = ("gas_fraction", "salinity", "silica")
@@ -105,6 +109,7 @@ CRITICAL_MARGIN = 10e5  # of CO2 in a loop, above its critical pressure
 LEAST_LOOP_CO2_PRESSURE = 73.78e5 + CRITICAL_MARGIN
 
 # Heat networks
+NETWORK_EXCHANGER: ExchangerType = "gasketed_plate"
 SUPPLY_TEMPERATURE = ZERO_CELSIUS + 80
 RETURN_TEMPERATURE = ZERO_CELSIUS + 40
 
@@ -186,7 +191,7 @@ TRANSMISSION_YEAR, RESALE = 2005, 0.9
 DRILLING_DAYS, DRILLING_DEVIATION, TEST_DAYS, DRILLING_CONFIDENCE = 43.5, 5.5, 90.0, 0.95
 
 # What a design quantity is held at when the objective is a cost and nothing prices it
-UNPRICED = {"plant.pinch": 5.0, "heat.pinch": 5.0, "cooling.pinch": 5.0, "cooling.approach": 5.0}
+UNPRICED_DIFFERENCE = 5.0  # a pinch or an approach
 UNPRICED_WATER_TO_AIR = 0.8
 
 

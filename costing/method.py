@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 from idaes.core import UnitModelBlockData
 from pyomo.common.collections import ComponentMap
 from pyomo.common.config import ConfigValue, In
+from pyomo.core.expr import identify_variables
 
 from fumarole import defaults
 from fumarole import quantities as q
@@ -24,10 +25,12 @@ from fumarole.costing.purchases import Purchase, ScaledPurchase
 from fumarole.costing.quotes import in_dollars
 from fumarole.costing.registry import REGISTERED, PriceList, nothing_to_buy, price_rule, purchases_of
 from fumarole.costing.unit_prices import STANDARD, field_pumps
+from fumarole.costing.unpriced import Hold, hold, unpriced
 from fumarole.errors import InputError, suggestion
 from fumarole.modelling.algebra import Term, shared
 from fumarole.modelling.checks import Checks
-from fumarole.modelling.hooks import SolveHooks, replace
+from fumarole.modelling.hooks import Goal, SolveHooks, replace
+from fumarole.modelling.search import bounds_of, scalars
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import USD, figure_of, number, unit_of, variable
@@ -135,6 +138,7 @@ class CostMethod(Finance):
         self.other_costs = variable(q.COST_PER_YEAR, fixed=0.0, doc="Yearly costs beyond the method's own")
         self._given: dict[str, Term] = {}
         self._figures: list[str] = []
+        self._unpriced: list[Hold] = []
         self._dependence: Dependence | None = None
         self._is_changed = True
         self.add_inputs()
@@ -368,6 +372,25 @@ class CostMethod(Finance):
     def capital_items(self) -> dict[str, pyo.Var]:
         return {item: self.cost[item] for item in self._items}
 
+    def prepare(self, goal: Goal) -> None:
+        super().prepare(goal)
+        found = list(unpriced(self.inventory.units, self.responds_to)) if self._is_cost(goal) else []
+        hold([var for var, _ in self._unpriced if all(var is not other for other, _ in found)], None)
+        for var, bound in found:
+            hold([var], bound)
+        self._unpriced = found
+
+    def _is_cost(self, goal: Goal) -> bool:
+        if goal.key is not None or goal.expression is None:
+            return goal.key in q.ECONOMIC
+        terms = goal.expression.values() if getattr(goal.expression, "is_indexed", bool)() else [goal.expression]
+        return any(
+            var.parent_block() is self for term in terms for var in identify_variables(term, include_fixed=False)
+        )
+
+    def held_variables(self) -> list[pyo.Var]:
+        return scalars(var for var, _ in self._unpriced)
+
     def finish_initialisation(self) -> None:
         self._start_freed_inputs()
         self._forecast.check_reservoir_life()
@@ -424,6 +447,11 @@ class CostMethod(Finance):
         super().describe(report)
         for var in self._unread_inputs(report):
             report.warnings.append(f"{label(var)} = {figure_of(var)} is unused: no cost of this project depends on it.")
+        for var, _ in self._unpriced:
+            if any(
+                report.setting(var, t).free and bounds_of(var[t]).stated not in (None, q.FREE) for t in report.times
+            ):
+                report.warnings.append(f"Nothing prices {label(var)}, so freeing it is a gain at no cost.")
         report.assumed += self._assumed
         if "wells" in self._assumed and not self.flow_per_well.is_given:
             report.warnings += self.inventory.doubts_on(self.flow_per_well)

@@ -26,9 +26,11 @@ from pyomo.network import Port
 from fumarole import units
 from fumarole.app.cli import main
 from fumarole.costing import correlations
-from fumarole.flowsheets.case import schema
-from fumarole.flowsheets.case.fields import quantity_of, shown
+from fumarole.flowsheets.case import kinds
+from fumarole.flowsheets.case.fields import quantity_of
 from fumarole.flowsheets.case.schema.plan import Placing, Schedule
+from fumarole.flowsheets.case.spec import FLOWSHEET
+from fumarole.io.quoting import shown
 from fumarole.modelling.compat import options_of
 from fumarole.properties import Fluid, Geofluid, MoistAir
 from fumarole.quantities import FREE, Kind, readable
@@ -56,6 +58,7 @@ def _key_row(name: str, field: Any) -> list[str]:
     quantity, default = quantity_of(field), field.default
     if quantity is None:
         words = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+        words = [FLOWSHEET, *kinds.curves()] if name == "model" else words
         allowed = ", ".join(f"`{word}`" for word in words)
     else:
         allowed = _span(quantity.kind, *quantity.within)
@@ -67,15 +70,15 @@ def _key_row(name: str, field: Any) -> list[str]:
 
 
 def _chooses(name: str, field: Any) -> bool:
-    return name in ("kind", "model", "method") and field.is_required()
+    return name in ("kind", "method") and field.is_required() and get_origin(field.annotation) is not Literal
 
 
 def keys(table: str, kind: str | None = None, *beyond: str) -> str:
     """A table's keys, but for those that the kinds named in ``beyond`` have too."""
-    kinds = (schema.KINDS | schema.METHODS | {"model": schema.FITTED_PLANTS}).get(table, {})
-    model = (schema.PLAIN | {"schedule": Schedule, "plants": Placing})[table] if kind is None else kinds[kind]
+    forms = kinds.by_table().get("plant model" if table == "model" else table, {})
+    model = (kinds.PLAIN | {"schedule": Schedule, "plants": Placing})[table] if kind is None else forms[kind]
     rows = [_key_row(name, field) for name, field in model.model_fields.items() if not _chooses(name, field)]
-    others = [_key_row(*item) for other in beyond for item in kinds[other].model_fields.items()]
+    others = [_key_row(*item) for other in beyond for item in forms[other].model_fields.items()]
     return _table(["Key", "Default", "Allowed", "Meaning"], [row for row in rows if row not in others])
 
 

@@ -13,7 +13,7 @@ from fumarole.flowsheets.case import read as reading
 from fumarole.flowsheets.case.alternatives import Designer
 from fumarole.flowsheets.case.dotted import with_keys
 from fumarole.flowsheets.case.spec import Spec
-from fumarole.flowsheets.case.tables import with_wells
+from fumarole.flowsheets.case.tables import with_files
 from fumarole.flowsheets.plans.field import is_plan
 from fumarole.flowsheets.plans.plan import Plan, read_plan
 from fumarole.imports import importing_models
@@ -66,7 +66,7 @@ class Case:
 
     def replace(self, case: Mapping[str, Any], changes: Mapping[str, Any] | None = None) -> None:
         """Become another case, with any keys changed. The model is kept if it fits."""
-        given = with_wells(copy.deepcopy(with_keys(case, changes)), self._folder)
+        given = with_files(copy.deepcopy(with_keys(case, changes)), self._folder)
         self._given, self._spec = given, read_plan(given) if is_plan(given) else reading.read(given, self._folder)
 
     def copy(self) -> "Case":
@@ -153,10 +153,10 @@ def raw_case(case: Source, changes: Mapping[str, Any] | None = None) -> dict[str
     if isinstance(case, Result) and not (case := case.inputs):
         raise InputError("This result is of a flowsheet built by hand, so it holds no case. Run its script again.")
     if isinstance(case, Mapping):
-        return with_wells(with_keys(case, changes), Path())
+        return with_files(with_keys(case, changes), Path())
     if not isinstance(case, str | os.PathLike):
         raise InputError(f"A case is the path of a TOML file or a dict, not {type(case).__name__}.")
-    return with_wells(with_keys(read_toml(Path(case), "case file"), changes), Path(case).parent)
+    return with_files(with_keys(read_toml(Path(case), "case file"), changes), Path(case).parent)
 
 
 def run(case: Source, changes: Mapping[str, Any] | None = None, *, solver: Any = None, tee: bool = False) -> Result:

@@ -7,22 +7,13 @@ from dataclasses import dataclass
 
 from fumarole.errors import InputError
 from fumarole.flowsheets.api import Case, in_force
+from fumarole.flowsheets.case import kinds
 from fumarole.flowsheets.case.dotted import dotted, improvements
-from fumarole.flowsheets.case.fields import shown
-from fumarole.flowsheets.case.spec import STUDY_TABLES
+from fumarole.flowsheets.case.fields import use_of
+from fumarole.flowsheets.case.spec import KEYED_TABLES, STUDY_TABLES
+from fumarole.io.quoting import shown
 from fumarole.result import Result
 from fumarole.studies.cases import check_unedited, record_of_edits
-
-# Keys that decide what other keys mean, each with the tables that change along with it
-_LAYOUTS = {
-    "resource.kind": ("resource",),
-    "plant.kind": ("plant", "cooling"),
-    "plant.model": ("plant", "cooling"),
-    "plant.cycle": ("plant",),
-    "plant.stages": ("plant",),
-    "cooling.kind": ("cooling",),
-    "costing.method": ("costing", "finance"),
-}
 
 
 @dataclass(frozen=True)
@@ -96,7 +87,7 @@ def between(baseline: Case, improved: Case) -> list[Change]:
     )
     keys = [key for key in old | new if old.get(key) != new.get(key)]
     found = []
-    for layout, tables in _LAYOUTS.items():
+    for layout, tables in _layouts().items():
         before, after = _stated(baseline, layout), _stated(improved, layout)
         if before != after and (along := [key for key in keys if key.split(".")[0] in tables]):
             found.append(Change(layout, shown_value(before), shown_value(after), {key: new.get(key) for key in along}))
@@ -108,6 +99,15 @@ def between(baseline: Case, improved: Case) -> list[Change]:
         if key not in goal and (before := _stated(baseline, key)) != (after := _stated(improved, key)):
             found.append(Change(key, shown_value(before), shown_value(after), {key: new.get(key)}))
     return found
+
+
+def _layouts() -> dict[str, tuple[str, ...]]:
+    """The keys that decide what other keys mean, each with the tables that change along with it. Widest first."""
+    fields = (
+        (f"{name}.{key}", info) for name, table in kinds.every_table() for key, info in table.model_fields.items()
+    )
+    found = {key: tables for key, info in fields if (tables := use_of(info).governs)}
+    return dict(sorted(found.items(), key=lambda item: (KEYED_TABLES.index(item[1][0]), -len(item[1]))))
 
 
 def _change(key: str, old: object, new: object) -> Change:

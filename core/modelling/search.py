@@ -55,9 +55,10 @@ class Bounds:
         return self.held is not None and self.is_open
 
     def state(self, given: Range | None, within: Span = UNBOUNDED) -> None:
-        """Replace the author's bounds. ``within`` is the most that any range may cover. They hold once written."""
+        """Replace the author's bounds. ``within`` is the most that any range may cover."""
         self._given, self._within, self._scripted = given, within, {}
-        self._set(self.possible)
+        low, high = overlap(self.possible, UNBOUNDED if given is None else _span((given.min, given.max)))
+        self._set((low, high) if low <= high else self.possible)
 
     @contextmanager
     def replaced(self, given: Range | None) -> Iterator[None]:

@@ -1,22 +1,27 @@
-"""The models of one plant, which are kept from solve to solve while only numbers change."""
+"""The alternatives that one case has, each a model of its own: its working fluids, and a simpler plant."""
 
 import warnings
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fumarole.errors import FumaroleError, InputError, NoFlowError, SolveError
-from fumarole.flowsheets.case.flash_alone import does_better, flash_alone
+from fumarole.errors import FumaroleError, InputError, ModelRebuiltWarning, NoFlowError, SolveError
+from fumarole.flowsheets.case import read
 from fumarole.flowsheets.case.spec import Spec
 from fumarole.imports import importing_models
+from fumarole.quantities import ECONOMIC
 from fumarole.result import Candidate, Result
 
 if TYPE_CHECKING:
     from fumarole.flowsheets.case.problem import DesignProblem
 
 
+_BETTER = 1e-3  # the share by which a simpler plant must win
+
+
 class Designer:
-    """It has one model for each working fluid."""
+    """Solves a case's alternatives. It keeps their models from solve to solve while only numbers change."""
 
     def __init__(self) -> None:
         self._problems: dict[str | None, DesignProblem] = {}
@@ -34,15 +39,15 @@ class Designer:
     def solve(self, spec: Spec, **options: Any) -> Result:
         result = self._with_best_fluid(spec, **options)
         with suppress(FumaroleError):  # the simpler plant may have no design
-            if (simpler := flash_alone(spec)) and not self.additions():
+            if (simpler := _simpler(spec)) and not self.additions():
                 self._simpler = self._simpler or Designer()
                 alone = self._simpler.problem(simpler).optimize(solver=options["solver"], cold=options["cold"])
-                result.warnings[:0] = does_better(spec, result, alone)
+                result.warnings[:0] = _outdone(spec, result, alone)
         return result
 
     def _with_best_fluid(self, spec: Spec, **options: Any) -> Result:
         fluids = _fluids(spec)
-        if not isinstance(getattr(spec.plant, "working_fluid", None), list):
+        if not isinstance(spec.plant.working_fluids, list):
             return self._problem(spec, fluids[0]).solve(**options)
         results, failures = {}, {}
         for fluid in fluids:
@@ -75,6 +80,7 @@ class Designer:
                 if added := old.additions():
                     warnings.warn(
                         f"The case has a new model, without what was added to the old: {', '.join(added)}",
+                        ModelRebuiltWarning,
                         stacklevel=4,
                     )
         if fluid not in self._problems:
@@ -83,9 +89,23 @@ class Designer:
         return self._problems[fluid]
 
 
+def _simpler(spec: Spec) -> Spec | None:
+    """The case with less equipment, if its kind of plant has one that may improve its objective."""
+    if spec.objective[1] not in ECONOMIC or spec.points or spec.role or spec.sizes:
+        return None
+    return None if (tables := spec.plant.simpler_case(spec)) is None else read.read(spec.write() | tables, Path())
+
+
+def _outdone(spec: Spec, result: Result, simpler: Result) -> list[str]:
+    """A warning, if the simpler plant does better."""
+    sense, key = spec.objective
+    loss = result[key] - simpler[key] if sense == "minimize" else simpler[key] - result[key]
+    return [spec.plant.outdone(simpler, key)] if loss > _BETTER * abs(result[key]) else []
+
+
 def _fluids(spec: Spec) -> list[str | None]:
-    given = getattr(spec.plant, "working_fluid", None)
-    names = list(dict.fromkeys(given)) if isinstance(given, list) else [given]
+    given = spec.plant.working_fluids
+    names = list(dict.fromkeys(given)) if isinstance(given, list) else [] if given is None else [given]
     if given is not None:
         with importing_models():
             from fumarole.properties.substance import substance
@@ -95,4 +115,4 @@ def _fluids(spec: Spec) -> list[str | None]:
                 substance(name)
         except FumaroleError as error:
             raise InputError(f"plant.working_fluid: {error}") from None
-    return names
+    return [*names] or [None]

@@ -1,78 +1,42 @@
-"""The blocks through which a case takes part in a solve, beside its units."""
+"""The block through which a case takes part in a solve, beside its sections."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
+from pyomo.core.base.var import VarData
 
-from fumarole.modelling.hooks import SolveHooks
-from fumarole.quantities import POWER, PRESSURE, TEMPERATURE
-from fumarole.solver import Checks, Guesses, variable
+from fumarole.modelling.hooks import Goal, SolveHooks
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.search import bounds_of
+from fumarole.modelling.variables import variable
+from fumarole.quantities import POWER
 
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
 
 
-class Advice(SolveHooks, ScalarBlock):
-    """What a plant knows that its units do not: ``start(guesses, t, *units)`` or ``verify(checks, t, *units)``."""
-
-    def __init__(self, start: Callable[..., None] | None, verify: Callable[..., None] | None, *units: Any) -> None:
-        super().__init__(concrete=True)
-        self._start, self._verify, self._units = start, verify, units
-
-    def concerns(self, *units: Any) -> None:
-        """Name the units later, for advice that must come before them."""
-        self._units = units
-
-    def start(self, guesses: Guesses) -> None:
-        for t in self.parent_block().time if self._start else []:
-            with guesses.as_far_as_known(t):
-                self._start(guesses, t, *self._units)  # type: ignore[misc]
-
-    def verify(self, checks: Checks) -> None:
-        for t in self.parent_block().time if self._verify else []:
-            self._verify(checks, t, *self._units)  # type: ignore[misc]
-
-
-def reinjection_temperature(flowsheet: Any) -> Any:
-    loop = flowsheet.component("loop")
-    return loop.injection_temperature if flowsheet.component("injection") is None else flowsheet.injection.temperature
-
-
-def temperature_needed(guesses: Guesses, t: float, flowsheet: Any) -> float:
-    """How hot the geofluid should start, for a network's supply or a cycle's least turbine inlet."""
-    headroom = {"offtake": 3.0}
-    if flowsheet.component("separator_1") is None:
-        headroom["heater"] = 8.0 if flowsheet.component("recuperator") is None else 25.0
-    units = [(unit, kelvin) for name, kelvin in headroom.items() if (unit := flowsheet.component(name)) is not None]
-    return max((guesses.bounds(unit.cold_outlet_temperature[t])[0] + kelvin for unit, kelvin in units), default=0.0)
-
-
 class CaseBlock(SolveHooks, ScalarBlock):
-    """Speaks for the case inside the model: it starts the inputs that were freed, and names the design."""
+    """Gives initial values to the inputs that the case frees, and names the design and the points by the case."""
+
+    starts_first = True
 
     def __init__(self) -> None:
         super().__init__(concrete=True)
-        self.design: dict[str, Any] = {}
-        self.freed: list[tuple[Any, float | None]] = []  # each with its default
+        self.design: dict[str, pyo.Var] = {}
+        self.freed: list[tuple[VarData, float | None]] = []  # inputs that are no part of a usual design, with defaults
         self.point_names: list[str] = []
         self.has_ages = False
 
-    def add_production(self, produced: Any) -> None:
-        time = self.parent_block().time
-        self.temperature, self.pressure = variable(TEMPERATURE, time), variable(PRESSURE, time)
-        self.produced_at = pyo.Constraint(time, rule=lambda _, t: self.temperature[t] == produced[t].temperature)
-        self.produced_under = pyo.Constraint(time, rule=lambda _, t: self.pressure[t] == produced[t].pressure)
-
-    def add_size(self, power: Any) -> Any:
+    def add_size(self, power: pyo.Var) -> pyo.Var:
         """A variable of the case's own for a total, so that limits on that total keep their own bounds."""
-        self.size = variable(POWER, time := self.parent_block().time)
+        self.size = variable(POWER, time := self.parent_block().time, doc="The power that the plant is sized for")
         self.sized = pyo.Constraint(time, rule=lambda _, t: self.size[t] == power[t])
         return self.size
 
-    def summary(self) -> dict[str, Any]:
-        return {"production_temperature": self.temperature, "production_pressure": self.pressure}
+    def prepare(self, goal: Goal) -> None:
+        for var in [*(var for var, _ in self.freed), *(self.component("size") or {}).values()]:
+            bounds_of(var).write()
 
     def start(self, guesses: Guesses) -> None:
         for var, default in self.freed:

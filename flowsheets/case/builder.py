@@ -1,100 +1,103 @@
-"""The flowsheet under construction, as the modules that wire it see it."""
+"""The model of a case while its kinds build it, and the ties from the case's keys to its sections."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Generic, TypeVar
 
 import pyomo.environ as pyo
 from idaes.core import FlowsheetBlock
 
-from fumarole.flowsheets.case.bindings import Binding, Search
-from fumarole.flowsheets.case.blocks import Advice, CaseBlock
-from fumarole.flowsheets.case.spec import Spec
-from fumarole.properties import Fluid, Geofluid, MoistAir
-from fumarole.solver import connect
-from fumarole.units import Pump, follow_load
+from fumarole.flowsheets.case.bindings import Binding, Keyed
+from fumarole.flowsheets.case.blocks import CaseBlock
+from fumarole.flowsheets.cooling.base import Cooling
+from fumarole.flowsheets.fluids import air_of, water_of
+from fumarole.flowsheets.inputs import Input
+from fumarole.flowsheets.section import Section, sections_of
+from fumarole.modelling.search import search_within
+
+S = TypeVar("S", bound=Keyed)
+V = TypeVar("V")
+_FALLBACKS = ("plant", "rock")  # the tables that hold the inputs of a section that its own table lacks
 
 
-class Builder:
-    """Holds the model, and collects the bindings and the checks of inputs as units are added."""
+class Builder(Generic[S]):
+    """Holds the flowsheet ``fs`` and the case ``spec``.
 
-    def __init__(self, spec: Spec) -> None:
-        self.spec = spec
+    Each input of each section takes the key of its name: in the table of the kind that made the section, or else in
+    ``[plant]`` or ``[rock]``. A new value of such a key needs no new model, and one of any other key does.
+    """
+
+    def __init__(self, spec: S, points: int, working_fluid: str | None) -> None:
+        self.spec, self.working_fluid = spec, working_fluid
         self.model = pyo.ConcreteModel(name="fumarole")
-        self.fs = self.model.fs = FlowsheetBlock(dynamic=False, time_set=list(range(len(spec.points) or 1)))
-        if spec.sizes is not None or spec.has_part_load:
-            follow_load(self.fs, frozen=spec.sizes is not None)
+        self.fs = self.model.fs = FlowsheetBlock(dynamic=False, time_set=list(range(points)))
         self.bindings: dict[str, Binding] = {}
-        self.checks: list[Callable[[Spec], object]] = []  # each raises an error for inputs that cannot work
-        self.updates: list[Callable[[Spec], object]] = []  # each gives the model numbers that no binding does
-        self.shaping: set[str] = set()  # keys whose presence adds a unit or an equation
-        self.layouts: list[Callable[[Spec], object]] = []  # what else the equations depend on
-        self.add("case", CaseBlock())
-        self.water = self.add("water", Fluid(substance="Water"))
-        self.geofluid = self.add("geofluid", Geofluid(solutes=spec.solutes)) if spec.solutes else self.water
-        self.steam = (
-            self.add("steam", Geofluid(solutes=["gas_fraction"])) if "gas_fraction" in spec.solutes else self.water
-        )
-        self.air = self.add("air", MoistAir())
-        self.bind("site.air_temperature", self.air.temperature)
-        self.bind("site.relative_humidity", self.air.relative_humidity)
-        self.bind("site.pressure", self.air.pressure)
-
-    def add(self, name: str, block: Any, fed_by: Any = None) -> Any:
-        """Add a block, and join a port to its ``inlet``. Blocks start in the order in which they are added."""
-        self.fs.add_component(name, block)
-        if fed_by is not None:
-            connect(fed_by, block.inlet)
-        return block
+        self.shaping: set[str] = set()  # bound keys whose presence adds a unit or an equation
+        self.layouts: dict[str, Callable[[S], object]] = {}  # what else the equations depend on, by the key to blame
+        self.updates: dict[str, Callable[[S], object]] = {}  # each gives the model a key that has no variable
+        self._keys: list[tuple[Section, str, str]] = []
+        self.fs.case = CaseBlock()
+        water_of(self.fs)
+        air = air_of(self.fs)
+        self.bind("site.air_temperature", air.temperature)
+        self.bind("site.relative_humidity", air.relative_humidity)
+        self.bind("site.pressure", air.pressure)
 
     def given(self, key: str) -> bool:
         """Whether the case has a key. The model is built anew if that changes."""
         self.shaping.add(key)
         return self.spec.values.get(key) not in (None, {})
 
-    def add_pump(self, name: str, fed_by: Any, **options: Any) -> Any:
-        pump = self.add(name, Pump(property_package=package_of(fed_by), **options), fed_by)
-        self.bind("plant.pump_efficiency", pump.isentropic_efficiency)
-        self.bind("plant.motor_efficiency", pump.motor_efficiency)
-        return pump
+    def optional(self, key: str, value: V) -> V:
+        """A key's value, for an argument that adds equipment unless it is None."""
+        self.given(key)
+        return value
 
-    def advise(
-        self, *units: Any, start: Callable[..., None] | None = None, verify: Callable[..., None] | None = None
-    ) -> Advice:
-        count = sum(isinstance(block, Advice) for block in self.fs.component_objects(pyo.Block, descend_into=False))
-        return self.add(f"advice_{count + 1}", Advice(start, verify, *units))
+    def rename(self, section: Section, name: str, key: str) -> None:
+        """Give a section's input another key than that of its name."""
+        self._keys.append((section, name, key))
 
-    def bind(
-        self,
-        key: str,
-        var: Any,
-        place: tuple[int, int] | str | None = None,
-        search: Search | None = None,
-        design: bool = False,
-    ) -> None:
-        """Give a variable a key's value. ``place`` is a name in its table, or an index and its list's length."""
-        entry, entries = (place, 1) if isinstance(place, str) else place or (None, 1)
-        self._register(Binding(key, [], entry, entries, search, design), var)
+    def bind(self, key: str, var: pyo.Var, entry: str | None = None, design: bool = False) -> None:
+        """Give a key's value, or that of one entry of its table, to a variable that is no section's input."""
+        search_within(var, None)
+        self._register(Binding(key, entry, in_design=design), var)
 
-    def limit(self, key: str, var: Any, most: float) -> None:
-        var.setub(most + 1e-6)  # a dry exhaust has a wetness just above zero
-        var.display_name, var.is_design = key, True
+    @contextmanager
+    def table(self, name: str) -> Iterator[None]:
+        """The sections that are added in the body take their inputs from a table."""
+        known = len(sections_of(self.fs))
+        yield
+        for section in sections_of(self.fs)[known:]:
+            section.qualifier = "cooling." if isinstance(section, Cooling) else f"{name}."
 
-    def bind_table(self, key: str, var: Any, names: Sequence[str]) -> None:
-        for name in names:
-            self._register(Binding(key, [], name), var[name])
+    def bind_sections(self) -> None:
+        """Once all are built. Where several sections take a key that may be a list, each has its place in it."""
+        sections = sections_of(self.fs)
+        found = [(key, each) for s in sections for each in s.inputs.values() if (key := self._key_of(s, each))]
+        listed = Counter(key for key, each in found if each.entry is None and self._is_list(key))
+        taken = Counter[str]()
+        for key, each in found:
+            entry, entries = (taken[key], listed[key]) if listed[key] > 1 else (each.entry, each.entries)
+            taken[key] += 1
+            for var in each.variables:
+                self._register(Binding(key, entry, entries, each.is_design), var)
+        for section in sections:
+            for name, capped in section.capped.items():
+                for var in capped:
+                    var.display_name = section.key(name)
 
-    def _register(self, binding: Binding, var: Any) -> None:
+    def _is_list(self, key: str) -> bool:
+        return (quantity := self.spec.quantity(key)) is not None and quantity.several
+
+    def _key_of(self, section: Section, each: Input) -> str | None:
+        renamed = [key for owner, name, key in self._keys if owner is section and name == each.name]
+        keys = [*renamed, section.key(each.name), *(f"{table}.{each.name}" for table in _FALLBACKS)]
+        return next((key for key in keys if key in self.spec.values and self.spec.quantity(key)), None)
+
+    def _register(self, binding: Binding, var: pyo.Var) -> None:
         binding = self.bindings.setdefault(binding.name, binding)
-        binding.variables = [*binding.variables, var]
+        binding.variables.append(var)
         if var.parent_component() is var:
             var.display_name = binding.name
             var.is_design = var.is_design or binding.in_design
-
-
-def package_of(port: Any) -> Any:
-    return next(iter(port.flow_mass.values())).parent_block().params
-
-
-def place(index: int, count: int) -> tuple[int, int] | None:
-    """The place in a list, for a key that is a list only when the plant has several of its kind."""
-    return (index, count) if count > 1 else None

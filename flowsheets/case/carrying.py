@@ -109,7 +109,7 @@ class CarryingToBuilt(Carrying):
 
     def _set(self, change: Change, stated: Spec, problem: DesignProblem, copier: "_Copier") -> None:
         before, after, key = change.before, change.after, change.place[0].partition("[")[0] if change.place else ""
-        if self._is_size(change.var) or is_sizing(key) or (_is_cost(change.var) and before.fixed is None):
+        if self._is_size(change.var) or is_sizing(key, stated) or (_is_cost(change.var) and before.fixed is None):
             return
         if before.fixed is None or is_adjusted(key, stated):  # a setting: only its bounds hold
             after = after._replace(fixed=before.fixed)

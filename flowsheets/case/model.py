@@ -1,25 +1,18 @@
 """The model that a case builds, which is kept while only the case's numbers change."""
 
-from dataclasses import replace
-from typing import Any
-
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from fumarole.defaults import SOLUTES
 from fumarole.errors import FumaroleError, InputError, suggestion
-from fumarole.flowsheets.case import build as plant
-from fumarole.flowsheets.case.economics import by_year
-from fumarole.flowsheets.case.fields import FieldCost, shown
+from fumarole.flowsheets.case.build import build, by_year
+from fumarole.flowsheets.case.fields import FieldCost
 from fumarole.flowsheets.case.spec import Spec
-from fumarole.flowsheets.resources.source import starting_flow
-from fumarole.flowsheets.resources.well_table import well_names
+from fumarole.io.quoting import shown
 from fumarole.modelling.hooks import weights
 from fumarole.quantities import Range
 from fumarole.solver.session import Session
 
-_NOT_IN_THE_MODEL = {"plant.working_fluid", "plant.switch_temperature", "costing.currency", "costing.exchange_rate"}
 _NEEDS = {
     **dict.fromkeys(
         ("npv", "irr", "payback"), "Give finance.electricity_price (for a heat plant, finance.heat_price)."
@@ -36,7 +29,7 @@ class CaseModel:
     def __init__(self, spec: Spec, working_fluid: str | None) -> None:
         self.spec, self.working_fluid = spec, working_fluid
         with PauseGC():
-            self._builder = plant.build(spec, working_fluid)
+            self._builder = build(spec, working_fluid)
             session = Session.of(self._builder.model)
             session.add_output(spec.returns)
             if spec.returns:
@@ -44,37 +37,31 @@ class CaseModel:
             self.summary = session.summary()
         self.product, self.cost_key = ("net_power", "lcoe") if "net_power" in self.summary else ("heat", "lcoh")
         self.model, self.bindings = self._builder.model, self._builder.bindings
-        self._bound_keys = {binding.key for binding in self.bindings.values()} | _NOT_IN_THE_MODEL
+        self._numbers = {binding.key for binding in self.bindings.values()} | self._builder.updates.keys()
+        self._numbers |= {key for key in spec.values if not spec.use(key).in_model}
+        self._layout_kinds, self._years = list(map(type, spec.tables.values())), by_year(spec)
         self._shape = self._shape_of(spec)
         self._own = self._constraints()
 
-    def _shape_of(self, spec: Spec) -> Any:
-        """All of a case that cannot change without a new model."""
+    def _shape_of(self, spec: Spec) -> list[dict[str, object]]:
+        """For each operating point, all of a case that cannot change without a new model."""
+        return [self._shape_at(point) for point in spec.points or [spec]]
 
-        def shape(key: str, value: Any) -> Any:
-            if key == "resource.wells":  # their curves are numbers, and a wellhead unit's model serves any one well
-                return spec.plant.placement == "wellhead" or well_names(value)
-            if key.removeprefix("resource.") in SOLUTES:
-                return value if isinstance(value, str) else value if value is None else value > 0
-            if key not in self._bound_keys:
-                return value
+    def _shape_at(self, point: Spec) -> dict[str, object]:
+        builder, shape = self._builder, dict[str, object](optimize=point.returns)
+        for key, value in point.values.items():
             if isinstance(value, FieldCost):
-                return [value.per_flow]
-            return key in self._builder.shaping and (sorted(value) if isinstance(value, dict) else value is None)
-
-        return [
-            {
-                "resource": point.resource.is_dry,
-                "plant": point.plant_kind,
-                "finance": [of(point) for of in self._builder.layouts],
-                "optimize": point.returns,
-            }
-            | {**{key: shape(key, value) for key, value in point.values.items()}}
-            for point in spec.points or [spec]
-        ]
+                shape[key] = value.per_flow
+            elif key not in self._numbers:
+                shape[key] = value
+            elif key in builder.shaping:
+                shape[key] = sorted(value) if isinstance(value, dict) else value is None
+        if self._layout_kinds == list(map(type, point.tables.values())):
+            shape |= {name: (shape.get(name), of(point)) for name, of in builder.layouts.items()}
+        return shape
 
     def fits(self, spec: Spec) -> bool:
-        return self._shape_of(spec) == self._shape and by_year(spec) == self.model.fs.year_shares
+        return self._shape_of(spec) == self._shape and by_year(spec) == self._years
 
     def _constraints(self) -> set[str]:
         blocks = [
@@ -92,19 +79,13 @@ class CaseModel:
     def apply(self, spec: Spec) -> None:
         """Put a case's numbers into the model."""
         self.spec, specs, case = spec, spec.points or [spec], self.model.fs.case
-        for update in self._builder.updates:
+        for update in self._builder.updates.values():
             update(spec)
-        common = self._shape_of(replace(spec, points=[]))[0] if spec.points else {}
+        common = self._shape_at(spec) if spec.points else {}
         for point, shape in zip(specs, self._shape, strict=True):
-            if point.values.get("resource.wells") != spec.values.get("resource.wells"):
-                raise InputError(f'Point "{point.name}" changes resource.wells, which are the same at every point.')
-            if differing := [key for key, value in common.items() if shape.get(key) != value]:
+            differing = [key for key in self._builder.updates if point.values.get(key) != spec.values.get(key)]
+            if differing := differing or [key for key, value in common.items() if shape.get(key) != value]:
                 raise InputError(f'Point "{point.name}" changes {differing[0]}, which is the same at every point.')
-            try:
-                for check in self._builder.checks:
-                    check(point)
-            except FumaroleError as error:
-                raise self._at_point(error, point) from None
         case.design.clear()
         case.has_ages = spec.ages
         case.freed[:], case.point_names[:] = [], [point.name for point in spec.points]
@@ -113,9 +94,8 @@ class CaseModel:
             binding.apply(specs)
             if binding.in_design or self._is_freed(name):
                 case.design[name] = binding.variables[0]
-            if (self._is_freed(name) and not binding.in_design) or (name == "resource.flow" and spec.rock is None):
-                default = starting_flow(spec) if name == "resource.flow" else spec.default(binding.key)
-                case.freed.extend((each, default) for var in binding.variables for each in var.values())
+            if self._is_freed(name) and not binding.in_design:
+                case.freed.extend((var, spec.default(binding.key)) for var in binding.each)
         shares = (
             [point.weight for point in spec.points] if (years := by_year(spec)) is None else np.mean(years, 0).tolist()
         )

@@ -9,19 +9,12 @@ from fumarole.errors import InputError, suggestion
 from fumarole.flowsheets.case import read as reading
 from fumarole.flowsheets.case.dotted import with_keys
 from fumarole.flowsheets.case.fields import highest, lowest
-from fumarole.flowsheets.case.spec import SIZING, Spec
+from fumarole.flowsheets.case.kinds.given_flow import Steam
+from fumarole.flowsheets.case.spec import Spec
 from fumarole.flowsheets.plans.plan import Plan
 from fumarole.quantities import ECONOMIC, PRESSURE, PRESSURE_DIFFERENCE, Range
 from fumarole.result import Result
 
-_SIZING = (*SIZING, "plant.hot_end_approach", "plant.heater_area")
-# What an operator adjusts, within any bounds that the case gives
-_ADJUSTED = (
-    *("plant.separator_pressure", "plant.topping_pressure", "plant.wellhead_pressure", "plant.gas_pressure"),
-    *("plant.evaporation_pressure", "plant.evaporation_temperature", "plant.turbine_inlet_temperature"),
-)
-_DECLINES = ("resource.flow_decline", "resource.temperature_decline")
-_SINKS = ("plant.exhaust_pressure", "plant.condensing_temperature")
 _NEARLY_OPEN = 1e-5  # the share of the pressure that an open valve may still take
 
 
@@ -41,22 +34,24 @@ def check_condition(key: str, spec: Spec) -> None:
     if table != "limits" and ".".join([table, *names[:1]]) not in spec.values:
         raise InputError(f"'{key}' is not a key of this case. {suggestion(key, spec.values)}".strip())
     name = ".".join([table, *names[:1]])
-    if name in _SIZING or (table != "limits" and spec.quantity(name) is None):
+    if table != "limits" and (is_sizing(name, spec) or spec.quantity(name) is None):
         raise InputError(f"{key} belongs to the design, so it cannot change once the plant is built.")
 
 
-def is_sizing(key: str) -> bool:
+def is_sizing(key: str, spec: Spec) -> bool:
     """Whether a key chooses a size, and so follows from it in a built plant."""
-    return key in _SIZING
+    return key in spec.values and spec.use(key).role == "size"
 
 
 def is_adjusted(key: str, spec: Spec) -> bool:
     """Whether an operator chooses a key's value."""
-    return key in _ADJUSTED or (key in _SINKS and spec.cooling.kind != "ideal")
+    if key not in spec.values or (use := spec.use(key)).role != "setting":
+        return False
+    return not (use.is_sink and spec.cooling is not None and spec.cooling.is_free)
 
 
 def stated_declines(spec: Spec) -> list[str]:
-    return [key for key in _DECLINES if spec.values.get(key) is not None]
+    return spec.declines
 
 
 def output_as_built(design: Result, spec: Spec, product: str) -> float:
@@ -77,12 +72,17 @@ class BuiltPlant:
         self.output = output_as_built(design, spec, self.product)
         changes: dict[str, Any] = {"optimize.maximize": self.product, "plant.part_load": True}
         for key, value in spec.values.items():
-            if key in _SIZING:
+            if is_sizing(key, spec):
                 changes[key] = {} if key == "plant.recuperator_approach" and value is not None else None
             elif is_adjusted(key, spec):
                 is_bounded = all(isinstance(each, Range) for each in (value if isinstance(value, tuple) else [value]))
                 changes |= {} if is_bounded else {key: None}
-            elif isinstance(value, Range) and key in design.design and key not in (*_SINKS, "plant.superheat"):
+            elif (
+                isinstance(value, Range)
+                and key in design.design
+                and not spec.use(key).is_sink
+                and key != "plant.superheat"
+            ):
                 changes[key] = f"{design.design[key].value!r} {design.design[key].unit}".strip()
         if isinstance(spec.values.get("plant.superheat"), float):
             changes["plant.superheat"] = {"min": design.inputs["plant"]["superheat"]}
@@ -112,15 +112,13 @@ def _valves(spec: Spec) -> dict[str, Any]:
     if (stated := spec.values.get("plant.separator_pressure")) is None:
         return {}
     first = stated[0] if isinstance(stated, tuple) else stated
-    if spec.resource.kind == "steamfield" and highest(first) and isinstance(drop := spec.resource.pressure_drop, float):
+    if highest(first) and isinstance(drop := spec.values.get("resource.pressure_drop"), float):
         # The separator cannot rise to hold the wells back, so their own valves do.
         return {"resource.pressure_drop": {"min": PRESSURE_DIFFERENCE.write(drop)}}
-    if spec.resource.kind == "steam" and isinstance(first, Range):
+    if isinstance(spec.resource, Steam) and isinstance(first, Range):  # noqa: SIM102
         # Throttling dry steam ahead of the separator is the same as at the turbine, so that is left to the turbine.
-        from fumarole.flowsheets.resources.source import resource_state
-
-        if (state := resource_state(spec)) is not None:
-            least = (1 - _NEARLY_OPEN) * min(state.pressure, first.max or state.pressure)
+        if isinstance(pressure := spec.resource.pressure, float):
+            least = (1 - _NEARLY_OPEN) * min(pressure, first.max or pressure)
             bounds = {"min": max(least, first.min or 0.0), "max": first.max}
             return {"plant.separator_pressure[0]": {side: PRESSURE.write(at) for side, at in bounds.items() if at}}
     return {}
@@ -128,8 +126,8 @@ def _valves(spec: Spec) -> dict[str, Any]:
 
 def _separators(spec: Spec, design: Result) -> dict[str, Any]:
     """One that was designed to stay above the atmosphere does so."""
-    stated, air = spec.plant.separator_pressure, lowest(spec.site.pressure) or 0.0
-    count, ranges = spec.plant.stages, []
+    stated, air = spec.values["plant.separator_pressure"], lowest(spec.site.pressure) or 0.0
+    count, ranges = int(str(spec.values["plant.stages"])), []
     for k, value in enumerate(stated if isinstance(stated, tuple) else [stated] * count):
         bounds = value if isinstance(value, Range) else Range()
         designed = design.design.get(f"plant.separator_pressure[{k}]")

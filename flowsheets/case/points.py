@@ -6,13 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fumarole import defaults
 from fumarole.errors import InputError, suggestion
-from fumarole.flowsheets.case import schema
 from fumarole.flowsheets.case.dotted import dotted, with_key
-from fumarole.flowsheets.case.fields import Fixed, shown
-from fumarole.flowsheets.case.spec import SIZING, Spec
+from fumarole.flowsheets.case.fields import Fixed
+from fumarole.flowsheets.case.spec import KEYED_TABLES, Spec
 from fumarole.flowsheets.case.tables import read_tables
+from fumarole.io.quoting import shown
 from fumarole.quantities import FREE, NUMBER, Range, Span
 
 MOST_POINTS = 200
@@ -40,16 +39,17 @@ def read_points(
             for key, value in dotted(changes).items():
                 if "." not in key:
                     raise InputError(f"Write the key '{key}' with its table, as in site.air_temperature.")
-                if key.split(".")[0] not in (allowed := ["name", "weight", "year", *schema.TABLES]):
+                if key.split(".")[0] not in (allowed := ["name", "weight", "year", *KEYED_TABLES]):
                     raise InputError(f"A point cannot set {key}. {suggestion(key.split('.')[0], allowed)}")
                 merged = with_key(merged, key, value)
-            points.append(Spec(read_tables(merged, folder)[0], limits, objective, name, weight, year=year))
+            own = read_tables(merged, folder)
+            points.append(replace(own, limits=limits, objective=objective, name=name, weight=weight, year=year))
         except InputError as error:
             raise InputError(f"Point {shown(name)}: {error}") from None
     return points
 
 
-def _number(key: str, given: Any, within: Span) -> float:
+def _number(key: str, given: object, within: Span) -> float:
     if given is None:
         raise InputError(f"It has no {key}, as other points have.")
     try:
@@ -61,32 +61,24 @@ def _number(key: str, given: Any, within: Span) -> float:
 def check_years(spec: Spec) -> None:
     if (last := max(point.year or 0 for point in spec.points)) > math.ceil(spec.finance.lifetime):
         raise InputError(f"A point has year = {last:g}, past finance.lifetime. Count the years of operation from 1.")
-    for key in ("resource.flow_decline", "resource.temperature_decline"):
-        if spec.values.get(key) is not None:
-            raise InputError(f"The points' years describe the decline, so {key} would count it twice. Leave it out.")
+    if keys := spec.declines:
+        raise InputError(f"The points' years describe the decline, so {keys[0]} would count it twice. Leave it out.")
 
 
 def with_ages(spec: Spec) -> Spec:
-    """A closed loop, or a depleting reservoir of no stated age, is followed through its life at several points.
+    """A resource that cools may be followed through its life at several points.
 
     Keys that size shared equipment then describe the first year, and are free afterwards.
     """
-    resource, names = spec.resource, ["first year", "half cooled", "last year"]
-    if resource.kind == "closed_loop":
-        names = [f"age {age:.3g}" for age in defaults.loop_ages(spec.finance.lifetime)]
-    elif resource.kind != "reservoir" or not resource.depleting or resource.age is not None:
+    if not (names := spec.resource.ages(spec.finance.lifetime)):
         return spec
     if spec.points:
-        advice = "give resource.age, or set resource.depleting = false" if len(names) == 3 else "use no closed loop"
+        advice = (
+            "give resource.age, or set resource.depleting = false" if "resource.age" in spec.values else "use another"
+        )
         raise InputError(f"This resource's operating points are its ages. With [[points]], {advice}.")
-    later = dict(spec.tables)
-    is_rigid = spec.plant.kind == "heat" and not spec.is_fitted and not getattr(resource, "history", None)
-    for key in (*SIZING, *["resource.injection_temperature"] * is_rigid):  # an exchanger alone has nothing to adjust
-        table, name = key.split(".")
-        is_fitted = table == "cooling" and spec.cooling is not None and spec.cooling.kind.startswith("fitted")
-        if spec.values.get(key) is not None and not is_fitted and not isinstance(spec.values[key], Range):
-            later[table] = later[table].model_copy(update={name: FREE})
-    tables = dict.fromkeys(names, later) | {names[0]: spec.tables}
-    return replace(
-        spec, ages=True, points=[replace(spec, tables=each, name=name, ages=True) for name, each in tables.items()]
-    )
+    sizing = [key for key in spec.values if (use := spec.use(key)).role == "size" and not use.holds_at_every_age]
+    stated = [key for key in (*sizing, *spec.plant.freed_with_age(spec)) if spec.values.get(key) is not None]
+    later = spec.with_values({key: FREE for key in stated if not isinstance(spec.values[key], Range)})
+    points = [replace(later if k else spec, name=name, ages=True) for k, name in enumerate(names)]
+    return replace(spec, ages=True, points=points)

@@ -8,19 +8,18 @@ from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
 
 from fumarole.errors import FumaroleError, ImpossibleError
-from fumarole.flowsheets.case.messages import case_notes, case_warnings, converted
+from fumarole.flowsheets.case.currency import converted
+from fumarole.flowsheets.case.messages import case_notes, case_warnings
 from fumarole.flowsheets.case.model import CaseModel
-from fumarole.flowsheets.case.sensitivities import through_bounds
 from fumarole.flowsheets.case.spec import Spec
 from fumarole.flowsheets.case.unused import Unused
 from fumarole.modelling.hooks import Goal
+from fumarole.modelling.search import bounds_of
 from fumarole.modelling.structure import Structure
 from fumarole.quantities import Range
 from fumarole.result import Result
 from fumarole.solver.problem import Problem
 from fumarole.solver.results.sensitivity import Quantities
-
-_DECLINES = ("resource.flow_decline", "resource.temperature_decline")
 
 
 class DesignProblem(CaseModel, Problem):
@@ -42,20 +41,17 @@ class DesignProblem(CaseModel, Problem):
             raise self._located(error) from None
 
     def solve(self, *, solver: object = None, cold: bool = False, tee: bool = False) -> Result:
-        if (start := self.model.fs.component("cycle_start")) is not None:
-            start.trust(1.0 if self.spec.objective[1].endswith("power") else 10.0)
         try:
             result = self.solve_prepared(solver=solver, cold=cold, tee=tee)
         except ImpossibleError as error:
             raise self._located(error) from None
-        spec, unused = self.spec, self._unused.of(self.spec, result)
-        result = through_bounds(self, self.bindings, spec, result)
+        spec, unused, costing = self.spec, self._unused.of(self.spec, result), self.model.fs.costing
         return replace(
             result,
             unused=list(unused),
             inputs=spec.write(),
-            warnings=[*case_warnings(spec, self.bindings, result), *unused.values(), *result.warnings],
-            notes=[*result.notes, *case_notes(spec, self.bindings)],
+            warnings=[*case_warnings(spec, self.bindings, result, costing), *unused.values(), *result.warnings],
+            notes=[*result.notes, *case_notes(spec, any(bounds_of(var).is_held for var in costing.held_variables()))],
             converted=converted(spec, result),
         )
 
@@ -70,7 +66,7 @@ class DesignProblem(CaseModel, Problem):
     def quantities(self) -> Quantities:
         named = {name: binding.each for name, binding in self.bindings.items()}
         costing = self.model.fs.costing
-        has_years = self.spec.points or costing.has_cash_flow or any(map(self.spec.values.get, _DECLINES))
+        has_years = self.spec.points or costing.has_cash_flow or any(map(self.spec.values.get, self.spec.declines))
         if has_years and costing.lifetime.fixed:  # where the years differ, the objective is not smooth in their number
             named.pop("finance.lifetime", None)
         return named

@@ -1,24 +1,27 @@
 """Check a whole case, without building anything."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from fumarole.errors import InputError, suggestion
 from fumarole.flowsheets.case.dotted import improvements
-from fumarole.flowsheets.case.fields import Quantity, highest, lowest, shown
+from fumarole.flowsheets.case.fields import Quantity, highest, lowest
+from fumarole.flowsheets.case.kinds import homes
 from fumarole.flowsheets.case.points import check_years, read_points, with_ages
-from fumarole.flowsheets.case.spec import FORMAT, PLAN_TABLES, TABLES, Spec
-from fumarole.flowsheets.case.tables import homes, read_tables
+from fumarole.flowsheets.case.spec import FORMAT, PLAN_TABLES, TABLES, PlantKind, Spec
+from fumarole.flowsheets.case.tables import read_tables
+from fumarole.io.quoting import shown
 from fumarole.quantities import SUMMARY, Range
 
 
 def read(case: Mapping[str, Any], folder: Path) -> Spec:
     check_tables(case)
-    tables, ignored = read_tables(case, folder)
+    spec = read_tables(case, folder)
     limits = {key: _limit(key, given) for key, given in case.get("limits", {}).items()}
-    objective = _objective(case.get("optimize", {}), tables["plant"])
-    spec = Spec(tables, limits, objective, points=read_points(case, folder, limits, objective), ignored=ignored)
+    objective = _objective(case.get("optimize", {}), spec.plant)
+    spec = replace(spec, limits=limits, objective=objective, points=read_points(case, folder, limits, objective))
     spec = with_ages(spec)
     if spec.points and spec.points[0].year is not None:
         check_years(spec)
@@ -44,24 +47,26 @@ def check_tables(case: Mapping[str, Any]) -> None:
 
 
 def _asks_for_heat(spec: Spec) -> bool:
-    is_stated = lowest(spec.heat.duty) or highest(spec.heat.pinch) or lowest(spec.limits.get("heat"))
+    is_stated = (
+        lowest(spec.values["heat.duty"]) or highest(spec.values["heat.pinch"]) or lowest(spec.limits.get("heat"))
+    )
     return bool(is_stated or spec.objective[1] == "heat" or (spec.objective[1] == "npv" and spec.finance.heat_price))
 
 
-def _limit(key: str, given: Any) -> Range:
+def _limit(key: str, given: object) -> Range:
     if key not in SUMMARY:
         raise InputError(f"Unknown key limits.{key}. {suggestion(str(key), SUMMARY)}")
     try:
         if not isinstance(given, Mapping):
             raise InputError("a limit is { min = ... }, { max = ... } or both")
-        return Quantity(SUMMARY[key]).read(given)
+        return cast(Range, Quantity(SUMMARY[key]).read(given))
     except InputError as error:
         raise InputError(f"limits.{key} = {shown(given)}: {error}.") from None
 
 
-def _objective(given: Mapping[str, Any], plant: Any) -> tuple[str, str]:
+def _objective(given: Mapping[str, object], plant: PlantKind) -> tuple[str, str]:
     if not given:
-        return "minimize", "lcoh" if plant.kind == "heat" else "lcoe"
+        return "minimize", "lcoe" if plant.makes_power else "lcoh"
     (sense, key), *rest = given.items()
     for name in given:
         if name not in ("minimize", "maximize"):

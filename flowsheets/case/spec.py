@@ -1,31 +1,332 @@
-"""A case that has been checked."""
+"""A case that has been checked, and the bases of the kinds that its tables can be.
+
+A kind is one class: its fields are its keys, its class variables say what it sells and what it can be combined with,
+and ``build`` makes its sections. Only that method may import Pyomo, so that mistakes in a case are answered at once.
+"""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar, Self
+
+from pydantic import model_validator
 
 from fumarole import defaults
-from fumarole.flowsheets.case import schema
-from fumarole.flowsheets.case.fields import CaseTable, Quantity, quantity_of
-from fumarole.flowsheets.case.pricing import held
+from fumarole import quantities as q
+from fumarole.errors import InputError
+from fumarole.flowsheets.case.fields import (
+    ByName,
+    CaseTable,
+    Cost,
+    FieldCost,
+    Fixed,
+    Quantity,
+    Usage,
+    Use,
+    Value,
+    key,
+    option,
+    quantity_of,
+    use_of,
+)
+from fumarole.flowsheets.case.schema.finance import DOLLARS, Finance
+from fumarole.flowsheets.case.schema.heat import Offtake
+from fumarole.flowsheets.case.schema.site import Rock, Site
 from fumarole.quantities import SUMMARY, Range
+from fumarole.result import Result
+
+if TYPE_CHECKING:
+    from pyomo.network import Port
+
+    from fumarole.flowsheets.case.builder import Builder
+    from fumarole.flowsheets.cooling.base import Cooling
+    from fumarole.flowsheets.resources.base import Resource
 
 FORMAT = 1
+FLOWSHEET = "flowsheet"  # the model of a plant that is built unit by unit
 
+KEYED_TABLES = ["resource", "plant", "cooling", "rock", "site", "heat", "costing", "finance"]
 STUDY_TABLES = ["sweep", "trade_off", "uncertainty", "screen"]  # read only by their own commands
-TABLES = [*schema.TABLES, "limits", "optimize", "improved", *STUDY_TABLES]
+TABLES = [*KEYED_TABLES, "limits", "optimize", "improved", *STUDY_TABLES]
 PLAN_TABLES = ["schedule", "plants", "options"]
-# The keys that choose a size. In another year, or in a plant that is built, they follow from that size.
-SIZING = (
-    *("plant.pinch", "plant.recuperator_approach", "plant.working_fluid_flow", "plant.net_power", "plant.capacity"),
-    *("heat.pinch", "cooling.approach", "cooling.range", "cooling.pinch", "cooling.water_to_air"),
-)
+
+Stated = Mapping[str, Mapping[str, object]]  # a case as it was written, by table
+Entries = dict[str, object]  # one table of that
+
+
+class KindTable(CaseTable):
+    """A table that a word chooses. ``names`` are the words that choose this one."""
+
+    names: ClassVar[tuple[str, ...]]
+
+    def check(self, spec: "Spec") -> None:
+        """Raise an error if it cannot be combined with the rest of the case."""
+
+    def warnings(self, spec: "Spec", result: Result) -> list[str]:
+        return []
+
+    def notes(self, spec: "Spec") -> list[str]:
+        return []
+
+
+class ResourceKind(KindTable):
+    """A kind of ``[resource]``."""
+
+    rock_table: ClassVar[type[Rock] | None] = None  # with its defaults, if the rock is modelled
+    site_table: ClassVar[type[Site]] = Site
+
+    kind: str = option(..., "Kind of resource", governs=("resource",))
+    cost: FieldCost | None = key(
+        q.MONEY,
+        None,
+        'Cost of the whole field, as "25e6 USD" or "140e3 USD/(kg/s)". Estimated if absent',
+        DOLLARS,
+        Cost,
+    )
+
+    @classmethod
+    def with_files(cls, given: Entries, folder: Path) -> Entries:
+        """The table as written, with the contents of any file that it names in place of the path."""
+        return given
+
+    @classmethod
+    def completed(cls, given: Entries, case: Stated, plant: "type[PlantKind]", model: str) -> Entries:
+        """The table as written, with the defaults that depend on other tables, and its flows by mass."""
+        return given
+
+    def check_stated(self, case: Stated) -> None:
+        """Raise an error if a default that :meth:`completed` gave does not suit it."""
+
+    @property
+    def geofluid(self) -> str:
+        return "water"
+
+    @property
+    def is_liquid(self) -> bool:
+        """Whether it is a given flow of liquid, as plants that are a curve need."""
+        return False
+
+    @property
+    def is_dry(self) -> bool:
+        """Whether it leaves no brine in a separator at any usual pressure."""
+        return False
+
+    @property
+    def is_unpumped(self) -> bool:
+        """Whether it could have production pumps, and has none."""
+        return False
+
+    def ages(self, lifetime: float) -> list[str]:
+        """The names of the operating points through which its life is followed, if it is."""
+        return []
+
+    def costing_keys(self) -> list[str]:
+        """Those that a cost method may read."""
+        return []
+
+    def build(self, b: "Builder[Spec]") -> "Resource":
+        """Add its section."""
+        raise NotImplementedError
+
+    def reinject(self, b: "Builder[Spec]", section: "Resource", spent: "Port") -> None:
+        section.reinject(spent)
+
+
+class PlantKind(KindTable):
+    """A kind of ``[plant]``."""
+
+    sells_power: ClassVar[bool] = True  # or else heat
+    usual_cooling: ClassVar[str | None] = None  # the kind of [cooling] by default, if it takes that table
+    usual_costing: ClassVar[str | None] = None  # the cost method by default, if that is not the first
+    geofluid: ClassVar[str] = "water"
+    flashes: ClassVar[bool] = False  # whether it lets the geofluid boil
+    is_single_cycle: ClassVar[bool] = False  # whether it is a plain binary or flash plant, as published prices need
+    layouts: ClassVar[dict[str, Entries]] = {}  # that a screen may try, each with its keys
+    usual_layouts: ClassVar[tuple[str, ...]] = ()  # that it tries unasked
+
+    kind: str = option(..., "Kind of plant", governs=("plant", "cooling"))
+    placement: defaults.Placement = option("central", "wellhead gives each well of a steamfield its own unit")
+    model: str = option(FLOWSHEET, "Built unit by unit, or taken from a source's curve", governs=("plant", "cooling"))
+
+    @property
+    def is_fitted(self) -> bool:
+        return self.model != FLOWSHEET
+
+    @property
+    def makes_power(self) -> bool:
+        return self.sells_power
+
+    @property
+    def topped_wells(self) -> list[str]:
+        """Those of a steamfield that it takes apart from the others."""
+        return []
+
+    @property
+    def follows_load(self) -> bool | None:
+        """Whether its equipment has part-load laws, if it says."""
+        return False
+
+    @property
+    def working_fluids(self) -> str | list[str] | None:
+        """A list is tried fluid by fluid, each in a model of its own."""
+        return None
+
+    @property
+    def sizes(self) -> dict[str, Value]:
+        """The totals that size the plant, by key."""
+        return {}
+
+    def expects_pumped_wells(self, spec: "Spec") -> bool:
+        return False
+
+    def freed_with_age(self, spec: "Spec") -> list[str]:
+        """Keys other than its sizes that can hold only at the resource's first age."""
+        return []
+
+    def simpler_case(self, spec: "Spec") -> dict[str, Entries] | None:
+        """A case with less equipment that may do better, though no descent leads to it."""
+        return None
+
+    def outdone(self, simpler: Result, key: str) -> str:
+        """The warning, if that case does do better."""
+        raise NotImplementedError
+
+    def build(self, b: "Builder[Spec]", feed: "Port") -> "Port | None":
+        """Add its sections. Returns the port of the spent geofluid, or None if there is none to inject."""
+        raise NotImplementedError
+
+
+class CurveKind(PlantKind):
+    """A ``plant.model``: a source's curve in place of a flowsheet. Its ``kind`` lists the plants that it has."""
+
+    @classmethod
+    def is_usual_for(cls, case: Stated, plant: type[PlantKind]) -> bool:
+        """Whether a case that names no model means this one."""
+        return False
+
+    @classmethod
+    def check_stated(cls, case: Stated, resource: ResourceKind) -> None:
+        """Raise an error if it cannot serve a case, before its own keys are read."""
+
+
+class CoolingKind(KindTable):
+    """A kind of ``[cooling]``."""
+
+    is_free: ClassVar[bool] = False  # whether nothing holds the condensing temperature up
+
+    kind: str = option(..., "Kind of cooling", governs=("cooling",))
+
+    @property
+    def mixes_with_condensate(self) -> bool:
+        return False
+
+    def is_vented(self, spec: "Spec") -> bool:
+        """Whether a flash plant's steam leaves to the air."""
+        return False
+
+    def build(self, b: "Builder[Spec]") -> "Cooling":
+        raise NotImplementedError
+
+
+def year_of_money(default: int, doc: str = "Year of the dollars in which all money is stated") -> int:
+    return option(default, doc, (1950, 2200))
+
+
+class CostKind(KindTable):
+    """A ``costing.method``. Each key goes to the option or the variable of its name in the method's block."""
+
+    finance_table: ClassVar[type[Finance]] = Finance
+    prices_curves: ClassVar[bool] = False  # whether it has prices for plants that are a curve
+    prices_given_field: ClassVar[bool] = True  # whether it estimates the cost of wells that are not modelled
+    is_indexed: ClassVar[bool] = True  # whether price indices move its prices
+    has_steady_costs: ClassVar[bool] = True  # whether its yearly costs are the same whatever the output
+    serves_plans: ClassVar[bool] = False
+
+    method: str = option(..., "Cost method", governs=("costing", "finance"))
+    year: int = year_of_money(defaults.COST_YEAR)
+    indices: dict[str, float] = key(
+        q.NUMBER,
+        {},
+        "A table of price indices for costing.year; 2002 is 1",
+        (0.01, 1e3),
+        partial(ByName, names=defaults.PRICE_INDICES),
+        "layout",
+    )
+    inflation: float | None = key(q.RATE, None, "Continues the price indices past their last year", (-0.2, 1), Fixed)
+    currency: str | None = option(
+        None, "Three capitals. Results are shown in this currency too", pattern="^[A-Z]{3}$", in_model=False
+    )
+    exchange_rate: float | None = key(
+        q.NUMBER, None, "USD for one unit of costing.currency", (1e-9, 1e6), Fixed, in_model=False
+    )
+    multipliers: dict[str, float] = key(
+        q.NUMBER,
+        {},
+        "A table of factors on the cost items",
+        (0, 1e3),
+        partial(ByName, names=(*defaults.COST_ITEMS, *defaults.YEARLY_ITEMS)),
+        by_entry=True,
+        costing_name="multiplier",
+        hint="this project has no such item",
+    )
+    quotes: dict[str, float] = key(
+        q.MONEY,
+        {},
+        "A table of installed costs, in place of the method's for those items",
+        DOLLARS,
+        partial(ByName, names=defaults.COST_ITEMS),
+        costing_name="quote",
+    )
+    installation_factor: Value | None = key(
+        q.NUMBER, None, "Installed over purchased cost. The method's if absent", (1, 10)
+    )
+    drilling_factor: Value = key(q.NUMBER, 1.0, "Factor on the cost of every well", (0, 100))
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if (self.currency is None) != (self.exchange_rate is None):
+            raise InputError("give currency and exchange_rate together")
+        if "plant" in self.quotes and (parts := [item for item in defaults.PLANT_ITEMS[1:] if item in self.quotes]):
+            raise InputError(f"quotes.plant covers quotes.{parts[0]}, so give only one of them")
+        return self
+
+    @classmethod
+    def usual_finance(cls, plant: type[PlantKind]) -> Entries:
+        """Defaults of ``[finance]`` that depend on the plant, as a case would write them."""
+        return {}
+
+    def check(self, spec: "Spec") -> None:
+        if spec.is_fitted and not self.prices_curves:
+            raise InputError(
+                f'plant.model = "{spec.plant.model}" is a curve, with no equipment for costing.method = '
+                f'"{self.method}" to price. Leave out one of the two.'
+            )
+
+    def uses(self, usage: Usage) -> dict[str, bool]:
+        indices = {f"indices.{name}": name in usage.indices for name in self.indices}
+        return {"inflation": "inflation" in usage.indices, "year": bool(usage.indices) or self.is_indexed, **indices}
+
+    def prices_by_output(self, spec: "Spec") -> bool:
+        """Whether it would price a built plant anew for each output, which is then no cost of that plant."""
+        return False
+
+    def advice_on_holding(self, spec: "Spec") -> list[str]:
+        """Notes for a result in which sizes are held, since it does not price them."""
+        return []
+
+    def block(self) -> type:
+        """The class of its block: a subclass of ``CostMethod``, as ``declare_process_block_class`` makes it."""
+        raise NotImplementedError
+
+    def options(self, b: "Builder[Spec]") -> Entries:
+        """Options of that block that are not simply keys."""
+        return {}
 
 
 @dataclass(frozen=True)
-class Role:
+class PlanRole:
     """A plant's part in a field plan."""
 
     field_wells: int
@@ -36,53 +337,59 @@ class Role:
 class Spec:
     """A checked case. ``points`` holds one for each operating point, if the case names any."""
 
-    tables: dict[str, CaseTable]
-    limits: dict[str, Range]
-    objective: tuple[str, str]  # minimize or maximize, and the summary key
+    resource: ResourceKind
+    plant: PlantKind
+    cooling: CoolingKind | None
+    rock: Rock | None
+    site: Site
+    heat: Offtake | None
+    costing: CostKind
+    finance: Finance
+    limits: dict[str, Range] = field(default_factory=dict)
+    objective: tuple[str, str] = ("minimize", "lcoe")  # the sense, and the summary key
     name: str = "design"
     weight: float = 1.0
     points: list["Spec"] = field(default_factory=list)
     ages: bool = False  # whether the points are stages of the resource's life
     ignored: dict[str, str] = field(default_factory=dict)  # keys of another method or model, each with the reason
-    role: Role | None = None
+    role: PlanRole | None = None
     year: float | None = None  # of a point, in the plant's life
     sizes: Mapping[str, float] | None = None  # of a plant that is built already, by unit and name
 
-    def __getattr__(self, table: str) -> Any:
-        if table not in TABLES:
-            raise AttributeError(table)
-        return self.tables.get(table)
+    @cached_property
+    def tables(self) -> dict[str, CaseTable]:
+        return {name: table for name in KEYED_TABLES if (table := getattr(self, name)) is not None}
 
     @cached_property
-    def values(self) -> dict[str, Any]:
+    def kinds(self) -> list[KindTable]:
+        return [table for table in self.tables.values() if isinstance(table, KindTable)]
+
+    @cached_property
+    def values(self) -> dict[str, object]:
         """Every key's value, by its dotted name."""
         return {f"{name}.{key}": value for name, table in self.tables.items() for key, value in table}
 
-    @cached_property
-    def held(self) -> dict[str, Range]:
-        """The bounds of the keys that were left out and that nothing prices."""
-        return held(self)
+    def with_values(self, values: Mapping[str, object]) -> "Spec":
+        """The same case with some keys changed, which are not checked again."""
+        spec = self
+        for dotted, value in values.items():
+            table, name = dotted.split(".")
+            spec = replace(spec, **{table: spec.tables[table].model_copy(update={name: value})})  # type: ignore[arg-type]
+        return spec
 
     @property
     def is_fitted(self) -> bool:
-        return self.plant.model != "flowsheet"
-
-    @cached_property
-    def solutes(self) -> list[str]:
-        """Those that the flowsheet's geofluid carries."""
-        return [name for name in defaults.SOLUTES if self.values.get(f"resource.{name}") and not self.is_fitted]
+        return self.plant.is_fitted
 
     @property
     def has_part_load(self) -> bool:
-        stated = self.values.get("plant.part_load")
-        return not self.is_fitted and (bool(self.points) and not self.ages if stated is None else stated)
+        stated = self.plant.follows_load
+        return bool(self.points) and not self.ages if stated is None else stated
 
     @property
-    def plant_kind(self) -> str:
-        """With Battye's choice by temperature made."""
-        if self.plant.kind != "by_temperature":
-            return self.plant.kind
-        return "flash" if self.resource.temperature > self.plant.switch_temperature else "binary"
+    def declines(self) -> list[str]:
+        """The keys that it gives for a decline of the resource."""
+        return [key for key, value in self.values.items() if value is not None and self.use(key).is_decline]
 
     @property
     def returns(self) -> list[str]:
@@ -90,41 +397,40 @@ class Spec:
         return [key for key in ("irr", "payback") if key == self.objective[1] or key in self.limits]
 
     def is_default(self, key: str) -> bool:
-        table, name = key.split(".")[:2]
-        default, value = type(self.tables[table]).model_fields[name].default, self.values[key]
-        return (
-            math.isclose(value, default)
-            if isinstance(default, float) and isinstance(value, float)
-            else value == default
-        )
-
-    def quantity(self, key: str) -> Quantity | None:
-        table, name = key.split(".")[:2]
-        return quantity_of(type(self.tables[table]).model_fields[name])
+        default, value = self._declared(key)[0], self.values[key]
+        if isinstance(default, float) and isinstance(value, float):
+            return math.isclose(value, default)
+        return value == default
 
     def default(self, key: str) -> float | None:
-        table, name = key.split(".")[:2]
-        default = type(self.tables[table]).model_fields[name].default
-        return default if isinstance(default, float) else None
+        return default if isinstance(default := self._declared(key)[0], float) else None
 
-    def write(self) -> dict[str, Any]:
+    def quantity(self, key: str) -> Quantity | None:
+        return self._declared(key)[1]
+
+    def use(self, key: str) -> Use:
+        return self._declared(key)[2]
+
+    def _declared(self, key: str) -> tuple[object, Quantity | None, Use]:
+        table, name = key.split(".")[:2]
+        return _declaration(type(self.tables[table]), name)
+
+    def write(self) -> dict[str, object]:
         """The case with its defaults filled in. It reads back as the same case, and needs no other file."""
-        written: dict[str, Any] = {
-            "format": FORMAT,
-            **{name: table.write() for name, table in self.tables.items()},
-        }
-        written["limits"] = {key: Quantity(SUMMARY[key]).write(limit) for key, limit in self.limits.items()}
-        written["optimize"] = dict([self.objective])
+        tables, points = {name: table.write() for name, table in self.tables.items()}, []
         for point in [] if self.ages else self.points:
-            own = point.write()
             changes = {
-                name: {key: value for key, value in own[name].items() if value != written[name].get(key)}
-                for name in point.tables
+                name: {key: value for key, value in table.write().items() if value != tables[name].get(key)}
+                for name, table in point.tables.items()
             }
-            entry = {
-                "name": point.name,
-                "weight": point.weight,
-                **{k: v for k, v in {"year": point.year, **changes}.items() if v},
-            }
-            written.setdefault("points", []).append(entry)
-        return written
+            stated = {name: entry for name, entry in {"year": point.year, **changes}.items() if entry}
+            points.append({"name": point.name, "weight": point.weight, **stated})
+        limits = {key: Quantity(SUMMARY[key]).write(limit) for key, limit in self.limits.items()}
+        written: dict[str, object] = {"format": FORMAT, **tables, "limits": limits, "optimize": dict([self.objective])}
+        return written | {"points": points} if points else written
+
+
+@cache
+def _declaration(table: type[CaseTable], name: str) -> tuple[object, Quantity | None, Use]:
+    info = table.model_fields[name]
+    return info.default, quantity_of(info), use_of(info)

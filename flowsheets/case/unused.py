@@ -1,44 +1,24 @@
 """Find the inputs that a case states and that no result depends on."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import pyomo.environ as pyo
 
-from fumarole.defaults import SOLUTES
-from fumarole.flowsheets.case.bindings import Binding, scalars
+from fumarole.flowsheets.case.bindings import Binding
+from fumarole.flowsheets.case.fields import Usage
 from fumarole.flowsheets.case.spec import Spec
+from fumarole.modelling.search import scalars
 from fumarole.result import Result
 from fumarole.solver.nlp.program import Program
 from fumarole.solver.session import Session
-
-# An option acts through a number, and is unused if that number is.
-_ACTS_THROUGH = {
-    "resource.stimulation": "costing.multipliers.stimulation",
-    "costing.well_curve": "costing.drilling_factor",
-    "costing.development": "costing.drilling_factor",
-    "costing.pump_type": "costing.multipliers.production_pumps",
-    "costing.cost_points": "costing.cost_points_size",
-    "costing.recuperation": "costing.multipliers.air_cooler",
-    "finance.construction_time": "finance.tax_rate",
-}
-_BY_ENTRY = ("costing.multipliers", "costing.shares")
-OF_THE_CASH_FLOW = ("construction_time", "price_escalation", "cost_escalation", "tax_rate", "tax_credit")
-_HINTS = {
-    **{f"finance.{name}": 'it needs a price, or finance.method = "cash_flow"' for name in OF_THE_CASH_FLOW},
-    "finance.fixed_charge_rate": 'it needs finance.method = "fixed_charge_rate"',
-    "finance.discount_rate": "the fixed charge rate stands in its place",
-    **{f"resource.{name}": "this plant's curve takes the geofluid as pure water" for name in SOLUTES},
-    "costing.multipliers": "this project has no such item",
-}
 
 
 class Unused:
     """Nudges each stated input of a solved model. The answer is kept until the model or the inputs' zeros change."""
 
-    def __init__(self, model: Any, bindings: Mapping[str, Binding]) -> None:
+    def __init__(self, model: pyo.Block, bindings: Mapping[str, Binding]) -> None:
         self.model, self.bindings = model, bindings
-        self._known: tuple[Program | None, Any, set[str]] = (None, None, set())
+        self._known: tuple[Program | None, object, set[str]] = (None, None, set())
 
     def of(self, spec: Spec, result: Result) -> dict[str, str]:
         """A warning for each."""
@@ -47,51 +27,27 @@ class Unused:
         entries = [
             name for name, binding in self.bindings.items() if binding.key in stated and _is_stated(binding, spec)
         ]
-        idle = self._idle([*entries, *(_ACTS_THROUGH[key] for key in stated if key in _ACTS_THROUGH)])
-        found = [name for name in entries if name in idle and self.bindings[name].key in _BY_ENTRY]
-        for key in stated:
-            names = [name for name in entries if self.bindings[name].key == key]
-            if (
-                key == "costing.recuperation"
-                and not spec.is_fitted
-                and not spec.values.get("plant.recuperator_approach")
-            ):
-                found.append(key)
-            elif key in _ACTS_THROUGH:
-                found += [key] * (_ACTS_THROUGH[key] in idle)
-            elif names and key not in _BY_ENTRY:
-                found += [key] * (idle.issuperset(names) and not _bounds_the_search(spec, key, result))
-            elif not names:
-                found += self._unbound(spec, key)
-        reasons = {name: _HINTS.get(name, _HINTS.get(name.rpartition(".")[0])) or _why(spec, name) for name in found}
-        return {name: f"{name} is unused: {reason}." for name, reason in (spec.ignored | reasons).items()}
-
-    def _unbound(self, spec: Spec, key: str) -> list[str]:
-        """What is unused of a key that has no variable."""
-        used, finance = self.model.fs.costing.prices.used, spec.finance
-        is_taxed = finance.tax_rate and "finance.tax_rate" not in self._known[2]
-        if key == "costing.indices":
-            return [f"{key}.{name}" for name in spec.costing.indices if name not in used]
-        is_used = {
-            "costing.inflation": "inflation" in used,
-            "costing.cost_points_year": bool(spec.values.get("costing.cost_points"))
-            and not spec.values.get("costing.inflation_factor"),
-            "finance.depreciation": is_taxed,
-            "finance.depreciation_time": is_taxed and finance.depreciation == "straight_line",
-            "plant.switch_temperature": spec.plant.kind == "by_temperature",
-            "plant.stages": spec.plant_kind != "binary",
-            "plant.turbines": spec.values.get("plant.stages") != 1,
-            "plant.max_exhaust_wetness": True,
-            "costing.exchange_rate": True,
-            "resource.history": True,
-            "resource.silica": not spec.is_fitted,
-            **{f"resource.{name}": True for name in SOLUTES if spec.values.get(f"resource.{name}") == 0},
-            **dict.fromkeys(("plant.gas_removal", "plant.gas_stages"), "plant.gas_pressure" in self.bindings),
-            "resource.throttled": True,
-            "costing.year": bool(used) or spec.costing.method not in ("beckers", "sanyal"),
+        acting = {key: through for key in stated if (through := spec.use(key).acts_through)}
+        idle = self._idle([*entries, *acting.values()])
+        bound = {binding.key for binding in self.bindings.values()}
+        usage = Usage(spec.values, bound, idle, self.model.fs.costing.prices.used, spec.is_fitted)
+        verdicts = {
+            f"{name}.{k}": is_so for name, table in spec.tables.items() for k, is_so in table.uses(usage).items()
         }
-        is_number = spec.quantity(key) is not None and key not in _BY_ENTRY
-        return [] if is_used.get(key, not is_number) else [key]
+        found = [name for name in entries if name in idle and spec.use(name.partition("[")[0]).by_entry]
+        for key in stated:
+            names, use = [name for name in entries if self.bindings[name].key == key], spec.use(key)
+            found += [name for name, is_used in verdicts.items() if name.startswith(f"{key}.") and not is_used]
+            if key in acting:
+                is_used = acting[key] not in idle and verdicts.get(key, True)
+            elif names:
+                is_used = use.by_entry or not idle.issuperset(names) or _bounds_the_search(spec, key, result)
+            else:
+                is_used = verdicts.get(key, use.role == "layout" or use.by_entry or not use.in_model)
+            if not is_used:
+                found.append(key)
+        reasons = {name: spec.use(name).hint or _why(spec, name) for name in found}
+        return {name: f"{name} is unused: {reason}." for name, reason in (spec.ignored | reasons).items()}
 
     def _idle(self, names: list[str]) -> set[str]:
         session = Session.of(self.model)

@@ -1,181 +1,115 @@
 """The cold end of a plant: a condenser and whatever carries its heat away."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Self
 
 import pyomo.environ as pyo
+from pyomo.network import Port
 
 from fumarole import defaults
-from fumarole.errors import InputError, SolveError
-from fumarole.flowsheets.case.builder import Builder
-from fumarole.flowsheets.case.spec import Spec
+from fumarole.errors import ImpossibleError, InputError
+from fumarole.flowsheets.inputs import Given
+from fumarole.flowsheets.ranges import SEARCHED_PINCH
+from fumarole.flowsheets.section import Named, Section, named
+from fumarole.modelling.search import lowest
 from fumarole.modelling.structure import label
-from fumarole.quantities import GRAVITY, LENGTH, TEMPERATURE, TEMPERATURE_DIFFERENCE, Range
-from fumarole.solver import Guesses, connect, variable
-from fumarole.units import (
-    AirCooledCondenser,
-    DirectContactCondenser,
-    FittedCondenser,
-    IdealCondenser,
-    Source,
-    Splitter,
-    SurfaceCondenser,
-    WetCoolingTower,
-)
-from fumarole.units.cooling_tower import COLDEST_WATER
+from fumarole.properties.moist_air import MoistAirData
+from fumarole.quantities import Span
 
-Place = tuple[int, int] | None
+if TYPE_CHECKING:
+    from fumarole.solver.results.report import Report
 
-COOLANTS = {
-    "water": "cooling.water_temperature",
-    **dict.fromkeys(("air", "fitted_wet", "fitted_dry"), "site.air_temperature"),
-}
-_WATER_WEIGHT = 1000 * GRAVITY  # Pa per metre of head
-_SHARES = {"approach": 0.3, "range": 0.45, "pinch": 0.25}  # of the gap from wet bulb to condensing, to start
+APPROACHES, _RANGES = (1.0, 200.0), (1.0, 60.0)  # that are searched, in K
 
 
-def add_cooling(
-    b: Builder, exhaust: Any, package: Any, key: str, prefix: str = "", place: Place = None
-) -> tuple[Any, Any]:
-    """Returns the condenser and the port of its condensate. ``key`` is the plant's key for the condensing state."""
-    cooling, name = b.spec.cooling, f"{prefix}condenser"
-    if cooling.kind == "ideal":
-        condenser = b.add(name, IdealCondenser(property_package=package), exhaust)
-        b.bind("cooling.load_fraction", condenser.load_fraction)
-        return condenser, condenser.outlet
-    if cooling.kind.startswith("fitted"):
-        tower = cooling.kind.removeprefix("fitted_")
-        subcooled = b.given("cooling.pressure_margin")
-        if subcooled and package is b.water:
-            raise InputError("cooling.pressure_margin is for CO2 or a working fluid, not for steam. Leave it out.")
-        condenser = b.add(
-            name, FittedCondenser(property_package=package, air=b.air, tower=tower, subcooled=subcooled), exhaust
-        )
-        if subcooled:
-            b.bind("cooling.pressure_margin", condenser.pressure_margin)
-        b.bind("cooling.approach", condenser.approach, place, design=True)
-        b.checks.append(lambda spec: _check_freedom(b, spec, key, place))
-        return condenser, condenser.outlet
-    if cooling.kind == "air":
-        condenser = b.add(name, AirCooledCondenser(property_package=package, air=b.air), exhaust)
-        _bind_fans(b, condenser)
-        coolant, condensate = condenser, condenser.outlet
-    else:
-        coolant, condenser, condensate = _add_water_cooling(b, exhaust, package, prefix, place)
-    b.bind("cooling.approach", coolant.approach, place, design=True)
-    b.bind("cooling.range", condenser.range, place, design=True)
-    b.bind("cooling.pinch", condenser.pinch, place, design=True)
-    if condenser.component("heat_transfer") is not None:
-        b.bind_table("cooling.heat_transfer", condenser.heat_transfer, defaults.ZONES)
-    b.checks.append(lambda spec: _check_freedom(b, spec, key, place))
-    return condenser, condensate
+class Cooling(Section):
+    """A cooling system. Give it to one plant, which adds its units to the flowsheet under the plant's prefix.
+
+    ``air`` is the site's, which is the flowsheet's ``MoistAir`` unless another is given.
+    """
+
+    is_free = False  # whether it has no load and no cost that would hold the condensing temperature up
+    is_vented = False  # whether the exhaust leaves to the air
+    condenser: pyo.Block
+    outlet: Port  # of the condensate
+    condensing: pyo.Var  # the plant's pressure or temperature that sets the condensing state
+
+    def __init__(self, air: pyo.Block | None = None) -> None:
+        if air is not None and not isinstance(air, MoistAirData):
+            raise InputError(f"{type(self).__name__} takes the site's MoistAir, such as fs.air, not {air}.")
+        self._air, self._waiting, self.inputs = air, dict[str, Given](), {}
+        self._plant: Section | None = None
+
+    @property
+    def air(self) -> pyo.Block:
+        return super().air if self._air is None else self._air
+
+    def set(self, **values: Given) -> Self:
+        if self._plant is not None:
+            return super().set(**values)
+        self._waiting |= values
+        return self
+
+    def serve(self, plant: Section, exhaust: Port, prefix: str = "") -> None:
+        """Condense a plant's exhaust. The plant then names its ``condensing`` variable."""
+        check_cooling(self)
+        super().__init__(plant.fs, (plant.prefix + prefix).removesuffix("_"))
+        self._plant = plant
+        self.add_units(exhaust)
+        self.set(**self._waiting)
+
+    def add_units(self, exhaust: Port) -> None:
+        """Add the ``condenser`` and the rest, and name the ``outlet``."""
+        raise NotImplementedError
+
+    def add_coolant_choices(self, approach: pyo.Var, search: Span = APPROACHES) -> None:
+        """The temperature differences between a coolant and the condensing fluid."""
+        self.approach = self.add_choice("approach", approach, search)
+        self.range = self.add_choice("range", self.condenser.range, _RANGES)
+        self.pinch = self.add_choice("pinch", self.condenser.pinch, SEARCHED_PINCH)
+        for zone in defaults.ZONES if self.condenser.component("heat_transfer") is not None else ():
+            self.add_input("heat_transfer", self.condenser.heat_transfer[zone], entry=zone)
+
+    def add_fan_inputs(self, unit: pyo.Block) -> None:
+        for name in ("fan_pressure_rise", "fan_efficiency", "motor_efficiency"):
+            self.add_input(name, unit.component(name))
+
+    @property
+    def coolant_temperature(self) -> pyo.Var | None:
+        """The input from which the ``approach`` is counted, if one is."""
+        return None
+
+    def coldest(self, t: float) -> list[Named]:
+        """The coldest that it can be, if the inputs say."""
+        return [] if (var := self.coolant_temperature) is None else named(var, lowest(var[t]))
+
+    def least_condensing(self, t: float) -> float:
+        """The temperature below which a free condenser is not taken to go."""
+        return 0.0
+
+    def check_condenses(self, t: float, warmest: float, stated: str, advice: str = "Raise it.") -> None:
+        """Raise an error if the coolant is no colder than the warmest at which the plant may condense."""
+        for sink, coolant in self.coldest(t):
+            if warmest <= sink:
+                raise ImpossibleError(f"The coolant is too warm for the condenser, with {coolant}: {stated}. {advice}")
+
+    def refuse_fixed(self, fixed: list[pyo.Var], rule: str) -> InputError:
+        names = ", ".join(map(label, fixed))
+        return InputError(f"{names} cannot all be fixed: the condensing temperature is {rule}. Leave one out.")
+
+    def check_inputs(self, t: float) -> None:
+        fixed = [var for var in (self.condensing, self.approach, self.range, self.pinch) if var[t].fixed]
+        if len(fixed) > 2 or (self.condensing[t].fixed and self.approach[t].fixed):
+            raise self.refuse_fixed(fixed, "the coolant's temperature plus approach, which range and pinch add up to")
+
+    def warnings(self, report: "Report") -> list[str]:
+        if self.goal.key != "gross_power" or report.program.degrees_of_freedom <= 0:
+            return []
+        return ["Gross power takes no account of fans and pumps, so the cooling system is not a real design."]
 
 
-def _add_water_cooling(b: Builder, exhaust: Any, package: Any, prefix: str, place: Place) -> tuple[Any, Any, Any]:
-    """Returns the unit that has the case's approach, the condenser, and the port of its condensate."""
-    cooling, tower = b.spec.cooling, None
-    is_direct = cooling.condenser == "direct_contact" and package is b.water
-    if cooling.condenser == "direct_contact" and b.spec.plant.kind in ("binary", "co2_turbine"):
-        raise InputError('cooling.condenser = "direct_contact" would mix water into the working fluid. Use "surface".')
-    advice = b.advise(start=_start_tower) if cooling.kind == "wet_tower" else None
-    if cooling.kind == "wet_tower":
-        supply = tower = b.add(f"{prefix}cooling_tower", WetCoolingTower(property_package=b.water, air=b.air))
-        b.bind("cooling.water_to_air", tower.water_to_air, place, design=True)
-        b.bind("cooling.cycles_of_concentration", tower.cycles_of_concentration)
-        _bind_fans(b, tower)
-    else:
-        supply = b.add(f"{prefix}cooling_water", Source(property_package=b.water))
-        supply.equate("open_intake", lambda t: supply.pressure[t] == b.air.pressure[t])
-        b.bind("cooling.water_temperature", supply.temperature)
-
-    if is_direct:
-        condenser = b.add(f"{prefix}condenser", DirectContactCondenser(property_package=package), exhaust)
-        connect(supply.outlet, condenser.water_in)
-        warm = condensate = _add_hotwell_pump(b, condenser.outlet, prefix).outlet
-        if tower is not None:
-            overflow = b.add(f"{prefix}overflow", Splitter(property_package=b.water), warm)
-            warm, condensate = overflow.outlet, overflow.branch
-    else:
-        pump = b.add_pump(f"{prefix}cooling_pump", supply.outlet)
-        b.bind("cooling.pump_head", pump.head)
-        condenser = b.add(
-            f"{prefix}condenser", SurfaceCondenser(property_package=package, water_package=b.water), exhaust
-        )
-        connect(pump.outlet, condenser.water_in)
-        warm, condensate = condenser.water_out, condenser.outlet
-    if tower is None or advice is None:
-        return condenser, condenser, condensate
-    connect(warm, tower.inlet, closes_loop=not is_direct)
-    advice.concerns(tower, condenser)
-    return tower, condenser, condensate
-
-
-def _add_hotwell_pump(b: Builder, hotwell: Any, prefix: str) -> Any:
-    """It lifts the water out of the vacuum, and then by the case's head."""
-    pump = b.add_pump(f"{prefix}cooling_pump", hotwell)
-    pump.lift = variable(LENGTH, b.fs.time, doc="Head above the atmosphere")
-    b.bind("cooling.pump_head", pump.lift)
-    weight = _WATER_WEIGHT * pyo.units.Pa / pyo.units.m
-    pump.equate("delivery", lambda t: pump.outlet.pressure[t] == b.air.pressure[t] + weight * pump.lift[t])
-    b.advise(pump, b.air, start=_start_hotwell_pump)
-    return pump
-
-
-def _start_hotwell_pump(guesses: Guesses, t: float, pump: Any, air: Any) -> None:
-    guesses.lock(pump.outlet.pressure[t], guesses[air.pressure[t]] + _WATER_WEIGHT * guesses[pump.lift[t]])
-
-
-def _bind_fans(b: Builder, unit: Any) -> None:
-    b.bind("cooling.fan_pressure_rise", unit.fan_pressure_rise)
-    b.bind("cooling.fan_efficiency", unit.fan_efficiency)
-    b.bind("plant.motor_efficiency", unit.motor_efficiency)
-
-
-def _start_tower(guesses: Guesses, t: float, tower: Any, condenser: Any) -> None:
-    """Where the condensing state is fixed, share the gap down to the wet bulb among what is free."""
-    wet_bulb = guesses[tower.config.air.wet_bulb[t]]
-    if guesses.fixed(tower.approach[t]) and wet_bulb + guesses[tower.approach[t]] < COLDEST_WATER:
-        raise SolveError(
-            f"cooling.approach = {TEMPERATURE_DIFFERENCE.show(guesses[tower.approach[t]])} would let the tower freeze "
-            f"at a wet bulb of {TEMPERATURE.show(wet_bulb)}. It must be at least "
-            f"{TEMPERATURE_DIFFERENCE.show(COLDEST_WATER - wet_bulb + 0.01)}."
-        )
-    fluid = condenser.config.property_package.substance
-    highest = min(guesses.bounds(condenser.condensing_temperature[t])[1], 0.99 * fluid.critical_temperature)
-    if fluid.has_dome(pressure := guesses.bounds(condenser.pressure[t])[1]):
-        highest = min(highest, fluid.saturated(pressure).temperature)
-    parts = {"approach": tower.approach[t], "range": condenser.range[t], "pinch": condenser.pinch[t]}
-    least = {name: guesses.bounds(var)[0] for name, var in parts.items()}
-    least["approach"] = max(least["approach"], COLDEST_WATER - wet_bulb)
-    if (spare := highest - wet_bulb - sum(least.values())) < 0:
-        needs = ", ".join(f"{label(parts[name])} {TEMPERATURE_DIFFERENCE.show(least[name])}" for name in parts)
-        guesses.hint(
-            f"{label(condenser)} cannot condense at {TEMPERATURE.show(highest)}: the wet bulb is "
-            f"{TEMPERATURE.show(wet_bulb)}, and above it come at least {needs}. Let it condense warmer."
-        )
-    free = sum(share for name, share in _SHARES.items() if not guesses.fixed(parts[name]))
-    is_set = guesses.fixed(condenser.pressure[t]) or guesses.fixed(condenser.condensing_temperature[t])
-    if free and (is_set or spare < 15):
-        guesses.set(tower.approach[t], least["approach"] + max(spare, 0.0) * _SHARES["approach"] / free)
-
-
-def _check_freedom(b: Builder, spec: Spec, key: str, place: Place) -> None:
-    suffix = f"[{place[0]}]" if place else ""
-    names = [key, *(f"cooling.{name}{suffix}" for name in ("approach", "range", "pinch"))]
-    fixed = [name for name in names if name in b.bindings and not isinstance(b.bindings[name].value(spec), Range)]
-    if spec.cooling.kind == "wet_tower":
-        rule, is_too_much = "the wet bulb plus approach, range and pinch", len(fixed) == 4
-    elif spec.cooling.kind.startswith("fitted"):
-        rule, is_too_much = "the air's plus approach", len(fixed) == 2
-    else:
-        rule = "the coolant's temperature plus approach, which range and pinch add up to"
-        is_too_much = len(fixed) > 2 or fixed == names[:2]
-    if is_too_much:
-        raise InputError(
-            f"{', '.join(fixed)} cannot all be fixed: the condensing temperature is {rule}. Leave one out."
-        )
-
-
-def coldest_sink(spec: Spec) -> float:
-    """The temperature below which ideal cooling is not taken to go unless the case says so."""
-    air = spec.site.air_temperature
-    return (air.min or defaults.AIR_TEMPERATURE) if isinstance(air, Range) else air
+def check_cooling(cooling: object) -> None:
+    """Raise an error unless a plant's argument is None or a cooling system that is not in use."""
+    if cooling is not None and not isinstance(cooling, Cooling):
+        raise InputError(f"cooling = {cooling!r}: expected a cooling system, such as AirCooling().")
+    if isinstance(cooling, Cooling) and cooling._plant is not None:
+        raise InputError(f"This {type(cooling).__name__} cools another plant already. Give each plant its own.")

@@ -9,6 +9,7 @@ from fumarole import quantities as q
 from fumarole.costing import cash_flow
 from fumarole.costing.ledger import Asset, Tenure
 from fumarole.defaults import PLANT_ITEMS, SHARED_ITEMS
+from fumarole.flowsheets.case.fields import fixed
 from fumarole.flowsheets.plans.field import Field
 from fumarole.flowsheets.plans.plan import Member
 from fumarole.result import Result
@@ -18,7 +19,7 @@ class Accounts:
     def __init__(self, field: Field, solved: list[tuple[Member, Result]]) -> None:
         self.field, self.finance = field, field.spec.finance
         self._levelising = field.ledger.levelising(self.finance.method == "cash_flow")
-        self._hours = self.finance.capacity_factor * q.HOURS_PER_YEAR
+        self._hours = fixed(self.finance.capacity_factor) * q.HOURS_PER_YEAR
         self.plants = {member.name: (asset_of(field, result), Tenure(*member.dates)) for member, result in solved}
         self.parts: list[tuple[str, Asset, Tenure]] = []  # by cost item
         member, result = solved[0]
@@ -30,7 +31,7 @@ class Accounts:
             ]
         if other := self.finance.other_costs:
             factor = field.spec.costing.multipliers.get("other_costs", 1.0)
-            self.parts.append(("other_costs", Asset(costs=factor * other), Tenure()))
+            self.parts.append(("other_costs", Asset(costs=factor * fixed(other)), Tenure()))
         for member, result in solved:
             asset, tenure = self.plants[member.name]
             for item, cost in own_costs(result).items():
@@ -94,7 +95,7 @@ class Accounts:
         periods, energy = ledger.table([(asset, tenure) for _, asset, tenure in self.parts])
         flows, funding = [period.net for period in periods], ledger.funding
         returns = {"npv": funding.life.present_value(flows), **funding.returns(flows)} if has_price else {}
-        return cash_flow.rows(periods, energy, self.finance.discount_rate, funding.per_year), returns
+        return cash_flow.rows(periods, energy, fixed(self.finance.discount_rate), funding.per_year), returns
 
 
 def own_costs(result: Result) -> dict[str, float]:
@@ -103,14 +104,14 @@ def own_costs(result: Result) -> dict[str, float]:
 
 def upkeep(field: Field) -> float:
     """The yearly cost of each dollar of the field."""
-    return field.spec.finance.om_fraction * field.spec.costing.multipliers.get("operation", 1.0)
+    return fixed(field.spec.finance.om_fraction) * field.spec.costing.multipliers.get("operation", 1.0)
 
 
 def asset_of(field: Field, result: Result) -> Asset:
     """Without the share of the field that its model carries."""
     costs = own_costs(result)
     plant = sum(cost for item, cost in costs.items() if item in PLANT_ITEMS)
-    energy = result["net_power"] / 1e3 * field.spec.finance.capacity_factor * q.HOURS_PER_YEAR
+    energy = result["net_power"] / 1e3 * fixed(field.spec.finance.capacity_factor) * q.HOURS_PER_YEAR
     shared = result["capital_cost"] - sum(costs.values())
     return Asset(
         plant, sum(costs.values()) - plant, energy, result.yearly_costs["operation"].value - upkeep(field) * shared

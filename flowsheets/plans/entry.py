@@ -8,10 +8,11 @@ from typing import Any
 
 from fumarole import defaults
 from fumarole.errors import FumaroleError, InputError, suggestion
-from fumarole.flowsheets.case import schema
+from fumarole.flowsheets.case import kinds
 from fumarole.flowsheets.case.dotted import dotted
-from fumarole.flowsheets.case.fields import shown
 from fumarole.flowsheets.case.schema.plan import Placing
+from fumarole.flowsheets.case.spec import KEYED_TABLES
+from fumarole.io.quoting import shown
 
 _TABLES = ("plant", "cooling", "resource", "costing", "limits", "optimize")
 _OWN_RESOURCE = ("pressure_drop", "throttled", "injection_pressure")
@@ -69,7 +70,7 @@ def read_entry(name: str, label: str, given: Mapping[str, Any], shared: Mapping[
     bare = {key: value for key, value in given.items() if key not in (*Placing.model_fields, *_TABLES)}
     known = [*Placing.model_fields, *_TABLES, *_keys_of("plant")]
     for key in (key for key in bare if key not in known):
-        hint = "It is the same for every plant." if key in schema.TABLES else suggestion(str(key), known)
+        hint = "It is the same for every plant." if key in KEYED_TABLES else suggestion(str(key), known)
         raise InputError(f"Unknown key {label}.{key}. {hint}")
     own = {table: dict(keys) for table, keys in own.items()} | {"plant": {**own["plant"], **bare}}
     fixed = [f"resource.{key}" for key in own["resource"] if key not in _OWN_RESOURCE]
@@ -81,8 +82,9 @@ def read_entry(name: str, label: str, given: Mapping[str, Any], shared: Mapping[
         case[table] = keys if table == "optimize" and keys else _overlaid(shared.get(table, {}), keys)
     passed_over = [key for key in dotted(own) if key in dotted({table: shared.get(table, {}) for table in _TABLES})]
     for table in ("plant", "cooling"):
-        usual = schema.USUAL_COOLING.get(str(case["plant"].get("kind")))
-        kind = schema.KINDS[table].get(str(case[table].get("kind", usual)))
+        plant = kinds.plants().get(str(case["plant"].get("kind")))
+        usual = None if plant is None else plant.usual_cooling
+        kind = kinds.by_table()[table].get(str(case[table].get("kind", usual)))
         foreign = _keys_of(table) - set(kind.model_fields) - set(own[table]) if kind and label else set()
         passed_over += [f"{table}.{key}" for key in case[table] if key in foreign]
         case[table] = {key: value for key, value in case[table].items() if key not in foreign}
@@ -90,7 +92,7 @@ def read_entry(name: str, label: str, given: Mapping[str, Any], shared: Mapping[
 
 
 def _keys_of(table: str) -> set[str]:
-    return {key for kind in schema.KINDS[table].values() for key in kind.model_fields}
+    return {key for kind in kinds.by_table()[table].values() for key in kind.model_fields}
 
 
 def _overlaid(shared: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:

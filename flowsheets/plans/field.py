@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from fumarole import defaults
 from fumarole.errors import InputError
+from fumarole.flowsheets.case import kinds
 from fumarole.flowsheets.case import read as reading
 from fumarole.flowsheets.case.dotted import with_keys
+from fumarole.flowsheets.case.fields import fixed
+from fumarole.flowsheets.case.kinds.steamfield import Steamfield, wells_of
 from fumarole.flowsheets.case.schema.plan import Schedule
-from fumarole.flowsheets.case.spec import PLAN_TABLES, Role, Spec
+from fumarole.flowsheets.case.spec import PLAN_TABLES, PlanRole, Spec
 from fumarole.flowsheets.plans.entry import Entry, blamed, read_entries, read_entry
 from fumarole.flowsheets.resources.well_table import CheckedWells, check_known, well_names
 from fumarole.quantities import Range
@@ -34,7 +37,7 @@ class Field:
 
     @cached_property
     def wells(self) -> list[str]:
-        return well_names(self.spec.resource.wells)
+        return well_names(wells_of(self.spec))
 
     @cached_property
     def places(self) -> dict[str, int]:
@@ -74,7 +77,7 @@ class Field:
         case, chosen = dict(entry.case), set(wells)
         throttled = case["resource"].get("throttled", {})
         case["resource"] = case["resource"] | {
-            "wells": CheckedWells(row for row in self.spec.resource.wells if row["well"] in chosen),
+            "wells": CheckedWells(row for row in wells_of(self.spec) if row["well"] in chosen),
             "throttled": {name: value for name, value in throttled.items() if str(name) in chosen},
         }
         case["finance"] = {key: value for key, value in case.get("finance", {}).items() if key in _PLANTS_FINANCE}
@@ -84,8 +87,8 @@ class Field:
         case = with_keys(case, changes)
 
         def in_role(spec: Spec) -> Spec:
-            tables = spec.tables | {"finance": spec.finance.model_copy(update={"electricity_price": None})}
-            return replace(spec, tables=tables, role=Role(len(self.wells)), points=list(map(in_role, spec.points)))
+            unpriced = spec.with_values({"finance.electricity_price": None})
+            return replace(unpriced, role=PlanRole(len(self.wells)), points=list(map(in_role, spec.points)))
 
         with blamed(entry.label):
             return in_role(reading.read(case, Path()))
@@ -96,11 +99,16 @@ class Field:
         from fumarole.costing.ledger import Ledger
 
         finance, count = self.spec.finance, 12 // self.months
-        life = Life(finance.discount_rate / count, self.horizon, whole_years(self.horizon))
-        years = finance.depreciation_time and int(finance.depreciation_time)
-        taxes = finance.depreciation, years, finance.tax_rate, finance.tax_credit
+        life = Life(fixed(finance.discount_rate) / count, self.horizon, whole_years(self.horizon))
+        years = None if finance.depreciation_time is None else int(finance.depreciation_time)
+        taxes = finance.depreciation, years, fixed(finance.tax_rate), fixed(finance.tax_credit)
         funding = Funding(life, count, int(finance.construction_time), *taxes, is_early=finance.payments == "start")
-        return Ledger(funding, finance.electricity_price or 0.0, finance.price_escalation, finance.cost_escalation)
+        return Ledger(
+            funding,
+            fixed(finance.electricity_price or 0.0),
+            fixed(finance.price_escalation),
+            fixed(finance.cost_escalation),
+        )
 
 
 def is_plan(case: Mapping[str, Any]) -> bool:
@@ -113,7 +121,7 @@ def read_field(case: Mapping[str, Any], table: str) -> Field:
     """``table`` is ``plants`` or ``options``. The case's wells must have been read."""
     shared = {name: keys for name, keys in case.items() if name not in PLAN_TABLES}
     reading.check_tables(shared)
-    if shared.get("resource", {}).get("kind") != "steamfield":
+    if shared.get("resource", {}).get("kind") not in Steamfield.names:
         stated = next((f"[{name}]" for name in PLAN_TABLES if name in case), 'plant.placement = "wellhead"')
         raise InputError(f'{stated} needs the wells of resource.kind = "steamfield".')
     schedule = None
@@ -147,26 +155,26 @@ def _check(field: Field) -> None:
         check_known(f"{entry.label}.wells", entry.placing.wells or [], field.wells)
         if entry.placing.start == "in_order" and not entry.is_wellhead:
             raise InputError(f'{entry.label}.start = "in_order" is for wellhead units. Give a time, or "delay".')
-        if entry.case["plant"].get("kind") == "heat" or spec.heat is not None:
+        plant = kinds.plants().get(str(entry.case["plant"].get("kind")))
+        if (plant is not None and not plant.sells_power) or spec.heat is not None:
             raise InputError("Wellhead units and the plants of a plan sell power alone, and no heat.")
         with blamed(entry.label):
             throttled = entry.own["resource"].get("throttled", {})
             if not isinstance(throttled, Mapping):
                 raise InputError('resource.throttled: expected a table by well, such as { 3 = "25 bar" }.')
             check_known("resource.throttled", map(str, throttled), entry.placing.wells or field.wells, "its wells")
+    methods = [f'"{name}"' for name, method in kinds.methods().items() if method.serves_plans]
     refused = {
-        f'costing.method = "{spec.costing.method}". Use "equipment" or "sanyal"': (
-            spec.costing.method not in ("equipment", "sanyal")
-        ),
+        f'costing.method = "{spec.costing.method}". Use {" or ".join(methods)}': not spec.costing.serves_plans,
         'finance.method = "fixed_charge_rate". Use "cash_flow"': finance.method == "fixed_charge_rate",
         "points with a year. Leave that out": any(point.year for point in spec.points),
-        "resource.flow_decline. Leave it out": spec.resource.flow_decline is not None,
+        "resource.flow_decline. Leave it out": bool(spec.declines),
         "a resource.cost by flow. Give a sum": bool(spec.resource.cost and spec.resource.cost.per_flow),
         f"{spec.objective[1]} as the objective. Use npv": spec.objective[1] in ("irr", "payback"),
         **{f"a free finance.{key}. Fix it": isinstance(value, Range) for key, value in finance},
     }
-    for what in (what for what, is_so in refused.items() if is_so):
-        raise InputError(f"Wellhead units and field plans cannot have {what}.")
+    if found := [what for what, is_so in refused.items() if is_so]:
+        raise InputError(f"Wellhead units and field plans cannot have {found[0]}.")
     objectives = [spec.objective[1], *(goal for entry in field.entries for goal in entry.own["optimize"].values())]
     if "npv" in objectives and finance.electricity_price is None:
         raise InputError("This plan has no npv. Give finance.electricity_price.")

@@ -11,9 +11,9 @@ from fumarole import quantities as q
 from fumarole.costing.finance import NO_RETURN
 from fumarole.defaults import SHARED_ITEMS
 from fumarole.errors import InputError, SolveError
+from fumarole.flowsheets.case.currency import converted
 from fumarole.flowsheets.case.dotted import dotted
-from fumarole.flowsheets.case.messages import converted, finance_notes
-from fumarole.flowsheets.case.unused import OF_THE_CASH_FLOW
+from fumarole.flowsheets.case.schema.finance import NEEDS_CASH_FLOW
 from fumarole.flowsheets.plans.accounts import Accounts, own_costs, runs_in
 from fumarole.flowsheets.plans.field import EACH_PLANTS
 from fumarole.flowsheets.plans.plan import Member, Plan
@@ -56,7 +56,7 @@ def merged(plan: Plan, outcomes: list[Result | str]) -> Result:
             *[NO_RETURN] * (returns.get("payback", 0) is None and totals["capital_cost"] > 0),
         ],
         assumed=list(dict.fromkeys(item for _, result in solved for item in result.assumed)),
-        notes=[*_remarks(solved, "notes"), *_notes(plan), *finance_notes(spec)],
+        notes=[*_remarks(solved, "notes"), *_notes(plan), *spec.finance.notes()],
         yearly_costs=_figures(q.COST_PER_YEAR, accounts.yearly()),
         levelised_costs=_figures(q.COST_PER_ENERGY, levelised),
         cash_flow=cash_flow,
@@ -188,7 +188,8 @@ def _unused(plan: Plan, solved: Solved, has_cash_flow: bool) -> dict[str, str]:
         found += [f"{entry.label}.{key.removeprefix('plant.')}" for key in sorted(by_entry[entry.name] & set(own))]
         shared.append((by_entry[entry.name] - set(own)) | set(entry.passed_over))
     found += sorted(key for key in set.intersection(*shared) if not key.startswith("finance."))
-    found += [key for name in OF_THE_CASH_FLOW if not spec.is_default(key := f"finance.{name}") and not has_cash_flow]
+    stated = [key for key in spec.values if not spec.is_default(key)]
+    found += [key for key in stated if spec.use(key).hint == NEEDS_CASH_FLOW and not has_cash_flow]
     return {key: f"{key} is unused: no plant of this plan depends on it." for key in found}
 
 

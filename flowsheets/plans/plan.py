@@ -8,10 +8,10 @@ from typing import Any
 
 from fumarole.errors import InputError
 from fumarole.flowsheets.case.dotted import dotted
-from fumarole.flowsheets.case.fields import shown
 from fumarole.flowsheets.case.spec import Spec
 from fumarole.flowsheets.plans.entry import Entry
 from fumarole.flowsheets.plans.field import Dates, Field, read_field
+from fumarole.io.quoting import shown
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ import numpy as np
 from fumarole.costing.ledger import Asset, Tenure
 from fumarole.errors import NoFlowError, NoOutputError, NoPlantError, SolveError
 from fumarole.flowsheets.case.alternatives import Designer
-from fumarole.flowsheets.case.spec import Role, Spec
+from fumarole.flowsheets.case.kinds.steamfield import wells_of
+from fumarole.flowsheets.case.spec import PlanRole, Spec
 from fumarole.flowsheets.plans.accounts import Accounts, asset_of
 from fumarole.flowsheets.plans.entry import blamed
 from fumarole.flowsheets.plans.field import Dates, Field
@@ -90,7 +91,9 @@ class Planner:
                     or not weights.energy
                 ):
                     continue
-                spec = replace(member.spec, objective=("maximize", "npv"), role=Role(len(plan.field.wells), weights))
+                spec = replace(
+                    member.spec, objective=("maximize", "npv"), role=PlanRole(len(plan.field.wells), weights)
+                )
                 with suppress(SolveError):  # as for a unit so dear that the best is to build none
                     better = self.design(member.entry.name, spec, **options)
                     if np.dot(weights, asset_of(plan.field, better)) > np.dot(weights, accounts.plants[member.name][0]):
@@ -100,7 +103,7 @@ class Planner:
         """Other wells may have their optimum on another peak, so they start cold."""
         key = repr((spec.write(), spec.role, options.get("solver")))
         if key not in self._known or self._is_shared or options.get("cold") or options.get("tee"):
-            is_new, self._wells[model] = self._wells.get(model) != spec.resource.wells, spec.resource.wells
+            is_new, self._wells[model] = self._wells.get(model) != wells_of(spec), wells_of(spec)
             self._known[key] = self._designer(model).solve(spec, **{**options, "cold": options.get("cold") or is_new})
             if len(self._known) > _MOST_RESULTS:
                 del self._known[next(iter(self._known))]
@@ -117,4 +120,4 @@ def dated(field: Field, spec: Spec, dates: Dates) -> Spec:
     """A plant's case, in which ``npv`` is its part of the plan's."""
     if spec.objective[1] != "npv" and "npv" not in spec.limits:
         return spec
-    return replace(spec, role=Role(len(field.wells), field.ledger.weights(Tenure(*dates))))
+    return replace(spec, role=PlanRole(len(field.wells), field.ledger.weights(Tenure(*dates))))

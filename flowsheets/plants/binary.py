@@ -1,167 +1,238 @@
 """An organic Rankine cycle on a stream of geofluid."""
 
-from typing import Any
+from typing import Literal
+
+import pyomo.environ as pyo
+from idaes.core import FlowsheetBlockData
+from pyomo.network import Port
 
 from fumarole import defaults
-from fumarole.flowsheets.case.bindings import Search
-from fumarole.flowsheets.case.builder import Builder, package_of, place
-from fumarole.flowsheets.case.spec import Spec
-from fumarole.flowsheets.cooling.base import Place, add_cooling, coldest_sink
+from fumarole.errors import FumaroleError, InputError
+from fumarole.flowsheets import ranges
+from fumarole.flowsheets.cooling.air import AirCooling
+from fumarole.flowsheets.cooling.base import Cooling, check_cooling
+from fumarole.flowsheets.fluids import package_of
+from fumarole.flowsheets.inputs import Given
 from fumarole.flowsheets.plants.binary_checks import check_cycle
-from fumarole.flowsheets.plants.binary_init import CycleStart
-from fumarole.flowsheets.plants.heat import bind_brine_side
-from fumarole.flowsheets.plants.turbines import add_turbine
+from fumarole.flowsheets.plants.binary_init import CycleStart, CycleUnits
+from fumarole.flowsheets.section import Named, one_of
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.connect import connect
+from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.limit import Limit
+from fumarole.modelling.search import bounds_of, highest, overlap, restrict
+from fumarole.modelling.structure import label
 from fumarole.modelling.variables import bound_reached, unit_of
 from fumarole.properties import Fluid
-from fumarole.properties.substance import Substance
-from fumarole.quantities import MASS_FLOW, PRESSURE, TEMPERATURE, TEMPERATURE_DIFFERENCE, Span
-from fumarole.solver import Checks, connect
-from fumarole.units import Evaporator, HeatExchanger, Mixer, Separator
+from fumarole.properties.substance import substance
+from fumarole.quantities import MASS_FLOW, PRESSURE, TEMPERATURE, TEMPERATURE_DIFFERENCE, ZERO_CELSIUS, Span
+from fumarole.units import Evaporator, HeatExchanger, Separator
 from fumarole.units.evaporator import NEARLY_CRITICAL
 
-# The pressures that are searched unless the case gives bounds, as shares of the critical pressure
+# The pressures that are searched unless there are bounds, as shares of the critical pressure
 SUBCRITICAL, SUPERCRITICAL = 0.95, (1.02, 3.0)
 # Two pressures must differ, and each must take some of the flow, or the cycle would be singular.
 _LOW_VAPOUR, _LOW_PRESSURE = (0.02, 0.9), 0.9
 _SUBCOOLED = 0.1 * unit_of(TEMPERATURE_DIFFERENCE)  # the least by which a recuperator leaves the feed liquid
-_TRICKLE = 1e-5  # likewise for a cycle that does not pay: it keeps this share of the geofluid's flow
+_TRICKLE = 1e-5  # the share of the geofluid's flow that a bottoming cycle keeps if it does not pay
 
 
-def add_binary(b: Builder, geofluid: Any, is_liquid: bool, name: str, cooling_place: Place = None) -> Any:
-    """``name`` is the working fluid's. Returns the port of the cooled geofluid."""
-    plant = b.spec.plant
-    package = b.add("working_fluid", Fluid(substance=name))
-    fluid, levels = package.substance, 2 if plant.cycle == "two_pressure" else 1
-    prefix = "binary_" if plant.kind == "flash_binary" else ""
-    start = b.add("cycle_start", CycleStart())
-    liquid = {"hot_in": "liquid", "hot_out": "liquid"} if is_liquid else {}
+class OrganicRankineCycle(CycleUnits):
+    """A binary plant. After a flash train and with no prefix, its turbines and cooling are named ``binary_...``.
 
-    def add_heater(name: str, unit: Any, level: int, hot: Any, **phases: str) -> Any:
-        options = {
-            "exchanger_type": plant.exchanger_type,
-            "area_rule": plant.area_rule,
-            "phases": {**liquid, "cold_in": "liquid", **phases},
-        }
-        heater = b.add(name, unit(property_package=package_of(hot), cold_package=package, **options))
+    Args:
+        fluid: CoolProp's name of a pure fluid.
+        cycle: ``two_pressure`` adds a ``low_heater``, a ``drum`` and a second turbine, and its inputs are then lists.
+        cooling: By default an air-cooled condenser.
+        recuperator_approach: At the recuperator's cold end; ``{}`` leaves it free. Without it there is no recuperator.
+        hot_end_approach: From the entering geofluid down to the turbine's inlet, if that is to be specified.
+        area_rule: ``log_mean`` takes each zone of a heater as straight.
+    """
+
+    def __init__(
+        self,
+        flowsheet: FlowsheetBlockData,
+        feed: Port,
+        *,
+        fluid: str = defaults.WORKING_FLUID,
+        cycle: Literal["subcritical", "supercritical", "two_pressure"] = "subcritical",
+        cooling: Cooling | None = None,
+        recuperator_approach: Given | None = None,
+        hot_end_approach: Given | None = None,
+        exchanger_type: defaults.ExchangerType = "shell_and_tube",
+        area_rule: defaults.AreaRule = "integral",
+        max_exhaust_wetness: float | None = None,
+        prefix: str = "",
+    ) -> None:
+        one_of("cycle", cycle, ("subcritical", "supercritical", "two_pressure"))
+        try:
+            self.fluid = substance(fluid)
+        except FumaroleError as error:
+            raise InputError(f"fluid: {error}") from None
+        check_cooling(cooling)
+        super().__init__(flowsheet, feed, prefix)
+        self.is_supercritical, self._levels = cycle == "supercritical", 2 if cycle == "two_pressure" else 1
+        self._is_bottoming = any(section.flashes for section in self.upstream())
+        self._machines = "binary_" if self._is_bottoming and not prefix else ""
+        self._wetness, self._heater_options = (
+            max_exhaust_wetness,
+            {"exchanger_type": exchanger_type, "area_rule": area_rule},
+        )
+        self._package = self.add("working_fluid", Fluid(substance=fluid))
+        self.add("cycle_start", CycleStart(self))
+        self.turbines, self.boiling = list[pyo.Block](), []
+        self.heater = self.last_heater = self._add_high_pressure(feed, hot_end_approach)
+        inlet = self.heater.cold_out_state[self.fs.time.first()].phase
+        exhaust = self._expand("turbine", self.heater.cold_out, inlet=inlet)
+        self.turbine = self.turbines[0]
+        if self._levels == 2:
+            exhaust = self._add_low_pressure(exhaust)
+        self._close_loop(exhaust, cooling or AirCooling(), recuperator_approach)
+        self.outlet = self.give(self.last_heater.hot_out, self.feed.is_liquid)
+
+    def _add_heater(self, name: str, unit: type, hot: Port, **phases: str) -> pyo.Block:
+        liquid = {"hot_in": "liquid", "hot_out": "liquid"} if self.feed.is_liquid else {}
+        options = {"phases": {**liquid, "cold_in": "liquid", **phases}, **self._heater_options}
+        heater = self.add(name, unit(property_package=package_of(hot), cold_package=self._package, **options))
         connect(hot, heater.hot_in)
-        bind_brine_side(b, "plant", heater, is_liquid, place(level, levels))
-        b.bind("plant.fluid_pressure_drop", heater.cold_pressure_drop)
+        self.add_exchanger_inputs(heater, self._level(len(self.exchangers)), self._levels)
+        self.add_input("fluid_pressure_drop", heater.cold_pressure_drop)
         return heater
 
-    def expand(name: str, vapour: Any, **phases: str) -> Any:
-        key = "binary_turbine_efficiency" if b.given("plant.binary_turbine_efficiency") else "turbine_efficiency"
-        return add_turbine(
-            b, prefix + name, vapour, package, f"plant.{key}", baumann=False, shaft="binary", phases=phases
+    def _level(self, index: int) -> int | None:
+        """The entry of an input that is a list only with two pressures."""
+        return index if self._levels > 1 else None
+
+    def _expand(self, name: str, vapour: Port, **phases: str) -> Port:
+        options = {"baumann": False, "shaft": f"{self.prefix}binary", "phases": phases}
+        self.turbines.append(self.add_turbine(self._machines + name, vapour, self._wetness, **options))
+        return self.turbines[-1].outlet
+
+    def _add_high_pressure(self, geofluid: Port, hot_end_approach: Given | None) -> pyo.Block:
+        if self.is_supercritical:
+            heater = self._add_heater("heater", HeatExchanger, geofluid, cold_out="single")
+            self._add_supercritical(heater)
+        else:
+            heater = self._add_heater("heater", Evaporator, geofluid)
+            self._add_boiling(heater.evaporation_pressure, heater.evaporation_temperature)
+            self.evaporation_temperature = heater.evaporation_temperature
+            self.superheat = self.add_choice("superheat", heater.superheat, ranges.SUPERHEAT)
+        known = overlap(ranges.TURBINE_INLET, (0.0, self.fluid.max_temperature))  # few fluids are stable beyond
+        self.turbine_inlet_temperature = self.add_choice(
+            "turbine_inlet_temperature", heater.cold_outlet_temperature, known
+        )
+        if hot_end_approach is not None:
+            self.add_choice("hot_end_approach", heater.hot_end_difference, ranges.SEARCHED_PINCH)
+            self.set(hot_end_approach=hot_end_approach)
+        heater.define("fluid_flow", MASS_FLOW, lambda t: heater.cold_in.flow_mass[t], "Flow of working fluid")
+        if self._is_bottoming:
+            heater.equate("least_flow", lambda t: heater.fluid_flow[t] >= _TRICKLE * heater.hot_in.flow_mass[t])
+        self.working_fluid_flow = self.add_choice("working_fluid_flow", heater.fluid_flow)
+        self.heater_area = self.add_choice("heater_area", heater.area)
+        self.pinch, self.evaporation_pressure = heater.pinch, heater.evaporation_pressure
+        return heater
+
+    def _add_supercritical(self, heater: pyo.Block) -> None:
+        critical, doc = self.fluid.critical_pressure, "Pressure at the outlet"
+        bounds = (critical / NEARLY_CRITICAL, None)
+        heater.define("evaporation_pressure", PRESSURE, lambda t: heater.cold_out.pressure[t], doc, bounds=bounds)
+        restrict(heater.cold_outlet_temperature, low=self.fluid.critical_temperature)
+        searched = overlap(ranges.CYCLE_PRESSURE, (SUPERCRITICAL[0] * critical, SUPERCRITICAL[1] * critical))
+        self.add_choice("evaporation_pressure", heater.evaporation_pressure, searched)
+
+    def _add_boiling(self, pressure: pyo.Var, temperature: pyo.Var) -> None:
+        entry = self._level(len(self.boiling))
+        self.boiling.append((pressure, temperature))
+        self.add_choice("evaporation_pressure", pressure, self._boiling_pressures, entry=entry, entries=self._levels)
+        self.add_choice("evaporation_temperature", temperature, entry=entry, entries=self._levels)
+
+    def _add_low_pressure(self, exhaust: Port) -> Port:
+        """A heater and a drum, whose vapour joins the first turbine's exhaust. Returns the second turbine's."""
+        heater = self.heater
+        self.last_heater = self._add_heater("low_heater", HeatExchanger, heater.hot_out)
+        self.drum = drum = self.add("drum", Separator(property_package=self._package), self.last_heater.cold_out)
+        restrict(drum.steam_fraction, *_LOW_VAPOUR)
+        drum.equate("below_heater", lambda t: drum.pressure[t] <= _LOW_PRESSURE * heater.evaporation_pressure[t])
+        self.advise(verify=self._verify_two_pressures)
+        self._add_boiling(drum.pressure, drum.temperature)
+        connect(self.add_pump("high_pump", drum.brine).outlet, heater.cold_in)
+        return self._expand("low_turbine", self.add_mixer("admission", [exhaust, drum.steam]).outlet)
+
+    def _close_loop(self, exhaust: Port, cooling: Cooling, recuperator_approach: Given | None) -> None:
+        """From the exhaust through any recuperator, the condenser and the pump, back to the heater."""
+        if recuperator_approach is not None:
+            exhaust = self._add_recuperator(exhaust, recuperator_approach).hot_out
+        self.cool(cooling, exhaust, self._machines)
+        self.condensing_temperature = cooling.condensing = self.add_choice(
+            "condensing_temperature", cooling.condenser.condensing_temperature, self._condensing_temperatures
+        )
+        self.feed_pump = self.add_pump("feed_pump", cooling.outlet)
+        liquid = self.feed_pump.outlet
+        if (recuperator := self.recuperator) is not None:
+            connect(liquid, recuperator.cold_in)
+            liquid = recuperator.cold_out
+            for t, feed in recuperator.cold_outlet_temperature.items() if self.boiling else []:
+                limit = Limit(feed, self.boiling[-1][1][t] - _SUBCOOLED, 1e3 * _SUBCOOLED, self._boils)
+                recuperator.add_component(f"liquid_{t:g}", limit)
+        connect(liquid, self.last_heater.cold_in, closes_loop=True)
+
+    def _add_recuperator(self, exhaust: Port, approach: Given) -> pyo.Block:
+        unit = HeatExchanger(property_package=self._package, phases={"cold_in": "liquid", "cold_out": "liquid"})
+        self.recuperator = self.add("recuperator", unit)
+        for zone, coefficient in defaults.RECUPERATOR_HEAT_TRANSFER.items():
+            unit.heat_transfer[zone].fix(coefficient)
+        self.recuperator_approach = self.add_choice(
+            "recuperator_approach", unit.cold_end_difference, ranges.SEARCHED_PINCH
+        )
+        self.set(recuperator_approach=approach)
+        connect(exhaust, unit.hot_in)
+        return unit
+
+    def _boiling_pressures(self, t: float) -> Span:
+        """A boiling point that is stated may lie nearer to the critical point than is searched otherwise."""
+        is_stated = any(var[t].fixed or bounds_of(var[t]).stated is not None for _, var in self.boiling)
+        highest = (NEARLY_CRITICAL if is_stated else SUBCRITICAL) * self.fluid.critical_pressure
+        return overlap(ranges.CYCLE_PRESSURE, (1.01 * self.fluid.triple_pressure, highest))
+
+    def _condensing_temperatures(self, t: float) -> Span:
+        coldest = max(self.cooling.least_condensing(t), self.fluid.min_temperature + 1)
+        warmest = self.fluid.saturated(SUBCRITICAL * self.fluid.critical_pressure).temperature
+        return overlap(ranges.CONDENSING, (coldest, warmest))
+
+    def temperature_needed(self, guesses: Guesses, t: float) -> float:
+        if self._is_bottoming:
+            return 0.0
+        return guesses.bounds(self.turbine_inlet_temperature[t])[0] + (8.0 if self.recuperator is None else 25.0)
+
+    def brine_needed(self, guesses: Guesses, t: float) -> float:
+        if not self.feed.is_liquid:  # it condenses a turbine's exhaust
+            return 0.0
+        return max(ZERO_CELSIUS + 95, guesses.bounds(self.turbine_inlet_temperature[t])[0] + 20)
+
+    def coldest_outlet(self, t: float) -> list[Named]:
+        return self.cooling.coldest(t)
+
+    def check_inputs(self, t: float) -> None:
+        super().check_inputs(t)
+        check_cycle(self, t)
+
+    def check_reach(self, t: float) -> None:
+        super().check_reach(t)
+        if most := highest(self.condensing_temperature[t]):
+            stated = f"{label(self.condensing_temperature)} is at most {TEMPERATURE.show(most)}"
+            self.cooling.check_condenses(t, most, stated)
+
+    def _boils(self, feed: float, boiling: float) -> str:
+        return (
+            f"The recuperator would boil the feed, which must stay below {TEMPERATURE.show(boiling)}. "
+            f"Lower {label(self.superheat)}, or raise {self.key('recuperator_approach')}."
         )
 
-    if plant.cycle == "supercritical":
-        heater = add_heater("heater", HeatExchanger, 0, geofluid, cold_out="single")
-        _bind_supercritical(b, heater, fluid)
-    else:
-        heater = add_heater("heater", Evaporator, 0, geofluid)
-        _bind_evaporation(b, heater.evaporation_pressure, heater.evaporation_temperature, fluid, place(0, levels))
-        b.bind("plant.superheat", heater.superheat, design=True)
-    b.bind("plant.turbine_inlet_temperature", heater.cold_outlet_temperature, search=_known(fluid), design=True)
-    if b.given("plant.hot_end_approach"):
-        b.bind("plant.hot_end_approach", heater.hot_end_difference, design=True)
-    heater.define("fluid_flow", MASS_FLOW, lambda t: heater.cold_in.flow_mass[t], "Working fluid")
-    if plant.kind == "flash_binary":
-        heater.equate("least_flow", lambda t: heater.fluid_flow[t] >= _TRICKLE * heater.hot_in.flow_mass[t])
-    b.bind("plant.working_fluid_flow", heater.fluid_flow, design=True)
-    b.bind("plant.heater_area", heater.area, design=True)
-    exhaust = expand("turbine", heater.cold_out, inlet=heater.cold_out_state[heater.points[0]].phase).outlet
-
-    last, drum = heater, None
-    if levels == 2:
-        last = add_heater("low_heater", HeatExchanger, 1, heater.hot_out)
-        drum = b.add("drum", Separator(property_package=package), last.cold_out)
-        for share in drum.steam_fraction.values():
-            share.bounds = _LOW_VAPOUR
-        drum.equate("below_heater", lambda t: drum.pressure[t] <= _LOW_PRESSURE * heater.evaporation_pressure[t])
-        b.advise(heater, drum, verify=_verify_two_pressures)
-        _bind_evaporation(b, drum.pressure, drum.temperature, fluid, (1, 2))
-        connect(b.add_pump("high_pump", drum.brine).outlet, heater.cold_in)
-        admission = b.add("admission", Mixer(property_package=package))
-        connect(exhaust, admission.inlets[0])
-        connect(drum.steam, admission.inlets[1])
-        exhaust = expand("low_turbine", admission.outlet).outlet
-
-    condenser = _close_loop(b, exhaust, last.cold_in, package, prefix, cooling_place)
-    if (recuperator := b.fs.component("recuperator")) is not None and plant.cycle != "supercritical":
-        boiling = heater.evaporation_temperature if drum is None else drum.temperature
-        for t, feed in recuperator.cold_outlet_temperature.items():
-            recuperator.add_component(f"liquid_{t:g}", Limit(feed, boiling[t] - _SUBCOOLED, 1e3 * _SUBCOOLED, _boils))
-    start.concerns(heater, last, drum, condenser)
-    b.checks.append(lambda spec: check_cycle(b, spec, fluid, last))
-    return last.hot_out
-
-
-def _boils(feed: float, boiling: float) -> str:
-    return (
-        f"The recuperator would boil the feed, which must stay below {TEMPERATURE.show(boiling)}. "
-        "Lower plant.superheat, or raise plant.recuperator_approach."
-    )
-
-
-def _known(fluid: Substance) -> Search:
-    """The temperatures for which the fluid's equation of state was made. Few fluids are stable beyond."""
-    return lambda _: (0.0, fluid.max_temperature)
-
-
-def _verify_two_pressures(checks: Checks, t: float, heater: Any, drum: Any) -> None:
-    ratio = drum.pressure[t].value / heater.evaporation_pressure[t].value
-    if bound_reached(drum.steam_fraction[t].value, *_LOW_VAPOUR, 1.0) or bound_reached(ratio, 0, _LOW_PRESSURE, 1.0):
-        checks.warn('The second pressure is all but unused, so cycle = "subcritical" may do as well or better.')
-
-
-def _close_loop(b: Builder, exhaust: Any, feed: Any, package: Any, prefix: str, cooling_place: Place) -> Any:
-    """From the exhaust through any recuperator, the condenser and the pump, back to the heater."""
-    recuperator = None
-    if b.given("plant.recuperator_approach"):
-        phases = {"cold_in": "liquid", "cold_out": "liquid"}
-        recuperator = b.add("recuperator", HeatExchanger(property_package=package, phases=phases))
-        for zone, coefficient in defaults.RECUPERATOR_HEAT_TRANSFER.items():
-            recuperator.heat_transfer[zone].fix(coefficient)
-        b.bind("plant.recuperator_approach", recuperator.cold_end_difference, design=True)
-        connect(exhaust, recuperator.hot_in)
-        exhaust = recuperator.hot_out
-    condenser, condensate = add_cooling(b, exhaust, package, "plant.condensing_temperature", prefix, cooling_place)
-    fluid = package.substance
-
-    def search(spec: Spec) -> Span:
-        coldest = coldest_sink(spec) if spec.cooling.kind == "ideal" else 0.0
-        return max(coldest, fluid.min_temperature + 1), fluid.saturated(
-            SUBCRITICAL * fluid.critical_pressure
-        ).temperature
-
-    b.bind("plant.condensing_temperature", condenser.condensing_temperature, search=search, design=True)
-    liquid = b.add_pump("feed_pump", condensate).outlet
-    if recuperator is not None:
-        connect(liquid, recuperator.cold_in)
-        liquid = recuperator.cold_out
-    connect(liquid, feed, closes_loop=True)
-    return condenser
-
-
-def _bind_evaporation(b: Builder, pressure: Any, temperature: Any, fluid: Substance, level: Place) -> None:
-    def search(spec: Spec) -> Span:
-        share = SUBCRITICAL if spec.plant.evaporation_temperature is None else NEARLY_CRITICAL
-        return 1.01 * fluid.triple_pressure, share * fluid.critical_pressure
-
-    b.bind("plant.evaporation_pressure", pressure, level, search, design=True)
-    b.bind("plant.evaporation_temperature", temperature, level, design=True)
-
-
-def _bind_supercritical(b: Builder, heater: Any, fluid: Substance) -> None:
-    least, most = (share * fluid.critical_pressure for share in SUPERCRITICAL)
-    bounds = (fluid.critical_pressure / NEARLY_CRITICAL, None)
-    heater.define(
-        "evaporation_pressure",
-        PRESSURE,
-        lambda t: heater.cold_out.pressure[t],
-        "At the outlet",
-        bounds=bounds,
-    )
-    heater.cold_outlet_temperature.setlb(fluid.critical_temperature)
-    b.bind("plant.evaporation_pressure", heater.evaporation_pressure, search=lambda _: (least, most), design=True)
+    def _verify_two_pressures(self, checks: Checks, t: float) -> None:
+        assert self.drum is not None
+        share, ratio = (
+            self.drum.steam_fraction[t].value,
+            self.drum.pressure[t].value / self.evaporation_pressure[t].value,
+        )
+        if bound_reached(share, *_LOW_VAPOUR, 1.0) or bound_reached(ratio, 0, _LOW_PRESSURE, 1.0):
+            checks.warn('The second pressure is all but unused, so cycle = "subcritical" may do as well or better.')

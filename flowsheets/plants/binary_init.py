@@ -1,42 +1,64 @@
-"""Where to start an organic Rankine cycle, and when its last solution is no longer a safe start."""
+"""Initial values for an organic Rankine cycle, and when its last solution is no longer a safe warm start."""
 
 from contextlib import suppress
 from itertools import product
-from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
 
-from fumarole.flowsheets.case.blocks import reinjection_temperature
-from fumarole.flowsheets.plants.binary_shortcut import Design, Scan, peaks, region
+from fumarole import defaults
+from fumarole.flowsheets.cooling.base import Cooling
+from fumarole.flowsheets.plants.base import Plant
+from fumarole.flowsheets.plants.binary_shortcut import Design, Scan, peaks
 from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.structure import label
 from fumarole.properties.substance import Dome, PropertyError, StatePoint, Substance
 from fumarole.quantities import TEMPERATURE, TEMPERATURE_DIFFERENCE, ZERO_CELSIUS, Span
 from fumarole.solver import Checks, Guesses
+from fumarole.units.common.peaks import GAIN, region
 from fumarole.units.evaporator import NEARLY_CRITICAL
 from fumarole.units.heat_exchanger import USUAL_PINCH, reach
 
 _USUAL_APPROACH = 22.0
-_GAIN = 0.03  # about the most that one peak gains on another for each kelvin
+
+
+class CycleUnits(Plant):
+    """The parts of an organic Rankine cycle that its initial values and its checks go by."""
+
+    sells_power = adjusts_return_temperature = True
+    usual_return_temperature = defaults.LOOP_INJECTION_TEMPERATURE
+    fluid: Substance
+    is_supercritical: bool
+    cooling: Cooling
+    heater: pyo.Block
+    last_heater: pyo.Block  # that the geofluid passes, which is the heater itself with one pressure
+    drum: pyo.Block | None = None
+    recuperator: pyo.Block | None = None
+    boiling: list[tuple[pyo.Var, pyo.Var]]  # the pressure and temperature of each level that boils, from high to low
+    pinch: pyo.Var
+    evaporation_pressure: pyo.Var
+    turbine_inlet_temperature: pyo.Var
+    condensing_temperature: pyo.Var
 
 
 class CycleStart(SolveHooks, ScalarBlock):
     """Scans a cycle for the most power, and offers a start on each peak that may hold the optimum."""
 
-    def __init__(self) -> None:
+    def __init__(self, cycle: CycleUnits) -> None:
         super().__init__(concrete=True)
+        self._cycle, self.fluid = cycle, cycle.fluid
         self._scanned_at: dict[float, np.ndarray] = {}
-        self._trust = [1.0]
 
-    def concerns(self, heater: Any, low_heater: Any, drum: Any, condenser: Any) -> None:
-        """With one pressure, ``low_heater`` is the heater and there is no drum."""
-        self._units = heater, low_heater, drum, condenser
-        self.fluid: Substance = condenser.config.property_package.substance
+    @property
+    def _units(self) -> tuple[pyo.Block, pyo.Block, pyo.Block | None, pyo.Block]:
+        return self._cycle.heater, self._cycle.last_heater, self._cycle.drum, self._cycle.cooling.condenser
 
-    def trust(self, kelvin: float) -> None:
-        """How far the temperatures may move before a solve from the last solution looks for a better peak."""
-        self._trust[0] = kelvin
+    @property
+    def _trusted_move(self) -> float:
+        """How far the temperatures may move before a warm start looks for a better peak. A cost has just one."""
+        key = self._cycle.goal.key
+        return 1.0 if key is None or key.endswith("power") else 10.0
 
     def start(self, guesses: Guesses) -> None:
         for t in self.parent_block().time:
@@ -47,9 +69,9 @@ class CycleStart(SolveHooks, ScalarBlock):
         for t in self.parent_block().time if checks.is_warm and not self._units[0].is_frozen else []:
             guesses = Guesses(checks.structure)
             conditions = self._conditions(guesses, t)
-            if (moved := np.abs(conditions - self._scanned_at[t]).max()) * _GAIN > checks.lead:
+            if (moved := np.abs(conditions - self._scanned_at[t]).max()) * GAIN > checks.runner_up:
                 checks.ask_for_cold_start()
-            elif moved > self._trust[0]:
+            elif moved > self._trusted_move:
                 found, here = self._peaks(guesses, t), region(self.fluid, self._units[0].cold_out_state[t].point())
                 if set(found) - {here}:
                     checks.ask_for_cold_start()
@@ -58,17 +80,13 @@ class CycleStart(SolveHooks, ScalarBlock):
     def _conditions(self, guesses: Guesses, t: float) -> np.ndarray:
         """The temperatures that decide which peak is the best: the geofluid's, the sink's, the pinch, the least
         outlet, and the bounds on boiling and superheat."""
-        heater, last, _, condenser = self._units
-        flowsheet, hot = self.parent_block(), heater.hot_in_state[t].guessed(guesses).temperature
-        air = max(guesses[flowsheet.air.temperature[t]], ZERO_CELSIUS)
+        heater, _, _, condenser = self._units
+        cycle, hot = self._cycle, heater.hot_in_state[t].guessed(guesses).temperature
+        air = max(guesses[cycle.air.temperature[t]], ZERO_CELSIUS)
         usual = air + min(_USUAL_APPROACH, 0.4 * (self.fluid.critical_temperature - air))
         sink = _clip(usual, guesses.bounds(condenser.condensing_temperature[t]))
         pinch = _clip(min(USUAL_PINCH, (hot - sink) / 6), guesses.bounds(heater.pinch[t]))
-        outlet = guesses.bounds(reinjection_temperature(flowsheet)[t])[0]
-        if (offtake := flowsheet.component("offtake")) is not None:
-            outlet = max(outlet, guesses[offtake.cold_outlet_temperature[t]] + 2 * USUAL_PINCH)
-        if not last.hot_out.dests():  # it condenses a turbine's exhaust, and the brine passes it by
-            outlet = 0.0
+        outlet = max((section.warmth_needed(guesses, t) for section in cycle.downstream()), default=0.0)
         shares = np.array(guesses.bounds(heater.evaporation_pressure[t])) / self.fluid.critical_pressure
         names = ("evaporation_temperature", "superheat", "cold_outlet_temperature")
         bounds = [guesses.bounds(var[t]) for name in names if (var := heater.component(name)) is not None]
@@ -83,7 +101,7 @@ class CycleStart(SolveHooks, ScalarBlock):
         scan = Scan(reach(inlet.fluid, hot, leaving, coldest), fluid, sink, pinch)
         scan.least_outlet, scan.pressure_drop = least_outlet, guesses.bounds(heater.cold_pressure_drop[t])[0]
         scan.is_exact = drum is None and least_outlet > coldest + pinch and guesses.fixed(heater.pinch[t])
-        if (recuperator := self.parent_block().component("recuperator")) is not None:
+        if (recuperator := self._cycle.recuperator) is not None:
             approach = _clip(USUAL_PINCH, guesses.bounds(recuperator.cold_end_difference[t]))
             scan.least_exhaust = fluid.at_temperature(sink.pressure, coldest + approach + 4).enthalpy
         designs, span = [], (coldest, hot.temperature - pinch)
@@ -97,16 +115,16 @@ class CycleStart(SolveHooks, ScalarBlock):
         heater, low_heater, drum, condenser = self._units
         self._scanned_at[t] = self._conditions(guesses, t)
         hot, coldest, pinch, *_ = self._scanned_at[t].tolist()
-        recuperator = self.parent_block().component("recuperator")
+        recuperator = self._cycle.recuperator
         if recuperator is not None:
             guesses.lock(recuperator.cold_end_difference[t], USUAL_PINCH)
         if not (found := self._peaks(guesses, t)):
             return
-        best = guesses.one_of(list(found.values()))
+        best = guesses.one_of(list(found.values()), is_independent=True)
         if recuperator is not None and best.work < 0:
             guesses.hint(
                 "The turbine's exhaust is too cold or too wet for a recuperator. Add superheat, or lower or "
-                "remove plant.recuperator_approach."
+                f"remove {self._cycle.key('recuperator_approach')}."
             )
         elif best.work <= 0 or best.vapour.temperature > hot - pinch + 1e-3:
             guesses.hint(
@@ -123,7 +141,7 @@ class CycleStart(SolveHooks, ScalarBlock):
         guesses.choose(low_heater.cold_in_state[t].enth_mass, feed)  # which breaks into the loop
         if best.is_held_apart and not guesses.fixed(heater.area):
             guesses.lock(heater.cold_in_state[t].flow_mass, best.high_flow * guesses[heater.hot_in_state[t].flow_mass])
-        if best.low_liquid is not None:
+        if drum is not None and best.low_liquid is not None:
             dome = self.fluid.saturated(guesses.lock(drum.pressure[t], best.low_liquid.pressure))
             share, mixture = best.low_flow / (best.high_flow + best.low_flow + 1e-9), drum.inlet_state[t]
             guesses.lock(mixture.enth_mass, (1 - share) * dome.liquid.enthalpy + share * dome.vapour.enthalpy)
@@ -132,7 +150,7 @@ class CycleStart(SolveHooks, ScalarBlock):
 
 
 def _turbine_inlets(
-    guesses: Guesses, t: float, heater: Any, fluid: Substance, span: Span, reaches_top: bool
+    guesses: Guesses, t: float, heater: pyo.Block, fluid: Substance, span: Span, reaches_top: bool
 ) -> list[StatePoint]:
     coldest, hottest = span
     pressures = guesses.bounds(heater.evaporation_pressure[t])
@@ -155,7 +173,9 @@ def _turbine_inlets(
     return inlets
 
 
-def _drums(guesses: Guesses, t: float, drum: Any, coldest: float, hottest: float) -> list[StatePoint | None]:
+def _drums(
+    guesses: Guesses, t: float, drum: pyo.Block | None, coldest: float, hottest: float
+) -> list[StatePoint | None]:
     if drum is None:
         return [None]
     fluid = drum.config.property_package.substance

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fumarole.properties.substance import StatePoint, Substance
+from fumarole.units.common.peaks import region
 from fumarole.units.exchange.curves import Curve
 
 _UNLIKELY = 0.1  # discounts a design that the solver would have to move far
@@ -104,17 +105,3 @@ def peaks(designs: list[Design], fluid: Substance) -> dict[str, Design]:
     if len(found) > 1:
         found.pop("between", None)  # the peaks on either side lead there if it is the best
     return found
-
-
-def region(fluid: Substance, vapour: StatePoint) -> str:
-    """Which peak of the power a turbine inlet belongs to.
-
-    Towards the critical point the latent heat shrinks and the pinch leaves the bubble point, so the power
-    can rise a second time. There it may peak both with superheat and without.
-    """
-    share = vapour.pressure / fluid.critical_pressure
-    if share < 0.75 or share >= 1:
-        return "usual"
-    if share < 0.85:
-        return "between"
-    return "superheated" if vapour.temperature > fluid.saturated(vapour.pressure).temperature + 3 else "saturated"

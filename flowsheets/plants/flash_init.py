@@ -1,53 +1,69 @@
 """The pressures from which a flash plant's solve starts."""
 
-from typing import Any
-
 import numpy as np
+import pyomo.environ as pyo
 
-from fumarole.flowsheets.case.schema.ranges import HIGHEST_SEARCHED
-from fumarole.flowsheets.resources.source import Feed
+from fumarole.flowsheets.fluids import states_of
+from fumarole.flowsheets.plants.base import Plant
+from fumarole.flowsheets.ranges import HIGHEST_SEARCHED
+from fumarole.flowsheets.resources.gathering import Gathering
+from fumarole.modelling.initial_values import Guesses
 from fumarole.properties.mixture import Mixture
 from fumarole.properties.substance import Dome, substance
 from fumarole.quantities import ZERO_CELSIUS
-from fumarole.solver import Guesses
+
+_HOTTEST_BRINE = 600.0  # K, the most that a start keeps the last brine at
 
 
-def start_flash(guesses: Guesses, t: float, separators: list[Any], exhaust: Any, feed: Feed, air: Any) -> None:
+class FlashUnits(Plant):
+    """The parts of a flash train that its initial values and its checks go by."""
+
+    flashes = sells_power = True
+    separators: list[pyo.Block]
+    separator_pressure: list[pyo.Var]  # from high to low
+    exhaust_pressure: pyo.Var
+    wells: Gathering | None = None  # if they feed the first separator, and run at its pressure
+    topping_wells: Gathering | None = None
+    topping_pressure: pyo.Var
+
+
+def start_flash(train: FlashUnits, last_turbine: pyo.Var, guesses: Guesses, t: float) -> None:
     """Scan the first pressure for the most power; put later flashes evenly in temperature below it."""
-    water, flowsheet, wells = substance("Water"), separators[0].flowsheet(), feed.wells
-    low, high = guesses.bounds(exhaust[t])
-    usual = water.saturated_at(max(guesses[air.temperature[t]], ZERO_CELSIUS) + 28).pressure
+    water, wells, pressures = substance("Water"), train.wells, [var[t] for var in train.separator_pressure]
+    low, high = guesses.bounds(last_turbine[t])
+    usual = water.saturated_at(max(guesses[train.air.temperature[t]], ZERO_CELSIUS) + 28).pressure
     sink = water.saturated(min(max(usual, low), high, HIGHEST_SEARCHED))
-    coldest = max(sink.temperature, _brine_needed(guesses, t, flowsheet))
+    needed = max((section.brine_needed(guesses, t) for section in train.downstream()), default=0.0)
+    coldest, feed = max(sink.temperature, min(needed, _HOTTEST_BRINE)), states_of(train.feed.port)[t]
 
-    def topped(pressures: list[float]) -> tuple[float, float]:
+    def topped(lower: list[float]) -> tuple[float, float]:
         """The most that the topping wells give, and the pressure at which they do."""
-        if wells is None or wells.topping is None:
+        if (topping := train.topping_wells) is None:
             return 0.0, 0.0
-        low, high = guesses.bounds(flowsheet.topping_separator.pressure[t])
-        tried = set(np.geomspace(min(max(low, 1.1 * pressures[0]), high), high, 10).tolist())
-        return max((_work(*wells.topping.output(guesses, t, at), [at, *pressures], sink), at) for at in tried)
+        low, high = guesses.bounds(train.topping_pressure[t])
+        tried = set(np.geomspace(min(max(low, 1.1 * lower[0]), high), high, 10).tolist())
+        return max((_work(*topping.output(guesses, t, at), [at, *lower], sink), at) for at in tried)
 
     def yields(pressure: float) -> float:
-        flow, enthalpy = wells.output(guesses, t, pressure) if wells else (1.0, _as_water(guesses, feed.produced[t]))
-        pressures = _cascade(pressure, coldest, len(separators))
-        return _work(flow, enthalpy, pressures, sink) + topped(pressures)[0] if flow else -pressure
+        flow, enthalpy = wells.output(guesses, t, pressure) if wells else (1.0, _as_water(guesses, feed))
+        cascade = _cascade(pressure, coldest, len(pressures))
+        return _work(flow, enthalpy, cascade, sink) + topped(cascade)[0] if flow else -pressure
 
-    low, high = guesses.bounds(separators[0].pressure[t])
-    high = min(high, HIGHEST_SEARCHED if wells else guesses[feed.produced[t].pressure])
-    if wells and wells.topping:
-        high = max(min(high, guesses.bounds(flowsheet.topping_separator.pressure[t])[1] / 1.1), low)
+    low, high = guesses.bounds(pressures[0])
+    high = min(high, HIGHEST_SEARCHED if wells else guesses[feed.pressure])
+    if train.topping_wells:
+        high = max(min(high, guesses.bounds(train.topping_pressure[t])[1] / 1.1), low)
     least = min(max(low, 1.2 * water.saturated_at(coldest).pressure), high)
     best = max(np.geomspace(least, high, 24).tolist(), key=yields)
-    if wells and wells.topping:
-        guesses.lock(flowsheet.topping_separator.pressure[t], topped(_cascade(best, coldest, len(separators)))[1])
-    for k, separator in enumerate(separators):
-        floor = max([sink.pressure, *(guesses.bounds(later.pressure[t])[0] for later in separators[k + 1 :])])
-        pressure = guesses.lock(separator.pressure[t], max(best, min(1.2 * floor, high)))
-        best = _cascade(pressure, coldest, len(separators) - k)[:2][-1]
+    if train.topping_wells:
+        guesses.lock(train.topping_pressure[t], topped(_cascade(best, coldest, len(pressures)))[1])
+    for k, var in enumerate(pressures):
+        floor = max([sink.pressure, *(guesses.bounds(later)[0] for later in pressures[k + 1 :])])
+        pressure = guesses.lock(var, max(best, min(1.2 * floor, high)))
+        best = _cascade(pressure, coldest, len(pressures) - k)[:2][-1]
 
 
-def _as_water(guesses: Guesses, state: Any) -> float:
+def _as_water(guesses: Guesses, state: pyo.Block) -> float:
     """The enthalpy of pure water that would flash much as this geofluid does."""
     if "salinity" not in state.composition or not isinstance(fluid := state.guessed(guesses) and state.fluid, Mixture):
         return guesses[state.enth_mass]
@@ -62,17 +78,6 @@ def _work(flow: float, enthalpy: float, pressures: list[float], sink: Dome) -> f
         exergy = vapour.enthalpy - sink.liquid.enthalpy - sink.temperature * (vapour.entropy - sink.liquid.entropy)
         power, flow, enthalpy = power + steam * exergy, flow - steam, min(enthalpy, dome.liquid.enthalpy)
     return power
-
-
-def _brine_needed(guesses: Guesses, t: float, flowsheet: Any) -> float:
-    """How warm the last brine must be for a limit, a heat network or a binary cycle that takes it."""
-    needs = [guesses.bounds(flowsheet.injection.temperature[t])[0]]
-    if (offtake := flowsheet.component("offtake")) is not None:
-        needs.append(guesses[offtake.cold_outlet_temperature[t]])
-    heater = flowsheet.component("heater")
-    if heater is not None and heater.hot_in.sources()[0].source.local_name == "brine":
-        needs += [ZERO_CELSIUS + 95, guesses.bounds(heater.cold_outlet_temperature[t])[0] + 20]
-    return min(max(needs), 600.0)
 
 
 def _cascade(first: float, sink: float, stages: int) -> list[float]:

@@ -1,113 +1,100 @@
-"""Exchangers that take heat from the geofluid, and the heat network that one may feed."""
+"""Heat sold to a network of hot water."""
 
-from typing import Any
+from idaes.core import FlowsheetBlockData
+from pyomo.network import Port
 
 from fumarole import defaults
-from fumarole.errors import InputError, SolveError
-from fumarole.flowsheets.case.builder import Builder, package_of
-from fumarole.flowsheets.case.fields import lowest
-from fumarole.flowsheets.case.spec import Spec
-from fumarole.flowsheets.cooling.base import Place
-from fumarole.flowsheets.resources.chemistry import stated_fluid
-from fumarole.flowsheets.resources.source import HOTTEST_LIQUID, resource_state
+from fumarole.errors import ImpossibleError, InputError
+from fumarole.flowsheets.fluids import package_of
+from fumarole.flowsheets.plants.base import Plant
+from fumarole.flowsheets.section import Named, named
+from fumarole.modelling.connect import connect
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.search import fixed_value, lowest
 from fumarole.modelling.structure import label
-from fumarole.quantities import PRESSURE, TEMPERATURE
-from fumarole.solver import Checks, Guesses, connect
+from fumarole.quantities import TEMPERATURE, TEMPERATURE_DIFFERENCE
 from fumarole.units import HeatOfftake, Source
+from fumarole.units.heat_exchanger import USUAL_PINCH
 
 _NETWORK_PRESSURE = 50e5  # keeps any supply temperature liquid; the customers' pumps are not the plant's
 
 
-def bind_brine_side(b: Builder, table: str, exchanger: Any, is_liquid: bool, place: Place = None) -> None:
-    b.bind(f"{table}.pinch", exchanger.pinch, place, design=True)
-    b.bind(f"{table}.brine_pressure_drop", exchanger.hot_pressure_drop)
-    b.bind_table(f"{table}.heat_transfer", exchanger.heat_transfer, defaults.ZONES)
-    b.checks.append(lambda spec: _check_drop(spec, f"{table}.brine_pressure_drop"))
-    if is_liquid:
-        b.advise(exchanger, start=_doubt_liquid, verify=_verify_liquid)
+class HeatNetwork(Plant):
+    """The geofluid heats the customers' water from its ``return_temperature`` to its ``supply_temperature``.
 
+    After a power plant, say how much heat to sell: fix ``duty`` or ``pinch``, bound the ``heat``, or give it a price.
+    """
 
-def _check_drop(spec: Spec, key: str) -> None:
-    drop = (lowest(spec.values[key]) or 0.0) * (
-        2 if getattr(spec.plant, "cycle", "") == "two_pressure" and "plant" in key else 1
-    )
-    if (state := resource_state(spec)) and drop > state.pressure - 1e3:
-        needed = drop + stated_fluid(spec).edge("liquid", "temperature", min(state.temperature, 640.0)).pressure
-        raise SolveError(
-            f"{key} takes {PRESSURE.show(drop)}, but the resource has only {PRESSURE.show(state.pressure)}. "
-            f"A resource.pressure of {PRESSURE.show(needed * 1.001)} or more keeps brine liquid throughout."
+    sells_heat = True
+
+    def __init__(
+        self,
+        flowsheet: FlowsheetBlockData,
+        feed: Port,
+        *,
+        exchanger_type: defaults.ExchangerType = defaults.NETWORK_EXCHANGER,
+        prefix: str = "",
+    ) -> None:
+        super().__init__(flowsheet, feed, prefix)
+        returning = self.add("return_water", Source(property_package=self.water))
+        returning.pressure.fix(_NETWORK_PRESSURE)
+        liquid = ["cold_in", "cold_out", *(["hot_in", "hot_out"] if self.feed.is_liquid else [])]
+        options = {
+            "cold_package": self.water,
+            "exchanger_type": exchanger_type,
+            "phases": dict.fromkeys(liquid, "liquid"),
+        }
+        self.offtake = offtake = self.add("offtake", HeatOfftake(property_package=package_of(feed), **options))
+        connect(feed, offtake.hot_in)
+        connect(returning.outlet, offtake.cold_in)
+        self.pinch = self.add_exchanger_inputs(offtake)
+        self.return_temperature = self.add_input(
+            "return_temperature", returning.temperature, defaults.RETURN_TEMPERATURE
         )
-
-
-def _boiling(exchanger: Any, t: float) -> str | None:
-    """What is wrong, if brine that enters an exchanger as liquid boils as it loses pressure there."""
-    inlet, drop = exchanger.hot_in_state[t], exchanger.hot_pressure_drop[t].value
-    pressure, enthalpy = inlet.pressure.value, inlet.enth_mass.value
-    if not drop or enthalpy > HOTTEST_LIQUID:
-        return None
-    cooling, along = enthalpy - exchanger.hot_out_state[t].enth_mass.value, [k / 8 for k in range(1, 9)]
-    needed = max(inlet.fluid.edge("liquid", "enthalpy", enthalpy - x * cooling).pressure + x * drop for x in along)
-    if needed <= pressure * (1 + 1e-6):
-        return None
-    return (
-        f"The brine boils in {label(exchanger)}. To stay liquid it must arrive at about "
-        f"{PRESSURE.show(needed)} or more, not {PRESSURE.show(pressure)}."
-    )
-
-
-def _doubt_liquid(guesses: Guesses, t: float, exchanger: Any) -> None:
-    inlet = exchanger.hot_in_state[t]
-    if guesses[exchanger.hot_pressure_drop[t]] >= guesses[inlet.pressure]:
-        guesses.hint(
-            f"{label(exchanger.hot_pressure_drop)} exceeds the brine's {PRESSURE.show(guesses[inlet.pressure])}."
+        self.supply_temperature = self.add_input(
+            "supply_temperature", offtake.cold_outlet_temperature, defaults.SUPPLY_TEMPERATURE
         )
-    guesses.require(inlet.enth_mass, exchanger.hot_out_state[t].enth_mass)
-    if fault := _boiling(exchanger, t):
-        guesses.hint(fault)
+        follows_power = any(section.sells_power for section in self.upstream())
+        self.duty = (self.add_choice if follows_power else self.add_input)("duty", offtake.duty)
+        self.advise(self._doubt_supply)
+        self.outlet = self.give(offtake.hot_out, self.feed.is_liquid)
 
+    def temperature_needed(self, guesses: Guesses, t: float) -> float:
+        return guesses.bounds(self.supply_temperature[t])[0] + 3.0
 
-def _verify_liquid(checks: Checks, t: float, exchanger: Any) -> None:
-    fault = _boiling(exchanger, t)
-    checks.hold("brine_stays_liquid", bool(fault), 0.0, lambda: str(fault))
+    def brine_needed(self, guesses: Guesses, t: float) -> float:
+        return guesses[self.supply_temperature[t]]
 
+    def warmth_needed(self, guesses: Guesses, t: float) -> float:
+        return guesses[self.supply_temperature[t]] + 2 * USUAL_PINCH
 
-def add_network(b: Builder, table: str, geofluid: Any, is_liquid: bool) -> Any:
-    """Heat the customers' water, with the keys of ``table``. Returns the port of the cooled geofluid."""
-    returning = b.add("return_water", Source(property_package=b.water))
-    returning.pressure.fix(_NETWORK_PRESSURE)
-    phases = dict.fromkeys(["cold_in", "cold_out", *["hot_in", "hot_out"] * is_liquid], "liquid")
-    exchanger_type = b.spec.values[f"{table}.exchanger_type"]
-    offtake = b.add(
-        "offtake",
-        HeatOfftake(
-            property_package=package_of(geofluid), cold_package=b.water, exchanger_type=exchanger_type, phases=phases
-        ),
-    )
-    connect(geofluid, offtake.hot_in)
-    connect(returning.outlet, offtake.cold_in)
-    bind_brine_side(b, table, offtake, is_liquid)
-    b.bind(f"{table}.return_temperature", returning.temperature)
-    b.bind(f"{table}.supply_temperature", offtake.cold_outlet_temperature)
-    if table == "heat":
-        b.bind("heat.duty", offtake.duty, design=True)
-    b.advise(offtake, start=_doubt_supply)
-    b.checks.append(lambda spec: _check_network(spec, table))
-    return offtake.hot_out
+    def coldest_outlet(self, t: float) -> list[Named]:
+        return named(self.return_temperature, lowest(self.return_temperature[t]))
 
+    def check_inputs(self, t: float) -> None:
+        super().check_inputs(t)
+        supply, back = fixed_value(self.supply_temperature[t]), fixed_value(self.return_temperature[t])
+        if supply is not None and back is not None and supply <= back:
+            raise InputError(
+                f"{label(self.supply_temperature)} = {TEMPERATURE.show(supply)} must be above "
+                f"{label(self.return_temperature)} = {TEMPERATURE.show(back)}."
+            )
 
-def _check_network(spec: Spec, table: str) -> None:
-    supply, back = (spec.values[f"{table}.{name}_temperature"] for name in ("supply", "return"))
-    if isinstance(supply, float) and isinstance(back, float) and supply <= back:
-        raise InputError(
-            f"{table}.supply_temperature = {TEMPERATURE.show(supply)} must be above "
-            f"{table}.return_temperature = {TEMPERATURE.show(back)}."
-        )
+    def check_reach(self, t: float) -> None:
+        if (resource := self.resource) is None:
+            return
+        for supply, stated in named(self.supply_temperature, lowest(self.supply_temperature[t])):
+            (hottest, words), pinch = resource.hottest(t), lowest(self.pinch[t]) or 0.0
+            if supply + pinch > hottest + 1e-6:
+                between = f", and {label(self.pinch)} = {TEMPERATURE_DIFFERENCE.show(pinch)} must lie between"
+                raise ImpossibleError(
+                    f"{stated} is out of reach: {words}{between if pinch else ''}. Lower it, or use a hotter resource."
+                )
 
-
-def _doubt_supply(guesses: Guesses, t: float, offtake: Any) -> None:
-    hot, supply = offtake.hot_in_state[t].guessed(guesses).temperature, offtake.cold_outlet_temperature[t]
-    if guesses.bounds(supply)[0] + guesses.bounds(offtake.pinch[t])[0] > hot:
-        guesses.hint(
-            f"{label(supply)} = {TEMPERATURE.show(guesses[supply])} is out of reach: the geofluid comes to the "
-            f"exchanger at about {TEMPERATURE.show(hot)}, and {label(offtake.pinch)} must lie between. Lower either."
-        )
+    def _doubt_supply(self, guesses: Guesses, t: float) -> None:
+        hot, supply = self.offtake.hot_in_state[t].guessed(guesses).temperature, self.supply_temperature[t]
+        if guesses.bounds(supply)[0] + guesses.bounds(self.pinch[t])[0] > hot:
+            guesses.hint(
+                f"{label(supply)} = {TEMPERATURE.show(guesses[supply])} is out of reach: the geofluid comes to the "
+                f"exchanger at about {TEMPERATURE.show(hot)}, and {label(self.pinch)} must lie between. Lower either."
+            )

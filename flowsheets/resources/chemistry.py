@@ -1,95 +1,114 @@
-"""The gas, salt and silica of a case's geofluid."""
+"""Resources whose output is given, with the gas, salt and silica that it carries."""
 
-from typing import Any
+from functools import partial
 
 import pyomo.environ as pyo
+from pyomo.network import Port
 
-from fumarole import defaults
 from fumarole import quantities as q
-from fumarole.flowsheets.case.builder import Builder
-from fumarole.flowsheets.case.fields import lowest
-from fumarole.flowsheets.case.pricing import is_vented
-from fumarole.flowsheets.case.spec import Spec
+from fumarole.errors import InputError
+from fumarole.flowsheets.fluids import gassy_steam_of
+from fumarole.flowsheets.inputs import Given, Number, number_of, refusal
+from fumarole.flowsheets.resources.base import Resource
+from fumarole.flowsheets.resources.injection import Injection
 from fumarole.modelling.algebra import Term, clipped
+from fumarole.modelling.checks import Checks
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.search import lowest
 from fumarole.modelling.translate import evaluate
-from fumarole.modelling.variables import number
-from fumarole.properties import solutes
-from fumarole.properties.mixture import mixture
-from fumarole.solver import Checks, Guesses, connect, variable
-from fumarole.units import GasRemoval
+from fumarole.modelling.variables import number, variable
+from fumarole.properties import Geofluid, solutes
+from fumarole.properties.mixture import Mixture, mixture
+from fumarole.properties.substance import Substance
+
+QUARTZ = "quartz"
+_KINDS = {"gas_fraction": q.MASS_FRACTION, "salinity": q.MASS_FRACTION, "silica": q.CONCENTRATION}
 
 
-def stated_fluid(spec: Spec) -> Any:
-    """For direct property calls. A fitted plant's curve takes pure water."""
-    return mixture(
-        *(
-            (lowest(spec.values.get(f"resource.{name}")) or 0.0) * (name in spec.solutes)
-            for name in ("gas_fraction", "salinity")
+class GivenField(Resource):
+    """A field whose reservoir is not modelled, so its spent brine need not return."""
+
+    def reinject(self, spent: Port, pressure: Given | None = None) -> Injection:
+        """Add injection wells. A pump raises the brine to ``pressure``, if that is given and the brine has less."""
+        return Injection(self.fs, spent, pressure=pressure, prefix=self.prefix.removesuffix("_"))
+
+    def add_geofluid(
+        self,
+        gas_fraction: Number | None,
+        salinity: Number | None,
+        silica: Number | None,
+        reservoir_temperature: Number | None,
+    ) -> pyo.Block:
+        """The property package that carries whichever solutes there are."""
+        self.solutes: dict[str, float | str] = {}
+        for name, given in zip(_KINDS, (gas_fraction, salinity, silica), strict=True):
+            try:
+                value = given if given in (None, QUARTZ) and name == "silica" else number_of(given or 0.0, _KINDS[name])
+            except InputError as error:
+                raise refusal(name, given, error) from None
+            if value:
+                self.solutes[name] = value
+        self._quartz_temperature, self._carriers = reservoir_temperature, list[pyo.Block]()
+        package = self.add("geofluid", Geofluid(solutes=list(self.solutes))) if self.solutes else self.water
+        if "gas_fraction" in self.solutes:
+            gassy_steam_of(self.fs)
+        return package
+
+    def add_solutes(self, unit: pyo.Block) -> None:
+        """Specify those of a source or a well."""
+        self._carriers.append(unit)
+        for name, value in self.solutes.items():
+            if isinstance(value, float):
+                self.add_input(name, unit.component(name), value)
+        if self.solutes.get("silica") != QUARTZ:
+            return
+        if self._quartz_temperature is not None:
+            unit.reservoir_temperature = variable(q.TEMPERATURE, self.fs.time, doc="Temperature that sets the silica")
+            self.add_input("reservoir_temperature", unit.reservoir_temperature)
+            self.set(reservoir_temperature=self._quartz_temperature)
+        unit.quartz_equilibrium = pyo.Constraint(self.fs.time, rule=lambda _, t: unit.silica[t] == _quartz(unit, t))
+        self.advise(partial(_start_quartz, unit), partial(_verify_quartz, unit))
+
+    def solute(self, name: str, t: float) -> float:
+        """The least share of a solute that is stated, or zero."""
+        return (lowest(self._carriers[0].component(name)[t]) or 0.0) if name in self.solutes else 0.0
+
+    def fluid(self, t: float) -> Substance | Mixture:
+        return mixture(self.solute("gas_fraction", t), self.solute("salinity", t))
+
+
+def _quartz(unit: pyo.Block, t: float) -> Term:
+    """Where the flow has more enthalpy than the reservoir's water, the rest is steam, which brings no silica."""
+    state = unit.outlet_state[t]
+    salinity = state.composition.get("salinity", 0.0)
+    if unit.component("reservoir_temperature") is None:
+        return solutes.quartz_solubility(number(_quartz_temperature(unit, t)), salinity)
+    temperature = number(unit.reservoir_temperature[t])
+    liquid, vapour = solutes.brine_enthalpy(temperature, salinity), solutes.saturated("vapour_enthalpy", temperature)
+    share = clipped((vapour - number(state.enth_mass)) / (vapour - liquid), 0.0, 1.0, 1e-4)
+    return share * solutes.quartz_solubility(temperature, salinity / (salinity + share * (1 - salinity)))
+
+
+def _quartz_temperature(unit: pyo.Block, t: float) -> pyo.Var:
+    stated = unit.component("reservoir_temperature")
+    return unit.temperature[t] if stated is None else stated[t]
+
+
+def _start_quartz(unit: pyo.Block, guesses: Guesses, t: float) -> None:
+    guesses.require(unit.outlet_state[t].enth_mass)
+    if not guesses.known(temperature := _quartz_temperature(unit, t)):
+        guesses.set(temperature, unit.outlet_state[t].guessed(guesses).temperature)
+    guesses.lock(unit.silica[t], evaluate(_quartz(unit, t)))
+
+
+def _verify_quartz(unit: pyo.Block, checks: Checks, t: float) -> None:
+    temperature = _quartz_temperature(unit, t).value
+    checks.within("The solubility of quartz", "the water", temperature, solutes.QUARTZ_TEMPERATURES, q.TEMPERATURE)
+
+
+def check_quartz(silica: Number | None, reservoir_temperature: Number | None, is_liquid: bool) -> None:
+    if silica == QUARTZ and not is_liquid and reservoir_temperature is None:
+        raise InputError(
+            "Quartz sets the silica at the reservoir's temperature, which a flow of two phases does not tell. "
+            "Give reservoir_temperature, or a number for silica."
         )
-    )
-
-
-def bind_solutes(b: Builder, unit: Any) -> None:
-    """Of a source or a well."""
-    for name in b.spec.solutes:
-        if b.spec.values[f"resource.{name}"] != "quartz":
-            b.bind(f"resource.{name}", unit.component(name))
-    if b.spec.values.get("resource.silica") != "quartz" or "silica" not in b.spec.solutes:
-        return
-    state, is_stated = unit.outlet_state, b.given("resource.reservoir_temperature")
-    if is_stated:
-        unit.reservoir_temperature = variable(q.TEMPERATURE, b.fs.time, doc="Of the quartz that sets its silica")
-        b.bind("resource.reservoir_temperature", unit.reservoir_temperature)
-
-    def quartz(t: float) -> Term:
-        """Where the flow has more enthalpy than the reservoir's water, the rest is steam, which brings none."""
-        salinity = state[t].composition.get("salinity", 0.0)
-        if not is_stated:
-            return solutes.quartz_solubility(number(unit.temperature[t]), salinity)
-        temperature = number(unit.reservoir_temperature[t])
-        liquid, vapour = (
-            solutes.brine_enthalpy(temperature, salinity),
-            solutes.saturated("vapour_enthalpy", temperature),
-        )
-        share = clipped((vapour - number(state[t].enth_mass)) / (vapour - liquid), 0.0, 1.0, 1e-4)
-        return share * solutes.quartz_solubility(temperature, salinity / (salinity + share * (1 - salinity)))
-
-    def start(guesses: Guesses, t: float) -> None:
-        guesses.require(state[t].enth_mass)
-        if not is_stated and not guesses.known(unit.temperature[t]):
-            guesses.set(unit.temperature[t], state[t].guessed(guesses).temperature)
-        guesses.lock(unit.silica[t], evaluate(quartz(t)))
-
-    def verify(checks: Checks, t: float, _: Any) -> None:
-        temperature = pyo.value((unit.reservoir_temperature if is_stated else unit.temperature)[t])
-        checks.within("The solubility of quartz", "the water", temperature, solutes.QUARTZ_TEMPERATURES, q.TEMPERATURE)
-
-    unit.quartz_equilibrium = pyo.Constraint(b.fs.time, rule=lambda _, t: unit.silica[t] == quartz(t))
-    b.advise(unit, start=lambda guesses, t, _: start(guesses, t), verify=verify)
-
-
-def ejector_stages(spec: Spec) -> int:
-    if "gas_fraction" not in spec.solutes or is_vented(spec) or getattr(spec.plant, "binary_source", "") == "exhaust":
-        return 0
-    return {"ejectors": spec.plant.gas_stages, "hybrid": max(spec.plant.gas_stages - 1, 1)}.get(
-        spec.plant.gas_removal, 0
-    )
-
-
-def add_gas_removal(b: Builder, exhaust: Any) -> Any:
-    """Between the last turbine and the condenser."""
-    spec, ejectors = b.spec, ejector_stages(b.spec)
-    pumps = 0 if is_vented(spec) else spec.plant.gas_stages - ejectors
-    b.layouts.append(is_vented)
-    options = {"water_package": b.water, "air": b.air, "ejectors": ejectors, "pumps": pumps}
-    removal = b.add("gas_removal", GasRemoval(property_package=b.steam, **options), exhaust)
-    if ejectors:
-        connect(b.fs.motive_steam.branch, removal.motive)
-    if ejectors or pumps:
-        b.bind("plant.gas_pressure", removal.gas_pressure, design=True)
-        b.bind("plant.vacuum_pump_efficiency", removal.efficiency)
-    return removal
-
-
-def least_gas_pressure(spec: Spec) -> float:
-    return defaults.GAS_PRESSURE * ("gas_fraction" in spec.solutes)

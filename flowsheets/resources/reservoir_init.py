@@ -1,9 +1,10 @@
-"""Where to start a reservoir's loop: the flow of the least rough cost, and the pumps and valves that go with it."""
+"""Initial values for a reservoir's loop: the flow of the least rough cost, and the pumps and valves that go with it."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
 
 from fumarole import defaults
@@ -11,9 +12,9 @@ from fumarole import quantities as q
 from fumarole.costing import gengeo_field
 from fumarole.costing.indices import Prices
 from fumarole.errors import SolveError
-from fumarole.flowsheets.case.blocks import temperature_needed
-from fumarole.flowsheets.resources.circulation import IDLE
+from fumarole.flowsheets.resources.circulation import IDLE, Circulation
 from fumarole.modelling.hooks import SolveHooks
+from fumarole.modelling.structure import label
 from fumarole.properties.substance import PropertyError, StatePoint
 from fumarole.properties.transport import boiling_pressure, dome_pressure
 from fumarole.solver import Guesses
@@ -21,6 +22,7 @@ from fumarole.units.subsurface.flashing_well import FlashingWellData
 
 _PLANT_COST, _UTILISATION, _PUMP_EFFICIENCY, _FAN_LOAD = 3.0, 0.4, 0.72, 0.025  # rough, and USD/W for the first
 _DEEP, _DENSITY = 4000.0, 970.0
+_CO2_APPROACH = 6.0  # K from the air to the condensing CO2
 _CLEARLY = 1.05  # a rough figure must pass a limit by this factor to cast doubt on it
 _EACH_KELVIN = 1e6  # the net work that stands for each kelvin by which the plant is fed too cold
 _HOPELESS = -1e9  # the net work of a circuit that no solve could mend
@@ -39,37 +41,61 @@ class Circuit(NamedTuple):
     boiling_depth: float = 0.0  # above which an unpumped producer has less than a pump's intake needs
 
 
-class LoopStart(SolveHooks, ScalarBlock):
-    def __init__(self) -> None:
+class ReservoirUnits(Circulation):
+    """The units of a reservoir's loop, in the order of the flow. Those that a layout may lack are None."""
+
+    loop: pyo.Block  # holds the limits that span the loop
+    reservoir: pyo.Block
+    inflow: pyo.Block | None = None
+    producer: pyo.Block
+    production_pump: pyo.Block | None = None
+    riser: pyo.Block | None = None
+    pipeline: pyo.Block | None = None
+    injection_pump: pyo.Block | None = None
+    injector: pyo.Block
+    valve: pyo.Block  # takes any pressure that the loop has to spare
+
+    @property
+    def is_flashed(self) -> bool:
+        return any(section.flashes for section in self.downstream())
+
+
+class ReservoirStart(SolveHooks, ScalarBlock):
+    """Gives the whole loop its initial values, from a shortcut model of it."""
+
+    def __init__(self, units: ReservoirUnits) -> None:
         super().__init__(concrete=True)
+        self._units = units
 
     def start(self, guesses: Guesses) -> None:
-        fs = self.parent_block()
-        reservoir, times = fs.reservoir, list(fs.time)
-        fs.rock.start(guesses)
-        fs.air.start(guesses)
+        units, times = self._units, list(self.parent_block().time)
+        reservoir = units.reservoir
+        units.rock.start(guesses)
+        units.air.start(guesses)
         for name, usual in (defaults.RESERVOIR | {"depth": _DEEP}).items():
             guesses.lock(reservoir.component(name), usual)
         for t in times:
             guesses.choose(reservoir.age[t], 1.0)
         reservoir.start_rock(guesses)
-        rough = Rough(fs, guesses)
-        groups = [times] if reservoir.config.lifetime else [[t] for t in times]
-        for group in groups:
-            flow = rough.best_flow(group)
+        shortcut = ShortcutLoop(units, guesses)
+        for group in [times] if reservoir.config.lifetime else [[t] for t in times]:
+            flow = shortcut.best_flow(group)
             for t in group:
                 guesses.lock(reservoir.flow[t], flow)
-                rough.decide(t, rough.circuit(t, flow))
-            if rough.lifts and flow <= guesses.bounds(reservoir.flow[group[0]])[0]:
-                rough.doubt_pump(group, flow)
+                shortcut.lock(t, shortcut.circuit(t, flow))
+            if units.production_pump is not None and flow <= guesses.bounds(reservoir.flow[group[0]])[0]:
+                shortcut.doubt_pump(units.production_pump, group, flow)
 
 
-class Rough:
-    def __init__(self, fs: Any, guesses: Guesses) -> None:
-        self.fs, self.guesses, self.read = fs, guesses, guesses.__getitem__
-        self.reservoir, self.fluid = fs.reservoir, fs.reservoir.fluid
-        self.lifts, self.pushes = (fs.component(f"{duty}_pump") is not None for duty in ("production", "injection"))
-        self.flashes = isinstance(fs.producer, FlashingWellData)
+class ShortcutLoop:
+    """The loop in plain numbers, with a plant that turns a set share of the exergy into power."""
+
+    def __init__(self, units: ReservoirUnits, guesses: Guesses) -> None:
+        self.units, self.guesses, self.read = units, guesses, guesses.__getitem__
+        self.reservoir, self.fluid, self.key = units.reservoir, units.reservoir.fluid, units.key
+        self.lifts, self.pushes = units.production_pump is not None, units.injection_pump is not None
+        self.flashes = isinstance(units.producer, FlashingWellData)
+        self.plants = list(units.downstream())
 
     def best_flow(self, times: list[float]) -> float:
         layout, read = self.reservoir.layout, self.read
@@ -93,42 +119,45 @@ class Rough:
             raise SolveError(faults[flow])
         if faults[flow] and not self.flashes:
             self.guesses.hint(faults[flow])
-        elif not self.flashes and low < high and self.fs.component("turbine") is not None:
+        elif not self.units.is_flashed and low < high and any(plant.sells_power for plant in self.plants):
             self.guesses.hint(
                 "This plant yields no net power: at any flow, pumping the fluid through the rock takes more than it "
                 "makes. It needs a hotter or more permeable reservoir."
             )
         return flow
 
-    def doubt_pump(self, times: list[float], flow: float) -> None:
+    def doubt_pump(self, pump: pyo.Block, times: list[float], flow: float) -> None:
         """At the least flow allowed, the production pump may be set too high, or be too weak."""
-        fs, circuits = self.fs, [self.circuit(t, flow) for t in times]
+        units, circuits = self.units, [self.circuit(t, flow) for t in times]
         depth, lift = max(each.boiling_depth for each in circuits), max(each.lift for each in circuits)
-        deepest, most = (self.guesses.bounds(var)[1] for var in (fs.producer.top, fs.production_pump.max_rise))
+        deepest, most = (self.guesses.bounds(var)[1] for var in (units.producer.top, pump.max_rise))
         if depth > _CLEARLY * deepest or lift > _CLEARLY * most:
-            advice = fs.production_pump.advice(depth - self.guesses.choose(fs.producer.top, depth), lift)
+            advice = pump.advice(depth - self.guesses.choose(units.producer.top, depth), lift)
             pumping = (circuits[0].lift + circuits[0].push) / _DENSITY / _PUMP_EFFICIENCY
-            if pumping > circuits[0].gross and fs.component("offtake") is None:
+            if pumping > circuits[0].gross and not any(plant.sells_heat for plant in self.plants):
                 advice = (
-                    "Lower the flow, or widen resource.well_diameter: with such a resource.pump_depth and "
-                    "resource.max_pump_rise, the pumps would take about all that the plant makes."
+                    f"Lower the flow, or widen {self.key('well_diameter')}: with such a {self.key('pump_depth')} and "
+                    f"{self.key('max_pump_rise')}, the pumps would take about all that the plant makes."
                 )
             self.guesses.hint(
-                f"At resource.flow = {q.MASS_FLOW.show(flow)}, the wells lose too much pressure for production_pump. "
+                f"At {self.key('flow')} = {q.MASS_FLOW.show(flow)}, the wells lose too much pressure for "
+                f"{label(pump)}. "
                 f"It would have to lie at about {q.LENGTH.show(round(depth, -1))} and give about "
                 f"{q.PRESSURE.show(round(lift, -5))}. {advice}"
             )
 
     def _sink(self, t: float) -> float:
-        air = self.read(self.fs.air.temperature[t])
+        air = self.read(self.units.air.temperature[t])
         if self.fluid.is_water:
             return max(air, q.ZERO_CELSIUS) + 15
-        low, high = self.guesses.bounds(self.fs.condenser.condensing_temperature[t])
-        approach = self.fs.condenser.component("approach")
+        if (condenser := next((plant.condenser for plant in self.plants if plant.condenser is not None), None)) is None:
+            return air + _CO2_APPROACH
+        low, high = self.guesses.bounds(condenser.condensing_temperature[t])
+        approach = condenser.component("approach")
         least, most = (0.0, math.inf) if approach is None else self.guesses.bounds(approach[t])
-        return min(max(air + min(max(6.0, least), most), low), high)
+        return min(max(air + min(max(_CO2_APPROACH, least), most), low), high)
 
-    def _march(self, unit: Any, t: float, flow: float, start: StatePoint, steps: int = 1) -> StatePoint:
+    def _march(self, unit: pyo.Block, t: float, flow: float, start: StatePoint, steps: int = 1) -> StatePoint:
         inlet, total = unit.inlet_state[t].flow_mass, flow * self.reservoir.layout.pairs
         path = unit.path(lambda var: total if var is inlet else self.read(var), t)
         return path.outlet(self.fluid, start.pressure, start.enthalpy, steps)
@@ -139,81 +168,87 @@ class Rough:
         injected = (
             sink + min(0.4 * (hottest - sink), 45.0) if fluid.is_water else sink + 0.007 * self.read(reservoir.depth)
         )
-        injected = max(injected, self.guesses.bounds(self.fs.injection.temperature[t])[0])
+        injected = max(injected, self.guesses.bounds(self.units.injector.temperature[t])[0])
         temperature, drop = reservoir.estimate(self.read, t, flow, injected)
         bottom = fluid.at_temperature(pressure, temperature)
         try:
             circuit = (self._water if fluid.is_water else self._co2)(t, flow, bottom, drop, injected)
         except PropertyError:
-            fault = f"At resource.flow = {q.MASS_FLOW.show(flow)}, the wells run out of pressure. {self._ways_out()}"
+            fault = (
+                f"At {self.key('flow')} = {q.MASS_FLOW.show(flow)}, the wells run out of pressure. {self._ways_out()}"
+            )
             return Circuit(bottom, IDLE, drop, IDLE, 0.0, 10 * _HOPELESS, fault)
+        pump = self.units.production_pump
         is_fractured = pressure + drop > self.read(reservoir.fracture_gradient) * self.read(reservoir.depth)
-        is_beyond = is_fractured or (self.lifts and circuit.lift > self.read(self.fs.production_pump.max_rise))
+        is_beyond = is_fractured or (pump is not None and circuit.lift > self.read(pump.max_rise))
         is_beyond = is_beyond or (not self.pushes and circuit.push > IDLE)
         return circuit._replace(net=min(circuit.net, -circuit.push - circuit.lift)) if is_beyond else circuit
 
     def _ways_out(self) -> str:
-        pumps = " No resource.pump_depth or resource.max_pump_rise is likely to make up so much." if self.lifts else ""
-        return f"Lower it, or widen resource.well_diameter.{pumps}"
+        advice = f"Lower it, or widen {self.key('well_diameter')}."
+        if self.lifts:
+            advice += f" No {self.key('pump_depth')} or {self.key('max_pump_rise')} is likely to make up so much."
+        return advice
 
     def _drawn(self, flow: float, bottom: StatePoint) -> StatePoint:
-        if (inflow := self.fs.component("inflow")) is None:
+        if (inflow := self.units.inflow) is None:
             return bottom
         each = flow * self.reservoir.layout.pairs / self.reservoir.layout.producers
         return bottom._replace(pressure=bottom.pressure - each / self.read(inflow.productivity_index))
 
     def _water(self, t: float, flow: float, bottom: StatePoint, drop: float, injected: float) -> Circuit:
-        fs, water, sink = self.fs, self.fluid, self.fluid.saturated_at(self._sink(t)).liquid
+        units, water, sink = self.units, self.fluid, self.fluid.saturated_at(self._sink(t)).liquid
         lift, extra, fault, boiling_depth = 0.0, 0.0, "", 0.0
         if self.flashes:
-            inlet, total = fs.producer.inlet_state[t], flow * self.reservoir.layout.pairs
+            inlet, total = units.producer.inlet_state[t], flow * self.reservoir.layout.pairs
             given = {id(inlet.pressure): bottom.pressure, id(inlet.enth_mass): bottom.enthalpy}
-            level = fs.producer.discharge(total, lambda var: given.get(id(var)) or self.read(var), t)
-            fault = "The wells do not flow." * (
-                level.height < self.read(self.reservoir.depth) or level.pressure < 1.5e5
-            )
+            level = units.producer.discharge(total, lambda var: given.get(id(var)) or self.read(var), t)
+            if level.height < self.read(self.reservoir.depth) or level.pressure < 1.5e5:
+                fault = "The wells do not flow."
             head, plant = water.boiling_with(level.enthalpy).liquid, 2e5
         else:
-            floor = plant = boiling_pressure(self.read(self.reservoir.temperature)) + self.read(fs.loop.boiling_margin)
+            floor = plant = boiling_pressure(self.read(self.reservoir.temperature)) + self.read(
+                units.loop.boiling_margin
+            )
             boost, head = 300e5, self._drawn(flow, bottom)  # keeps it liquid on the way, and is taken off at the top
             head = head._replace(pressure=head.pressure + boost)
-            for name in ("producer", "riser", "pipeline"):
-                head = head if fs.component(name) is None else self._march(fs.component(name), t, flow, head)
+            for duct in (units.producer, units.riser, units.pipeline):
+                head = head if duct is None else self._march(duct, t, flow, head)
             lighter = 0.6 * (head.density - water.at_enthalpy(max(head.pressure - boost, floor), head.enthalpy).density)
             plant = head.pressure - boost + lighter * q.GRAVITY * self.read(self.reservoir.depth)
             head = water.boiling_with(min(head.enthalpy, 2e6)).liquid
         start = water.at_temperature(60e5, injected)
-        needed = bottom.pressure + drop - (self._march(fs.injection, t, flow, start).pressure - start.pressure)
+        needed = bottom.pressure + drop - (self._march(units.injector, t, flow, start).pressure - start.pressure)
         if self.lifts and not self.pushes:
             extra = max(floor - needed, 0.0)
             push, lift = 0.0, needed - plant
             spare, lift = max(-lift, 0.0), max(lift, 0.0)
         else:
             lift = max(floor - plant, 0.0) if self.lifts else 0.0
-            leaving = plant + lift if fs.component("separator_1") is None else 2e5
+            leaving = 2e5 if units.is_flashed else plant + lift
             push, spare = max(needed - leaving, 0.0), max(leaving - needed, 0.0)
-        if self.lifts:
+        if units.production_pump is not None:
             lacking = (
-                boiling_pressure(bottom.temperature) + self.read(fs.production_pump.suction_margin) - plant - extra
+                boiling_pressure(bottom.temperature) + self.read(units.production_pump.suction_margin) - plant - extra
             )
             boiling_depth = self.read(self.reservoir.depth) * lacking / (self._drawn(flow, bottom).pressure - plant)
         gross = _UTILISATION * (head.enthalpy - sink.enthalpy - sink.temperature * (head.entropy - sink.entropy))
         net = gross - (lift + push) / _DENSITY / _PUMP_EFFICIENCY
-        if (lacking := temperature_needed(self.guesses, t, fs) - head.temperature) > 0:
+        if (lacking := units.plant_temperature(self.guesses, t) - head.temperature) > 0:
             net = -_EACH_KELVIN * lacking
         bottom = bottom._replace(pressure=bottom.pressure + extra)
         return Circuit(bottom, lift, push, spare, gross, net, fault, max(boiling_depth, 0.0))
 
     def _co2(self, t: float, flow: float, bottom: StatePoint, drop: float, injected: float) -> Circuit:
-        fs, co2 = self.fs, self.fluid
+        units, co2 = self.units, self.fluid
         liquid = co2.saturated_at(self._sink(t)).liquid
-        head = self._march(fs.pipeline, t, flow, self._march(fs.producer, t, flow, self._drawn(flow, bottom), 2))
+        head = self._march(units.pipeline, t, flow, self._march(units.producer, t, flow, self._drawn(flow, bottom), 2))
         push = 0.0
         for _ in range(3):
             start = liquid._replace(
                 pressure=liquid.pressure + push + 1e4, enthalpy=liquid.enthalpy + push / liquid.density
             )
-            lacking = bottom.pressure + drop - self._march(fs.injection, t, flow, start).pressure
+            lacking = bottom.pressure + drop - self._march(units.injector, t, flow, start).pressure
             if (push := max(push + 0.75 * lacking, 0.0)) == 0:
                 break
         spare = 0.0 if push else -lacking
@@ -230,18 +265,17 @@ class Rough:
         net = gross - push / liquid.density / 0.85 - _FAN_LOAD * (head.enthalpy - gross - liquid.enthalpy)
         return Circuit(bottom, 0.0, push, spare, gross, net)
 
-    def decide(self, t: float, circuit: Circuit) -> None:
-        fs, decide, outlet = self.fs, self.guesses.lock, self.reservoir.outlet_state[t]
-        total = decide(outlet.flow_mass, self.read(self.reservoir.flow[t]) * self.reservoir.layout.pairs)
-        decide(outlet.pressure, circuit.bottom.pressure)
-        decide(outlet.enth_mass, circuit.bottom.enthalpy)
-        decide(self.reservoir.overpressure[t], circuit.bottom.pressure - self.read(self.reservoir.pressure))
-        if (inflow := fs.component("inflow")) is not None:
-            decide(
+    def lock(self, t: float, circuit: Circuit) -> None:
+        units, lock, outlet = self.units, self.guesses.lock, self.reservoir.outlet_state[t]
+        total = lock(outlet.flow_mass, self.read(self.reservoir.flow[t]) * self.reservoir.layout.pairs)
+        lock(outlet.pressure, circuit.bottom.pressure)
+        lock(outlet.enth_mass, circuit.bottom.enthalpy)
+        lock(self.reservoir.overpressure[t], circuit.bottom.pressure - self.read(self.reservoir.pressure))
+        if (inflow := units.inflow) is not None:
+            lock(
                 inflow.pressure_drop[t], total / self.reservoir.layout.producers / self.read(inflow.productivity_index)
             )
-        for name, rise in (("production_pump", circuit.lift), ("injection_pump", circuit.push)):
-            if fs.component(name) is not None:
-                decide(fs.component(name).pressure_rise[t], rise + IDLE)
-        valve = fs.wellhead_valve if self.lifts and not self.pushes else fs.bottom_valve
-        decide(valve.pressure_drop[t], circuit.spare + IDLE)
+        for pump, rise in ((units.production_pump, circuit.lift), (units.injection_pump, circuit.push)):
+            if pump is not None:
+                lock(pump.pressure_rise[t], rise + IDLE)
+        lock(units.valve.pressure_drop[t], circuit.spare + IDLE)

@@ -1,156 +1,226 @@
-"""Where the geofluid comes from, and where it goes."""
+"""A flow of brine or of steam whose state is given."""
 
-from dataclasses import dataclass
-from typing import Any
+import math
+from functools import lru_cache
+
+import pyomo.environ as pyo
+from idaes.core import FlowsheetBlockData
 
 from fumarole import defaults
 from fumarole.errors import InputError
-from fumarole.flowsheets.case.builder import Builder, package_of
-from fumarole.flowsheets.case.fields import lowest
-from fumarole.flowsheets.case.spec import Spec
-from fumarole.flowsheets.resources.chemistry import bind_solutes, stated_fluid
-from fumarole.flowsheets.resources.steamfield import Gathering, add_wells
-from fumarole.modelling.algebra import positive_part
-from fumarole.modelling.variables import unit_of
+from fumarole.flowsheets import ranges
+from fumarole.flowsheets.inputs import Given, Number, refusal, value_of
+from fumarole.flowsheets.resources.base import WARMING
+from fumarole.flowsheets.resources.chemistry import GivenField, check_quartz
+from fumarole.flowsheets.resources.well_table import DRY
+from fumarole.flowsheets.section import Named
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.search import fixed_value
 from fumarole.properties.mixture import mixture
 from fumarole.properties.substance import StatePoint, substance
 from fumarole.quantities import ENTHALPY, PRESSURE, TEMPERATURE, Range
-from fumarole.solver import Guesses, variable
-from fumarole.units import BrineSource, FieldPump, InjectionWell, SteamSource
+from fumarole.units import BrineSource, FieldPump, SteamSource, totals
 
-HOTTEST_LIQUID = 2e6  # J/kg, just short of water's critical point
-GAS_AT_INJECTION = (
-    "Keep the brine at a higher pressure, flash its gas off in a flash plant, or leave out resource.injection_pressure."
-)
+_STATE = {"pressure": PRESSURE, "temperature": TEMPERATURE, "enthalpy": ENTHALPY}
+_USUAL_FLOW, _USUAL_UTILISATION = 100.0, 0.4  # kg/s, and the share of the exergy that becomes power
 
 
-@dataclass
-class Feed:
-    """The geofluid as it reaches the plant."""
+class GivenFlow(GivenField):
+    """Its ``flow`` is free unless it is given, for a plant that is sized by its power."""
 
-    port: Any
-    produced: Any  # the states at the wellheads
-    is_liquid: bool = False
-    wells: Gathering | None = None
+    def add_source(self, source: pyo.Block, flow: Given | None, state: dict[str, Given | None]) -> None:
+        self.advise(self._start_flow, first=True)
+        self.source = self.add("source", source)
+        self.flow = self.add_choice("flow", source.offered, ranges.FLOW)
+        self.pressure, self.temperature, self.enthalpy = source.pressure, source.temperature, source.enthalpy
+        for name in (name for name in _STATE if state.get(name) is not None):
+            self.add_input(name, source.component(name))
+        self.set(**{name: given for name, given in {"flow": flow, **state}.items() if given is not None})
+        self.add_solutes(source)
 
+    def state(self, t: float) -> StatePoint | None:
+        pressure, temperature, enthalpy = values = [fixed_value(self.source.component(name)[t]) for name in _STATE]
+        if sum(value is not None for value in values) != (1 if self.source.config.saturated else 2):
+            return None
+        if pressure is None and not self.source.config.saturated:
+            return None
+        solutes = self.solute("gas_fraction", t), self.solute("salinity", t)
+        return stated_point(self.source.phase, pressure, temperature, enthalpy, *solutes, self.qualifier)
 
-def add_resource(b: Builder) -> Feed:
-    resource = b.spec.resource
-    if resource.kind == "steamfield":
-        wells = add_wells(b)
-        return Feed(wells.port, wells.produced, wells=wells)
-    if resource.kind == "steam":
-        source, is_liquid = (
-            SteamSource(property_package=b.geofluid, saturated=resource.temperature is None, curtailable=True),
-            False,
-        )
-    else:
-        is_liquid = resource.is_liquid and not _has_bubbles(b.spec)
-        b.layouts.append(_has_bubbles)
-        phases = {} if is_liquid else {"outlet": None}
-        source = BrineSource(
-            property_package=b.geofluid, saturated=resource.pressure is None, phases=phases, curtailable=True
-        )
-    b.add("source", source)
-    source.is_liquid = resource.is_liquid  # for costs and declines that go by temperature, bubbles of gas do not count
-    b.bind("resource.flow", source.offered, design=True)
-    for name in ("pressure", "temperature", "enthalpy"):
-        if b.given(f"resource.{name}"):
-            b.bind(f"resource.{name}", source.component(name))
-    b.checks.append(resource_state)
-    bind_solutes(b, source)
-    _add_field_pumps(b, source.outlet)
-    return Feed(source.outlet, source.outlet_state, is_liquid)
+    def hottest(self, t: float) -> Named:
+        if (state := self.state(t)) is None:
+            return math.inf, ""
+        lost = 0.0 if state.quality else min(sum(each.pressure_loss(t) for each in self.downstream()), state.pressure)
+        return state.temperature + WARMING * lost, f"the resource is at {TEMPERATURE.show(state.temperature)}"
 
+    def check_inputs(self, t: float) -> None:
+        self.state(t)
 
-def _has_bubbles(spec: Spec) -> bool:
-    """Whether brine of a stated pressure and temperature has more gas than it can hold."""
-    is_stated = "gas_fraction" in spec.solutes and spec.resource.pressure and spec.resource.temperature
-    return bool(is_stated and (state := resource_state(spec)) and state.quality)
+    def likely_flow(self, t: float, power: float) -> float:
+        """The flow that so much net power takes, roughly."""
+        if power <= 0 or (state := self.state(t)) is None:
+            return _USUAL_FLOW
+        water = substance("Water")
+        state, sink = water.at_enthalpy(state.pressure, state.enthalpy), water.saturated_at(defaults.AIR_TEMPERATURE)
+        exergy = state.enthalpy - sink.liquid.enthalpy - sink.temperature * (state.entropy - sink.liquid.entropy)
+        return power / (_USUAL_UTILISATION * exergy)
 
-
-def _add_field_pumps(b: Builder, port: Any) -> None:
-    for duty, key, name in (
-        ("production", "pump_depth", "depth"),
-        ("injection", "injection_pressure_rise", "pressure_rise"),
-    ):
-        if b.given(f"resource.{key}"):
-            pumps = b.add(f"{duty}_pumps", FieldPump(property_package=b.geofluid, serves=port, field_duty=duty))
-            b.bind(f"resource.{key}", pumps.component(name))
-            b.bind("resource.pump_efficiency", pumps.efficiency)
+    def _start_flow(self, guesses: Guesses, t: float) -> None:
+        if not guesses.fixed(flow := self.source.offered[t]):
+            plant = totals(self.fs)
+            power = max(guesses.bounds(total[t])[0] for total in (plant.net_power, plant.plant_power))
+            guesses.lock(flow, self.likely_flow(t, power))
 
 
-def starting_flow(spec: Spec) -> float:
-    """Where a flow that is not fixed starts: at what the power asked for takes, with 40 % of the exergy."""
-    asked = (spec.values.get("plant.net_power"), spec.values.get("plant.capacity"), spec.limits.get("net_power"))
-    if not (power := max(lowest(value) or 0.0 for value in asked)) or (state := resource_state(spec)) is None:
-        return 100.0
-    state = substance("Water").at_enthalpy(state.pressure, state.enthalpy)
-    sink = substance("Water").saturated_at(defaults.AIR_TEMPERATURE).liquid
-    return power / (0.4 * (state.enthalpy - sink.enthalpy - sink.temperature * (state.entropy - sink.entropy)))
+class BrineResource(GivenFlow):
+    """Liquid from pumped wells, or any flow of known enthalpy.
+
+    Args:
+        flow: The total.
+        temperature, enthalpy: Give one of them.
+        pressure: Without it, the brine is saturated liquid. With it and an enthalpy, the flow may have two phases.
+        gas_fraction, salinity, silica: CO2, NaCl and SiO2, by mass of the whole flow. ``silica="quartz"`` is that of
+            water in equilibrium with quartz, at ``reservoir_temperature`` or else at the brine's.
+        pump_depth: Of the production pumps. Without it there are none.
+        injection_pressure_rise: Of the injection pumps. Without it there are none.
+    """
+
+    def __init__(
+        self,
+        flowsheet: FlowsheetBlockData,
+        *,
+        flow: Given | None = None,
+        temperature: Given | None = None,
+        enthalpy: Given | None = None,
+        pressure: Given | None = None,
+        gas_fraction: Number | None = None,
+        salinity: Number | None = None,
+        silica: Number | None = None,
+        reservoir_temperature: Number | None = None,
+        pump_depth: Given | None = None,
+        injection_pressure_rise: Given | None = None,
+        prefix: str = "",
+    ) -> None:
+        super().__init__(flowsheet, prefix)
+        if (temperature is None) == (enthalpy is None):
+            raise InputError("BrineResource takes either temperature or enthalpy.")
+        state = {"pressure": pressure, "temperature": temperature, "enthalpy": enthalpy}
+        values = {name: _read(name, given) for name, given in state.items()}
+        is_stated_liquid = enthalpy is None or pressure is None
+        check_quartz(silica, reservoir_temperature, is_stated_liquid)
+        package = self.add_geofluid(gas_fraction, salinity, silica, reservoir_temperature)
+        least = values["enthalpy"].min if isinstance(values["enthalpy"], Range) else values["enthalpy"]
+        self.is_dry = (least or 0.0) >= DRY
+        solutes = [float(self.solutes.get(name, 0.0)) for name in ("gas_fraction", "salinity")]
+        self._is_liquid = is_stated_liquid and not has_bubbles(values["pressure"], values["temperature"], *solutes)
+        phases = {} if self._is_liquid else {"outlet": None}
+        source = BrineSource(property_package=package, saturated=pressure is None, phases=phases, curtailable=True)
+        self.add_source(source, flow, state)
+        source.is_liquid = is_stated_liquid  # bubbles of gas do not count for costs and declines that go by temperature
+        self._add_pumps("production", "pump_depth", "depth", pump_depth)
+        self._add_pumps("injection", "injection_pressure_rise", "pressure_rise", injection_pressure_rise)
+        self.produce(source.outlet, source.outlet_state, self._is_liquid)
+
+    def _add_pumps(self, duty: str, name: str, variable: str, given: Given | None) -> None:
+        if given is not None:
+            package = self.source.config.property_package
+            pumps = FieldPump(property_package=package, serves=self.source.outlet, field_duty=duty)
+            self.add_input(name, self.add(f"{duty}_pumps", pumps).component(variable))
+            self.add_input("pump_efficiency", pumps.efficiency)
+            self.set(**{name: given})
+
+    def check_inputs(self, t: float) -> None:
+        state = self.state(t)
+        if state and state.quality and self._is_liquid and not self.source.config.saturated:
+            raise InputError(
+                f"At {PRESSURE.show(state.pressure)} and {TEMPERATURE.show(state.temperature)} the brine holds free "
+                f"gas, but its plant was built for liquid. Raise {self.key('pressure')}, or build the resource with "
+                "these values."
+            )
 
 
-def resource_state(spec: Spec) -> StatePoint | None:
-    """The state of a brine or steam resource, if all of it is fixed. Raises an error if it contradicts itself."""
-    water, resource = stated_fluid(spec), spec.resource
-    pressure, temperature, enthalpy = (
-        getattr(resource, name, None) for name in ("pressure", "temperature", "enthalpy")
-    )
-    if resource.kind not in ("brine", "steam") or any(
-        isinstance(value, Range) for value in (pressure, temperature, enthalpy)
-    ):
-        return None
-    if pressure is None and enthalpy is not None and enthalpy > water.edge("liquid", "temperature", 643.15).enthalpy:
-        raise InputError(
-            f"resource.enthalpy = {ENTHALPY.show(enthalpy)} is too high for a liquid. Give resource.pressure too."
-        )
+class SteamResource(GivenFlow):
+    """Dry or superheated steam.
+
+    Args:
+        pressure: At the wellheads.
+        flow: The total.
+        temperature: Without it, the steam is saturated.
+        gas_fraction: CO2, by mass of the whole flow.
+    """
+
+    is_dry = True
+
+    def __init__(
+        self,
+        flowsheet: FlowsheetBlockData,
+        *,
+        pressure: Given,
+        flow: Given | None = None,
+        temperature: Given | None = None,
+        gas_fraction: Number | None = None,
+        prefix: str = "",
+    ) -> None:
+        super().__init__(flowsheet, prefix)
+        package = self.add_geofluid(gas_fraction, None, None, None)
+        source = SteamSource(property_package=package, saturated=temperature is None, curtailable=True)
+        self.add_source(source, flow, {"pressure": pressure, "temperature": temperature})
+        self.produce(source.outlet, source.outlet_state, is_liquid=False)
+
+
+def _read(name: str, given: Given | None) -> float | Range | None:
+    try:
+        return None if given is None else value_of(given, _STATE[name])
+    except InputError as error:
+        raise refusal(name, given, error) from None
+
+
+def has_bubbles(pressure: float | Range | None, temperature: float | Range | None, gas: float, salt: float) -> bool:
+    """Whether brine of a fixed pressure and temperature has more gas than it can hold."""
+    if not gas or not isinstance(pressure, float) or not isinstance(temperature, float):
+        return False
+    try:
+        return bool(stated_point("liquid", pressure, temperature, None, gas, salt, "").quality)
+    except InputError:  # the check before a solve says so, in the names that the inputs have by then
+        return False
+
+
+@lru_cache(maxsize=256)
+def stated_point(
+    phase: str,
+    pressure: float | None,
+    temperature: float | None,
+    enthalpy: float | None,
+    gas: float,
+    salt: float,
+    qualifier: str,
+) -> StatePoint:
+    """The state that one or two values give. Raises an error if they contradict the phase."""
+    water = mixture(gas, salt)
+    if pressure is None and temperature is not None:
+        return water.edge(phase, "temperature", temperature)
     if pressure is None:
-        return water.edge("liquid", *(("temperature", temperature) if enthalpy is None else ("enthalpy", enthalpy)))
+        assert enthalpy is not None
+        if phase == "liquid" and enthalpy > water.edge("liquid", "temperature", 643.15).enthalpy:
+            raise InputError(
+                f"{qualifier}enthalpy = {ENTHALPY.show(enthalpy)} is too high for a liquid. "
+                f"Give {qualifier}pressure too."
+            )
+        return water.edge(phase, "enthalpy", enthalpy)
     if temperature is None:
-        return water.edge("vapour", "pressure", pressure) if enthalpy is None else water.at_enthalpy(pressure, enthalpy)
-    degassed = mixture(0.0, getattr(water, "salt", 0.0))
-    if resource.kind == "brine" and pressure < (
-        least := degassed.edge("liquid", "temperature", temperature).pressure
-    ) * (1 - 1e-7):
+        return water.edge(phase, "pressure", pressure) if enthalpy is None else water.at_enthalpy(pressure, enthalpy)
+    if phase == "liquid":
+        if pressure < (least := mixture(0.0, salt).edge("liquid", "temperature", temperature).pressure) * (1 - 1e-7):
+            raise InputError(
+                f"{qualifier}pressure = {PRESSURE.show(pressure)} is too low to keep brine at "
+                f"{TEMPERATURE.show(temperature)} liquid. It needs at least {PRESSURE.show(least * 1.0005)}; "
+                "leave the key out for saturated liquid. Pressures are absolute, so add the atmosphere's to a gauge's. "
+                f"If the flow holds steam, give its measured {qualifier}enthalpy in place of the temperature."
+            )
+    elif temperature < (least := water.edge("vapour", "pressure", pressure).temperature) - 1e-5:
         raise InputError(
-            f"resource.pressure = {PRESSURE.show(pressure)} is too low to keep brine at "
-            f"{TEMPERATURE.show(temperature)} liquid. It needs at least {PRESSURE.show(least * 1.0005)}; "
-            "leave the key out for saturated liquid. Pressures are absolute, so add the atmosphere's to a gauge's. "
-            "If the flow holds steam, give its measured resource.enthalpy in place of the temperature."
-        )
-    if (
-        resource.kind == "steam"
-        and temperature < (least := water.edge("vapour", "pressure", pressure).temperature) - 1e-5
-    ):
-        raise InputError(
-            f"resource.temperature = {TEMPERATURE.show(temperature)} is too low for steam at "
+            f"{qualifier}temperature = {TEMPERATURE.show(temperature)} is too low for steam at "
             f"{PRESSURE.show(pressure)}. It needs at least {TEMPERATURE.show(least + 0.05)}; "
-            'leave the key out for saturated steam. If it is wet, give kind = "brine" with its measured enthalpy.'
+            "leave the key out for saturated steam. If it is wet, state it as brine, with its measured enthalpy."
         )
-    return water.at_temperature(pressure, temperature, vapour=resource.kind == "steam")
-
-
-def add_injection(b: Builder, brine: Any, is_liquid: bool) -> None:
-    if b.given("resource.injection_pressure"):
-        pump = b.add_pump("injection_pump", brine, field_duty="injection")
-        if "gas_fraction" in b.spec.solutes:
-            pump.remedy = GAS_AT_INJECTION
-        pump.least_delivery = variable(PRESSURE, b.fs.time, doc="The pump idles if the brine has this already")
-        b.bind("resource.injection_pressure", pump.least_delivery)
-
-        @pump.equation
-        def delivery(t: float) -> Any:
-            shortfall = pump.least_delivery[t] - pump.inlet.pressure[t]
-            return pump.pressure_rise[t] == positive_part(shortfall, 500 * unit_of(PRESSURE))
-
-        b.advise(pump, start=_start_injection_pump)
-        brine = pump.outlet
-    b.add(
-        "injection",
-        InjectionWell(property_package=package_of(brine), phases={"inlet": "liquid"} if is_liquid else {}),
-        brine,
-    )
-
-
-def _start_injection_pump(guesses: Guesses, t: float, pump: Any) -> None:
-    guesses.lock(pump.outlet.pressure[t], max(guesses[pump.least_delivery[t]], guesses[pump.inlet.pressure[t]] + 1))
+    return water.at_temperature(pressure, temperature, vapour=phase == "vapour")

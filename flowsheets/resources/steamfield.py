@@ -1,140 +1,164 @@
-"""Self-flowing wells, and the pipes that gather their flow."""
+"""Self-flowing wells, described by their output curves."""
 
 import math
 import re
 from collections import defaultdict
-from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import Any
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pyomo.environ as pyo
+from idaes.core import FlowsheetBlockData
+from pyomo.network import Port
 
-from fumarole.errors import NoFlowError, SolveError
-from fumarole.flowsheets.case.builder import Builder
-from fumarole.flowsheets.case.fields import highest, lowest
-from fumarole.flowsheets.case.schema.ranges import HIGHEST_SEARCHED
-from fumarole.flowsheets.case.spec import Spec
-from fumarole.flowsheets.resources.chemistry import bind_solutes
-from fumarole.flowsheets.resources.well_table import COEFFICIENTS, MEASUREMENTS
-from fumarole.quantities import PRESSURE, Range, Span, parse
-from fumarole.solver import Guesses, connect
-from fumarole.units import Mixer, OutputCurve, Throttle, Well
+from fumarole.errors import InputError, PropertyError
+from fumarole.flowsheets.inputs import Given, Number
+from fumarole.flowsheets.ranges import SEARCHED_WELLHEAD
+from fumarole.flowsheets.resources.base import WARMING
+from fumarole.flowsheets.resources.chemistry import GivenField, check_quartz
+from fumarole.flowsheets.resources.gathering import Gathering
+from fumarole.flowsheets.resources.well_table import (
+    COEFFICIENTS,
+    MEASUREMENTS,
+    CheckedWells,
+    are_dry,
+    check_known,
+    named,
+    read_wells,
+)
+from fumarole.flowsheets.section import Named, Section
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.search import highest, overlap
+from fumarole.properties.substance import substance
+from fumarole.quantities import PRESSURE, TEMPERATURE, ZERO_CELSIUS, Span, parse
+from fumarole.units import OutputCurve, Well
 
+if TYPE_CHECKING:
+    from fumarole.solver.results.report import Report
 
-@dataclass
-class Gathering:
-    """Wells that feed one separator or exchanger."""
-
-    wells: dict[str, Any]  # the units, by the wells' names
-    port: Any
-    produced: Any  # the states in the manifold
-    topping: "Gathering | None" = None
-
-    @property
-    def curves(self) -> tuple[OutputCurve, ...]:
-        return tuple(well.config.curve for well in self.wells.values())
-
-    def output(self, guesses: Guesses, t: float, pressure: float) -> tuple[float, float]:
-        """Their flow and its enthalpy, with any throttled well at its least pressure."""
-        flow = energy = 0.0
-        for well in self.wells.values():
-            curve, at = well.config.curve, max(pressure, guesses.bounds(well.pressure[t])[0])
-            flow, energy = flow + curve.flow_at(at), energy + curve.flow_at(at) * curve.enthalpy_at(at)
-        return flow, energy / flow if flow else 0.0
-
-    def pressures(self, spec: Spec) -> Span:
-        """The plant's inlet pressures at which some well flows."""
-        return 0.0, 0.999 * max(curve.shut_in_pressure for curve in self.curves) - _drop(spec)
-
-    def useful_pressures(self, spec: Spec) -> Span:
-        """Those at which the wells give at least a fifth of their greatest flow. Beyond, costs tend to 0 / 0."""
-        useful = _last_useful(self.curves, min(self.pressures(spec)[1], HIGHEST_SEARCHED))
-        return 0.0, min([useful, *self._ceilings(spec).values()])
-
-    def _ceilings(self, spec: Spec) -> dict[str, float]:
-        throttled = {name: value for name, value in spec.resource.throttled.items() if name in self.wells}
-        return {name: (highest(value) or math.inf) - _drop(spec) for name, value in throttled.items()}
-
-    def check_flows(self, spec: Spec, key: str, value: Any) -> None:
-        pressure, top = lowest(value) or 0.0, self.pressures(spec)[1]
-        if top <= 0:
-            raise NoFlowError("No well flows at any pressure. Check resource.wells and resource.pressure_drop.")
-        if pressure > top:
-            raise NoFlowError(
-                f"No well flows at {key} = {PRESSURE.show(pressure)}. "
-                f"The strongest well stops at {PRESSURE.show(top / 0.999)}, so choose less than that."
-            )
-        held = {name: lowest(spec.resource.throttled.get(name)) or 0.0 for name in self.wells}
-        if all(held[name] >= well.config.curve.shut_in_pressure for name, well in self.wells.items()):
-            raise NoFlowError("No well flows at its pressure in resource.throttled. Lower that.")
-        for name, ceiling in self._ceilings(spec).items():
-            if pressure > ceiling * (1 + 1e-9):
-                raise SolveError(
-                    f"resource.throttled.{name} gives the plant at most {PRESSURE.show(ceiling)}, which is below "
-                    f"{key} = {PRESSURE.show(pressure)}. A valve cannot raise the pressure."
-                )
+Wells = str | Path | Sequence[Mapping[str, object]]
 
 
-def _drop(spec: Spec) -> float:
-    return 0.0 if isinstance(spec.resource.pressure_drop, Range) else spec.resource.pressure_drop
+class Steamfield(GivenField):
+    """Wells that run at their plant's pressure, unless they are throttled.
+
+    Args:
+        wells: The path of a table of wells, or a list of its rows.
+        throttled: Wellhead pressures, by well. Each of these wells gets a valve.
+        topping_wells: These are gathered apart, at ``topping_outlet``.
+        gas_fraction, salinity, silica, reservoir_temperature: As for :class:`BrineResource`, and alike in all wells.
+        interchangeable: The one well is named ``well``, so that :meth:`set_wells` can put any other in its place.
+    """
+
+    def __init__(
+        self,
+        flowsheet: FlowsheetBlockData,
+        wells: Wells,
+        *,
+        throttled: Mapping[str, Given] | None = None,
+        topping_wells: Sequence[str | int] = (),
+        gas_fraction: Number | None = None,
+        salinity: Number | None = None,
+        silica: Number | None = None,
+        reservoir_temperature: Number | None = None,
+        interchangeable: bool = False,
+        prefix: str = "",
+    ) -> None:
+        super().__init__(flowsheet, prefix)
+        self._rows, self._is_interchangeable = read_wells(wells, Path(), "wells"), interchangeable
+        self._warnings = [] if isinstance(wells, CheckedWells) else list(self._rows.warnings)
+        curves, topped = output_curves(self._rows), named(topping_wells)
+        valves = {str(name): given for name, given in (throttled or {}).items()}
+        check_known("throttled", valves, list(curves), "wells")
+        check_known("topping_wells", topped, list(curves), "wells")
+        if len(topped) == len(curves):
+            raise InputError("topping_wells leaves the plant no other wells.")
+        check_quartz(silica, reservoir_temperature, is_liquid=False)
+        self.is_dry = are_dry(self._rows)
+        package = self.add_geofluid(gas_fraction, salinity, silica, reservoir_temperature)
+        self.wells: dict[str, pyo.Block] = {}
+        for name, curve in curves.items():
+            self.wells[name] = self._add_well(name, curve, package)
+        for name, well in self.wells.items():
+            self.add_solutes(well)
+            if name in valves:
+                self.add_choice("throttled", well.pressure, SEARCHED_WELLHEAD, entry=name)
+        if valves:
+            self.set(throttled=valves)
+        others = {name: well for name, well in self.wells.items() if name not in topped}
+        self.gathering = Gathering(self, "", others, valves)
+        self.produce(self.gathering.pipe.outlet, self.gathering.manifold.outlet_state, is_liquid=False)
+        self.topping = Gathering(self, "topping_", {n: self.wells[n] for n in topped}, valves) if topped else None
+        self.topping_outlet: Port | None = None if self.topping is None else self.topping.pipe.outlet
+        self.wellhead_pressure: pyo.Var | None = None  # once it feeds a plant that has no separator
+
+    def _add_well(self, name: str, curve: OutputCurve, package: pyo.Block) -> pyo.Block:
+        if self._is_interchangeable:
+            return self.add("well", Well(property_package=package, curve=curve))
+        safe = "well_" + re.sub(r"\W", "_", name)
+        while self.fs.component(self.prefix + safe) in self.wells.values():
+            safe += "_"
+        return self.add(safe, Well(property_package=package, curve=curve, title=f"well {name}"))
+
+    def set_wells(self, wells: Wells) -> None:
+        """Give the wells other curves, in their order. That needs no new model."""
+        if (rows := read_wells(wells, Path(), "wells")) == self._rows:
+            return
+        if len(curves := output_curves(rows)) != len(self.wells):
+            raise InputError(f"This Steamfield has {len(self.wells)} well(s), but the table has {len(curves)}.")
+        for well, curve in zip(self.wells.values(), curves.values(), strict=True):
+            well.set_curve(curve)
+        self._rows = rows
+
+    def supply(self, consumer: Section) -> None:
+        manifold = self.gathering.manifold
+        manifold.define("pressure", PRESSURE, lambda t: self.produced[t].pressure, "Pressure at the wellheads")
+        self.wellhead_pressure = self.add_choice("wellhead_pressure", manifold.pressure, self._wellhead_pressures)
+        self.advise(self._start_wellheads, first=True)
+
+    def _wellhead_pressures(self, t: float) -> Span:
+        return overlap(SEARCHED_WELLHEAD, self.gathering.useful_pressures(t))
+
+    def _start_wellheads(self, guesses: Guesses, t: float) -> None:
+        """Scan for the most exergy that is hot enough for the plant."""
+        water, needed = substance("Water"), self.plant_temperature(guesses, t)
+        sink, pressure = water.saturated_at(ZERO_CELSIUS + 40).liquid, self.gathering.manifold.pressure[t]
+
+        def merit(at: float) -> tuple[float, float]:
+            dome = water.saturated(at)
+            flow, enthalpy = self.gathering.output(guesses, t, at)
+            latent = flow * (enthalpy - dome.liquid.enthalpy) * (1 - sink.temperature / dome.temperature)
+            liquid = dome.liquid.enthalpy - sink.enthalpy - sink.temperature * (dome.liquid.entropy - sink.entropy)
+            return min(dome.temperature, needed), 0.6 * flow * liquid + latent
+
+        guesses.lock(pressure, max(np.geomspace(*guesses.bounds(pressure), 24).tolist(), key=merit))
+
+    def top_pressure(self, t: float) -> float:
+        stated = None if self.wellhead_pressure is None else highest(self.wellhead_pressure[t])
+        return min(self.gathering.top_pressure(t), stated or math.inf)
+
+    def hottest(self, t: float) -> Named:
+        if self.topping is None and (top := self.top_pressure(t)) > 0:
+            with suppress(PropertyError):
+                at = partial(self.fluid(t).at_enthalpy, top)
+                enthalpies = [curve.enthalpy_at(p) for curve in self.gathering.curves for p in (0, top / 2, top)]
+                found = at(max(enthalpies)).temperature
+                return found + WARMING * top, f"the wells give at most about {TEMPERATURE.show(found)}"
+        return math.inf, ""
+
+    def check_inputs(self, t: float) -> None:
+        if self.wellhead_pressure is not None:
+            self.gathering.check_flows(self.wellhead_pressure, t)
+
+    def warnings(self, report: "Report") -> list[str]:
+        return self._warnings
 
 
-@lru_cache(maxsize=16)
-def _last_useful(curves: tuple[OutputCurve, ...], top: float) -> float:
-    flows = {at: sum(curve.flow_at(at) for curve in curves) for at in np.linspace(0, top, 41).tolist()}
-    least = max(flows.values()) / 5
-    return max(pressure for pressure, flow in flows.items() if flow >= least)
-
-
-def add_wells(b: Builder) -> Gathering:
-    is_shared = b.spec.plant.placement == "wellhead"  # one model then serves each well in turn
-    wells = {
-        name: b.add(
-            "well" if is_shared else _unit_name(b, name),
-            Well(property_package=b.geofluid, curve=curve, title=None if is_shared else f"well {name}"),
-        )
-        for name, curve in output_curves(b.spec.resource.wells).items()
-    }
-    for well in wells.values():
-        bind_solutes(b, well)
-    applied = [b.spec.resource.wells]
-
-    def update(spec: Spec) -> None:
-        if spec.resource.wells != applied[0]:
-            for well, curve in zip(wells.values(), output_curves(spec.resource.wells).values(), strict=True):
-                well.set_curve(curve)
-            applied[0] = spec.resource.wells
-
-    b.updates.append(update)
-    topped = b.spec.values.get("plant.topping_wells") or []
-    found = _gather(b, "", {name: well for name, well in wells.items() if name not in topped})
-    found.topping = _gather(b, "topping_", {name: wells[name] for name in topped}) if topped else None
-    return found
-
-
-def _gather(b: Builder, prefix: str, wells: dict[str, Any]) -> Gathering:
-    ports = {name: well.outlet for name, well in wells.items()}
-    for name in (name for name in wells if b.given("resource.throttled") and name in b.spec.resource.throttled):
-        b.bind("resource.throttled", wells[name].pressure, name, design=True)
-        ports[name] = b.add(
-            f"valve_of_{wells[name].local_name}", Throttle(property_package=b.geofluid), ports[name]
-        ).outlet
-    manifold = b.add(f"{prefix}manifold", Mixer(property_package=b.geofluid, inlets=len(wells)))
-    for port, inlet in zip(ports.values(), manifold.inlets, strict=True):
-        connect(port, inlet)
-    pipe = b.add(f"{prefix}gathering", Throttle(property_package=b.geofluid), manifold.outlet)
-    b.bind("resource.pressure_drop", pipe.pressure_drop)
-    return Gathering(wells, pipe.outlet, manifold.outlet_state)
-
-
-def _unit_name(b: Builder, name: str) -> str:
-    safe = "well_" + re.sub(r"\W", "_", name)
-    while b.fs.component(safe) is not None:
-        safe += "_"
-    return safe
-
-
-def output_curves(rows: list[dict[str, Any]]) -> dict[str, OutputCurve]:
+def output_curves(rows: CheckedWells) -> dict[str, OutputCurve]:
     columns = COEFFICIENTS if "a" in rows[0] else MEASUREMENTS
     wells = defaultdict(list)
     for row in rows:

@@ -5,11 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
 
 from fumarole.errors import InputError, suggestion
-from fumarole.flowsheets.case.fields import shown
-from fumarole.flowsheets.case.volume_flow import is_volume
+from fumarole.flowsheets.resources.volume_flow import is_volume
+from fumarole.io.quoting import shown
 from fumarole.io.tables.cells import heading, with_unit
 from fumarole.io.tables.reader import Form, read_table
 from fumarole.quantities import ENTHALPY, FLOW_CURVATURE, INJECTIVITY, MASS_FLOW, PRESSURE, Kind, parse
@@ -32,34 +31,35 @@ _CHEMISTRY = re.compile(
 )
 
 
-class CheckedWells(list[dict[str, Any]]):
+Row = dict[str, str]  # a well's name, and quantities with their units
+
+
+class CheckedWells(list[Row]):
     """Rows that need no second reading. They are never changed, so copies of a case share them."""
 
     warnings: Sequence[str] = ()  # on how their table was read
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> "CheckedWells":
+    def __deepcopy__(self, memo: dict[int, object]) -> "CheckedWells":
         return self
 
 
-def read_wells(given: Any, folder: Path) -> CheckedWells:
-    """The checked rows of ``resource.wells``, each with its units, as a case could state them inline."""
+def read_wells(given: object, folder: Path, key: str = "resource.wells") -> CheckedWells:
+    """The checked rows of a table or a list, as a case could state them inline. Messages call it ``key``."""
     if isinstance(given, CheckedWells):
         return given
     if isinstance(given, str | Path):
         rows, warnings = _from_file(folder / given)
-    elif isinstance(given, list) and all(isinstance(row, Mapping) for row in given):
-        rows = {f"resource.wells[{k}]": dict(row) for k, row in enumerate(given)}
+    elif isinstance(given, list | tuple) and all(isinstance(row, Mapping) for row in given):
+        rows = {f"{key}[{k}]": dict(row) for k, row in enumerate(given)}
         read = ("well", *_columns(given[0] if given else ()))
         stated = dict.fromkeys(str(name) for row in given for name in row)
-        warnings = _unused_warnings("resource.wells", [name for name in stated if name not in read])
+        warnings = _unused_warnings(key, [name for name in stated if name not in read])
     else:
-        raise InputError(
-            f"resource.wells = {shown(given)}: expected the path of a CSV or xlsx file, or a list of rows."
-        )
+        raise InputError(f"{key} = {shown(given)}: expected the path of a CSV or xlsx file, or a list of rows.")
     if not rows:
-        raise InputError("resource.wells lists no wells.")
+        raise InputError(f"{key} lists no wells.")
     if len(rows) > MOST_ROWS:
-        raise InputError(f"resource.wells has {len(rows):,} rows. At most {MOST_ROWS:,} are allowed.")
+        raise InputError(f"{key} has {len(rows):,} rows. At most {MOST_ROWS:,} are allowed.")
     columns = _columns(next(iter(rows.values())))
     checked = {place: _check_row(place, row, columns) for place, row in rows.items()}
     _check_wells(checked, columns is COEFFICIENTS)
@@ -68,11 +68,16 @@ def read_wells(given: Any, folder: Path) -> CheckedWells:
     return wells
 
 
-def well_names(rows: list[dict[str, Any]]) -> list[str]:
+def are_dry(rows: list[Row]) -> bool:
+    """Whether the wells leave no brine in a separator at any usual pressure."""
+    return all(parse(row["enthalpy"], ENTHALPY) >= DRY for row in rows)
+
+
+def well_names(rows: list[Row]) -> list[str]:
     return list(dict.fromkeys(row["well"] for row in rows))
 
 
-def named(given: Any) -> Any:
+def named(given: object) -> list[str]:
     """A list of wells with each name as the table has it. TOML gives 3 for well "3"."""
     if not isinstance(given, list | tuple) or any(isinstance(n, bool) or not isinstance(n, str | int) for n in given):
         raise InputError('expected a list of wells, such as [1, 2, "A-3"]')
@@ -94,20 +99,20 @@ def _columns(names: Iterable[str]) -> dict[str, Kind]:
     return max(COEFFICIENTS, MEASUREMENTS, key=lambda columns: len(present & columns.keys()) / len(columns))
 
 
-def _check_row(place: str, row: dict[str, Any], columns: dict[str, Kind]) -> dict[str, Any]:
+def _check_row(place: str, row: Mapping[str, object], columns: dict[str, Kind]) -> Row:
     for name in ("well", *columns):
         if str(row.get(name, "")).strip() == "":
             raise InputError(f"{place} has no '{name}'. {_EXPECTED}")
-    checked: dict[str, Any] = {"well": " ".join(str(row["well"]).split())}
+    checked = {"well": " ".join(str(row["well"]).split())}
     for name, kind in columns.items():
         try:
-            checked[name] = kind.write(_value(name, row[name]))
+            checked[name] = str(kind.write(_value(name, row[name])))
         except InputError as error:
             raise InputError(f"{place}, {name} = {shown(row[name])}: {error}.") from None
     return checked
 
 
-def _value(name: str, given: Any) -> float:
+def _value(name: str, given: object) -> float:
     kind, (low, high) = (COEFFICIENTS | MEASUREMENTS)[name], _RANGES[name]
     if kind == MASS_FLOW and is_volume(given):
         raise InputError("a boiling well's volume says little of its mass, so give a mass flow")
@@ -116,12 +121,12 @@ def _value(name: str, given: Any) -> float:
     return value
 
 
-def _check_wells(rows: dict[str, dict[str, Any]], has_coefficients: bool) -> None:
+def _check_wells(rows: dict[str, Row], has_coefficients: bool) -> None:
     places: dict[str, list[str]] = {}
     for place, row in rows.items():
         places.setdefault(row["well"], []).append(place)
     if len(places) > MOST_WELLS:
-        raise InputError(f"resource.wells has {len(places)} wells. At most {MOST_WELLS} are allowed.")
+        raise InputError(f"The table has {len(places)} wells. At most {MOST_WELLS} are allowed.")
     spellings: dict[str, str] = {}
     for well, found in places.items():
         if (first := spellings.setdefault(well.casefold(), well)) != well:
@@ -132,7 +137,7 @@ def _check_wells(rows: dict[str, dict[str, Any]], has_coefficients: bool) -> Non
             raise InputError(f"{found[0]}: well {shown(well)} needs measurements at two or more pressures.")
 
 
-def _repeats(rows: dict[str, dict[str, Any]]) -> list[str]:
+def _repeats(rows: dict[str, Row]) -> list[str]:
     """A well may be measured twice, but two wells may also have been given one name."""
     firsts: dict[tuple[str, str], str] = {}
     return [
@@ -175,7 +180,7 @@ def _is_possible(text: str, number: str) -> bool:
     return True
 
 
-def _from_file(path: Path) -> tuple[dict[str, dict[str, Any]], list[str]]:
+def _from_file(path: Path) -> tuple[dict[str, Row], list[str]]:
     form = Form("wells table", _EXPECTED, _is_header, lambda name: _column(name) in _RANGES, _is_possible, _chosen)
     if not (table := read_table(path, form)).rows:
         raise InputError(f"{table.source} lists no wells.")

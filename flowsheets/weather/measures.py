@@ -7,9 +7,9 @@ from statistics import fmean, median
 
 from fumarole import quantities as q
 from fumarole.errors import InputError
-from fumarole.flowsheets.case.fields import shown
-from fumarole.flowsheets.case.schema.ranges import AIR_PRESSURES, AIR_TEMPERATURES
+from fumarole.flowsheets.ranges import AIR_PRESSURES, AIR_TEMPERATURES
 from fumarole.flowsheets.weather.columns import DEW_POINT, HUMIDITY, PRESSURE, TEMPERATURE, plain, quantity_of
+from fumarole.io.quoting import shown
 from fumarole.io.tables.cells import heading, with_unit
 from fumarole.io.tables.reader import Table
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fumarole.errors import InputError
-from fumarole.flowsheets.case.fields import shown
+from fumarole.io.quoting import shown
 from fumarole.quantities import NUMBER, Kind, parse
 from fumarole.result import header_for
 

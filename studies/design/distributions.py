@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fumarole.errors import InputError, suggestion
-from fumarole.flowsheets.case.fields import shown
+from fumarole.io.quoting import shown
 from fumarole.quantities import NUMBER, PRESSURE, PRESSURE_DIFFERENCE, TEMPERATURE, TEMPERATURE_DIFFERENCE, Kind
 from fumarole.studies.design.axes import Axis, kind_for, listed, number
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 import numpy as np
 
 from fumarole.errors import InputError, SolveError
-from fumarole.flowsheets.case.fields import shown
+from fumarole.io.quoting import shown
 from fumarole.quantities import ECONOMIC
 from fumarole.result import Result
 from fumarole.studies.design.axes import Axis, check_size, number, whole

@@ -9,7 +9,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from fumarole.errors import InputError
-from fumarole.flowsheets.case.fields import shown
+from fumarole.io.quoting import shown
 from fumarole.modelling.hooks import mean
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate

@@ -7,8 +7,8 @@ import numpy as np
 
 from fumarole.errors import FumaroleError, InputError, suggestion
 from fumarole.flowsheets.api import Case, spec_of
-from fumarole.flowsheets.case.fields import shown
 from fumarole.flowsheets.case.operation import check_condition, check_operable
+from fumarole.io.quoting import shown
 from fumarole.result import Result
 from fumarole.studies.design.axes import check_size, whole
 from fumarole.studies.design.batch import Batch, Options

@@ -5,7 +5,7 @@ from typing import Any
 
 from fumarole.errors import InputError
 from fumarole.flowsheets.case.dotted import resembles_key
-from fumarole.flowsheets.case.fields import shown
+from fumarole.io.quoting import shown
 from fumarole.io.tables.cells import heading, with_unit
 from fumarole.io.tables.reader import Form, read_table
 from fumarole.quantities import SUMMARY, Kind

@@ -8,12 +8,14 @@ from typing import Any
 
 from fumarole.errors import InputError, suggestion
 from fumarole.flowsheets.api import Case, raw_case, spec_of
-from fumarole.flowsheets.case import schema, volume_flow
+from fumarole.flowsheets.case import kinds
 from fumarole.flowsheets.case.dotted import dotted
-from fumarole.flowsheets.case.fields import Cost, quantity_of, shown
+from fumarole.flowsheets.case.fields import CaseTable, Cost, quantity_of
 from fumarole.flowsheets.case.schema.plan import Placing, Schedule
-from fumarole.flowsheets.case.spec import STUDY_TABLES
+from fumarole.flowsheets.case.spec import KEYED_TABLES, STUDY_TABLES
 from fumarole.flowsheets.plans.field import is_plan
+from fumarole.flowsheets.resources import volume_flow
+from fumarole.io.quoting import shown
 from fumarole.quantities import COST_PER_FLOW, SUMMARY, VOLUME_FLOW, Kind
 from fumarole.result import Result
 from fumarole.studies.cases import check_unedited, edits_of, given_of
@@ -87,9 +89,15 @@ class CaseSubject(Subject):
         self.given = {name: table for name, table in self._whole.items() if name not in STUDY_TABLES}
         self.is_plan = is_plan(self.given)
         self._checked: Case | None = None
+        self._kinds = kinds.added()  # which a worker has not registered
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_case": None, "_checked": None, "_original": None}
+        return vars(self) | {"_case": None, "_checked": None, "_original": None, "_kinds": kinds.added()}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        for kind in self._kinds:
+            kinds.register(kind)
 
     def table(self, name: str, known: tuple[str, ...]) -> dict[str, Any]:
         if not isinstance(table := self._whole.get(name, {}), Mapping):
@@ -105,7 +113,7 @@ class CaseSubject(Subject):
         if path[0] not in ("plants", "limits", "optimize") and ".".join(path[:2]) not in known_keys():
             raise InputError(f"Unknown key {key[:80]}. {suggestion(key, known_keys())}".strip())
         if path[0] == "plants" and len(path) > 2:
-            path = path[2:] if path[2] in (*schema.TABLES, "limits") else ["plant", *path[2:]]
+            path = path[2:] if path[2] in (*KEYED_TABLES, "limits") else ["plant", *path[2:]]
         if path[0] == "limits":
             return [SUMMARY[name] for name in path[1:2] if name in SUMMARY]
         return known_keys().get(".".join(path[:2]), [])
@@ -195,17 +203,21 @@ def flattened(table: Any, name: str, ends: set[str], prefix: str = "") -> dict[s
     return flat
 
 
-@cache
 def known_keys() -> dict[str, list[Kind]]:
     """Every key of any case, with the kinds of quantity that it may hold."""
-    tables: list[tuple[str, Any]]
-    tables = [(name, table) for name, kinds in (schema.KINDS | schema.METHODS).items() for table in kinds.values()]
-    tables += [*schema.PLAIN.items(), *(("plant", table) for table in (*schema.FITTED_PLANTS.values(), Placing))]
+    return _keys_of((*kinds.every_table(), ("plant", Placing), ("schedule", Schedule)))
+
+
+@cache
+def _keys_of(tables: tuple[tuple[str, type[CaseTable]], ...]) -> dict[str, list[Kind]]:
     found: dict[str, list[Kind]] = {}
-    for name, table in [*tables, ("schedule", Schedule)]:
+    for name, table in tables:
         for key, info in table.model_fields.items():
-            quantity = quantity_of(info)
-            kinds = [quantity.kind, *[COST_PER_FLOW] * isinstance(quantity, Cost)] if quantity else []
-            kinds += [VOLUME_FLOW] * (f"{name}.{key}" in volume_flow.KEYS)
-            found[f"{name}.{key}"] = list(dict.fromkeys([*found.get(f"{name}.{key}", []), *kinds]))
-    return found
+            held = found.setdefault(f"{name}.{key}", [])
+            if (quantity := quantity_of(info)) is not None:
+                held.append(quantity.kind)
+            if isinstance(quantity, Cost):
+                held.append(COST_PER_FLOW)
+            if f"{name}.{key}" in volume_flow.KEYS:
+                held.append(VOLUME_FLOW)
+    return {key: list(dict.fromkeys(held)) for key, held in found.items()}

@@ -6,10 +6,11 @@ import re
 from typing import NamedTuple
 
 from fumarole.errors import InputError
-from fumarole.flowsheets.case import volume_flow
-from fumarole.flowsheets.case.fields import Fixed, Quantity, shown
+from fumarole.flowsheets.case.fields import Fixed, Quantity
+from fumarole.flowsheets.resources import volume_flow
 from fumarole.flowsheets.weather.columns import WEATHER, quantity_of
 from fumarole.flowsheets.weather.reading import read_weather
+from fumarole.io.quoting import shown
 from fumarole.io.tables.cells import heading, with_unit
 from fumarole.io.tables.reader import Form, Table
 from fumarole.quantities import HOURS, MASS_FLOW, NUMBER, VOLUME_FLOW, parse

@@ -5,15 +5,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection
 
 from fumarole.errors import InputError
-from fumarole.flowsheets.case import schema, volume_flow
 from fumarole.flowsheets.case.dotted import resembles_key
 from fumarole.flowsheets.case.fields import Fixed, Quantity
 from fumarole.flowsheets.case.operation import check_condition
-from fumarole.flowsheets.case.spec import Spec
+from fumarole.flowsheets.case.spec import KEYED_TABLES, Spec
+from fumarole.flowsheets.resources import volume_flow
 from fumarole.io.tables.cells import heading
 from fumarole.quantities import NUMBER, SUMMARY
 
-_TABLES = tuple(f"{name}." for name in (*schema.TABLES, "limits"))
+_TABLES = tuple(f"{name}." for name in (*KEYED_TABLES, "limits"))
 _PHYSICAL = ("resource.", "site.", "plant.", "cooling.", "heat.")
 
 

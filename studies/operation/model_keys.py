@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
+from typing import cast
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
@@ -10,9 +11,11 @@ from pyomo.core.base.var import VarData
 
 from fumarole.costing.finance import Finance
 from fumarole.errors import InputError
-from fumarole.flowsheets.case.fields import Fixed, Quantity, quantity_of, shown
-from fumarole.flowsheets.case.schema import ranges
-from fumarole.flowsheets.case.schema.resource import Brine, Site
+from fumarole.flowsheets import ranges
+from fumarole.flowsheets.case.fields import Fixed, Quantity, quantity_of
+from fumarole.flowsheets.case.kinds.given_flow import Brine
+from fumarole.flowsheets.case.schema.site import Site
+from fumarole.io.quoting import shown
 from fumarole.io.tables.cells import heading
 from fumarole.modelling.fingerprint import stated_range
 from fumarole.modelling.structure import label
@@ -161,7 +164,7 @@ class ModelKeys(Keys):
         for key in sorted(conditions):
             members, side = self.target(key)
             try:
-                value = self.quantity(key).read(conditions[key])
+                value = cast(float, self.quantity(key).read(conditions[key]))
             except InputError as error:
                 raise InputError(f"{key} = {shown(conditions[key])}: {error}.") from None
             if side is None:

@@ -1,7 +1,7 @@
 """Why a built plant stops, in an operator's words."""
 
 from fumarole.errors import NoFlowError, SolveError
-from fumarole.flowsheets.case.schema import ranges
+from fumarole.flowsheets import ranges
 from fumarole.quantities import MASS_FLOW, SUMMARY
 from fumarole.result import Result
 from fumarole.studies.operation.lattice import Lattice, Point

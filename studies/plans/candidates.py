@@ -13,6 +13,8 @@ from scipy.optimize import linear_sum_assignment
 
 from fumarole.costing.ledger import Tenure
 from fumarole.errors import SolveError
+from fumarole.flowsheets.case.fields import fixed
+from fumarole.flowsheets.case.kinds.steamfield import wells_of
 from fumarole.flowsheets.case.spec import Spec
 from fumarole.flowsheets.plans.accounts import asset_of
 from fumarole.flowsheets.plans.entry import Entry, blamed
@@ -90,10 +92,7 @@ class Candidates:
         main, topping = self.wells(layout, CENTRAL), self.wells(layout, TOPPING)
         number = {well: str(k) for k, well in enumerate([*main, *topping], 1)}
         rows = [
-            row | {"well": number[well]}
-            for well in number
-            for row in self.field.spec.resource.wells
-            if row["well"] == well
+            row | {"well": number[well]} for well in number for row in wells_of(self.field.spec) if row["well"] == well
         ]
         throttled: Mapping[str, object] = entry.case["resource"].get("throttled", {})
         changes = {
@@ -116,7 +115,7 @@ class Candidates:
         """
         field, wells = self.field, self.field.wells
         worths = np.full((len(wells), len(wells)), -np.inf)
-        does_not_improve = field.spec.finance.price_escalation <= 0 <= field.spec.finance.cost_escalation
+        does_not_improve = fixed(field.spec.finance.price_escalation) <= 0 <= fixed(field.spec.finance.cost_escalation)
         for well in entry.placing.wells or wells:
             spec, known = field.plant(entry, [well]), dict[Dates, float]()
             for place in range(len(wells)) if self.is_order_free else [field.places[well]]:

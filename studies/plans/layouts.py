@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from itertools import combinations, product
 
+from fumarole.flowsheets.case.kinds.steamfield import wells_of
 from fumarole.quantities import ENTHALPY, parse
 from fumarole.studies.plans.candidates import APART, CENTRAL, TOPPING, Candidates, Layout
 
@@ -47,7 +48,7 @@ class Layouts:
     def _chains(self) -> Iterator[list[Layout]]:
         """All wells in the plant; then more and more of the hottest to a topping turbine, or of the coolest apart."""
         field = self.candidates.field
-        enthalpy = {row["well"]: parse(row["enthalpy"], ENTHALPY) for row in field.spec.resource.wells}
+        enthalpy = {row["well"]: parse(row["enthalpy"], ENTHALPY) for row in wells_of(field.spec)}
         coolest = sorted(range(len(field.wells)), key=lambda k: enthalpy[field.wells[k]])
         whole = {
             name: Layout(name, tuple(min(each[-1], CENTRAL) for each in roles)) for name, roles in self.roles.items()

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from fumarole.errors import InputError, SolveError
 from fumarole.flowsheets.api import Case
-from fumarole.flowsheets.case.fields import shown
 from fumarole.flowsheets.plans.entry import blamed
 from fumarole.io.files import write_table
+from fumarole.io.quoting import shown
 from fumarole.io.result_text import bullets, columns, lines
 from fumarole.measures.systems import check_system, glossed
 from fumarole.quantities import readable

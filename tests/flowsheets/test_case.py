@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import fumarole
 from fumarole import InputError, examples
-from fumarole.flowsheets.case import schema
+from fumarole.flowsheets.case import kinds
 from fumarole.solver.session import Session
 from support import brine, case, refusal, textbook
 
@@ -161,8 +161,7 @@ def test_bad_input_names_the_key(changes, message):
 
 
 KEYS = sorted(
-    {f"{name}.{key}" for name, kinds in schema.KINDS.items() for table in kinds.values() for key in table.model_fields}
-    | {f"{name}.{key}" for name, table in schema.PLAIN.items() for key in table.model_fields}
+    {f"{name}.{key}" for name, table in kinds.every_table() for key in table.model_fields}
     | {
         "points",
         "limits.lcoe",

@@ -3,7 +3,7 @@
 import pytest
 
 import fumarole
-from fumarole.flowsheets.case import schema
+from fumarole.flowsheets.case import kinds
 from fumarole.flowsheets.case.fields import quantity_of
 from support import brine, case, fitted, values
 
@@ -57,9 +57,9 @@ def test_each_input_moves_a_result_or_is_reported(name):
     assert not base.unused
     changes = {}
     for table, model in (
-        ("resource", schema.KINDS["resource"]["brine"]),
-        ("site", schema.PLAIN["site"]),
-        *((table, schema.METHODS[table][inputs["costing"]["method"]]) for table in ("costing", "finance")),
+        ("resource", kinds.resources()["brine"]),
+        ("site", kinds.PLAIN["site"]),
+        *((table, kinds.by_table()[table][inputs["costing"]["method"]]) for table in ("costing", "finance")),
     ):
         for key, field in model.model_fields.items():
             if (quantity := quantity_of(field)) and isinstance(field.default, float):

@@ -14,8 +14,9 @@ import click
 from idaes.core import ProcessBlockData
 
 from fumarole.app.cli import main
-from fumarole.flowsheets.case import schema
+from fumarole.flowsheets.case import kinds
 from fumarole.flowsheets.case.schema.plan import Placing, Schedule
+from fumarole.flowsheets.case.spec import FLOWSHEET
 from fumarole.quantities import SUMMARY
 
 PINNED = Path(__file__).with_name("names.txt")
@@ -91,13 +92,13 @@ def _commands(name, command):
 
 
 def _keys():
-    kinds = schema.KINDS | schema.METHODS | {"plant model": schema.FITTED_PLANTS}
-    tables = {f"{table} {kind}": model for table, models in kinds.items() for kind, model in models.items()}
-    for table, model in (tables | schema.PLAIN | {"schedule": Schedule, "plants": Placing}).items():
+    tables = {f"{table} {kind}": model for table, models in kinds.by_table().items() for kind, model in models.items()}
+    for table, model in (tables | kinds.PLAIN | {"schedule": Schedule, "plants": Placing}).items():
         for key, field in model.model_fields.items():
             yield f"[{table}] {key}"
             if get_origin(field.annotation) is Literal and len(words := get_args(field.annotation)) > 1:
                 yield from (f"[{table}] {key} = {word}" for word in words)
+    yield from (f"[plant {kind}] model = {word}" for kind in kinds.plants() for word in (FLOWSHEET, *kinds.curves()))
     yield from (f"[limits] {key}" for key in SUMMARY)
 
 

@@ -78,7 +78,7 @@ class Report:
                 name=self.names[t],
                 weight=share / sum(shares),
                 summary=self._summary(summary, t),
-                design={key: self._setting(entry, t) for key, entry in design.items()},
+                design={key: self.setting(entry, t) for key, entry in design.items()},
                 streams=self._wiring.streams(t),
                 equipment=dict(self.equipment[t]),
             )
@@ -124,7 +124,7 @@ class Report:
         figures = {key: figure_of(_at(var, t)) for key, var in variables.items()} | self.figures[t]
         return {key: figures[key] for key in [*SUMMARY, *figures] if key in figures and key not in self.omitted}
 
-    def _setting(self, design: Any, t: Any) -> Setting:
+    def setting(self, design: Any, t: Any) -> Setting:
         var = _at(design, t)
         group, figure = self.program.structure.group(var), figure_of(var)
         if group not in self.program.undetermined:

@@ -1,8 +1,9 @@
 """The table ``[schedule]``, and the keys that place a plant in a field plan."""
 
 import math
+from functools import partial
 from statistics import NormalDist
-from typing import Any, Self
+from typing import Self
 
 from pydantic import field_validator, model_validator
 
@@ -17,17 +18,29 @@ DAYS_PER_MONTH = 365.25 / 12
 
 
 class Schedule(CaseTable):
-    order: str | list[str] = option("listed", "Of drilling: listed, reversed, or a list of the wells that come first")
-    interval: float | None = key(q.MONTHS, None, "Between wellhead units. drilling_time if absent", _MONTHS, Fixed)
-    delay: float | None = key(q.MONTHS, None, "From the first well to the last. Estimated if absent", _MONTHS, Fixed)
-    drilling_time: float = key(q.DAYS, defaults.DRILLING_DAYS, "Mean, of one well", _DAYS, Fixed)
-    drilling_deviation: float = key(q.DAYS, defaults.DRILLING_DEVIATION, "Its standard deviation", _DAYS, Fixed)
-    test_time: float = key(q.DAYS, defaults.TEST_DAYS, "After drilling", _DAYS, Fixed)
-    confidence: float = key(q.NUMBER, defaults.DRILLING_CONFIDENCE, "That the wells are ready", (0.5, 0.9999), Fixed)
+    order: str | list[str] = option(
+        "listed", "Order of drilling: listed, reversed, or a list of the wells that come first"
+    )
+    interval: float | None = key(q.MONTHS, None, "Time between wellhead units. drilling_time if absent", _MONTHS, Fixed)
+    delay: float | None = key(
+        q.MONTHS, None, "Time from the first well to the last. Estimated if absent", _MONTHS, Fixed
+    )
+    drilling_time: float = key(q.DAYS, defaults.DRILLING_DAYS, "Mean time to drill one well", _DAYS, Fixed)
+    drilling_deviation: float = key(
+        q.DAYS, defaults.DRILLING_DEVIATION, "Standard deviation of the time to drill one well", _DAYS, Fixed
+    )
+    test_time: float = key(q.DAYS, defaults.TEST_DAYS, "Time to test a well after drilling", _DAYS, Fixed)
+    confidence: float = key(
+        q.NUMBER,
+        defaults.DRILLING_CONFIDENCE,
+        "Probability that the wells are ready when the plant starts",
+        (0.5, 0.9999),
+        Fixed,
+    )
 
     @field_validator("order", mode="before")
     @classmethod
-    def _is_an_order(cls, given: Any) -> Any:
+    def _is_an_order(cls, given: object) -> object:
         if isinstance(given, str) and given not in ("listed", "reversed"):
             raise InputError('expected "listed", "reversed" or a list of wells')
         return given if isinstance(given, str) else named(given)
@@ -51,19 +64,21 @@ class Schedule(CaseTable):
 
 
 class Placing(CaseTable):
-    wells: list[str] | None = option(None, "Its wells, topping wells included. All if absent")
+    wells: list[str] | None = option(None, "The plant's wells, topping wells included. All if absent")
     start: float | str | None = key(
         q.MONTHS,
         None,
-        'A time, "delay" or "in_order". If absent, delay for a central plant and in_order for wellhead units',
+        'When the plant starts: a time, "delay" or "in_order". '
+        "If absent, delay for a central plant and in_order for wellhead units",
         _MONTHS,
-        OrWord,
-        words=("delay", "in_order"),
+        partial(OrWord, words=("delay", "in_order")),
     )
     end: float | str | None = key(
-        q.MONTHS, None, 'Of a temporary plant: a time or "delay"', _MONTHS, OrWord, words=("delay",)
+        q.MONTHS, None, 'When a temporary plant ends: a time or "delay"', _MONTHS, partial(OrWord, words=("delay",))
     )
-    resale: float = key(q.NUMBER, defaults.RESALE, "The share of the plant's cost that comes back then", (0, 1), Fixed)
+    resale: float = key(
+        q.NUMBER, defaults.RESALE, "Share of a temporary plant's cost that comes back at its end", (0, 1), Fixed
+    )
 
     _named = field_validator("wells", mode="before")(named)
 

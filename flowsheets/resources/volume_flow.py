@@ -1,11 +1,10 @@
 """A resource's flow, stated by volume, as the mass flow that models take."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
 
 from fumarole import quantities as q
 from fumarole.errors import InputError
-from fumarole.flowsheets.case.fields import shown
+from fumarole.io.quoting import shown
 
 KEYS = ("resource.flow", "resource.flow_per_well")
 
@@ -16,23 +15,29 @@ _CRITICAL_TEMPERATURE, _CRITICAL_DENSITY = 647.096, 322.0
 _TERMS = {1: 1.99274064, 2: 1.09965342, 5: -0.510839303, 16: -1.75493479, 43: -45.5170352, 110: -6.74694450e5}
 
 
-def by_mass(resource: Mapping[str, Any]) -> dict[str, Any]:
-    """The table ``[resource]``, with a mass flow for each volume flow."""
+def no_density(resource: Mapping[str, object]) -> float:
+    raise InputError("only liquid water can be given by volume, so give a mass flow")
 
-    def convert(key: str, given: Any) -> Any:
+
+def by_mass(
+    resource: Mapping[str, object], density: Callable[[Mapping[str, object]], float] = no_density
+) -> dict[str, object]:
+    """The table ``[resource]``, with a mass flow for each volume flow. ``density`` takes that table."""
+
+    def convert(key: str, given: object) -> object:
         if isinstance(given, Mapping):
             return {name: convert(key, bound) for name, bound in given.items()}
         if not is_volume(given):
             return given
         try:
-            return q.MASS_FLOW.write(q.parse(given, q.VOLUME_FLOW) * _density(resource))
+            return q.MASS_FLOW.write(q.parse(given, q.VOLUME_FLOW) * density(resource))
         except InputError as error:
             raise InputError(f"{key} = {shown(given)}: {error}.") from None
 
     return {name: convert(key, v) if (key := f"resource.{name}") in KEYS else v for name, v in resource.items()}
 
 
-def is_volume(given: Any) -> bool:
+def is_volume(given: object) -> bool:
     try:
         q.parse(given, q.VOLUME_FLOW)
     except InputError:
@@ -40,11 +45,12 @@ def is_volume(given: Any) -> bool:
     return True
 
 
-def _density(resource: Mapping[str, Any]) -> float:
-    if resource.get("fluid") == "water":  # of a reservoir or a closed loop
-        return _COLD_WATER
-    if resource.get("kind") != "brine":
-        raise InputError("only liquid water can be given by volume, so give a mass flow")
+def cold_density(resource: Mapping[str, object]) -> float:
+    """Of the fluid that a reservoir or a closed loop circulates."""
+    return _COLD_WATER if resource.get("fluid") == "water" else no_density(resource)
+
+
+def brine_density(resource: Mapping[str, object]) -> float:
     try:
         temperature = q.parse(resource.get("temperature"), q.TEMPERATURE)
         salinity = q.parse(resource.get("salinity", 0), q.MASS_FRACTION)

@@ -1,0 +1,168 @@
+"""The plant ``binary``."""
+
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
+
+from pydantic import field_validator, model_validator
+
+from fumarole import defaults
+from fumarole import quantities as q
+from fumarole.errors import InputError
+from fumarole.flowsheets import ranges
+from fumarole.flowsheets.case.fields import SEVERAL, Several, Value, key, option
+from fumarole.flowsheets.case.kinds.cooling_systems import Air
+from fumarole.flowsheets.case.kinds.plant import HeatedDirectly, PowerPlant, at_most_one
+from fumarole.flowsheets.case.schema.heat import BrineExchanger
+from fumarole.flowsheets.case.spec import Entries, Spec
+from fumarole.quantities import FREE, Range
+from fumarole.quantities import ZERO_CELSIUS as C
+
+if TYPE_CHECKING:
+    from pyomo.network import Port
+
+    from fumarole.flowsheets.case.builder import Builder
+    from fumarole.flowsheets.plants.binary import OrganicRankineCycle
+
+
+class Cycle(BrineExchanger, PowerPlant):
+    """The keys of an organic Rankine cycle."""
+
+    working_fluid: str | list[str] = option(
+        defaults.WORKING_FLUID, "A pure CoolProp fluid, or a list to compare", in_model=False
+    )
+    cycle: Literal["subcritical", "supercritical", "two_pressure"] = option(
+        "subcritical", "The layout of the cycle", governs=("plant",)
+    )
+    evaporation_pressure: Several = key(
+        q.PRESSURE,
+        FREE,
+        "Pressure at the turbine's inlet; high then low for two",
+        ranges.CYCLE_PRESSURE,
+        SEVERAL,
+        "setting",
+        suits_one_layout=True,
+    )
+    evaporation_temperature: Several | None = key(
+        q.TEMPERATURE,
+        None,
+        "Boiling point at the turbine's inlet; instead of evaporation_pressure",
+        (C - 50, C + 400),
+        SEVERAL,
+        "setting",
+        suits_one_layout=True,
+    )
+    superheat: Value = key(
+        q.TEMPERATURE_DIFFERENCE, FREE, "Superheat at the turbine's inlet", ranges.SUPERHEAT, suits_one_layout=True
+    )
+    turbine_inlet_temperature: Value = key(
+        q.TEMPERATURE,
+        FREE,
+        "Temperature at the turbine's inlet; instead of superheat",
+        ranges.TURBINE_INLET,
+        role="setting",
+        suits_one_layout=True,
+    )
+    hot_end_approach: Value | None = key(
+        q.TEMPERATURE_DIFFERENCE,
+        None,
+        "Temperature of the entering geofluid less that at the turbine's inlet",
+        ranges.PINCH,
+        role="size",
+        holds_at_every_age=True,
+    )
+    condensing_temperature: Value = key(
+        q.TEMPERATURE,
+        FREE,
+        "Temperature at which the working fluid condenses",
+        ranges.CONDENSING,
+        role="setting",
+        is_sink=True,
+    )
+    recuperator_approach: Value | None = key(
+        q.TEMPERATURE_DIFFERENCE,
+        None,
+        "Temperature difference at the recuperator's cold end. No recuperator if absent",
+        ranges.PINCH,
+        role="size",
+    )
+    working_fluid_flow: Value | None = key(
+        q.MASS_FLOW,
+        None,
+        "Flow through the (high-pressure) heater; instead of pinch",
+        ranges.FLOW,
+        role="size",
+        suits_one_layout=True,
+    )
+    heater_area: Value | None = key(
+        q.AREA,
+        None,
+        "Area of the (high-pressure) heater; instead of pinch",
+        (0.1, 1e7),
+        role="size",
+        holds_at_every_age=True,
+        suits_one_layout=True,
+    )
+    area_rule: defaults.AreaRule = option(
+        "integral", "How a heater's area is found; log_mean takes each zone as straight, as genGEO does"
+    )
+    fluid_pressure_drop: Value = key(q.PRESSURE_DIFFERENCE, 0.0, "The working fluid's loss in each heater", ranges.DROP)
+
+    @field_validator("working_fluid", mode="before")
+    @classmethod
+    def _are_names(cls, given: object) -> object:
+        names = given if isinstance(given, list) else [given]
+        if not names or not all(isinstance(name, str) for name in names):
+            raise InputError('expected a name such as "Isobutane", or a list of names')
+        return given
+
+    @model_validator(mode="after")
+    def _is_stated_once(self) -> Self:
+        for pair in (("evaporation_pressure", "evaporation_temperature"), ("superheat", "turbine_inlet_temperature")):
+            if not any(isinstance(getattr(self, name), Range) for name in pair):
+                at_most_one(self, *pair)
+        if self.cycle == "supercritical" and (self.evaporation_temperature is not None or self.superheat != FREE):
+            raise InputError(
+                "a supercritical cycle does not boil, so give evaporation_pressure and turbine_inlet_temperature "
+                "in place of evaporation_temperature and superheat"
+            )
+        return self
+
+    @property
+    def working_fluids(self) -> str | list[str]:
+        return self.working_fluid
+
+    def rankine_cycle(self, b: "Builder[Spec]", feed: "Port") -> "OrganicRankineCycle":
+        from fumarole.flowsheets.plants.binary import OrganicRankineCycle
+
+        assert b.working_fluid is not None
+        return OrganicRankineCycle(
+            b.fs,
+            feed,
+            fluid=b.working_fluid,
+            cycle=self.cycle,
+            cooling=self.cooling(b),
+            recuperator_approach=b.optional("plant.recuperator_approach", self.recuperator_approach),
+            hot_end_approach=b.optional("plant.hot_end_approach", self.hot_end_approach),
+            exchanger_type=self.exchanger_type,
+            area_rule=self.area_rule,
+            max_exhaust_wetness=self.max_exhaust_wetness,
+        )
+
+
+class Binary(HeatedDirectly, Cycle):
+    """The geofluid heats an organic Rankine cycle."""
+
+    names = ("binary",)
+    usual_cooling = Air.names[0]
+    is_single_cycle = True
+    layouts: ClassVar[dict[str, Entries]] = {
+        "binary": {"cycle": "subcritical"},
+        "supercritical": {"cycle": "supercritical"},
+        "two_pressure": {"cycle": "two_pressure"},
+    }
+    usual_layouts = ("binary", "supercritical")
+
+    def expects_pumped_wells(self, spec: Spec) -> bool:
+        return True
+
+    def build(self, b: "Builder[Spec]", feed: "Port") -> "Port":
+        return self.rankine_cycle(b, feed).outlet

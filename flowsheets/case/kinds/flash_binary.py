@@ -1,0 +1,65 @@
+"""The plant ``flash_binary``."""
+
+from typing import TYPE_CHECKING, ClassVar, Literal
+
+from fumarole import quantities as q
+from fumarole.errors import InputError
+from fumarole.flowsheets.case.fields import Value, key, option
+from fumarole.flowsheets.case.kinds.binary import Cycle
+from fumarole.flowsheets.case.kinds.cooling_systems import Ideal
+from fumarole.flowsheets.case.kinds.flash import Flash
+from fumarole.flowsheets.case.spec import Entries, Spec
+from fumarole.flowsheets.ranges import SHARE
+from fumarole.result import Result
+
+if TYPE_CHECKING:
+    from pyomo.network import Port
+
+    from fumarole.flowsheets.case.builder import Builder
+
+
+class FlashBinary(Cycle, Flash):
+    """A flash plant with an organic Rankine cycle on its brine or its exhaust."""
+
+    names = ("flash_binary",)
+    is_single_cycle = False
+    layouts: ClassVar[dict[str, Entries]] = {"flash_binary": {}}
+    usual_layouts = ()
+
+    binary_source: Literal["brine", "exhaust"] = option(
+        "brine", "What heats the cycle: the separated brine, or the exhaust of a back-pressure turbine"
+    )
+    binary_turbine_efficiency: Value | None = key(
+        q.NUMBER, None, "Isentropic efficiency of the cycle's turbines. The steam turbine's if absent", SHARE
+    )
+
+    def check(self, spec: Spec) -> None:
+        super().check(spec)
+        if self.binary_source == "brine" and spec.resource.is_dry:
+            raise InputError(
+                'A dry resource leaves no brine for the binary cycle. Set plant.binary_source = "exhaust".'
+            )
+
+    def build(self, b: "Builder[Spec]", feed: "Port") -> "Port":
+        takes_exhaust = self.binary_source == "exhaust"
+        train = self.flash_train(b, feed, back_pressure=takes_exhaust)
+        cycle = self.rankine_cycle(b, train.exhaust if takes_exhaust else train.brine)
+        if b.given("plant.binary_turbine_efficiency"):
+            b.rename(cycle, "turbine_efficiency", "plant.binary_turbine_efficiency")
+        return train.brine if takes_exhaust and not b.spec.resource.is_dry else cycle.outlet
+
+    def simpler_case(self, spec: Spec) -> dict[str, Entries]:
+        """Equipment costs more for each kilowatt the smaller it is, so a cycle can be at its best size and not pay."""
+        assert spec.cooling is not None
+        plant = {key: value for key, value in self.write().items() if key in Flash.model_fields}
+        cooling = {key: value[0] if isinstance(value, list) else value for key, value in spec.cooling.write().items()}
+        if self.binary_source == "exhaust":
+            cooling, plant["exhaust_pressure"] = {"kind": Ideal.names[0]}, spec.site.write()["pressure"]
+        return {"plant": plant | {"kind": Flash.names[0]}, "cooling": cooling}
+
+    def outdone(self, simpler: Result, key: str) -> str:
+        vented = " and its exhaust vented" if self.binary_source == "exhaust" else ""
+        return (
+            f'The binary cycle does not pay: with plant.kind = "{Flash.names[0]}"{vented}, {key} is '
+            f"{simpler.summary[key]} at a net_power of {simpler.summary['net_power']}."
+        )

@@ -1,0 +1,40 @@
+"""The keys of exchangers that take heat from the geofluid, and the table ``[heat]``."""
+
+from functools import partial
+
+from fumarole import defaults
+from fumarole import quantities as q
+from fumarole.flowsheets.case.fields import SEVERAL, CaseTable, Quantity, Several, Value, key, option
+from fumarole.flowsheets.ranges import DROP, HEAT_TRANSFER, PINCH, POWER
+from fumarole.quantities import FREE
+from fumarole.quantities import ZERO_CELSIUS as C
+
+BY_ZONE = partial(Quantity, names=defaults.ZONES)
+_TYPE = "Construction of the exchanger, which sets its price"
+
+
+class BrineExchanger(CaseTable):
+    pinch: Several = key(
+        q.TEMPERATURE_DIFFERENCE, FREE, "Least temperature difference in the exchanger", PINCH, SEVERAL, "size"
+    )
+    exchanger_type: defaults.ExchangerType = option("shell_and_tube", _TYPE)
+    heat_transfer: dict[str, float] | None = key(
+        q.HEAT_TRANSFER, None, "The exchanger's overall coefficient: one, or a table by zone", HEAT_TRANSFER, BY_ZONE
+    )
+    brine_pressure_drop: Value = key(q.PRESSURE_DIFFERENCE, 0.0, "The geofluid's loss in each exchanger", DROP)
+
+
+class Network(BrineExchanger):
+    exchanger_type: defaults.ExchangerType = option(defaults.NETWORK_EXCHANGER, _TYPE)
+    supply_temperature: Value = key(
+        q.TEMPERATURE, defaults.SUPPLY_TEMPERATURE, "Temperature of the water sent to customers", (C + 5, C + 250)
+    )
+    return_temperature: Value = key(
+        q.TEMPERATURE, defaults.RETURN_TEMPERATURE, "Temperature of the water that customers return", (C + 1, C + 250)
+    )
+
+
+class Offtake(Network):
+    """Heat sold from the brine that leaves a power plant."""
+
+    duty: Value | None = key(q.POWER, None, "The heat sold; instead of pinch", POWER)

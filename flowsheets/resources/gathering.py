@@ -1,0 +1,91 @@
+"""The wells that feed one separator or exchanger, and the pressures at which they flow."""
+
+import math
+from collections.abc import Collection
+from functools import lru_cache
+
+import numpy as np
+import pyomo.environ as pyo
+
+from fumarole.errors import NoFlowError, SolveError
+from fumarole.flowsheets.ranges import HIGHEST_SEARCHED
+from fumarole.flowsheets.section import Section
+from fumarole.modelling.connect import connect
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.search import fixed_value, highest, lowest
+from fumarole.modelling.structure import label
+from fumarole.quantities import PRESSURE, Span
+from fumarole.units import Mixer, OutputCurve, Throttle
+
+_NEARLY = 0.999  # of the pressure at which the strongest well stops
+
+
+class Gathering:
+    """The ``wells``, by name, with their manifold and its ``pipe`` to the plant. Those ``throttled`` get a valve."""
+
+    def __init__(self, field: Section, name: str, wells: dict[str, pyo.Block], throttled: Collection[str]) -> None:
+        self.field, self.wells, self.throttled = field, wells, [each for each in wells if each in throttled]
+        package = next(iter(wells.values())).config.property_package
+        ports = {each: well.outlet for each, well in wells.items()}
+        for each in self.throttled:
+            valve = f"valve_of_{wells[each].local_name.removeprefix(field.prefix)}"
+            ports[each] = field.add(valve, Throttle(property_package=package), ports[each]).outlet
+        self.manifold = field.add(f"{name}manifold", Mixer(property_package=package, inlets=len(wells)))
+        for port, inlet in zip(ports.values(), self.manifold.inlets, strict=True):
+            connect(port, inlet)
+        self.pipe = field.add(f"{name}gathering", Throttle(property_package=package), self.manifold.outlet)
+        field.add_input("pressure_drop", self.pipe.pressure_drop, 0.0)
+
+    @property
+    def curves(self) -> tuple[OutputCurve, ...]:
+        return tuple(well.config.curve for well in self.wells.values())
+
+    def output(self, guesses: Guesses, t: float, pressure: float) -> tuple[float, float]:
+        """Their flow and its enthalpy, with any throttled well at its least pressure."""
+        flow = energy = 0.0
+        for well in self.wells.values():
+            curve, at = well.config.curve, max(pressure, guesses.bounds(well.pressure[t])[0])
+            flow, energy = flow + curve.flow_at(at), energy + curve.flow_at(at) * curve.enthalpy_at(at)
+        return flow, energy / flow if flow else 0.0
+
+    def top_pressure(self, t: float) -> float:
+        """The highest inlet pressure of the plant at which some well flows."""
+        return _NEARLY * max(curve.shut_in_pressure for curve in self.curves) - self._drop(t)
+
+    def useful_pressures(self, t: float) -> Span:
+        """Those at which the wells give at least a fifth of their greatest flow. Beyond, costs tend to 0 / 0."""
+        useful = _last_useful(self.curves, min(self.top_pressure(t), HIGHEST_SEARCHED))
+        return 0.0, min([useful, *self._ceilings(t).values()])
+
+    def check_flows(self, var: pyo.Var, t: float) -> None:
+        """Raise an error unless some well flows at the least value of a pressure in the plant."""
+        pressure, top, key = lowest(var[t]) or 0.0, self.top_pressure(t), self.field.key
+        if top <= 0:
+            raise NoFlowError(f"No well flows at any pressure. Check {key('wells')} and {key('pressure_drop')}.")
+        if pressure > top:
+            raise NoFlowError(
+                f"No well flows at {label(var)} = {PRESSURE.show(pressure)}. "
+                f"The strongest well stops at {PRESSURE.show(top / _NEARLY)}, so choose less than that."
+            )
+        held = {name: lowest(self.wells[name].pressure[t]) or 0.0 for name in self.throttled}
+        if all(held.get(name, 0.0) >= well.config.curve.shut_in_pressure for name, well in self.wells.items()):
+            raise NoFlowError(f"No well flows at its pressure in {key('throttled')}. Lower that.")
+        for name, ceiling in self._ceilings(t).items():
+            if pressure > ceiling * (1 + 1e-9):
+                raise SolveError(
+                    f"{key('throttled')}.{name} gives the plant at most {PRESSURE.show(ceiling)}, which is below "
+                    f"{label(var)} = {PRESSURE.show(pressure)}. A valve cannot raise the pressure."
+                )
+
+    def _ceilings(self, t: float) -> dict[str, float]:
+        return {name: (highest(self.wells[name].pressure[t]) or math.inf) - self._drop(t) for name in self.throttled}
+
+    def _drop(self, t: float) -> float:
+        return fixed_value(self.pipe.pressure_drop[t]) or 0.0
+
+
+@lru_cache(maxsize=16)
+def _last_useful(curves: tuple[OutputCurve, ...], top: float) -> float:
+    flows = {at: sum(curve.flow_at(at) for curve in curves) for at in np.linspace(0, top, 41).tolist()}
+    least = max(flows.values()) / 5
+    return max(pressure for pressure, flow in flows.items() if flow >= least)

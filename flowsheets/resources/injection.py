@@ -1,0 +1,160 @@
+"""Where the spent geofluid leaves the plant."""
+
+import math
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyomo.environ as pyo
+from idaes.core import FlowsheetBlockData
+from pyomo.network import Port
+
+from fumarole.errors import ImpossibleError, PropertyError
+from fumarole.flowsheets.fluids import has_gas, package_of
+from fumarole.flowsheets.inputs import Given
+from fumarole.flowsheets.resources.base import WARMING, Resource, resource_of
+from fumarole.flowsheets.section import Section
+from fumarole.modelling.algebra import Term, positive_part
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.search import fixed_value, highest, limit_name, lowest
+from fumarole.modelling.structure import label
+from fumarole.modelling.variables import unit_of, variable
+from fumarole.properties import solutes
+from fumarole.quantities import PRESSURE, TEMPERATURE
+from fumarole.units import InjectionWell
+
+if TYPE_CHECKING:
+    from fumarole.solver.results.report import Report
+
+_FREEZING = 274.0  # K, just above it
+
+
+class Sink(Section):
+    """The end of the geofluid's path through the plant. Bounds on its ``temperature`` limit how far that is cooled."""
+
+    temperature: pyo.Var
+
+    def brine_needed(self, guesses: Guesses, t: float) -> float:
+        return guesses.bounds(self.temperature[t])[0]
+
+    warmth_needed = brine_needed
+
+    def pump_warming(self, t: float) -> float:
+        """The most by which a pump of this section warms the geofluid."""
+        return 0.0
+
+    def least_temperature(self, t: float) -> float | None:
+        return None if self.temperature[t].fixed else lowest(self.temperature[t])
+
+    def check_reach(self, t: float) -> None:
+        var, resource = self.temperature[t], resource_of(self)
+        if (least := self.least_temperature(t)) and resource is not None:
+            hottest, words = resource.hottest(t)
+            if least > hottest + self.pump_warming(t):
+                raise ImpossibleError(
+                    f"{limit_name(var)} min = {TEMPERATURE.show(least)} cannot be met: {words}. Lower it."
+                )
+        if (most := None if var.fixed else highest(var)) and (last := next(self.upstream(), None)):
+            for coldest, words in last.coldest_outlet(t):
+                if most < coldest:
+                    raise ImpossibleError(
+                        f"{limit_name(var)} max = {TEMPERATURE.show(most)} cannot be met: nothing cools the geofluid "
+                        f"below {words}. Raise that limit."
+                    )
+
+
+class Injection(Sink):
+    """Injection wells, which give the summary its ``reinjection_temperature`` and ``silica_saturation``.
+
+    Args:
+        feed: The port of the spent geofluid.
+        pressure: A pump raises the brine to this, if it has less. Without it there is no pump.
+    """
+
+    def __init__(
+        self, flowsheet: FlowsheetBlockData, feed: Port, *, pressure: Given | None = None, prefix: str = ""
+    ) -> None:
+        super().__init__(flowsheet, prefix)
+        is_liquid = self.take(feed).is_liquid
+        self.pump: pyo.Block | None = None
+        if pressure is not None:
+            self.pump = self._add_pump(feed)
+            self.set(injection_pressure=pressure)
+            feed = self.pump.outlet
+        phases = {"inlet": "liquid"} if is_liquid else {}
+        self.well = self.add("injection", InjectionWell(property_package=package_of(feed), phases=phases), feed)
+        self.temperature = self.well.temperature
+
+    def _add_pump(self, brine: Port) -> pyo.Block:
+        pump = self.add_pump("injection_pump", brine, field_duty="injection")
+        pump.least_delivery = variable(PRESSURE, self.fs.time, doc="The pump idles if the brine has this already")
+        self.add_input("injection_pressure", pump.least_delivery)
+
+        @pump.equation
+        def delivery(t: float) -> Term:
+            shortfall = pump.least_delivery[t] - pump.inlet.pressure[t]
+            return pump.pressure_rise[t] == positive_part(shortfall, 500 * unit_of(PRESSURE))
+
+        self.advise(partial(_start_pump, pump))
+        return pump
+
+    def pump_warming(self, t: float) -> float:
+        return 0.0 if self.pump is None else WARMING * (highest(self.pump.least_delivery[t]) or math.inf)
+
+    def check_inputs(self, t: float) -> None:
+        if self.pump is not None and has_gas(self.pump.inlet):
+            self.pump.remedy = (
+                "Keep the brine at a higher pressure, flash its gas off in a flash plant, or leave out "
+                f"{self.key('injection_pressure')}."
+            )
+
+    def check_reach(self, t: float) -> None:
+        super().check_reach(t)
+        if (resource := resource_of(self)) is None:
+            return
+        if self.pump is None:
+            self._check_silica(resource, t)
+        elif has_gas(self.pump.inlet) and not any(section.flashes for section in self.upstream()):
+            self._check_gas(self.pump, resource, t)
+
+    def _check_gas(self, pump: pyo.Block, resource: Resource, t: float) -> None:
+        """Without a separator, the gas must all be dissolved by the time that the brine reaches the pump."""
+        limit = (self.least_temperature(t) or 0.0) - self.pump_warming(t)
+        coldest = max(limit, _FREEZING, *(cold for cold, _ in next(self.upstream()).coldest_outlet(t)))
+        pressure, gas = resource.top_pressure(t), resource.inputs["gas_fraction", None].variables[0]
+        with suppress(PropertyError):
+            bubble = partial(resource.fluid(t).edge, "liquid", "temperature")
+            if (least := min(bubble(at).pressure for at in np.linspace(coldest, 640.0, 12).tolist())) > pressure:
+                raise ImpossibleError(
+                    f"The inlet of {label(pump)} holds free gas, but must be liquid. Even at "
+                    f"{TEMPERATURE.show(coldest)}, {label(gas)} = {lowest(gas[t]):.3g} needs {PRESSURE.show(least)} to "
+                    f"stay dissolved, and the brine has {PRESSURE.show(pressure)}. {pump.remedy}"
+                )
+
+    def _check_silica(self, resource: Resource, t: float) -> None:
+        """Flashing and cooling only add to the saturation that the brine arrives with."""
+        saturation, stated = self.well.component("silica_saturation"), resource.inputs.get(("silica", None))
+        if saturation is None or stated is None or resource.is_dry or not (state := resource.state(t)):
+            return
+        if not (most := highest(saturation[t])) or (silica := fixed_value(stated.variables[0][t])) is None:
+            return
+        held = max(map(solutes.amorphous_solubility, np.linspace(_FREEZING, resource.hottest(t)[0], 30).tolist()))
+        if silica / held > 1.001 * most:
+            raise ImpossibleError(
+                f"{limit_name(saturation[t])} max = {most:.4g} cannot be met: the brine arrives at "
+                f"{TEMPERATURE.show(state.temperature)} with at least {silica / held:.3g}, before it is flashed or "
+                f"cooled. Relax that limit, or check {label(stated.variables[0])}."
+            )
+
+    def warnings(self, report: "Report") -> list[str]:
+        if (saturation := self.well.component("silica_saturation")) is None:
+            return []
+        if not any(var.value > 1.001 and highest(var) is None for var in saturation.values()):
+            return []
+        limit = "limits.silica_saturation" if self.qualifier else f"a bound on {label(saturation)}"
+        return [f"The spent brine is supersaturated in silica, and may scale. See {limit}."]
+
+
+def _start_pump(pump: pyo.Block, guesses: Guesses, t: float) -> None:
+    guesses.lock(pump.outlet.pressure[t], max(guesses[pump.least_delivery[t]], guesses[pump.inlet.pressure[t]] + 1))
