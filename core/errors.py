@@ -54,6 +54,14 @@ class NoReturnError(SolveError):
 class PropertyError(SolveError):
     """A state lies outside the range of a fluid's equation of state."""
 
+    is_located = False
+
+    def located(self, name: str) -> Self:
+        """With the name of the block in which it arose, unless it has that of one within."""
+        if not self.is_located:
+            self.args, self.is_located = (f"{name}: {self}",), True
+        return self
+
 
 class ImpossibleError(SolveError):
     """The inputs alone rule out every design, so no other start or easier problem is tried."""

@@ -18,6 +18,7 @@ from idaes.core import (
 )
 from idaes.core.util.initialization import fix_state_vars, revert_state_vars
 from pyomo.common.config import ConfigValue, In
+from pyomo.core.base.var import VarData
 from pyomo.network import Port
 
 from fumarole.errors import InputError, UnstartableError
@@ -202,7 +203,7 @@ class FluidStateData(SolveHooks, StateBlockData):
         try:
             return self.fluid.at_enthalpy(self.pressure.value, self.enth_mass.value)
         except PropertyError as error:
-            raise PropertyError(f"{label(self)}: {error}") from None
+            raise error.located(label(self)) from None
 
     def guessed(self, guesses: Guesses) -> StatePoint:
         """This state at its starting values, as far as they are known."""
@@ -251,7 +252,10 @@ class FluidStateData(SolveHooks, StateBlockData):
             for part in self._parts.values():
                 part.update_phases()
         except PropertyError as error:
-            raise PropertyError(f"{label(self)}: {error}") from None
+            raise error.located(label(self)) from None
+
+    def critical_pressures(self) -> list[VarData]:
+        return [self.pressure] if abs(self.pressure.value / self.substance.critical_pressure - 1) < 0.01 else []
 
     def verify(self, checks: Checks) -> None:
         flow = self.flow_mass.value

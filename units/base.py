@@ -11,6 +11,7 @@ from pyomo.common.config import ConfigValue
 from fumarole.errors import InputError
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
+from fumarole.modelling.compat import components
 from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.limit import Limit
@@ -18,7 +19,7 @@ from fumarole.modelling.minmax import ExactMaximum
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable
-from fumarole.quantities import MASS_FLOW, POWER, Kind
+from fumarole.quantities import AREA, MASS_FLOW, POWER, Kind
 from fumarole.units.common.part_load import FROZEN, Film, NominalSize, mode_of, unit_sizes
 from fumarole.units.common.plant_totals import totals
 from fumarole.units.common.roles import Roles
@@ -346,6 +347,9 @@ class Unit(SolveHooks, UnitModelBlockData):
         if shaft is None or not shaft.is_indexed() or t not in shaft:
             return gain is NO_POWER
         return abs(evaluate(gain)) == abs(evaluate(shaft[t]))
+
+    def sizes(self) -> list[pyo.Var]:
+        return [var for var in components(self, pyo.Var) if getattr(var, "kind", None) == AREA and var.dim() == 0]
 
     def sizes_reached(self) -> list[str]:
         return [f"{self.local_name}.{name}" for name, limits in self.limits.items() if limits[0].was_reached]

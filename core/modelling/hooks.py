@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
 
 import pyomo.environ as pyo
+from pyomo.core.base.var import VarData
 
 from fumarole.modelling.algebra import Term
 from fumarole.result import Result
@@ -72,6 +73,10 @@ class SolveHooks:
         """The variables that this block gives to the result's summary, by key."""
         return {}
 
+    def sizes(self) -> list[pyo.Var]:
+        """Sizes that follow from the design. If the objective is flat along one, the solver takes the least."""
+        return []
+
     def spare_sizes(self) -> list[pyo.Var]:
         """Sizes that need only be large enough. Where the objective is indifferent, the solver takes the least."""
         return []
@@ -114,6 +119,10 @@ class SolveHooks:
     def cost_key(self) -> str | None:
         """The summary key of the product's cost, if this block prices the plant. The physics alone leaves it out."""
         return None
+
+    def critical_pressures(self) -> list[VarData]:
+        """The pressures that are now at their fluid's critical one."""
+        return []
 
     def pinches(self) -> list[pyo.Var]:
         """Least temperature differences. If one is fixed, an easier problem takes its value as a lower bound."""

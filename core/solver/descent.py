@@ -41,9 +41,13 @@ class Descent:
 
     def restart(self) -> None:
         """Forget the last optimum, since the model has been initialised anew."""
+        self.took_proximal_steps = False
+        self.try_directly()
+
+    def try_directly(self) -> None:
+        """Forget that the last optimum was flat, since the cost has changed."""
         solver = self._solver  # only the built-in Ipopt can take proximal steps
         self._proximal = ProximalSteps(solver, self._tee, check_growth) if isinstance(solver, CasadiIpopt) else None
-        self.took_proximal_steps = False
 
     @property
     def is_flat(self) -> bool:

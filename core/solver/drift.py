@@ -5,7 +5,6 @@ kind where little more is gained, but that is an unbounded design.
 """
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,23 +13,22 @@ from fumarole.modelling.variables import kind_of
 from fumarole.quantities import COST_PER_ENERGY, COST_PER_POWER, RATE, YEARS
 from fumarole.solver.diagnostics.specification import free_choices
 from fumarole.solver.diagnostics.user_limits import listed, name_of
+from fumarole.solver.nlp.external import ExternalSolver
+from fumarole.solver.nlp.ipopt import CasadiIpopt
+from fumarole.solver.nlp.outcome import Outcome
 from fumarole.solver.nlp.program import Program
-
-if TYPE_CHECKING:
-    from fumarole.solver.nlp.external import ExternalSolver
-    from fumarole.solver.nlp.ipopt import CasadiIpopt
-    from fumarole.solver.nlp.outcome import Outcome
 
 # What a spare size adds to the scaled cost at its starting value. Against Ipopt's last barrier, that holds the size
 # to within about 0.1 % of its need, and it moves the optimal cost by about its square.
-_TIE_BREAK, _NO_PULL = 1e-5, 2e-6
+TIE_BREAK, NO_PULL = 1e-5, 2e-6
 _FAR, _BEYOND_DOUBT = 100.0, 1e6  # growth from the start that calls for a test, and that needs none
 _REWARD = 1e-3  # of the cost, for doubling the variables that are tested
-_SLACK_GROWTH = 30.0  # what that reward would win against the spring alone
+_SLACK_GROWTH = 30.0  # what that reward would win against the proximal term alone
 _FREE_GROWTH = 5.0  # the least growth that shows that nothing holds a variable
 _RATIOS = (COST_PER_ENERGY, COST_PER_POWER, RATE, YEARS)
 _PULL = 1e-4  # of the cost, for the whole of the variables that are brought back
-_MOST_PULLS, _AT_REST, _SAME_COST = 12, 0.7, 5e-6
+_MOST_PULLS, _SAME_COST = 12, 5e-6
+_AT_REST = 0.95  # of its size before a pull. On so faint a slope, proximal steps may gain only a fifth in each
 
 
 def check_growth(program: Program, start: np.ndarray) -> None:
@@ -42,7 +40,7 @@ def check_growth(program: Program, start: np.ndarray) -> None:
 
 
 def _without_ratios(program: Program, chosen: np.ndarray) -> np.ndarray:
-    """A cost for each unit of output also soars where the plant shrinks to nothing, which is another fault."""
+    """A cost for each unit of output also grows where the plant shrinks to nothing, which is another fault."""
     kept = chosen.copy()
     kept[chosen] = [kind_of(program.unknowns[k].members[0]) not in _RATIOS for k in np.flatnonzero(chosen)]
     return kept
@@ -50,33 +48,33 @@ def _without_ratios(program: Program, chosen: np.ndarray) -> np.ndarray:
 
 def reset_tie_breaks(program: Program, is_unpriced: bool) -> None:
     """For a cold start. Spare sizes that are known to have no price need not wander first."""
-    program.tie_breaks = _TIE_BREAK * (program.is_spare & is_unpriced)
+    program.tie_breaks = TIE_BREAK * (program.is_spare & is_unpriced)
 
 
-def with_least_sizes(program: Program, outcome: "Outcome", solve_again: Callable[[], "Outcome"]) -> "Outcome":
+def with_least_sizes(program: Program, outcome: Outcome, solve_again: Callable[[], Outcome]) -> Outcome:
     """Give a tie-break to each spare size that the objective is indifferent to: to all, without multipliers to tell."""
     is_idle = program.is_spare & (program.tie_breaks == 0)
     if outcome.converged and is_idle.any():
         if len(outcome.multipliers):
-            is_idle &= program.pulls(np.array(outcome.multipliers)) < _NO_PULL
+            is_idle &= program.pulls(np.array(outcome.multipliers)) < NO_PULL
         if is_idle.any():
-            program.tie_breaks = program.tie_breaks + _TIE_BREAK * is_idle
+            program.tie_breaks = program.tie_breaks + TIE_BREAK * is_idle
             outcome = solve_again()
     if outcome.converged and program.is_spare.any():  # one that must be far above its start would cost too much
         sizes = np.maximum(np.abs(program.point()), 1.0)
-        if (is_dear := program.is_spare & (program.tie_breaks * sizes > _FREE_GROWTH * _TIE_BREAK)).any():
-            program.tie_breaks = np.where(is_dear, _TIE_BREAK / sizes, program.tie_breaks)
+        if (is_dear := program.is_spare & (program.tie_breaks * sizes > _FREE_GROWTH * TIE_BREAK)).any():
+            program.tie_breaks = np.where(is_dear, TIE_BREAK / sizes, program.tie_breaks)
             outcome = solve_again()
     return outcome
 
 
 def without_drift(
     program: Program,
-    outcome: "Outcome",
+    outcome: Outcome,
     start: np.ndarray,
-    solver: "CasadiIpopt | ExternalSolver",
-    solve_again: Callable[[], "Outcome"],
-) -> "Outcome":
+    solver: CasadiIpopt | ExternalSolver,
+    solve_again: Callable[[], Outcome],
+) -> Outcome:
     """Test the unknowns that have grown far beyond their sizes at the ``start``, by rewarding them for growing more.
 
     Those that do are brought back by a tie-break. If that has a cost, the objective wants them larger without end.

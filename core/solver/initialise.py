@@ -44,7 +44,7 @@ def guess(structure: Structure, blocks: Sequence[Any], variant: int) -> tuple[li
             try:
                 guesses.ask(block, block.start if isinstance(block, SolveHooks) else partial(_start_foreign, block))
             except PropertyError as error:
-                raise error if label(block) in str(error) else PropertyError(f"{label(block)}: {error}") from None
+                raise error.located(label(block)) from None
         missing = [var for turn in guesses.turns.values() for var in turn.missing]
         full_rounds += not missing
         if guesses.changes == before or full_rounds == MAX_ROUNDS:

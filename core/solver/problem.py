@@ -160,7 +160,6 @@ class Problem(Statement):
         except ImpossibleError:
             raise
         except SolveError as error:
-            self.session.is_solved = False  # it may hold the solution of an easier problem
             notes = self.session.held_note()
             if isinstance(error, NotConvergedError | PropertyError):
                 notes[:0] = self._freedom_note()

@@ -3,12 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Hashable
+from functools import partial
+
+import pyomo.environ as pyo
 
 from fumarole.errors import LimitError, NotConvergedError, SolveError
 from fumarole.modelling.checks import Checks
 from fumarole.solver.checkpoint import Checkpoint
 from fumarole.solver.descent import Descent, Start
 from fumarole.solver.diagnostics.specification import check_specification, why_unsolved, why_violated
+from fumarole.solver.flat_sizes import break_ties, flat_sizes
 from fumarole.solver.nlp.accuracy import EQUATION_TOLERANCE, Accuracy, violations
 from fumarole.solver.nlp.outcome import Outcome
 from fumarole.solver.nlp.program import Program
@@ -77,6 +81,9 @@ class Refinement:
                 valid = Checkpoint(session), checks, program.cost_here()
                 self._visited.update(piece for piece, _ in checks.crossings)
                 moves = [move for _, move in checks.crossings]
+            elif self.rounds < MAX_ROUNDS - 2 and (is_flat := flat_sizes(program, self._sizes())).any():
+                valid = Checkpoint(session), checks, program.cost_here()
+                moves = [partial(break_ties, program, is_flat), self._descent.try_directly]
             else:
                 return checks
             for move in moves:
@@ -84,6 +91,9 @@ class Refinement:
             session.complete()
             start = Start.REPAIRED
         return self._go_back(*valid) if valid else None
+
+    def _sizes(self) -> list[pyo.Var]:
+        return [var for block in self._session.participants for var in block.sizes()]
 
     def _joins_a_valid_path(self, program: Program) -> bool:
         """Whether an earlier start went on from this same optimum to a verified design."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import pyomo.environ as pyo
 from pyomo.core.base.constraint import ConstraintData
@@ -19,6 +20,7 @@ from fumarole.solver.diagnostics.user_limits import is_choice, name_of, stated_b
 from fumarole.solver.results.sensitivity import Quantities, quantities_of
 from fumarole.solver.session import Session
 
+Limits = Mapping[str, Range | tuple[float | None, float | None]]
 _SIDES = ("min", "max")
 
 
@@ -50,17 +52,26 @@ class Statement:
         minimize: str | Term = None,
         maximize: str | Term = None,
         *,
-        limits: Mapping[str, Range | tuple[float | None, float | None]] | None = None,
+        limits: Limits | None = None,
         inputs: Mapping[str, pyo.Var | pyo.Param | Sequence[pyo.Var]] | None = None,
     ) -> None:
         if minimize is not None and maximize is not None:
             raise InputError("Give either minimize or maximize, not both.")
         self.model, self.session = model, Session.of(model)
         self._objective, self._sense = (minimize, 1) if maximize is None else (maximize, -1)
-        self.limits = {key: _range(key, limit) for key, limit in (limits or {}).items()}
+        self.limits = limits or {}
         self._inputs = inputs
         self._imposed: dict[str, Range] = {}
         self._overwritten: dict[tuple[str, int], tuple[float | None, float]] = {}  # by name and side: old and new
+
+    @property
+    def limits(self) -> Limits:
+        """By summary key. Assign others for the next solve."""
+        return MappingProxyType(self._limits)
+
+    @limits.setter
+    def limits(self, limits: Limits) -> None:
+        self._limits = {key: _range(key, limit) for key, limit in limits.items()}
 
     def outputs(self) -> Mapping[str, pyo.Var]:
         """The variables behind the summary's keys."""
@@ -68,7 +79,7 @@ class Statement:
 
     def assemble(self) -> None:
         """Bring the model's equations up to date, with those of any figure that is optimised or limited."""
-        self.session.add_output([key for key in (self._objective, *self.limits) if isinstance(key, str)])
+        self.session.add_output([key for key in (self._objective, *self._limits) if isinstance(key, str)])
         self.session.assemble()
 
     def goal(self) -> Goal:
@@ -83,16 +94,16 @@ class Statement:
     def impose_limits(self) -> None:
         """Write ``limits`` into their variables' bounds, in place of any that were written before."""
         outputs = self.outputs()
-        for key in {**self._imposed, **self.limits}:
+        for key in {**self._imposed, **self._limits}:
             if key not in outputs:
                 raise InputError(f"This flowsheet has no '{key}' to limit. {suggestion(key, outputs)}")
-            owner, limit = outputs[key], self.limits.get(key, FREE)
+            owner, limit = outputs[key], self._limits.get(key, FREE)
             is_input_too = hasattr(owner, "display_name")  # so its bounds may have been written anew
             if limit != self._imposed.get(key) or is_input_too:
-                owner.limit_name = f"limits.{key}" if key in self.limits else None
+                owner.limit_name = f"limits.{key}" if key in self._limits else None
                 for var in scalars([owner]):
                     self._tighten(var, limit)
-        self._imposed = dict(self.limits)
+        self._imposed = dict(self._limits)
 
     def _tighten(self, var: VarData, limit: Range) -> None:
         for side, (bound, write, tighter) in enumerate(((limit.min, var.setlb, max), (limit.max, var.setub, min))):
@@ -107,7 +118,7 @@ class Statement:
     def output_limits(self) -> dict[str, OutputLimit]:
         """Those of ``limits``, and any other figure of the summary that a script has bounded."""
         outputs = self.outputs()
-        found = {key: OutputLimit(scalars([outputs[key]]), limit) for key, limit in self.limits.items()}
+        found = {key: OutputLimit(scalars([outputs[key]]), limit) for key, limit in self._limits.items()}
         for key, owner in outputs.items():
             if key in found or hasattr(owner, "display_name"):
                 continue

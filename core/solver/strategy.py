@@ -11,6 +11,7 @@ from fumarole.solver.starts import STARTS
 
 STRATEGY: tuple[Step[Recovery], ...] = (
     *STARTS,
+    Step("subcritical", continuation.from_below_the_critical_point, continuation.has_stalled_at_a_critical_point),
     Step("elastic constraints", elastic.with_elastic_constraints, elastic.suspects_constraints),
     Step("wider pinches", continuation.from_wider_pinches, continuation.has_fixed_pinches),
     Step("limits one by one", continuation.from_physics_alone, continuation.has_product),

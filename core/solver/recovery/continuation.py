@@ -6,19 +6,21 @@ from contextlib import ExitStack, contextmanager, suppress
 import pyomo.environ as pyo
 from pyomo.core.base.var import VarData
 
-from fumarole.errors import FumaroleError, LimitError, SolveError, UnboundedError
+from fumarole.errors import FumaroleError, LimitError, NotConvergedError, SolveError, UnboundedError
 from fumarole.modelling.hooks import Goal
 from fumarole.modelling.search import bounds_of, highest, lowest, scalars
 from fumarole.modelling.structure import label
 from fumarole.modelling.variables import kind_of
-from fumarole.quantities import Range
+from fumarole.quantities import FREE, Range
 from fumarole.result import Result
 from fumarole.solver.diagnostics.user_limits import name_of, stated_bounds
 from fumarole.solver.recovery.limits import check_limits
 from fumarole.solver.recovery.trials import Recovery
 from fumarole.solver.search import Memory
+from fumarole.solver.starts import LOCAL
 
 _WIDER = 0.01  # K
+_CLEAR = 0.8  # of a critical pressure
 
 
 def _fixed_pinches(search: Recovery) -> list[VarData]:
@@ -58,6 +60,37 @@ def from_wider_pinches(search: Recovery) -> Result | None:
         f"No design was found with exactly {label(var)} = {value}, as the rest of the design keeps the streams "
         f"further apart. {search.statement.as_lower_bound(value)}, and it comes to {found}."
     )
+
+
+def _critical_pressures(search: Recovery) -> list[VarData]:
+    group, undetermined = search.session.structure.group, search.session.program().undetermined
+    found = (var for block in search.session.participants for var in block.critical_pressures())
+    return [var for var in found if group(var) in undetermined]
+
+
+def has_stalled_at_a_critical_point(search: Recovery) -> bool:
+    return isinstance(search.failure, NotConvergedError) and bool(_critical_pressures(search))
+
+
+def from_below_the_critical_point(search: Recovery) -> Result | None:
+    """Newton's steps stall at a critical point, where saturation is singular. So keep the pressure well below it.
+
+    If the problem is unbounded even then, that is the cause.
+    """
+    session = search.session
+    with ExitStack() as undo:
+        for group in dict.fromkeys(map(session.structure.group, _critical_pressures(search))):
+            var = group.display_variable()
+            group.set(most := _CLEAR * var.value)
+            undo.enter_context(bounds_of(var).replaced(Range((stated_bounds(var) or FREE).min, most)))
+        try:
+            session.update_phases()
+            search.trial(steps=LOCAL)
+        except UnboundedError:
+            raise
+        except SolveError:
+            return None
+    return search.descend()
 
 
 def from_physics_alone(search: Recovery) -> Result | None:

@@ -1,7 +1,8 @@
 """A search that may also solve easier problems: for another objective, or with some limits lifted."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from typing import Self
 
 from fumarole.errors import SolveError
 from fumarole.modelling.hooks import Goal
@@ -37,6 +38,22 @@ class Recovery(Search):
         self.statement, self.limits, self._strategy = statement, limits, strategy
         self.most_output = 0.0  # in W, once the physics alone has been solved
         self.has_tried_elastic_limits = False
+        self.failed_point: Checkpoint | None = None  # where the last start ended, before any easier problem
+
+    def follow(self, steps: Iterable[Step[Self]]) -> Result:
+        """If no step has a result, the model is left where its last start ended, and not at an easier problem's."""
+        try:
+            return super().follow(self._noting_the_failed_point(steps))
+        except SolveError:
+            if self.failed_point is not None:
+                self.failed_point.restore()
+            raise
+
+    def _noting_the_failed_point(self, steps: Iterable[Step[Self]]) -> Iterator[Step[Self]]:
+        for step in steps:
+            if step not in STARTS and self.failed_point is None:
+                self.failed_point = Checkpoint(self.session)
+            yield step
 
     @property
     def limited(self) -> Collection[str]:
