@@ -27,6 +27,10 @@ class UnstartableError(InputError):
     """No block can guess some variable of a flowsheet, as where an inlet is not connected."""
 
 
+class ShortHistoryError(InputError):
+    """A loop's prescribed history does not cover the project's life."""
+
+
 class SolveError(FumaroleError):
     """The input is well formed, but no valid design was found for it."""
 

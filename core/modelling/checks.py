@@ -1,11 +1,13 @@
 """The record of one verification."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
+
+from pyomo.core.base.var import VarData
 
 from fumarole.errors import LimitError, SolveError, UnsettledError
 from fumarole.modelling.algebra import Term
-from fumarole.modelling.structure import Structure
+from fumarole.modelling.structure import AliasGroup, Structure
 from fumarole.quantities import Kind
 from fumarole.result import Check
 
@@ -26,8 +28,10 @@ class Checks:
         visited: set[Hashable],
         multipliers: dict[int, float],
         is_warm: bool,
+        undetermined: Collection[AliasGroup],
     ) -> None:
         self.structure, self.objective, self._multipliers = structure, objective, multipliers
+        self._undetermined = undetermined
         self.is_warm = is_warm  # whether the solve began at an earlier solution
         self.wants_cold_start = False
         self.runner_up = math.inf  # the share by which this optimum is thought to beat any other that is known
@@ -61,9 +65,9 @@ class Checks:
             self.repairs.append(repair)
         return passed
 
-    @property
-    def lead(self) -> float:
-        return self.runner_up
+    def is_free(self, var: VarData) -> bool:
+        """Whether the optimiser can move a variable: it is not fixed, and the equations alone do not settle it."""
+        return self.structure.group(var) in self._undetermined
 
     def blame(self, cause: str) -> None:
         """Name the last failure as the reason, should no design be found."""

@@ -119,7 +119,7 @@ class Refinement:
 
     def _verify(self, program: Program, outcome: Outcome, accuracy: Accuracy, is_warm: bool) -> Checks:
         multipliers = {id(row.constraint): m for row, m in zip(program.rows, outcome.multipliers, strict=False)}
-        checks = Checks(program.structure, program.objective, self._visited, multipliers, is_warm)
+        checks = Checks(program.structure, program.objective, self._visited, multipliers, is_warm, program.undetermined)
         cost, gap = self._session.cold_optimum
         if gap < math.inf:  # less what the cost has moved since
             checks.runner_up = (gap - abs(program.cost_here() - cost)) / (abs(cost) or 1.0)

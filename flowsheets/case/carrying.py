@@ -8,7 +8,7 @@ from weakref import WeakSet
 import pyomo.environ as pyo
 from pyomo.core.expr import identify_mutable_parameters, identify_variables, replace_expressions
 
-from fumarole.errors import InputError
+from fumarole.errors import InputError, ModelRebuiltWarning
 from fumarole.flowsheets.case.alternatives import Designer
 from fumarole.flowsheets.case.edits import Change, Edits, Setting
 from fumarole.flowsheets.case.operation import is_adjusted, is_sizing
@@ -37,7 +37,7 @@ class Carrying(Designer):
 
     def _problem(self, spec: Spec, fluid: str | None) -> DesignProblem:
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "The case has a new model")  # which gets the same edits
+            warnings.simplefilter("ignore", ModelRebuiltWarning)  # which gets the same edits
             problem = super()._problem(spec, fluid)
         if (edits := self.edits_for(fluid)) is not None:
             copier = _Copier(edits, problem.model)

@@ -13,7 +13,7 @@ from pyomo.network import Port
 
 from fumarole import defaults
 from fumarole import quantities as q
-from fumarole.errors import InputError, PropertyError
+from fumarole.errors import InputError, PropertyError, ShortHistoryError
 from fumarole.flowsheets.inputs import Given, Number, number_of
 from fumarole.flowsheets.resources.circulation import IDLE, Circulating, Circulation
 from fumarole.flowsheets.section import Section
@@ -115,7 +115,7 @@ class ClosedLoopResource(Circulation):
         if self._is_prescribed:
             (first, last), wanted = self._history_span, ages(self.loop.config.lifetime)
             if first > 1.001 * wanted[0] or last < 0.999 * wanted[-1]:
-                raise InputError(
+                raise ShortHistoryError(
                     f"{self.key('history')} must run from {wanted[0]:g} to {wanted[-1]:g} years, "
                     f"not {first:g} to {last:g}."
                 )

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fumarole.errors import InputError, suggestion
+from fumarole.errors import InputError, ShortHistoryError, suggestion
 from fumarole.flowsheets.api import run
 from fumarole.io.result_text import columns, lines
 from fumarole.measures.systems import in_units
@@ -95,9 +95,7 @@ class History:
         }
         try:
             return run(case, changes)
-        except InputError as error:
-            if not str(error).startswith("resource.history"):
-                raise
+        except ShortHistoryError:
             raise InputError(f"finance.lifetime can be at most the database's {self.times[-1]:g} years.") from None
 
     def _outputs(self, temperature: np.ndarray, pressure: np.ndarray) -> dict[str, np.ndarray]:

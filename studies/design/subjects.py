@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from fumarole.errors import InputError, suggestion
+from fumarole.errors import InputError, ModelRebuiltWarning, suggestion
 from fumarole.flowsheets.api import Case, raw_case, spec_of
 from fumarole.flowsheets.case import kinds
 from fumarole.flowsheets.case.dotted import dotted
@@ -155,10 +155,10 @@ class CaseSubject(Subject):
         else:
             self._case.replace(self.given, settings)
         with warnings.catch_warnings():
-            warnings.filterwarnings("error", "The case has a new model")
+            warnings.simplefilter("error", ModelRebuiltWarning)
             try:
                 return self._case.solve(solver=self.solver, cold=cold)
-            except UserWarning as warning:
+            except ModelRebuiltWarning as warning:
                 advice = "Vary only numbers, or write a function that builds the model."
                 raise StudyError(InputError(f"{warning}. {advice}")) from None
 
