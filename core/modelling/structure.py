@@ -195,7 +195,11 @@ class Structure:
         """Whether the model still has the constraints that it had."""
         if not self._is_surveyed():
             self._survey()
-        now = self.find(pyo.Constraint)
+        return self.has_constraints_of(self)
+
+    def has_constraints_of(self, other: "Structure") -> bool:
+        """Whether it was made from the very constraints that another structure has found."""
+        now = other.find(pyo.Constraint)
         return len(now) == len(self._seen) and all(
             constraint is old and constraint.expr is relation
             for constraint, (old, relation) in zip(now, self._seen, strict=True)

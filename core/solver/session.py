@@ -10,7 +10,7 @@ from pyomo.core.base.constraint import ConstraintData
 from pyomo.network import Arc
 
 from fumarole.errors import FumaroleError, InputError, suggestion
-from fumarole.interrupts import checkpoint, interruptible
+from fumarole.interrupts import checkpoint
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.hooks import Goal, SolveHooks, mean
@@ -24,6 +24,7 @@ from fumarole.solver.diagnostics.unit_check import UnitCheck
 from fumarole.solver.diagnostics.user_limits import unit_around
 from fumarole.solver.nlp.ipopt import active_objective
 from fumarole.solver.nlp.program import Program
+from fumarole.solver.nlp.recent import RecentPrograms
 from fumarole.solver.results.report import Report
 from fumarole.solver.results.sensitivity import ShadowPrices
 from fumarole.solver.results.streams import Wiring
@@ -43,6 +44,7 @@ class Session:
         self._program: Program | None = None
         self._wiring: Wiring | None = None
         self._own_constraints: list[ConstraintData] | None = None
+        self._recent = RecentPrograms()
         self._units = UnitCheck()
         self._means: dict[int, Term] = {}
         self._objective: tuple[Term, int] = (0, 1)
@@ -169,10 +171,10 @@ class Session:
 
     def program(self) -> Program:
         if self._program is None or not self._program.is_current(*self._objective):
-            with interruptible():
-                (program := Program(self.structure, *self._objective)).rescale()
-            if (last := self.last_program) and (last.objective is program.objective and last.sense == program.sense):
-                program.take_tie_breaks(last)
+            (objective, sense), last = self._objective, self.last_program
+            is_same_problem = last is not None and last.objective is objective and last.sense == sense
+            tie_breaks = last.tie_breaks_by_variable() if last and is_same_problem else {}
+            (program := self._recent.program(self.structure, objective, sense)).take_tie_breaks(tie_breaks)
             self._program = self.last_program = program
         return self._program
 
@@ -210,6 +212,6 @@ class Session:
 
     def _refresh(self) -> None:
         if not self.structure.is_current():
-            self.structure = Structure(self.model)
+            self.structure = self._recent.known(Structure(self.model))
             self._program = self._wiring = self._own_constraints = None
         self._read_blocks()

@@ -17,6 +17,7 @@ from fumarole.units.exchange.curves import Zone
 
 SLACK = 4e-6  # how far a zone's length may fall below zero; modelling/minmax.py says why
 FINE = 6  # the degree at which a panel is also searched for a dip
+_MOST_RETIRED = 6  # profiles for each operating point
 _Node = TypeVar("_Node", bound=ScalarBlock)
 
 
@@ -137,3 +138,22 @@ class Profile(ScalarBlock):
         for var in (*self.difference.values(), *self.conductance.values(), *self.dip.values()):
             var.value = None
         self.pinch.update_phases()
+
+
+class RetiredProfiles:
+    """An exchanger's last few profiles. If it goes back to one, the solver need not build its program again."""
+
+    def __init__(self) -> None:
+        self._kept: dict[float, dict[Layout, Profile]] = {}
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return type(self), ()  # a copy of the model starts with none, as these stand in no block that it would copy
+
+    def keep(self, t: float, profile: Profile) -> None:
+        kept = self._kept.setdefault(t, {})
+        kept[profile.layout] = profile
+        if len(kept) > _MOST_RETIRED:
+            del kept[next(iter(kept))]
+
+    def take(self, t: float, layout: Layout) -> Profile | None:
+        return self._kept.get(t, {}).pop(layout, None)

@@ -13,6 +13,7 @@ import pyomo.environ as pyo
 from fumarole import defaults
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
+from fumarole.modelling.hooks import replace
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable
@@ -22,7 +23,7 @@ from fumarole.units.common import part_load
 from fumarole.units.common.roles import Role, Roles, having
 from fumarole.units.exchange import coarsening
 from fumarole.units.exchange.curves import Comparison, Zone
-from fumarole.units.exchange.profile import SLACK, Grid, Layout, Profile
+from fumarole.units.exchange.profile import SLACK, Grid, Layout, Profile, RetiredProfiles
 
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
@@ -70,6 +71,7 @@ class Zoned(Unit):
 
     def _clear_profiles(self) -> None:
         """Until the zones are known, these count as the right number of equations, and no solver can meet them."""
+        self._retired = RetiredProfiles()
         for t, block in self.profile.items():
             block.del_component("zones")
             block.zones = pyo.ConstraintList()
@@ -138,8 +140,10 @@ class Zoned(Unit):
                 grids[zone] = max(grids[zone], grid.finer() if z in refine else grid)
         layout = Layout(tuple(zones), tuple(grids.values()), (sides[0].is_isobaric, sides[1].is_isobaric))
         if getattr(old, "layout", None) != layout:
-            self.profile[t].del_component("zones")
-            self.profile[t].zones = Profile(self, t, layout)
+            retired = self._retired.take(t, layout)
+            replace(self.profile[t], "zones", Profile(self, t, layout) if retired is None else retired)
+            if isinstance(old, Profile):
+                self._retired.keep(t, old)
         self.profile[t].zones.update_phases(edges)
 
     def verify(self, checks: Checks) -> None:

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 import casadi as ca
 import numpy as np
 
+from fumarole.modelling.algebra import Term, vector
 from fumarole.modelling.kernel import Kernel
 
 _MANY_ROWS, _LONG_ROW = 300, 16
@@ -20,8 +21,16 @@ class Call(NamedTuple):
     """One use of a kernel: its arguments as expressions, and the symbols that stand for its outputs."""
 
     kernel: Kernel
-    arguments: ca.SX
-    outputs: ca.SX
+    arguments: Sequence[Term]
+    outputs: Sequence[Term]
+
+
+def _arguments(calls: Sequence[Call]) -> ca.SX:
+    return vector([term for call in calls for term in call.arguments])
+
+
+def _outputs(calls: Sequence[Call]) -> ca.SX:
+    return vector([term for call in calls for term in call.outputs])
 
 
 def _stacked(parts: Sequence[ca.SX]) -> ca.SX:
@@ -48,10 +57,9 @@ class _Layer:
         self.calls: dict[Kernel, list[Call]] = {}
         for call in calls:
             self.calls.setdefault(call.kernel, []).append(call)
-        every = [call for each in self.calls.values() for call in each]
-        self.arguments = _stacked([call.arguments for call in every])
-        self.outputs = _stacked([call.outputs for call in every])
-        self.points = [ca.horzcat(*(call.arguments for call in each)) for each in self.calls.values()]
+        self.points = [ca.reshape(_arguments(each), kernel.inputs, len(each)) for kernel, each in self.calls.items()]
+        self.arguments = _stacked([ca.vec(each) for each in self.points])
+        self.outputs = _stacked([_outputs(each) for each in self.calls.values()])
         self.slopes = ca.SX.sym("slopes", self._blocks("outputs"))
         self._curvatures = [ca.SX.sym("curvatures", k.outputs, k.inputs**2 * len(c)) for k, c in self.calls.items()]
 
@@ -83,11 +91,11 @@ def _layers(calls: Sequence[Call]) -> list[_Layer]:
     """Each call is in the layer after the last one that its arguments need. ``calls`` has the inner ones first."""
     if not calls:
         return []
-    arguments, outputs = _stacked([call.arguments for call in calls]), _stacked([call.outputs for call in calls])
     taker = np.repeat(range(len(calls)), [call.kernel.inputs for call in calls])
     giver = np.repeat(range(len(calls)), [call.kernel.outputs for call in calls])
     depths = [0] * len(calls)
-    for argument, output in zip(*ca.jacobian_sparsity(arguments, outputs).get_triplet(), strict=True):  # by output
+    needs = ca.jacobian_sparsity(_arguments(calls), _outputs(calls))
+    for argument, output in zip(*needs.get_triplet(), strict=True):  # in the order of the outputs
         depths[taker[argument]] = max(depths[taker[argument]], depths[giver[output]] + 1)
     return [_Layer([c for c, own in zip(calls, depths, strict=True) if own == k]) for k in range(max(depths) + 1)]
 

@@ -1,7 +1,7 @@
 """A model as a scaled nonlinear program in CasADi, whose inputs stay symbolic parameters."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -69,10 +69,10 @@ class _Compiler(Translator):
         return self.inputs[-1][1]
 
     def call(self, call: KernelCall) -> Sequence[Term]:
-        arguments = vector([self(argument) for argument in call.arguments])
-        outputs = ca.SX.sym("y", call.kernel.outputs)
+        arguments = [self(argument) for argument in call.arguments]
+        outputs = symbols(ca.SX.sym("y", call.kernel.outputs))
         self.calls.append(Call(call.kernel, arguments, outputs))
-        return symbols(outputs)
+        return outputs
 
 
 class Program:
@@ -92,8 +92,6 @@ class Program:
         self.unknowns = list(compiler.unknowns)
         self.inputs = [source for source, _ in compiler.inputs]
         self.has_kind = np.array([_has_kind(group) for group in self.unknowns], dtype=bool)
-        self.floors, self.scales, self.row_scales, self.cost_scale = np.empty(0), np.empty(0), np.empty(0), 1.0
-        self.warm_start = WarmStart()
         self.ipopts: dict[Hashable, ca.Function] = {}  # Ipopt as set up for this program, by its options
         self._named = compiler.named
         self._groups = structure.distinct_groups()
@@ -101,10 +99,7 @@ class Program:
         self._members = [var for group in self._groups for var in group.members]
         self._members_fixed = [var.fixed for var in self._members]
         check_supported(structure.unhonoured, self._members)
-        blocks = [block for block in structure.blocks if isinstance(block, SolveHooks)]
-        spare = {structure.group(var) for block in blocks for var in block.spare_sizes()}
-        self.is_spare = np.array([group in spare for group in self.unknowns], dtype=bool)
-        self.tie_breaks = np.zeros(len(self.unknowns))  # what each scaled unknown adds to the scaled cost
+        self.reset()
         self._differentiate(compiler, cost, residuals)
         self.residuals_at, self.jacobian_at = Numeric(self.residuals), Numeric(self.jacobian)
         self.gradient_at, shape = Numeric(self.gradient), self.jacobian.sparsity_out(1)
@@ -113,6 +108,15 @@ class Program:
         self.is_constant = np.diff(self._pattern.tocsr().indptr) == 0
         self.is_equality = np.array([row.is_equality for row in self.rows], dtype=bool)
         self._releasable = [k for k, row in enumerate(self.rows) if isinstance(row.constraint, Releasable)]
+
+    def reset(self) -> None:
+        """Forget all that solves have left: the scales, the multipliers and the tie-breaks."""
+        self.floors, self.scales, self.row_scales, self.cost_scale = np.empty(0), np.empty(0), np.empty(0), 1.0
+        self.warm_start = WarmStart()
+        blocks = [block for block in self.structure.blocks if isinstance(block, SolveHooks)]
+        spare = {self.structure.group(var) for block in blocks for var in block.spare_sizes()}
+        self.is_spare = np.array([group in spare for group in self.unknowns], dtype=bool)
+        self.tie_breaks = np.zeros(len(self.unknowns))  # what each scaled unknown adds to the scaled cost
 
     def _differentiate(self, compiler: _Compiler, cost: ca.SX, residuals: ca.SX) -> None:
         x = vector(list(compiler.unknowns.values()))
@@ -178,7 +182,7 @@ class Program:
         """The rows that are equations in some unknown, and which unknowns each has, as a sparse matrix."""
         return self._matching[:2]
 
-    @cached_property
+    @property
     def is_sizing(self) -> np.ndarray:
         """Which rows have a spare size in them."""
         return self._pattern @ self.is_spare > 0
@@ -252,13 +256,12 @@ class Program:
         for group, number in zip(self.unknowns, (x * self.scales).tolist(), strict=True):
             group.set(number)
 
-    def take_tie_breaks(self, earlier: "Program") -> None:
-        """Copy them from the program of the same problem, from before some of its equations were written anew."""
-        weights = {
-            id(var): earlier.tie_breaks[k]
-            for k in np.flatnonzero(earlier.tie_breaks)
-            for var in earlier.unknowns[k].members
-        }
+    def tie_breaks_by_variable(self) -> dict[int, float]:
+        """The tie-breaks that are not zero, by each variable's ``id``, for the next program of the same problem."""
+        chosen = np.flatnonzero(self.tie_breaks)
+        return {id(var): self.tie_breaks[k] for k in chosen for var in self.unknowns[k].members}
+
+    def take_tie_breaks(self, weights: Mapping[int, float]) -> None:
         self.tie_breaks = np.array([weights.get(id(group.members[0]), 0.0) for group in self.unknowns])
 
     def pulls(self, multipliers: np.ndarray) -> np.ndarray:
