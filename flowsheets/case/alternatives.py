@@ -81,7 +81,6 @@ class Designer:
                     warnings.warn(
                         f"The case has a new model, without what was added to the old: {', '.join(added)}",
                         ModelRebuiltWarning,
-                        ModelRebuiltWarning,
                         stacklevel=4,
                     )
         if fluid not in self._problems:
