@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
 
-from fumarole import defaults
+from fumarole import defaults, price_defaults
 from fumarole import quantities as q
 from fumarole.costing import correlations, whole_plants
 from fumarole.costing.equipment import GengeoField
@@ -20,6 +20,7 @@ from fumarole.errors import InputError
 from fumarole.modelling.algebra import Term, clipped, positive_part, shared
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.hooks import mean, replace
+from fumarole.modelling.structure import label
 from fumarole.modelling.variables import number, variable
 from fumarole.properties.moist_air import MoistAirData
 from fumarole.units.correlations.battye_plant import FLASH_PARASITIC_SHARE, EqualExergy
@@ -56,7 +57,7 @@ class BattyeCostingData(WholePlant, GengeoField):
         ConfigValue(default=[], domain=list, description="Purchased costs by exergy, in place of GETEM's"),
     )
     CONFIG.declare(
-        "cost_points_year", ConfigValue(defaults.BATTYE_POINTS_YEAR, int, "Year of the cost points' dollars")
+        "cost_points_year", ConfigValue(price_defaults.BATTYE_POINTS_YEAR, int, "Year of the cost points' dollars")
     )
     CONFIG.declare(
         "inflation_factor",
@@ -68,7 +69,7 @@ class BattyeCostingData(WholePlant, GengeoField):
         super().add_inputs()
         self.add_plant_inputs()
         self.cost_points_size = variable(
-            q.POWER, fixed=defaults.BATTYE_POINTS_SIZE, doc="Net power of the plants that the cost points are for"
+            q.POWER, fixed=price_defaults.BATTYE_POINTS_SIZE, doc="Net power of the plants that the cost points are for"
         )
         self.inflation_factor = Input(
             q.NUMBER,
@@ -77,10 +78,13 @@ class BattyeCostingData(WholePlant, GengeoField):
             doc="Factor on the cost points, in place of a price index",
         )
         self.share = variable(
-            q.NUMBER, list(defaults.BATTYE_SHARES), fixed=0.0, doc="Each item's share of a plant that is priced whole"
+            q.NUMBER,
+            list(price_defaults.BATTYE_SHARES),
+            fixed=0.0,
+            doc="Each item's share of a plant that is priced whole",
         )
-        self.share.set_values(defaults.BATTYE_SHARES)
-        for name, value in defaults.BATTYE.items():
+        self.share.set_values(price_defaults.BATTYE_SHARES)
+        for name, value in price_defaults.BATTYE.items():
             self.add_component(
                 name, variable(q.NUMBER, fixed=value, doc="Factor on this equipment's cost in a recuperated ORC")
             )
@@ -122,7 +126,8 @@ class BattyeCostingData(WholePlant, GengeoField):
         if not airs:
             raise InputError("Battye's plant cost needs the site's air. Add a MoistAir() to the flowsheet.")
         temperature = mean(flowsheet, {t: state.temperature for t, state in brine.items()})
-        replace(self, "equal_exergy", found := EqualExergy(temperature, air := mean(flowsheet, airs[0].temperature)))
+        self._air, air = airs[:1], mean(flowsheet, airs[0].temperature)  # in a list, or Pyomo would adopt the block
+        replace(self, "equal_exergy", found := EqualExergy(temperature, air, airs[0].temperature))
         return number(found.exergy), number(found.temperature), air
 
     def _orc(self, temperature: Term) -> Costs:
@@ -130,7 +135,7 @@ class BattyeCostingData(WholePlant, GengeoField):
         self.notes.append("The cost points are GETEM's binary correlation, as the report's own are not published.")
         temperature = shared(temperature - positive_part(temperature - _LAST_TEMPERATURE, 0.5))
         self.expect_binary(temperature)
-        installed = whole_plants.binary_cost(temperature) * self.prices("power_plant", defaults.GETEM_YEAR)
+        installed = whole_plants.binary_cost(temperature) * self.prices("power_plant", price_defaults.GETEM_YEAR)
         return {"plant": installed / whole_plants.INSTALLATION["binary"]}
 
     def _flash(self, temperature: Term, air: Term) -> Costs:
@@ -172,7 +177,7 @@ class BattyeCostingData(WholePlant, GengeoField):
             air, pinch = map(pyo.value, self._air_limit)
             message = (
                 f"Battye's flash plant condenses at {q.TEMPERATURE.show(condensing_temperature())}, which air at "
-                f"{q.TEMPERATURE.show(air)} cannot do. Lower site.air_temperature, or use a flowsheet."
+                f"{q.TEMPERATURE.show(air)} cannot do. Lower {label(self._air[0].temperature)}, or use a flowsheet."
             )
             checks.hold("air_cooling", min(pinch - _LEAST_PINCH, 0.0), 0.0, message)
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 
-from fumarole import defaults
+from fumarole import defaults, price_defaults
 from fumarole import quantities as q
 from fumarole.costing.inputs import Input
 from fumarole.costing.inventory import Field
@@ -30,10 +30,10 @@ class BeckersCostingData(CostMethod):
     has_year = False
 
     def add_inputs(self) -> None:
-        for name, value in defaults.BECKERS_FINANCE.items():
+        for name, value in price_defaults.BECKERS_FINANCE.items():
             self.component(name).fix(value)
         self.drilling_cost = variable(
-            q.COST_PER_LENGTH, fixed=defaults.BECKERS_DRILLING, doc="Cost of drilling one metre"
+            q.COST_PER_LENGTH, fixed=price_defaults.BECKERS_DRILLING, doc="Cost of drilling one metre"
         )
         self.diameter_exponent = variable(
             q.NUMBER, fixed=0.0, doc="Exponent of the bore's diameter in the drilling cost"
@@ -44,7 +44,7 @@ class BeckersCostingData(CostMethod):
     def assume_defaults(self) -> None:
         super().assume_defaults()
         makes_power = any(getattr(unit, "makes_power", False) for unit in self.inventory.units)
-        self.plant_cost.assume(defaults.BECKERS_PLANT["power" if makes_power else "heat"])
+        self.plant_cost.assume(price_defaults.BECKERS_PLANT["power" if makes_power else "heat"])
 
     def plant_costs(self) -> Costs:
         plant = totals(self.flowsheet())

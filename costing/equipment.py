@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, In
 
-from fumarole import defaults
+from fumarole import price_defaults
 from fumarole.costing import correlations, gengeo_field
 from fumarole.costing.inputs import Input
 from fumarole.costing.inventory import Field
@@ -41,7 +41,7 @@ class GengeoField(CostMethod):
         super().assume_defaults()
         rock = "hydrothermal" if self.config.stimulation == "none" else "stimulated"
         rock = "sedimentary" if rock == "hydrothermal" and self.inventory.grounds else rock
-        self.success_rate.assume(defaults.DRILLING_SUCCESS_RATE[rock])
+        self.success_rate.assume(price_defaults.DRILLING_SUCCESS_RATE[rock])
 
     def field_costs(self, field: Field) -> Costs:
         prices, curve, side = self.prices, self.config.well_curve, field.patterns_per_side
@@ -64,7 +64,7 @@ class GengeoField(CostMethod):
             del costs["piping"]
         if self.config.placement == "wellhead":
             kilowatts = sum(number(turbine.rating) for turbine in self.inventory.turbines) / 1e3
-            lines = defaults.SANYAL["transmission_cost"] * prices("process_equipment", defaults.TRANSMISSION_YEAR)
+            lines = price_defaults.TRANSMISSION_COST * prices("process_equipment", price_defaults.TRANSMISSION_YEAR)
             costs["transmission"] = lines * kilowatts
             del costs["piping"]
         if self.config.stimulation != "none":

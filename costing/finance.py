@@ -340,7 +340,7 @@ class Finance(SolveHooks, ProcessBlockData):
         if self.declines_to_nothing and not trials.descend():
             raise NoOutputError(
                 "This project yields no net power over its life: as the brine cools, the field's pumps take more than "
-                "the plant makes. Lower resource.temperature_decline, or the pumps' load."
+                f"the plant makes. Lower {label(self.temperature_decline)}, or the pumps' load."
             )
 
     def describe(self, report: "Report") -> None:

@@ -6,17 +6,17 @@ import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, In
 
-from fumarole import defaults
+from fumarole import defaults, price_defaults
 from fumarole import quantities as q
 from fumarole.costing import whole_plants
 from fumarole.costing.inputs import Input
 from fumarole.costing.inventory import Field
 from fumarole.costing.method import Costs
 from fumarole.costing.whole_plants import REFERENCE_POWER, WholePlant, declare_plant_prices
-from fumarole.defaults import GETEM_YEAR
 from fumarole.errors import InputError
 from fumarole.modelling.algebra import Term, positive_part, shared
 from fumarole.modelling.variables import number, variable
+from fumarole.price_defaults import GETEM_YEAR
 from fumarole.units.common.plant_totals import totals
 from fumarole.units.correlations import effectiveness
 from fumarole.units.correlations.flash_estimate import estimate_flash
@@ -66,12 +66,12 @@ class GetemCostingData(WholePlant):
     def add_inputs(self) -> None:
         self.add_plant_inputs()
         config, (pump, pump_life) = self.config, DOWNHOLE_PUMPS[self.config.pump_type]
-        self.lifetime.fix(defaults.GETEM_LIFETIME)
-        self.capacity_factor.fix(defaults.GETEM_CAPACITY_FACTOR)
+        self.lifetime.fix(price_defaults.GETEM_LIFETIME)
+        self.capacity_factor.fix(price_defaults.GETEM_CAPACITY_FACTOR)
         self.om_fraction.assume(0.0)
         if config.om_fraction is not None:
             self.om_fraction.fix(config.om_fraction)
-        for name, value in defaults.GETEM.items():
+        for name, value in price_defaults.GETEM.items():
             self.add_component(name, variable(q.POWER if name == "power_found" else q.NUMBER, fixed=value))
         self.success_rate = variable(q.NUMBER, fixed=1.0, doc="Share of the development wells that succeed")
         self.gas_fraction = Input(q.NUMBER, config.gas_fraction, doc="Mass fraction of gas in the brine")

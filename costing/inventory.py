@@ -137,7 +137,7 @@ class Inventory:
     def series(self, var: pyo.Var, life: Life) -> Series:
         """A quantity of the operating points, in each year if they have years or are the resource's ages."""
         aged = [ground for ground in self.grounds if ground.config.lifetime is not None]
-        if shares := self._year_shares or getattr(self.flowsheet, "year_shares", None):
+        if shares := self._year_shares:
             yearly = [
                 shared(sum(w * number(v) for w, v in zip(year, var.values(), strict=True) if w)) for year in shares
             ]

@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 from pyomo.common.config import Bool, ConfigValue
 
-from fumarole import defaults
+from fumarole import price_defaults
 from fumarole import quantities as q
 from fumarole.costing.inputs import Input
 from fumarole.costing.inventory import Field
@@ -38,11 +38,11 @@ class SanyalCostingData(CostMethod):
     has_year = False
 
     def add_inputs(self) -> None:
-        for name, value in defaults.SANYAL_FINANCE.items():
+        for name, value in price_defaults.SANYAL_FINANCE.items():
             if name != "electricity_price":
                 self.component(name).fix(value)
         self.topping_cost = Input(q.COST_PER_POWER, self.config.topping_cost)
-        for name, value in defaults.SANYAL.items():
+        for name, value in price_defaults.SANYAL.items():
             kind = _KINDS.get(name, q.COST_PER_POWER if name.endswith("_cost") else q.NUMBER)
             self.add_component(name, variable(kind, fixed=value))
 

@@ -54,11 +54,6 @@ def _add_costing(b: Builder[Spec]) -> None:
     for item in spec.costing.quotes if b.given("costing.quotes") else ():
         costing.set_cost(item, costing.quote[item])
     costing.lifetime.fix(spec.finance.lifetime)
-    costing.assemble()
-    b.layouts["the number of wells in the field"] = lambda each: each.role and each.role.field_wells
-    if spec.role is not None:
-        costing.worth = NpvShare(costing)
-        b.updates["plants"] = lambda each: costing.worth.weigh(each.role and each.role.weights)
     for key, name in names.items():
         var = costing.component(name)
         if var is not None and var.is_indexed():
@@ -66,6 +61,11 @@ def _add_costing(b: Builder[Spec]) -> None:
                 b.bind(key, var[entry], entry)
         elif var is not None and (name in options or name not in config):
             b.bind(key, var)
+    costing.assemble()  # after the binding, so that its errors name the keys
+    b.layouts["the number of wells in the field"] = lambda each: each.role and each.role.field_wells
+    if spec.role is not None:
+        costing.worth = NpvShare(costing)
+        b.updates["plants"] = lambda each: costing.worth.weigh(each.role and each.role.weights)
 
 
 def by_year(spec: Spec) -> list[list[float]] | None:

@@ -19,6 +19,8 @@ class FittedCooling(Cooling):
     With a ``pressure_margin``, the liquid leaves that far above the condensing pressure, to spare the pump.
     """
 
+    alternative = "WetCooling"  # what messages offer where the wet fits fail
+
     def __init__(
         self,
         air: pyo.Block | None = None,
@@ -35,6 +37,7 @@ class FittedCooling(Cooling):
         self.condenser = self.add(
             "condenser", FittedCondenser(property_package=package_of(exhaust), **options), exhaust
         )
+        self.condenser.alternative = self.alternative
         self.outlet = self.condenser.outlet
         if self._margin is not None:
             self.add_input("pressure_margin", self.condenser.pressure_margin)

@@ -1,5 +1,6 @@
 """The air-cooled plants of Battye et al. (2009)."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
@@ -12,6 +13,7 @@ from fumarole.modelling.checks import Checks
 from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.roots import root_between
+from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import number, unit_of, variable
 from fumarole.properties.equilibrium import Saturation
@@ -28,20 +30,24 @@ _NAME = "Battye's estimator"
 _EXERGIES = {"binary": (84.4e3, 273.3e3), "flash": (84.4e3, 425e3)}
 
 
-def _out_of_range(air: float) -> str:
+def _out_of_range(air: float, stated: pyo.Var) -> str:
     return (
-        f"{_NAME} needs air above freezing and below the brine, but site.air_temperature = {TEMPERATURE.show(air)} "
+        f"{_NAME} needs air above freezing and below the brine, but {label(stated)} = {TEMPERATURE.show(air)} "
         "(for its costs, the mean of any points). It was made for 10 to 25 degC. Use a flowsheet with the costs of "
         "its equipment."
     )
 
 
 class EqualExergy(SolveHooks, ScalarBlock):
-    """The ``exergy`` of saturated brine, and the ``temperature`` that has as much in air at 10 degC."""
+    """The ``exergy`` of saturated brine, and the ``temperature`` that has as much in air at 10 degC.
 
-    def __init__(self, brine: Term, air: Term) -> None:
+    ``stated`` is the variable that messages name for the air's temperature.
+    """
+
+    def __init__(self, brine: Term, air: Term, stated: pyo.Var) -> None:
         super().__init__(concrete=True)
         self._given, water = (brine, air), substance("Water")
+        self._out_of_range = partial(_out_of_range, stated=stated)
         self.pressure = variable(PRESSURE, range(3), bounds=(water.triple_pressure, water.critical_pressure))
         self.hot, self.cold, self.equal = (Saturation(water, self.pressure[k]) for k in range(3))
         self.exergy, self.temperature = variable(ENTHALPY), variable(TEMPERATURE)
@@ -59,13 +65,13 @@ class EqualExergy(SolveHooks, ScalarBlock):
     def start(self, guesses: Guesses) -> None:
         air = self._given[1]
         if pyo.is_fixed(air) and evaluate(air) <= substance("Water").min_temperature:
-            raise ImpossibleError(_out_of_range(evaluate(air)))
+            raise ImpossibleError(self._out_of_range(evaluate(air)))
 
     def update_phases(self) -> None:
         self.exergy.value = self.temperature.value = None
         water, (brine, air) = substance("Water"), map(evaluate, self._given)
         if not water.min_temperature < air < brine - 5:
-            raise SolveError(_out_of_range(air))
+            raise SolveError(self._out_of_range(air))
 
         def exergy(hot: float, cold: float) -> float:
             a, b = water.saturated_at(hot).liquid, water.saturated_at(cold).liquid
@@ -102,7 +108,9 @@ class BattyePlantData(FittedPlant):
     def build(self) -> None:
         super().build()
         air = require_air(self)
-        found = {t: EqualExergy(self.inlet_state[t].temperature, air.temperature[t]) for t in self.points}
+        found = {
+            t: EqualExergy(self.inlet_state[t].temperature, air.temperature[t], air.temperature) for t in self.points
+        }
         for k, block in enumerate(found.values()):
             self.add_component(f"equal_exergy_{k}", block)
         self.define("exergy", ENTHALPY, lambda t: found[t].exergy, "Specific exergy of the brine, as saturated liquid")

@@ -27,13 +27,6 @@ HOTTEST_WET = ZERO_CELSIUS + 40  # a little above it, the wet fits turn negative
 _USUAL_APPROACH = {"wet": 8.0, "dry": 16.0}
 
 
-def _too_hot(air: float) -> str:
-    return (
-        f"genGEO's wet-tower fits fail in air at {TEMPERATURE.show(air)}: they need "
-        f'{TEMPERATURE.show(HOTTEST_WET)} or less. Use cooling.kind = "wet_tower".'
-    )
-
-
 class TowerFit(NamedTuple):
     """The form of genGEO's fits for fan load and for cost, for each unit of duty."""
 
@@ -73,6 +66,8 @@ class FittedCondenserData(Condenser):
         ConfigValue(default=False, domain=Bool, description="Whether the liquid leaves pressure_margin above boiling"),
     )
     declare_air(CONFIG)
+
+    alternative = "a condenser with a WetCoolingTower"  # what messages offer where the wet fits fail
 
     def build(self) -> None:
         super().build()
@@ -137,7 +132,7 @@ class FittedCondenserData(Condenser):
     def start_at(self, guesses: Guesses, t: float) -> None:
         air = guesses[self.config.air.temperature[t]]
         if self.config.tower == "wet" and air > HOTTEST_WET + 1e-6:
-            guesses.hint(_too_hot(air), guesses.certain(self.config.air.temperature[t]))
+            guesses.hint(self._too_hot(air), guesses.certain(self.config.air.temperature[t]))
         condensing = self.start_pressure(
             guesses, t, air + guesses.choose(self.approach[t], _USUAL_APPROACH[self.config.tower])
         )
@@ -156,15 +151,21 @@ class FittedCondenserData(Condenser):
         guesses.lock(self.inlet_state[t].pressure, pressure + guesses[self.pressure_drop[t]])
         guesses.set(outlet.enth_mass, fluid.at_temperature(pressure, condensing).enthalpy)
 
+    def _too_hot(self, air: float) -> str:
+        return (
+            f"genGEO's wet-tower fits fail in air at {TEMPERATURE.show(air)}: they need "
+            f"{TEMPERATURE.show(HOTTEST_WET)} or less. Use {self.alternative}."
+        )
+
     def verify(self, checks: Checks) -> None:
         super().verify(checks)
         for t, air in self.config.air.temperature.items() if self.config.tower == "wet" else []:
             if self.approach[t].value > 0.99 * (widest := FAN_LOADS["wet"][1].widest(air.value)):
                 checks.warn(
                     f"genGEO's wet-tower fit gives no fan load beyond an approach of {widest:.0f} K, which is not "
-                    'real. Use cooling.kind = "wet_tower".'
+                    f"real. Use {self.alternative}."
                 )
-            checks.hold("fitted_tower", max(air.value - HOTTEST_WET, 0.0), 1e-6, partial(_too_hot, air.value))
+            checks.hold("fitted_tower", max(air.value - HOTTEST_WET, 0.0), 1e-6, partial(self._too_hot, air.value))
 
 
 if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name

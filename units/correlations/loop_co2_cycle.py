@@ -206,7 +206,7 @@ class LoopCo2CycleData(LoopPlant):
         elif short := [power for t, power in missing.items() if power > _UNCOUNTED * self.turbine_power[t].value]:
             checks.warn(
                 f"The air in the coolers of {label(self)} would be warmer than their CO2. To keep it colder, the fans "
-                f'need at least {q.POWER.show(max(short))} more than is counted. Use plant.model = "flowsheet".'
+                f"need at least {q.POWER.show(max(short))} more than is counted. Use {self.alternative}."
             )
 
     def _missing_fan_power(self, hot_state: StateBlockData, cold_state: StateBlockData, t: float) -> float:

@@ -73,6 +73,8 @@ class CirculationPumpData(Unit):
 class LoopPlant(Unit):
     """Takes a loop's fluid, and gives it back at whatever state is specified for the loop's inlet."""
 
+    alternative = "a flowsheet of the cycle's equipment"  # what messages offer where the correlation fails
+
     why_not_operable = "is a curve with no sizes to freeze. Build the plant from units or sections"
 
     def build(self) -> None:
@@ -139,7 +141,7 @@ class LoopOrcData(LoopPlant):
                 ("source", COLDEST_SOURCE, inlet[t]),
                 ("return", COLDEST_RETURN, self.outlet_state[t]),
             ):
-                fault = _too_cold if name == "source" else _returns_too_cold
+                fault = self._too_cold if name == "source" else self._returns_too_cold
                 self.add_component(f"{name}_{k}", Limit(least, number(state.temperature), 100.0, fault))
 
             hot, cold, sink = (
@@ -147,7 +149,7 @@ class LoopOrcData(LoopPlant):
             )
             given = _WATER_HEAT_CAPACITY * (hot - cold - sink * pyo.log(hot / cold))
             work = self.utilisation[t] * number(self.exergy[t])
-            self.add_component(f"second_law_{k}", Limit(work, _BEST_SHARE * given, 1e5, _returns_too_warm))
+            self.add_component(f"second_law_{k}", Limit(work, _BEST_SHARE * given, 1e5, self._returns_too_warm))
 
     def generation(self, t: float) -> Term:
         return self.power[t]
@@ -157,27 +159,32 @@ class LoopOrcData(LoopPlant):
         guesses.set(self.dead_state[t].pressure, _DEAD_PRESSURE)
         guesses.set(self.dead_state[t].enth_mass, self.fluid.at_temperature(_DEAD_PRESSURE, air).enthalpy)
 
+    @property
+    def _return_temperature(self) -> str:
+        """The name of the variable that sets the temperature at which the water leaves."""
+        fed = [arc.destination.parent_block() for arc in self.outlet.dests()]
+        if fed and isinstance(fed[0], ClosedLoopData):
+            return label(fed[0].injection_temperature)
+        return f"the temperature at {label(self.outlet)}"
 
-def _too_cold(least: float, temperature: float) -> str:
-    return (
-        f"The ORC correlation gives no power below {q.TEMPERATURE.show(least)}, but the loop's outlet falls to "
-        f'{q.TEMPERATURE.show(temperature)}. Lower the flow, go deeper, or use plant.model = "flowsheet".'
-    )
+    def _too_cold(self, least: float, temperature: float) -> str:
+        return (
+            f"The ORC correlation gives no power below {q.TEMPERATURE.show(least)}, but the loop's outlet falls to "
+            f"{q.TEMPERATURE.show(temperature)}. Lower the flow, go deeper, or use {self.alternative}."
+        )
 
+    def _returns_too_warm(self, work: float, most: float) -> str:
+        return (
+            f"The ORC correlation would make {q.ENTHALPY.show(work)} from water whose cooling can give at best "
+            f"{q.ENTHALPY.show(most)}, as it takes no account of the return. Lower {self._return_temperature}, "
+            f"or use {self.alternative}."
+        )
 
-def _returns_too_warm(work: float, most: float) -> str:
-    return (
-        f"The ORC correlation would make {q.ENTHALPY.show(work)} from water whose cooling can give at best "
-        f"{q.ENTHALPY.show(most)}, as it takes no account of the return. Lower resource.injection_temperature, "
-        'or use plant.model = "flowsheet".'
-    )
-
-
-def _returns_too_cold(least: float, temperature: float) -> str:
-    return (
-        f"The ORC correlation needs an injection temperature of {q.TEMPERATURE.show(least)} or more, not "
-        f"{q.TEMPERATURE.show(temperature)}. Raise resource.injection_temperature."
-    )
+    def _returns_too_cold(self, least: float, temperature: float) -> str:
+        return (
+            f"The ORC correlation needs an injection temperature of {q.TEMPERATURE.show(least)} or more, not "
+            f"{q.TEMPERATURE.show(temperature)}. Raise {self._return_temperature}."
+        )
 
 
 if TYPE_CHECKING:  # at run time, declare_process_block_class makes these names

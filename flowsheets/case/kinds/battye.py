@@ -3,7 +3,7 @@
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
-from fumarole import defaults
+from fumarole import price_defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
 from fumarole.flowsheets.case.fields import ByName, Fixed, Rows, Usage, Value, key, option
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from fumarole.flowsheets.case.builder import Builder
 
-_POINT = {"exergy": q.ENTHALPY, **dict.fromkeys(("plant", *defaults.BATTYE_SHARES), q.COST_PER_POWER)}
+_POINT = {"exergy": q.ENTHALPY, **dict.fromkeys(("plant", *price_defaults.BATTYE_SHARES), q.COST_PER_POWER)}
 
 
 class BattyePlant(BrineCurve):
@@ -31,7 +31,7 @@ class BattyePlant(BrineCurve):
     stages: int = option(2, "Separators of its flash plant, which has two", (2, 2), governs=("plant",))
     switch_temperature: float = key(
         q.TEMPERATURE,
-        defaults.BATTYE_SWITCH_TEMPERATURE,
+        price_defaults.BATTYE_SWITCH_TEMPERATURE,
         "Above this temperature, by_temperature is a flash plant",
         (C + 218, C + 240),
         Fixed,
@@ -82,17 +82,17 @@ class BattyeCosts(WholePlantCosts, GengeoField):
         partial(Rows, columns=_POINT),
         acts_through="costing.cost_points_size",
     )
-    cost_points_year: int = year_of_money(defaults.BATTYE_POINTS_YEAR, "Year of the cost points' dollars")
-    cost_points_size: Value = key(q.POWER, defaults.BATTYE_POINTS_SIZE, "Size of the cost points' plants", POWER)
+    cost_points_year: int = year_of_money(price_defaults.BATTYE_POINTS_YEAR, "Year of the cost points' dollars")
+    cost_points_size: Value = key(q.POWER, price_defaults.BATTYE_POINTS_SIZE, "Size of the cost points' plants", POWER)
     inflation_factor: Value | None = key(
         q.NUMBER, None, "Rise in prices since the cost points' year. By the price indices if absent", (0.01, 100)
     )
     shares: dict[str, float] = key(
         q.NUMBER,
-        defaults.BATTYE_SHARES,
+        price_defaults.BATTYE_SHARES,
         "A table that divides a whole plant's cost among its items",
         (1e-6, 1),
-        partial(ByName, names=tuple(defaults.BATTYE_SHARES)),
+        partial(ByName, names=tuple(price_defaults.BATTYE_SHARES)),
         by_entry=True,
         costing_name="share",
     )
@@ -100,10 +100,16 @@ class BattyeCosts(WholePlantCosts, GengeoField):
         True, "Whether an ORC is recuperated above 176 kJ/kg of exergy", acts_through="costing.multipliers.air_cooler"
     )
     exchanger_factor: Value = key(
-        q.NUMBER, defaults.BATTYE["exchanger_factor"], "Factor on the exchangers' cost with recuperation", (0.1, 10)
+        q.NUMBER,
+        price_defaults.BATTYE["exchanger_factor"],
+        "Factor on the exchangers' cost with recuperation",
+        (0.1, 10),
     )
     condenser_factor: Value = key(
-        q.NUMBER, defaults.BATTYE["condenser_factor"], "Factor on the condenser's cost with recuperation", (0.1, 10)
+        q.NUMBER,
+        price_defaults.BATTYE["condenser_factor"],
+        "Factor on the condenser's cost with recuperation",
+        (0.1, 10),
     )
 
     def uses(self, usage: Usage) -> dict[str, bool]:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Literal
 
-from fumarole import defaults
+from fumarole import defaults, price_defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
 from fumarole.flowsheets.case.fields import Value, key, option
@@ -92,18 +92,19 @@ class BeckersPlant(CurveKind):
     def build(self, b: "Builder[Spec]", feed: "Port") -> None:
         from fumarole.flowsheets.plants.correlations import BeckersCurve
 
-        BeckersCurve(b.fs, feed, cycle=self.kind, precooling=b.optional("plant.precooling", self.precooling))
+        curve = BeckersCurve(b.fs, feed, cycle=self.kind, precooling=b.optional("plant.precooling", self.precooling))
+        curve.plant.alternative = 'plant.model = "flowsheet"'
 
 
 class BeckersCosts(CostKind):
     """A price for each metre and for each kW, which no index moves."""
 
     names = ("beckers",)
-    finance_table = Finance.with_defaults({**defaults.BECKERS_FINANCE, "payments": "start"})
+    finance_table = Finance.with_defaults({**price_defaults.BECKERS_FINANCE, "payments": "start"})
     is_indexed = False
 
     drilling_cost: Value = key(
-        q.COST_PER_LENGTH, defaults.BECKERS_DRILLING, "Price of each metre of every bore", (0, 1e6)
+        q.COST_PER_LENGTH, price_defaults.BECKERS_DRILLING, "Price of each metre of every bore", (0, 1e6)
     )
     diameter_exponent: Value = key(
         q.NUMBER, 0.0, "The price of drilling goes with this power of the bore over 0.2159 m", (0, 3)
@@ -117,7 +118,7 @@ class BeckersCosts(CostKind):
 
     @classmethod
     def usual_finance(cls, plant: type[PlantKind]) -> Entries:
-        price = q.COST_PER_ENERGY.write(defaults.BECKERS_ELECTRICITY_PRICE)
+        price = q.COST_PER_ENERGY.write(price_defaults.BECKERS_ELECTRICITY_PRICE)
         return {} if plant.sells_power else {"electricity_price": price}
 
     def check(self, spec: Spec) -> None:

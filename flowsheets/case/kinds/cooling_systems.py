@@ -132,4 +132,6 @@ class Fitted(CoolingKind):
         from fumarole.flowsheets.cooling.fitted import FittedCooling
 
         margin = b.optional("cooling.pressure_margin", self.pressure_margin)
-        return FittedCooling(tower="wet" if self.kind == "fitted_wet" else "dry", pressure_margin=margin)
+        cooling = FittedCooling(tower="wet" if self.kind == "fitted_wet" else "dry", pressure_margin=margin)
+        cooling.alternative = 'cooling.kind = "wet_tower"'
+        return cooling

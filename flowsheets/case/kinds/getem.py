@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Literal
 
-from fumarole import defaults
+from fumarole import price_defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
 from fumarole.flowsheets.case.fields import Value, key, option
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from fumarole.flowsheets.case.builder import Builder
 
-_USUAL = defaults.GETEM
+_USUAL = price_defaults.GETEM
 
 
 class GetemPlant(BrineCurve):
@@ -44,13 +44,13 @@ class GetemCosts(WholePlantCosts):
     finance_table = Finance.with_defaults(
         {
             "method": "fixed_charge_rate",
-            "lifetime": defaults.GETEM_LIFETIME,
-            "capacity_factor": defaults.GETEM_CAPACITY_FACTOR,
+            "lifetime": price_defaults.GETEM_LIFETIME,
+            "capacity_factor": price_defaults.GETEM_CAPACITY_FACTOR,
             "om_fraction": None,
         }
     )
 
-    year: int = year_of_money(defaults.GETEM_YEAR)
+    year: int = year_of_money(price_defaults.GETEM_YEAR)
     well_curve: Literal["low", "median", "high"] = option("median", "How hard the drilling is", acts_through=DRILLING)
     success_rate: Value = key(q.NUMBER, 1.0, "Share of development wells that succeed", SHARE)
     exploration_success: Value = key(

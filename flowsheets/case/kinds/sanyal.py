@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fumarole import defaults
+from fumarole import price_defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
 from fumarole.flowsheets.case.fields import Value, key
@@ -12,7 +12,7 @@ from fumarole.flowsheets.case.spec import CostKind, Entries, Spec
 if TYPE_CHECKING:
     from fumarole.flowsheets.case.builder import Builder
 
-_USUAL = defaults.SANYAL
+_USUAL = price_defaults.SANYAL
 
 
 def _per_kilowatt(name: str, doc: str) -> Value:
@@ -23,7 +23,7 @@ class SanyalCosts(CostKind):
     """Prices for each gross kW that fall with the plant's size, which no index moves."""
 
     names = ("sanyal",)
-    finance_table = Finance.with_defaults({**defaults.SANYAL_FINANCE, "period": "quarter", "payments": "start"})
+    finance_table = Finance.with_defaults({**price_defaults.SANYAL_FINANCE, "period": "quarter", "payments": "start"})
     prices_given_field = is_indexed = has_steady_costs = False
     serves_plans = True
 

@@ -7,7 +7,7 @@ from typing import Self
 
 from pydantic import field_validator, model_validator
 
-from fumarole import defaults
+from fumarole import price_defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
 from fumarole.flowsheets.case.fields import CaseTable, Fixed, OrWord, key, option
@@ -25,14 +25,14 @@ class Schedule(CaseTable):
     delay: float | None = key(
         q.MONTHS, None, "Time from the first well to the last. Estimated if absent", _MONTHS, Fixed
     )
-    drilling_time: float = key(q.DAYS, defaults.DRILLING_DAYS, "Mean time to drill one well", _DAYS, Fixed)
+    drilling_time: float = key(q.DAYS, price_defaults.DRILLING_DAYS, "Mean time to drill one well", _DAYS, Fixed)
     drilling_deviation: float = key(
-        q.DAYS, defaults.DRILLING_DEVIATION, "Standard deviation of the time to drill one well", _DAYS, Fixed
+        q.DAYS, price_defaults.DRILLING_DEVIATION, "Standard deviation of the time to drill one well", _DAYS, Fixed
     )
-    test_time: float = key(q.DAYS, defaults.TEST_DAYS, "Time to test a well after drilling", _DAYS, Fixed)
+    test_time: float = key(q.DAYS, price_defaults.TEST_DAYS, "Time to test a well after drilling", _DAYS, Fixed)
     confidence: float = key(
         q.NUMBER,
-        defaults.DRILLING_CONFIDENCE,
+        price_defaults.DRILLING_CONFIDENCE,
         "Probability that the wells are ready when the plant starts",
         (0.5, 0.9999),
         Fixed,
@@ -77,7 +77,7 @@ class Placing(CaseTable):
         q.MONTHS, None, 'When a temporary plant ends: a time or "delay"', _MONTHS, partial(OrWord, words=("delay",))
     )
     resale: float = key(
-        q.NUMBER, defaults.RESALE, "Share of a temporary plant's cost that comes back at its end", (0, 1), Fixed
+        q.NUMBER, price_defaults.RESALE, "Share of a temporary plant's cost that comes back at its end", (0, 1), Fixed
     )
 
     _named = field_validator("wells", mode="before")(named)
