@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 import pyomo.environ as pyo
-from idaes.core import StateBlockData
+from idaes.core import StateBlockData, UnitModelBlockData
+from pyomo.core.base.param import ParamData
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import EqualityExpression
 
@@ -32,7 +32,7 @@ def forget(structure: Structure) -> None:
             group.set(group.value if group.fixed else None)  # type: ignore[arg-type]
 
 
-def guess(structure: Structure, blocks: Sequence[Any], variant: int) -> tuple[list[str], int]:
+def guess(structure: Structure, blocks: Sequence[pyo.Block], variant: int) -> tuple[list[str], int]:
     """Let the blocks guess in turn until they agree. Returns their doubts, and how many starts they offer."""
     guesses = Guesses(structure, variant)
     blocks = sorted(blocks, key=lambda block: not getattr(block, "starts_first", False))
@@ -57,7 +57,7 @@ def guess(structure: Structure, blocks: Sequence[Any], variant: int) -> tuple[li
 def fill(structure: Structure) -> None:
     """Evaluate each equation of the form ``variable == expression`` whose variable has no value yet."""
 
-    def leaf(component: Any) -> float:
+    def leaf(component: VarData | ParamData) -> float:
         value = structure.group(component).value if component.is_variable_type() else component.value
         if value is None:
             raise Pending(component)
@@ -82,7 +82,7 @@ def fill(structure: Structure) -> None:
             group.set(group.value)
 
 
-def _start_foreign(unit: Any, guesses: Guesses) -> None:
+def _start_foreign(unit: UnitModelBlockData, guesses: Guesses) -> None:
     """Start one of IDAES's own units: each outlet is like the inlets, but for any heat or pressure change."""
     volumes = [b for b in unit.component_data_objects(pyo.Block) if b.component("properties_out") is not None]
     for t in unit.flowsheet().time:
@@ -109,17 +109,19 @@ def _start_foreign(unit: Any, guesses: Guesses) -> None:
             _copy(guesses, inlets, [state for state in states if not state.config.defined_state])
 
 
-def _is_ours(state: Any) -> bool:
+def _is_ours(state: StateBlockData) -> bool:
     return isinstance(state, SolveHooks)
 
 
-def _given(var: Any, t: float, guesses: Guesses) -> float:
+def _given(var: pyo.Var | None, t: float, guesses: Guesses) -> float:
     return guesses[var[t]] if var is not None and guesses.fixed(var[t]) else 0.0
 
 
-def _copy(guesses: Guesses, sources: list[Any], targets: list[Any]) -> None:
+def _copy(guesses: Guesses, sources: list[StateBlockData], targets: list[StateBlockData]) -> None:
     flows = [guesses[state.flow_mass] + 1e-9 for state in sources]
-    for target in targets if sources else []:
+    if not sources:
+        return
+    for target in targets:
         enthalpy = sum(flow * guesses[state.enth_mass] for flow, state in zip(flows, sources, strict=True))
         guesses.set(target.flow_mass, sum(flows) / len(targets))
         guesses.set(target.enth_mass, enthalpy / sum(flows))

@@ -136,7 +136,7 @@ class Session:
             self.summary(),
             checks,
             status="optimal" if optimal else "solved",
-            objective={sense: self._objective_name} if optimal else {},
+            objective={sense: self._objective_name or ""} if optimal else {},
         )
 
     def shadow_prices(self) -> ShadowPrices:

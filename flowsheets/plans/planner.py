@@ -4,9 +4,10 @@ import math
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import TypedDict, Unpack
 
 import numpy as np
+import pyomo.environ as pyo
 
 from fumarole.costing.ledger import Asset, Tenure
 from fumarole.errors import NoFlowError, NoOutputError, NoPlantError, SolveError
@@ -22,20 +23,26 @@ from fumarole.result import Result
 _MOST_MODELS, _MOST_RESULTS, _MOST_PASSES = 40, 300, 8
 
 
+class SolveOptions(TypedDict, total=False):
+    solver: object
+    cold: bool
+    tee: bool
+
+
 class Planner:
     """The wellhead units of one entry take turns in one model."""
 
     def __init__(self) -> None:
         self._designers: dict[Hashable, Designer] = {}
-        self._wells: dict[Hashable, Any] = {}
+        self._wells: dict[Hashable, object] = {}
         self._known: dict[str, Result] = {}
         self._is_shared = False  # once a script has the models, it may change them
 
-    def models(self, plan: Plan) -> dict[str, Any]:
+    def models(self, plan: Plan) -> dict[str, pyo.Block]:
         self._is_shared, firsts = True, {member.entry.name: member for member in reversed(plan.members)}
         return {name: self._designer(name).problem(firsts[name].spec).model for name in reversed(firsts)}
 
-    def solve(self, plan: Plan, **options: Any) -> list[Result | str]:
+    def solve(self, plan: Plan, **options: Unpack[SolveOptions]) -> list[Result | str]:
         """A result for each member, or the reason that it is not built."""
         found: list[Result | str] = []
         for member in plan.members:
@@ -48,12 +55,14 @@ class Planner:
             self._lower(plan, key, found, **options)
         return found
 
-    def _member(self, field: Field, member: Member, **options: Any) -> Result | str:
+    def _member(self, field: Field, member: Member, **options: Unpack[SolveOptions]) -> Result | str:
         if not member.entry.is_wellhead:
             return self.design(member.entry.name, dated(field, member.spec, member.dates), **options)
         return self.worthwhile(member.entry.name, field, member.spec, member.dates, **options)
 
-    def worthwhile(self, model: Hashable, field: Field, spec: Spec, dates: Dates, **options: Any) -> Result | str:
+    def worthwhile(
+        self, model: Hashable, field: Field, spec: Spec, dates: Dates, **options: Unpack[SolveOptions]
+    ) -> Result | str:
         """Its result, unless it is shut in, makes nothing, or is to pay and does not."""
         failure, is_for_money = None, spec.objective == ("maximize", "npv")
         try:
@@ -72,7 +81,7 @@ class Planner:
             raise failure
         return result
 
-    def _lower(self, plan: Plan, key: str, found: list[Result | str], **options: Any) -> None:
+    def _lower(self, plan: Plan, key: str, found: list[Result | str], **options: Unpack[SolveOptions]) -> None:
         """From each plant's own least ratio to that of their totals, for which cheap plants give more."""
         ratio = math.inf
         for _ in range(_MOST_PASSES):
@@ -99,7 +108,7 @@ class Planner:
                     if np.dot(weights, asset_of(plan.field, better)) > np.dot(weights, accounts.plants[member.name][0]):
                         found[k] = better
 
-    def design(self, model: Hashable, spec: Spec, **options: Any) -> Result:
+    def design(self, model: Hashable, spec: Spec, **options: Unpack[SolveOptions]) -> Result:
         """Other wells may have their optimum on another peak, so they start cold."""
         key = repr((spec.write(), spec.role, options.get("solver")))
         if key not in self._known or self._is_shared or options.get("cold") or options.get("tee"):

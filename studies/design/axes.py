@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -25,28 +25,28 @@ class Axis:
     """
 
     key: str
-    values: Any
+    values: np.ndarray | list[object]
     unit: str | None = None
 
     @property
     def heading(self) -> str:
         return header_for(self.key, self.unit)
 
-    def setting(self, k: int) -> dict[str, Any]:
+    def setting(self, k: int) -> dict[str, object]:
         if (value := self.cell(k)) is None:
             return {}
         return {self.key: self.values[k] if self.unit is None else f"{value:.12g} {self.unit}" if self.unit else value}
 
-    def cell(self, k: int) -> Any:
+    def cell(self, k: int) -> object:
         value = self.values[k]
         if self.unit is not None:
-            return None if np.isnan(value) else float(f"{value:.12g}")
+            return None if np.isnan(rounded := float(f"{value:.12g}")) else rounded
         return value if value is None or isinstance(value, str | int | float) else shown(value)
 
     def ranks(self) -> np.ndarray:
         """Numbers that are close where the values are."""
         if self.unit is not None:
-            return np.nan_to_num(self.values)
+            return np.nan_to_num(np.asarray(self.values, dtype=float))
         seen: dict[str, int] = {}
         return np.array([seen.setdefault(repr(value), len(seen)) for value in self.values], dtype=float)
 
@@ -57,13 +57,13 @@ def check_size(count: int) -> None:
         raise InputError(f"This study has {stated} points. The most is {MOST_POINTS:,}, so give fewer values.")
 
 
-def whole(name: str, given: Any, least: int) -> int:
+def whole(name: str, given: object, least: int) -> int:
     if isinstance(given, bool) or not isinstance(given, int | np.integer) or given < least:
         raise InputError(f"{name} = {shown(given)}: give a whole number, {least} or more.")
     return int(given)
 
 
-def kind_for(given: Any, kinds: Sequence[Kind]) -> Kind:
+def kind_for(given: object, kinds: Sequence[Kind]) -> Kind:
     """Of the kinds that a key may have, the one that a value is of."""
     for kind in kinds:
         try:
@@ -74,7 +74,7 @@ def kind_for(given: Any, kinds: Sequence[Kind]) -> Kind:
     return kinds[0] if kinds else NUMBER
 
 
-def number(name: str, given: Any, kind: Kind) -> float:
+def number(name: str, given: object, kind: Kind) -> float:
     """In the unit of results."""
     try:
         value = kind.figure(parse(_plain(given), kind)).value
@@ -83,7 +83,7 @@ def number(name: str, given: Any, kind: Kind) -> float:
         raise InputError(f"{name} = {shown(given)}: {error}.") from None
 
 
-def listed(key: str, given: Iterable[Any], kinds: Sequence[Kind], places: Sequence[str] = ()) -> Axis:
+def listed(key: str, given: Iterable[object], kinds: Sequence[Kind], places: Sequence[str] = ()) -> Axis:
     values = list(map(_plain, given))
     stated = [value for value in values if value is not None]
     if not kinds or not stated or not all(map(_is_quantity, stated)):
@@ -94,7 +94,7 @@ def listed(key: str, given: Iterable[Any], kinds: Sequence[Kind], places: Sequen
     return Axis(key, np.array(numbers), kind.unit)
 
 
-def count_of(key: str, given: Any) -> int:
+def count_of(key: str, given: object) -> int:
     """How many values there are, before any is made."""
     if isinstance(given, Mapping) and given.keys() == {"first", "last", "count"}:
         return whole(f"The count of {key}", given["count"], 1)
@@ -105,10 +105,10 @@ def count_of(key: str, given: Any) -> int:
     return len(given)
 
 
-def axis_of(key: str, given: Any, kinds: Sequence[Kind]) -> Axis:
+def axis_of(key: str, given: object, kinds: Sequence[Kind]) -> Axis:
     """From a list, or from evenly spaced values."""
     if not isinstance(given, Mapping):
-        return listed(key, given, kinds)
+        return listed(key, cast(Iterable[object], given), kinds)  # as count_of has seen
     kind = kind_for(given["first"], kinds)
     if not kinds and not all(_is_quantity(given[end]) for end in ("first", "last")):
         raise InputError(f"{key} is no quantity, so it has no first and last. List its values instead (--each).")
@@ -122,9 +122,9 @@ def axis_of(key: str, given: Any, kinds: Sequence[Kind]) -> Axis:
     return Axis(key, [round(value) if abs(value - round(value)) < 1e-9 else value for value in values.tolist()])
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _is_quantity(value: Any) -> bool:
+def _is_quantity(value: object) -> bool:
     return bool(_LEADING_NUMBER.match(value)) if isinstance(value, str) else isinstance(value, Real)

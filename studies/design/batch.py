@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
@@ -47,10 +47,10 @@ class Options(TypedDict, total=False):
 class _Work:
     """Turns a point's settings into its row. A point that fails leaves nothing behind for the next."""
 
-    solve: Callable[[Mapping[str, Any], bool], Result]
+    solve: Callable[[Mapping[str, object], bool], Result]
     is_cold: bool = True
 
-    def __call__(self, task: tuple[int, Mapping[str, Any]]) -> dict[str, Any]:
+    def __call__(self, task: tuple[int, Mapping[str, object]]) -> dict[str, object]:
         cold, self.is_cold = self.is_cold, True
         try:
             result = self.solve(task[1], cold)
@@ -68,8 +68,8 @@ class _Work:
 
 class Batch:
     def __init__(self, study: str, subject: Subject, options: Options) -> None:
-        for name in options.keys() - Options.__annotations__.keys():
-            raise TypeError(f"{study}() got an unexpected keyword argument '{name}'")
+        if unknown := options.keys() - Options.__annotations__.keys():
+            raise TypeError(f"{study}() got an unexpected keyword argument '{min(unknown)}'")
         self.study, self.subject, self.overwrite = study, subject, options.get("overwrite", False)
         self.out = None if (out := options.get("out")) is None else Path(out)
         self.runner = Runner(options.get("workers"), options.get("scheduler"), options.get("progress", True))
@@ -79,8 +79,8 @@ class Batch:
     def run(
         self,
         points: Points,
-        how: Mapping[str, Any] | None = None,
-        solve: Callable[[Mapping[str, Any], bool], Result] | None = None,
+        how: Mapping[str, object] | None = None,
+        solve: Callable[[Mapping[str, object], bool], Result] | None = None,
         finish: Callable[["pandas.DataFrame"], "pandas.DataFrame"] = lambda table: table,
         is_checked: bool = False,
     ) -> "pandas.DataFrame":
@@ -119,13 +119,14 @@ class Batch:
 
     def _solve(self, points: Points, journal: Journal, work: _Work) -> None:
         is_done = np.zeros(points.count, dtype=bool)
-        is_done[[row["point"] for row in journal.rows() if 0 <= row["point"] < points.count]] = True
+        done = (int(row["point"]) for row in journal.rows())
+        is_done[[point for point in done if 0 <= point < points.count]] = True
         if is_done.all():
             return
         order = points.order()
         refresh = now_and_then(lambda: self._write(_arranged(journal, points)), points.count)
 
-        def keep(task: tuple[int, Any], row: dict[str, Any]) -> None:
+        def keep(task: tuple[int, object], row: dict[str, object]) -> None:
             cells = {name: cell for name, cell in points.cells(task[0]).items() if cell is not None}
             journal.add({"point": task[0], **row, **cells})
             if self.out is not None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,7 +11,10 @@ from fumarole.io.quoting import shown
 from fumarole.quantities import NUMBER, PRESSURE, PRESSURE_DIFFERENCE, TEMPERATURE, TEMPERATURE_DIFFERENCE, Kind
 from fumarole.studies.design.axes import Axis, kind_for, listed, number
 
-# What each needs, and what else it takes
+if TYPE_CHECKING:
+    from scipy.stats.distributions import rv_frozen
+
+# By distribution: the parameters that it needs, and those that it may have
 PARAMETERS = {
     "uniform": (("min", "max"), ()),
     "triangular": (("min", "mode", "max"), ()),
@@ -22,7 +25,9 @@ PARAMETERS = {
 _DIFFERENCES = {TEMPERATURE: TEMPERATURE_DIFFERENCE, PRESSURE: PRESSURE_DIFFERENCE}
 
 
-def sampled(key: str, given: Any, kinds: Sequence[Kind], shares: np.ndarray) -> Axis:
+def sampled(key: str, given: object, kinds: Sequence[Kind], shares: np.ndarray) -> Axis:
+    if not isinstance(given, Mapping) or "distribution" not in given:
+        raise InputError(f'{key} = {shown(given)}: write it like {{ distribution = "uniform", min = ..., max = ... }}.')
     name = _name(key, given)
     if name == "choice":
         return _chosen(key, given, kinds, shares)
@@ -41,7 +46,7 @@ def sampled(key: str, given: Any, kinds: Sequence[Kind], shares: np.ndarray) -> 
         "its sd must be above zero": values.get("sd", 1) <= 0,
         "its p10 must lie between zero and its p90": not 0 < values.get("p10", 1) < values.get("p90", 2),
     }
-    for fault in (fault for fault, is_so in faults.items() if is_so):
+    if fault := next((fault for fault, is_so in faults.items() if is_so), None):
         raise InputError(f"{key} = {shown(given)}: {fault}.")
     law = _law(name, values)
     below, above = law.cdf([low, high])
@@ -50,19 +55,17 @@ def sampled(key: str, given: Any, kinds: Sequence[Kind], shares: np.ndarray) -> 
     return Axis(key, law.ppf(below + (above - below) * np.clip(shares, 1e-9, 1 - 1e-9)), kind.unit)
 
 
-def _name(key: str, given: Any) -> str:
-    if not isinstance(given, Mapping) or "distribution" not in given:
-        raise InputError(f'{key} = {shown(given)}: write it like {{ distribution = "uniform", min = ..., max = ... }}.')
+def _name(key: str, given: Mapping[str, object]) -> str:
     if not isinstance(name := given["distribution"], str) or name not in PARAMETERS:
         raise InputError(f"The distribution {shown(name)} of {key} is unknown. {suggestion(str(name), PARAMETERS)}")
     needed, allowed = PARAMETERS[name]
     if not set(needed) <= given.keys() - {"distribution"} <= {*needed, *allowed}:
-        others = f", and may have {' and '.join(allowed)}" * bool(allowed)
+        others = f", and may have {' and '.join(allowed)}" if allowed else ""
         raise InputError(f"{key} = {shown(given)}: a {name} distribution needs {' and '.join(needed)}{others}.")
     return name
 
 
-def _law(name: str, values: dict[str, float]) -> Any:
+def _law(name: str, values: dict[str, float]) -> "rv_frozen":
     from scipy import stats
 
     if name == "normal":
@@ -74,14 +77,16 @@ def _law(name: str, values: dict[str, float]) -> Any:
     return stats.uniform(low, width) if name == "uniform" else stats.triang((values["mode"] - low) / width, low, width)
 
 
-def _chosen(key: str, given: Mapping[str, Any], kinds: Sequence[Kind], shares: np.ndarray) -> Axis:
+def _chosen(key: str, given: Mapping[str, object], kinds: Sequence[Kind], shares: np.ndarray) -> Axis:
     values = given["values"]
     if not isinstance(values, list | tuple) or not values:
         raise InputError(f"The values of {key} are {shown(values)}, but must be a list.")
     stated = given.get("weights", [1] * len(values))
-    is_list = isinstance(stated, list | tuple) and len(stated) == len(values)
-    weights = [number(f"A weight of {key}", weight, NUMBER) for weight in stated] if is_list else [0.0]
+    weights = [0.0]
+    if isinstance(stated, list | tuple) and len(stated) == len(values):
+        weights = [number(f"A weight of {key}", weight, NUMBER) for weight in stated]
     if min(weights) <= 0:
         raise InputError(f"The weights of {key} are {shown(stated)}. Give one above zero for each value.")
     axis, picks = listed(key, values, kinds), np.searchsorted(np.cumsum(weights)[:-1] / sum(weights), shares, "right")
-    return Axis(key, [axis.values[k] for k in picks] if axis.unit is None else axis.values[picks], axis.unit)
+    chosen = axis.values[picks] if isinstance(axis.values, np.ndarray) else [axis.values[k] for k in picks]
+    return Axis(key, chosen, axis.unit)

@@ -1,7 +1,7 @@
 """The trade-off between two results: the best of one at each level of the other."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
+from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from fumarole.errors import InputError, SolveError
 from fumarole.io.quoting import shown
 from fumarole.quantities import ECONOMIC
 from fumarole.result import Result
+from fumarole.studies.cases import AnySubject
 from fumarole.studies.design.axes import Axis, check_size, number, whole
 from fumarole.studies.design.batch import Batch, Options
 from fumarole.studies.design.points import Points, Rows
@@ -17,6 +18,8 @@ from fumarole.studies.design.subjects import Subject, subject_of
 
 if TYPE_CHECKING:
     import pandas
+
+    from fumarole.modelling.algebra import Term
 
 COUNT = 12
 _SAME = 1e-6  # results closer than this share are taken as equal
@@ -43,14 +46,14 @@ class Goal(NamedTuple):
 
 
 def trade_off(
-    case: Any,
+    case: AnySubject,
     *,
-    maximize: Any = None,
-    minimize: Any = None,
+    maximize: "str | Term" = None,
+    minimize: "str | Term" = None,
     count: int | None = None,
-    between: Any = None,
-    changes: Mapping[str, Any] | None = None,
-    solver: Any = None,
+    between: object = None,
+    changes: Mapping[str, object] | None = None,
+    solver: object = None,
     **options: Unpack[Options],
 ) -> Study:
     """The designs that no other beats in both of two results. What is left out comes from the case's ``[trade_off]``.
@@ -97,7 +100,7 @@ def trade_off(
     return Study("trade_off", table, points.headings, [limited.key, other.key], notes)
 
 
-def _goals(subject: Subject, maximize: Any, minimize: Any) -> list[Goal]:
+def _goals(subject: Subject, maximize: "str | Term", minimize: "str | Term") -> list[Goal]:
     goals = [
         Goal(sense, subject.watch(key))
         for sense, given in (("maximize", maximize), ("minimize", minimize))

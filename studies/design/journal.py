@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING
 
 from fumarole.errors import InputError
 from fumarole.io.files import check_suffix, unwritable
@@ -33,7 +33,7 @@ class Journal:
     def __init__(self, file: IO[bytes], path: Path) -> None:
         self._file, self.path = file, path
 
-    def add(self, entry: Mapping[str, Any]) -> None:
+    def add(self, entry: Mapping[str, object]) -> None:
         """It is with the operating system on return, so killing this process cannot lose it."""
         self._append(json.dumps(entry, default=str).encode() + b"\n")
 
@@ -53,7 +53,7 @@ class Journal:
         with open(self._file.fileno(), "rb", closefd=False) as buffered:
             yield from buffered
 
-    def rows(self) -> Iterator[dict[str, Any]]:
+    def rows(self) -> Iterator[dict[str, str | float]]:
         for line in self._lines():
             with suppress(ValueError):
                 if isinstance(row := json.loads(line), dict) and isinstance(row.get("point"), int) and "status" in row:
@@ -66,7 +66,8 @@ class Journal:
         rows, parts, firsts = self.rows(), [], dict[tuple[str, ...], int]()
         while batch := list(islice(rows, _BATCH)):
             for row in batch:
-                firsts[tuple(row)] = min(firsts.get(tuple(row), row["point"]), row["point"])
+                point = int(row["point"])
+                firsts[tuple(row)] = min(firsts.get(tuple(row), point), point)
             parts.append(pandas.DataFrame(batch))
         if not parts:
             return pandas.DataFrame()
@@ -85,7 +86,7 @@ class Journal:
             else:
                 self._append(b"\n")
 
-    def take_up(self, record: Mapping[str, Any], out: Path, overwrite: bool, replaces: bool = False) -> None:
+    def take_up(self, record: Mapping[str, object], out: Path, overwrite: bool, replaces: bool = False) -> None:
         """Go on with the same study. Another is dropped only if that is asked for, or its table was deleted.
 
         A study that ``replaces`` any other needs no asking.
@@ -116,7 +117,7 @@ class Journal:
 
 @contextmanager
 def journal_for(
-    out: Path | None, description: Mapping[str, Any], overwrite: bool, replaces: bool = False
+    out: Path | None, description: Mapping[str, object], overwrite: bool, replaces: bool = False
 ) -> Iterator[Journal]:
     """With no table to write, it is a temporary file."""
     if out is None:
@@ -186,7 +187,7 @@ def now_and_then(write: Callable[[], None], count: int) -> Callable[[], None]:
     return refresh
 
 
-def _differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
+def _differences(old: Mapping[str, object], new: Mapping[str, object]) -> str:
     names = []
     for name in {**new, **old}:
         before, now = old.get(name), new.get(name)
@@ -194,4 +195,4 @@ def _differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
             names += [key for key in before | now if before.get(key) != now.get(key)]
         elif before != now:
             names.append(f"its {name}")
-    return ", ".join(names[:5]) + ", and more" * (len(names) > 5)
+    return ", ".join(names[:5]) + (", and more" if len(names) > 5 else "")

@@ -2,19 +2,21 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import pyomo.environ as pyo
 
 from fumarole.errors import InputError
 from fumarole.io.quoting import shown
+from fumarole.modelling.algebra import Term
 from fumarole.modelling.hooks import mean
+from fumarole.modelling.search import bounds_of
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import kind_of
-from fumarole.quantities import NUMBER, Kind, parse
+from fumarole.quantities import FREE, NUMBER, Kind, parse
 from fumarole.result import Result
 from fumarole.solver.problem import Problem
 from fumarole.solver.session import Session
@@ -25,20 +27,22 @@ from fumarole.studies.paths import SIDES, Target, find, target_of
 class ModelSubject(Subject):
     """From a model, or from a function that builds one. That function's arguments are keys too."""
 
-    def __init__(self, source: Any, changes: Mapping[str, Any], goal: tuple[str, Any] | None) -> None:
+    def __init__(
+        self, source: pyo.Block | Callable[..., pyo.Block], changes: Mapping[str, object], goal: tuple[str, Term] | None
+    ) -> None:
         is_model = hasattr(source, "component_objects")
-        self._build: Callable[..., Any] | None = None if is_model else source
+        self._build: Callable[..., pyo.Block] | None = None if is_model else source
         self._model, self._changes = source if is_model else None, dict(changes)
         self.arguments = [] if is_model else list(inspect.signature(source).parameters)
-        self._built_with: dict[str, Any] = {}
-        self._undo: list[tuple[Any, Any, bool, Any]] = []
+        self._built_with: dict[str, object] = {}
+        self._undo = ExitStack()
         self.watched: list[str] = []
         self._goal = goal and (goal[0], self.watch(goal[1]))
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_model": None, "_undo": []}
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_model": None, "_undo": ExitStack()}
 
-    def model(self, settings: Mapping[str, Any] | None = None) -> Any:
+    def model(self, settings: Mapping[str, object] | None = None) -> pyo.Block:
         wanted = {key: value for key, value in {**self._changes, **(settings or {})}.items() if key in self.arguments}
         if self._build is not None and (self._model is None or (settings is not None and wanted != self._built_with)):
             try:
@@ -47,13 +51,13 @@ class ModelSubject(Subject):
                 raise InputError(
                     f"The function that builds the model needs a default for each argument: {error}."
                 ) from None
-            self._model, self._undo = None, []
+            self._model, self._undo = None, ExitStack()
             if not hasattr(model := self._build(**wanted), "component_objects"):
                 raise InputError(f"The function must return its Pyomo model, not {type(model).__name__}.")
             self._model, self._built_with = model, wanted
         return self._model
 
-    def _find(self, name: str) -> Any:
+    def _find(self, name: str) -> Term:
         """By a summary key, or by its path from the flowsheet or the model."""
         return find(self.model(), name, self.arguments)
 
@@ -63,7 +67,7 @@ class ModelSubject(Subject):
     def kinds(self, key: str) -> list[Kind]:
         return [] if key in self.arguments or key.startswith("optimize.") else [self._target(key).kind]
 
-    def check(self, settings: Mapping[str, Any]) -> None:
+    def check(self, settings: Mapping[str, object]) -> None:
         self.model(settings)
         for name in self.watched:
             self._find(name)
@@ -76,11 +80,11 @@ class ModelSubject(Subject):
         if self._build is None:
             raise InputError("Workers need a function that builds the model. Give the study that function instead.")
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> dict[str, object]:
         """Its code, if that can be had, and the inputs, bounds and constraints that its author can have set."""
         session = Session.of(self.model())
         session.assemble()
-        found: dict[str, Any] = {"objective": self._goal, **self._changes}
+        found: dict[str, object] = {"objective": self._goal, **self._changes}
         with suppress(OSError, TypeError):
             found["function"] = inspect.getsource(self._build)  # type: ignore[arg-type]
         for var in session.model.component_data_objects(pyo.Var):
@@ -95,8 +99,8 @@ class ModelSubject(Subject):
         return found
 
     def goal(self) -> tuple[str, str] | None:
-        for own in Session.of(self.model()).structure.find(pyo.Objective) if self._goal is None else []:
-            return "minimize" if own.sense > 0 else "maximize", label(own)
+        if self._goal is None and (own := Session.of(self.model()).structure.find(pyo.Objective)):
+            return "minimize" if own[0].sense > 0 else "maximize", label(own[0])
         return self._goal
 
     def limit(self, key: str, side: str) -> float | None:
@@ -106,7 +110,7 @@ class ModelSubject(Subject):
     def has_points(self) -> bool:
         return len(Session.of(self.model()).flowsheet.time) > 1
 
-    def _apply(self, settings: Mapping[str, Any]) -> None:
+    def _apply(self, settings: Mapping[str, object]) -> None:
         for key, given in settings.items():
             if key in self.arguments or key.startswith("optimize."):
                 continue
@@ -116,26 +120,21 @@ class ModelSubject(Subject):
             except InputError as error:
                 raise InputError(f"{key} = {shown(given)}: {error}.") from None
             for each in members:
-                is_var = each.is_variable_type()
-                self._undo.append((each, each.value, is_var and each.fixed, is_var and each.bounds))
                 if side:
-                    (each.setlb if side == "min" else each.setub)(value)
-                elif is_var:
+                    bounds = replace(bounds_of(each).stated or FREE, **{side: value})
+                    self._undo.enter_context(bounds_of(each).replaced(bounds))
+                elif each.is_variable_type():
+                    fix_again = partial(each.fix, each.value, skip_validation=True)
+                    self._undo.callback(fix_again if each.fixed else each.unfix)
                     each.fix(value, skip_validation=True)
                 else:
+                    self._undo.callback(setattr, each, "value", each.value)
                     each.value = value
 
     def restore(self) -> None:
-        while self._undo:
-            each, value, was_fixed, bounds = self._undo.pop()
-            if not bounds:
-                each.value = value
-            else:
-                each.bounds, each.fixed = bounds, was_fixed
-                if was_fixed:
-                    each.set_value(value, skip_validation=True)
+        self._undo.close()
 
-    def solve(self, settings: Mapping[str, Any], cold: bool = False) -> Result:
+    def solve(self, settings: Mapping[str, object], cold: bool = False) -> Result:
         self.restore()
         model, settings = self.model(settings), {**self._changes, **settings}
         self._apply(settings)
@@ -143,10 +142,10 @@ class ModelSubject(Subject):
             (key.removeprefix("optimize."), name) for key, name in settings.items() if key.startswith("optimize.")
         ]
         goal = stated[0] if stated else self._goal
-        problem = Problem(model, **({goal[0]: self._find(goal[1])} if goal else {}))
+        problem = Problem(model, **({goal[0]: self._find(str(goal[1]))} if goal else {}))
         return self.with_watched(problem.solve(solver=self.solver, cold=cold))
 
-    def watch(self, goal: Any) -> str:
+    def watch(self, goal: Term) -> str:
         if not isinstance(goal, str) and not hasattr(goal, "parent_block"):
             raise InputError("A study's objective needs a name. Add it to the model as an Expression, and give that.")
         self.watched.append(goal if isinstance(goal, str) else label(goal))

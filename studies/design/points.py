@@ -2,8 +2,8 @@
 
 import hashlib
 import math
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -15,8 +15,8 @@ class Rows:
     """Inputs that change together. ``labels`` only go to the table, and the ``implied`` settings only to the case."""
 
     axes: list[Axis]
-    labels: dict[str, list[Any]] = field(default_factory=dict)
-    implied: list[dict[str, Any]] = field(default_factory=list)
+    labels: Mapping[str, Sequence[object]] = field(default_factory=dict)
+    implied: Sequence[Mapping[str, object]] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.axes[0].values if self.axes else self.implied)
@@ -55,15 +55,15 @@ class Points:
     def _rows(self, point: int) -> list[tuple[Rows, int]]:
         return list(zip(self.groups, map(int, np.unravel_index(point, self.shape)), strict=True))
 
-    def settings(self, point: int) -> dict[str, Any]:
-        found: dict[str, Any] = {}
+    def settings(self, point: int) -> dict[str, object]:
+        found: dict[str, object] = {}
         for group, k in self._rows(point):
             found |= group.implied[k] if group.implied else {}
             for axis in group.axes:
                 found |= axis.setting(k)
         return found
 
-    def cells(self, point: int) -> dict[str, Any]:
+    def cells(self, point: int) -> dict[str, object]:
         rows = self._rows(point)
         labels = {name: values[k] for group, k in rows for name, values in group.labels.items()}
         return labels | {axis.heading: axis.cell(k) for group, k in rows for axis in group.axes}
@@ -79,9 +79,11 @@ class Points:
 
     def record(self) -> dict[str, str]:
         """Each input in brief, with a digest of all its values."""
-        columns: dict[str, Any] = {axis.heading: axis.values for axis in self.axes}
+        columns: dict[str, Sized] = {axis.heading: axis.values for axis in self.axes}
         for group in self.groups:
-            columns |= group.labels | ({"settings": group.implied} if group.implied else {})
+            columns |= group.labels
+            if group.implied:
+                columns["settings"] = group.implied
         found = {}
         for place, (name, values) in enumerate(columns.items(), 1):
             data = values.tobytes() if isinstance(values, np.ndarray) else repr(values).encode()

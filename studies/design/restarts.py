@@ -1,13 +1,14 @@
 """Whether a design has other local optima, from starts that are spread over its free quantities."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
 from fumarole.errors import FumaroleError, InputError, SolveError
 from fumarole.quantities import NUMBER, TEMPERATURE
 from fumarole.result import Result
+from fumarole.studies.cases import AnySubject
 from fumarole.studies.design.axes import check_size, whole
 from fumarole.studies.design.batch import Batch, Options
 from fumarole.studies.design.points import Points, Rows
@@ -17,20 +18,23 @@ from fumarole.studies.design.subjects import StudyError, Subject, subject_of
 if TYPE_CHECKING:
     import pandas
 
+    from fumarole.modelling.algebra import Term
+    from fumarole.modelling.structure import AliasGroup
+
 STARTS = 8
 _SAME = 1e-4  # optima whose objectives are closer than this share are one
 _FACTOR, _KELVIN = 3.0, 30.0  # how far a start may lie from the ordinary optimum
 
 
 def multistart(
-    case: Any,
+    case: AnySubject,
     *,
     starts: int = STARTS,
     seed: int = 0,
-    changes: Mapping[str, Any] | None = None,
-    minimize: Any = None,
-    maximize: Any = None,
-    solver: Any = None,
+    changes: Mapping[str, object] | None = None,
+    minimize: "str | Term" = None,
+    maximize: "str | Term" = None,
+    solver: object = None,
     **options: Unpack[Options],
 ) -> Study:
     """Optimise from the ordinary start, which is number 0, and from so many others. ``optimum`` numbers the ends."""
@@ -54,7 +58,7 @@ class _Restarts:
         subject.check({})
         self.subject, self.count, self.seed = subject, count, seed
 
-    def solve(self, settings: Mapping[str, Any], cold: bool) -> Result:
+    def solve(self, settings: Mapping[str, object], cold: bool) -> Result:
         from scipy.stats import qmc
 
         from fumarole.solver import Problem
@@ -65,7 +69,7 @@ class _Restarts:
             raise StudyError(error) from None
         if ordinary.status != "optimal":
             raise StudyError(InputError("Nothing is free in this design, so it has no optima to compare."))
-        if not (start := settings[""]):
+        if not (start := whole("start", settings[""], 0)):
             return ordinary
         model, solver = self.subject.model(), self.subject.solver
         program = Problem(model).session.program()
@@ -86,11 +90,11 @@ class _Restarts:
         return self.subject.with_watched(own.optimize(solver=solver, local=True))
 
 
-def _is_design(group: Any) -> bool:
+def _is_design(group: "AliasGroup") -> bool:
     return getattr(group.display_variable().parent_component(), "is_design", False)
 
 
-def _gap(group: Any, share: float) -> Any:
+def _gap(group: "AliasGroup", share: float) -> "Term":
     """From a quantity to its random value, as a share of its range."""
     from fumarole.modelling.variables import kind_of
 

@@ -1,7 +1,7 @@
 """Uncertainty: seeded samples of the inputs, and the percentiles and Sobol indices of the results."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, TypedDict, Unpack, cast
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from fumarole.flowsheets.api import Case, spec_of
 from fumarole.flowsheets.case.operation import check_condition, check_operable
 from fumarole.io.quoting import shown
 from fumarole.result import Result
+from fumarole.studies.cases import AnySubject
 from fumarole.studies.design.axes import check_size, whole
 from fumarole.studies.design.batch import Batch, Options
 from fumarole.studies.design.distributions import PARAMETERS, sampled
@@ -21,25 +22,35 @@ from fumarole.studies.operation.operator import Operator
 if TYPE_CHECKING:
     import pandas
 
+    from fumarole.modelling.algebra import Term
+
 DEFAULTS = {"samples": 256, "method": None, "seed": 0, "design": "redesign", "indices": False}
 _CHOICES = {"method": ("latin_hypercube", "sobol"), "design": ("redesign", "fixed")}
 _ROUGH = 256
 _STEADY = 1e-6  # a result that varies by less than this share has no indices
 
 
+class _Sampling(TypedDict):
+    samples: int
+    method: str
+    seed: int
+    design: str
+    indices: bool
+
+
 def uncertainty(
-    case: Any,
-    inputs: Mapping[str, Any] | None = None,
+    case: AnySubject,
+    inputs: Mapping[str, object] | None = None,
     *,
     samples: int | None = None,
     method: str | None = None,
     seed: int | None = None,
     design: str | None = None,
     indices: bool | None = None,
-    changes: Mapping[str, Any] | None = None,
-    minimize: Any = None,
-    maximize: Any = None,
-    solver: Any = None,
+    changes: Mapping[str, object] | None = None,
+    minimize: "str | Term" = None,
+    maximize: "str | Term" = None,
+    solver: object = None,
     **options: Unpack[Options],
 ) -> Study:
     """Solve a case at samples of its uncertain inputs. What is left out comes from the case's ``[uncertainty]``.
@@ -81,14 +92,15 @@ def uncertainty(
     found = None
     if how["indices"] and table["status"].isin(SOLVED).all():
         found = _indices(table[results.columns], list(inputs), count)
-        notes += [f"Indices from {count} samples can be off by {count**-0.5:.1f} or more."] * (count <= _ROUGH)
+        if count <= _ROUGH:
+            notes.append(f"Indices from {count} samples can be off by {count**-0.5:.1f} or more.")
     elif how["indices"]:
         notes.append("There are no Sobol indices, as they need every point. Narrow the distributions.")
     goal = list((subject.goal() or ())[1:])
     return Study("uncertainty", table, [axis.heading for axis in axes], goal, notes, _percentiles(results), found)
 
 
-def _checked(how: dict[str, Any]) -> dict[str, Any]:
+def _checked(how: dict[str, object]) -> _Sampling:
     if not isinstance(how["indices"], bool):
         raise InputError(f"indices = {shown(how['indices'])}: give true or false.")
     how["method"] = ("sobol" if how["indices"] else "latin_hypercube") if how["method"] is None else how["method"]
@@ -99,10 +111,10 @@ def _checked(how: dict[str, Any]) -> dict[str, Any]:
     check_size(count)
     if (how["indices"] or how["method"] == "sobol") and count & (count - 1):
         raise InputError(f"samples = {count}: Sobol's methods need a power of two, such as {2 ** count.bit_length()}.")
-    return how
+    return cast(_Sampling, how)
 
 
-def _shares(inputs: int, how: dict[str, Any]) -> np.ndarray:
+def _shares(inputs: int, how: _Sampling) -> np.ndarray:
     """For indices, Saltelli's: two sets, and then the first with each input in turn taken from the second."""
     from scipy.stats import qmc
 
@@ -150,7 +162,7 @@ class _FixedDesign:
         self._given = subject.given
         self._operator: Operator | None = None
 
-    def solve(self, settings: Mapping[str, Any], cold: bool) -> Result:
+    def solve(self, settings: Mapping[str, object], cold: bool) -> Result:
         if self._operator is None:
             try:
                 self._operator = Operator(Case(self._given))

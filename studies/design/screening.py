@@ -1,12 +1,13 @@
 """Every kind of plant and working fluid on one resource, ranked."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from fumarole.errors import InputError, suggestion
 from fumarole.flowsheets.case import kinds
 from fumarole.flowsheets.case.fields import shown, use_of
 from fumarole.flowsheets.case.spec import FLOWSHEET, Entries
+from fumarole.studies.cases import AnySubject
 from fumarole.studies.design.batch import Batch, Options
 from fumarole.studies.design.points import Points, Rows
 from fumarole.studies.design.study import SOLVED, Study, header_of
@@ -19,12 +20,12 @@ USUAL_FLUIDS = ("Propane", "Isobutane", "n-Butane", "Isopentane", "R134a", "R123
 
 
 def screen(
-    case: Any,
+    case: AnySubject,
     *,
     plants: Sequence[str] | None = None,
     fluids: Sequence[str] | None = None,
-    changes: Mapping[str, Any] | None = None,
-    solver: Any = None,
+    changes: Mapping[str, object] | None = None,
+    solver: object = None,
     **options: Unpack[Options],
 ) -> Study:
     """Rank plants by the case's objective. What is left out comes from the case's ``[screen]``, or is the usual.

@@ -1,7 +1,6 @@
 """A table of sites: a row for each, with a column for each key that differs, and any others as labels."""
 
 import re
-from typing import Any
 
 from fumarole.errors import InputError
 from fumarole.flowsheets.case.dotted import resembles_key
@@ -21,7 +20,7 @@ _WORDS = {"true": True, "false": False}
 Cells = dict[str, str]  # of one column, by their place in the table
 
 
-def read_sites(given: Any, subject: Subject) -> tuple[Rows, list[str]]:
+def read_sites(given: object, subject: Subject) -> tuple[Rows, list[str]]:
     """From a CSV or xlsx file, or from a pandas table with the same headers; with any warnings."""
 
     def kinds(name: str) -> list[Kind] | None:
@@ -75,7 +74,7 @@ def _key(name: str) -> str:
 def _check_label(name: str) -> None:
     """A key that was misnamed would be passed over in silence."""
     word = re.sub(r"[ _.]+", "_", name.lower())
-    for key in (key for key in known_keys() if word in (key.partition(".")[2], key.replace(".", "_"))):
+    if key := next((key for key in known_keys() if word in (key.partition(".")[2], key.replace(".", "_"))), None):
         raise InputError(f"The sites' column '{name}' is no key. Write {key}, or rename it if it is a label.")
 
 
@@ -95,7 +94,7 @@ def _axis(key: str, unit: str, column: Cells, subject: Subject) -> Axis:
     return axis
 
 
-def _choice(cell: str) -> Any:
+def _choice(cell: str) -> object:
     if re.fullmatch(r"-?\d{1,9}(\.0*)?", cell):
         return int(float(cell))
     return float(cell) if re.fullmatch(r"-?\d*\.\d+", cell) else _WORDS.get(cell.lower(), cell or None)

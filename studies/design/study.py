@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fumarole.errors import InputError, suggestion
 from fumarole.io.files import check_suffix, draft, inert
@@ -55,9 +55,9 @@ class Study:
         """Write the table as CSV."""
         write_frame(Path(path), self.table)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """What ``--json`` prints: all but the table."""
-        found: dict[str, Any] = {"format": FORMAT, "study": self.kind, "points": len(self.table)}
+        found: dict[str, object] = {"format": FORMAT, "study": self.kind, "points": len(self.table)}
         found |= {"solved": len(self.solved), "notes": self.notes}
         found["warnings"] = self._remarks("warnings", self.table["warnings"] != "", "si")
         for name, frame in (("percentiles", self.percentiles), ("indices", self.indices)):
@@ -119,12 +119,12 @@ class Study:
         groups = list(self.table[chosen].groupby(column, sort=False))
         found = [
             name_of(rows.iloc[0], self.inputs)
-            + f" and {len(rows) - 1:,} more" * (len(rows) > 1)
+            + (f" and {len(rows) - 1:,} more" if len(rows) > 1 else "")
             + f": {glossed(str(text), units)}"
             for text, rows in groups[:_MOST_REMARKS]
         ]
         rest = sum(len(rows) for _, rows in groups[_MOST_REMARKS:])
-        return found + [f"and {rest:,} more, in the table's column '{column}'"] * bool(rest)
+        return [*found, f"and {rest:,} more, in the table's column '{column}'"] if rest else found
 
 
 def name_of(row: "pandas.Series", inputs: list[str]) -> str:
@@ -153,7 +153,7 @@ def write_frame(path: Path, table: "pandas.DataFrame") -> None:
         )
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     import pandas
 
     if pandas.isna(value):
@@ -165,4 +165,5 @@ def _aligned(table: "pandas.DataFrame") -> list[str]:
     names, units = zip(*map(heading, table.columns), strict=True)
     rows = [list(map(_cell, row)) for row in table.itertuples(index=False)]
     left = next((k for k, kind in enumerate(table.dtypes) if kind.kind in "fi"), len(names))
-    return columns([list(names), *[list(units)] * any(units), *rows], left)
+    top = [list(names), list(units)] if any(units) else [list(names)]
+    return columns([*top, *rows], left)

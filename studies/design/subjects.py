@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from fumarole.errors import InputError, ModelRebuiltWarning, suggestion
 from fumarole.flowsheets.api import Case, raw_case, spec_of
@@ -18,17 +18,22 @@ from fumarole.flowsheets.resources import volume_flow
 from fumarole.io.quoting import shown
 from fumarole.quantities import COST_PER_FLOW, SUMMARY, VOLUME_FLOW, Kind
 from fumarole.result import Result
-from fumarole.studies.cases import check_unedited, edits_of, given_of
+from fumarole.studies.cases import AnyCase, AnySubject, check_unedited, edits_of, given_of
+
+if TYPE_CHECKING:
+    import pyomo.environ as pyo
+
+    from fumarole.modelling.algebra import Term
 
 
 class Subject:
     """It keeps its model from point to point. A copy for a worker has none, and builds its own."""
 
     folder = Path()
-    solver: Any = None
+    solver: object = None
     is_plan = False
 
-    def table(self, name: str, known: tuple[str, ...]) -> dict[str, Any]:
+    def table(self, name: str, known: tuple[str, ...]) -> dict[str, object]:
         """What a case file says of a study."""
         return {}
 
@@ -36,14 +41,14 @@ class Subject:
         """The kinds of quantity that a key may hold. None if it is a choice."""
         raise NotImplementedError
 
-    def check(self, settings: Mapping[str, Any]) -> None:
+    def check(self, settings: Mapping[str, object]) -> None:
         """Raise an error for what can be refused without a solve."""
         raise NotImplementedError
 
     def check_portable(self) -> None:
         """Raise an error if a worker could not build the same model."""
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> dict[str, object]:
         """What makes it this subject and no other."""
         raise NotImplementedError
 
@@ -59,14 +64,14 @@ class Subject:
         """Whether it has several operating points."""
         raise NotImplementedError
 
-    def solve(self, settings: Mapping[str, Any], cold: bool = False) -> Result:
+    def solve(self, settings: Mapping[str, object], cold: bool = False) -> Result:
         raise NotImplementedError
 
-    def model(self) -> Any:
+    def model(self) -> "pyo.Block":
         """As it was last solved."""
         raise NotImplementedError
 
-    def watch(self, goal: Any) -> Any:
+    def watch(self, goal: "str | Term") -> str:
         """The key under which every result will have a quantity."""
         return goal
 
@@ -78,12 +83,12 @@ class Subject:
 
 
 class CaseSubject(Subject):
-    def __init__(self, case: Any, changes: Mapping[str, Any] | None) -> None:
+    def __init__(self, case: AnyCase, changes: Mapping[str, object] | None) -> None:
         self._case = case if isinstance(case, Case) else None
         self._original = self._case.given if self._case else None
         if self._case is not None:
             self.folder = self._case._folder
-        elif not isinstance(case, Mapping | Result):
+        elif not isinstance(case, Case | Mapping | Result):
             self.folder = Path(case).parent
         self._whole = given_of(case, changes)
         self.given = {name: table for name, table in self._whole.items() if name not in STUDY_TABLES}
@@ -91,7 +96,7 @@ class CaseSubject(Subject):
         self._checked: Case | None = None
         self._kinds = kinds.added()  # which a worker has not registered
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_case": None, "_checked": None, "_original": None, "_kinds": kinds.added()}
 
     def __setstate__(self, state: dict[str, object]) -> None:
@@ -99,11 +104,11 @@ class CaseSubject(Subject):
         for kind in self._kinds:
             kinds.register(kind)
 
-    def table(self, name: str, known: tuple[str, ...]) -> dict[str, Any]:
+    def table(self, name: str, known: tuple[str, ...]) -> dict[str, object]:
         if not isinstance(table := self._whole.get(name, {}), Mapping):
             raise InputError(f"{name} = {shown(table)}: expected a table, [{name}].")
-        for key in (key for key in table if key not in known):
-            raise InputError(f"Unknown key {name}.{key}. {suggestion(str(key), known)}")
+        if unknown := [key for key in table if key not in known]:
+            raise InputError(f"Unknown key {name}.{unknown[0]}. {suggestion(str(unknown[0]), known)}")
         return dict(table)
 
     def kinds(self, key: str) -> list[Kind]:
@@ -118,7 +123,7 @@ class CaseSubject(Subject):
             return [SUMMARY[name] for name in path[1:2] if name in SUMMARY]
         return known_keys().get(".".join(path[:2]), [])
 
-    def check(self, settings: Mapping[str, Any]) -> None:
+    def check(self, settings: Mapping[str, object]) -> None:
         self._checked = Case(raw_case(self.given, settings))
 
     def _additions(self) -> list[str]:
@@ -133,7 +138,7 @@ class CaseSubject(Subject):
         if self._case is not None:
             check_unedited(self._case, why)
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> dict[str, object]:
         edits = edits_of(self._case).values() if self._case else []
         changed = [line for each in edits if each.changes or each.parameters or each.costs for line in each.record()]
         found = {"added to the model": self._additions(), "changes to the model": changed}
@@ -149,7 +154,7 @@ class CaseSubject(Subject):
     def has_points(self) -> bool:
         return len(getattr(spec_of(Case(self.given)), "points", [])) > 1
 
-    def solve(self, settings: Mapping[str, Any], cold: bool = False) -> Result:
+    def solve(self, settings: Mapping[str, object], cold: bool = False) -> Result:
         if self._case is None:
             self._case = Case(raw_case(self.given, settings))
         else:
@@ -162,7 +167,7 @@ class CaseSubject(Subject):
                 advice = "Vary only numbers, or write a function that builds the model."
                 raise StudyError(InputError(f"{warning}. {advice}")) from None
 
-    def model(self) -> Any:
+    def model(self) -> "pyo.Block":
         assert self._case is not None
         return self._case.model
 
@@ -175,7 +180,7 @@ class StudyError(Exception):
     """The error within ends the whole study, and not just a point."""
 
 
-def subject_of(case: Any, changes: Mapping[str, Any] | None, solver: Any, **goal: Any) -> Subject:
+def subject_of(case: AnySubject, changes: Mapping[str, object] | None, solver: object, **goal: "str | Term") -> Subject:
     """``goal`` holds ``minimize`` and ``maximize``."""
     if len(goal := {sense: key for sense, key in goal.items() if key is not None}) > 1:
         raise InputError("Give either minimize or maximize, not both.")
@@ -192,11 +197,11 @@ def subject_of(case: Any, changes: Mapping[str, Any] | None, solver: Any, **goal
     return subject
 
 
-def flattened(table: Any, name: str, ends: set[str], prefix: str = "") -> dict[str, Any]:
+def flattened(table: object, name: str, ends: set[str], prefix: str = "") -> dict[str, object]:
     """TOML nests a dotted key that is not quoted. A table that has one of the ``ends`` is a value."""
     if not isinstance(table, Mapping):
         raise InputError(f"{name} = {shown(table)}: expected a table by case key.")
-    flat: dict[str, Any] = {}
+    flat: dict[str, object] = {}
     for key, value in table.items():
         is_nested = isinstance(value, Mapping) and value and not value.keys() & ends
         flat |= flattened(value, name, ends, f"{prefix}{key}.") if is_nested else {f"{prefix}{key}": value}

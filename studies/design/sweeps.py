@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from fumarole.errors import InputError
+from fumarole.studies.cases import AnySubject
 from fumarole.studies.design.axes import axis_of, check_size, count_of
 from fumarole.studies.design.batch import Batch, Options
 from fumarole.studies.design.points import Points, Rows
@@ -12,16 +13,19 @@ from fumarole.studies.design.sites import read_sites
 from fumarole.studies.design.study import Study
 from fumarole.studies.design.subjects import flattened, subject_of
 
+if TYPE_CHECKING:
+    from fumarole.modelling.algebra import Term
+
 
 def sweep(
-    case: Any,
-    vary: Mapping[str, Any] | None = None,
+    case: AnySubject,
+    vary: Mapping[str, object] | None = None,
     *,
-    sites: Any = None,
-    changes: Mapping[str, Any] | None = None,
-    minimize: Any = None,
-    maximize: Any = None,
-    solver: Any = None,
+    sites: object = None,
+    changes: Mapping[str, object] | None = None,
+    minimize: "str | Term" = None,
+    maximize: "str | Term" = None,
+    solver: object = None,
     **options: Unpack[Options],
 ) -> Study:
     """Optimise anew at every mix of the values. With neither ``vary`` nor ``sites``, the case's ``[sweep]`` says.
@@ -36,17 +40,18 @@ def sweep(
     """
     subject = subject_of(case, changes, solver, minimize=minimize, maximize=maximize)
     batch = Batch("sweep", subject, options)
+    stated: object = vary
     if not vary and sites is None:
         own = subject.table("sweep", ("vary", "sites"))
-        vary, sites = own.get("vary"), own.get("sites")
+        stated, sites = own.get("vary"), own.get("sites")
         sites = subject.folder / sites if isinstance(sites, str) else sites
-    vary = flattened(vary or {}, "vary", {"first", "last", "count"})
+    vary = flattened(stated or {}, "vary", {"first", "last", "count"})
     if not vary and sites is None:
         raise InputError("Nothing is varied. Give --vary, --each or --sites, or a [sweep] table in the case.")
     check_size(math.prod(count_of(key, given) for key, given in vary.items()))
     rows, notes = (None, []) if sites is None else read_sites(sites, subject)
     groups = [] if rows is None else [rows]
-    for key in (axis.key for group in groups for axis in group.axes if axis.key in vary):
+    if key := next((axis.key for group in groups for axis in group.axes if axis.key in vary), None):
         raise InputError(f"{key} is both varied and a column of the sites. Choose one.")
     points = Points(*groups, *(Rows([axis_of(key, given, subject.kinds(key))]) for key, given in vary.items()))
     table = batch.run(points)

@@ -47,7 +47,7 @@ def run_rows(
 
     record = {"study": "operate", "case": operator.plant.record, "conditions": digest}
     with journal_for(out, record, overwrite, replaces=True) as journal:
-        outcomes |= {row.pop("point"): row for row in journal.rows()}
+        outcomes |= {int(row.pop("point")): row for row in journal.rows()}
         refresh, left = now_and_then(write, len(table)), [name for name in points if points[name] not in outcomes]
         left.sort(key=lambda name: lattice.place(distinct[name].numbers))  # so each anchor is found once
         try:

@@ -1,9 +1,13 @@
 """Say why a model cannot be solved as it is specified, in terms of its units and design quantities."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base.var import VarData
 from pyomo.network import Port
+from scipy.sparse import sparray
 
 from fumarole.errors import InputError
 from fumarole.modelling.structure import AliasGroup, Structure, label
@@ -21,6 +25,9 @@ from fumarole.solver.diagnostics.user_limits import (
 from fumarole.solver.nlp import accuracy
 from fumarole.solver.nlp.program import Program
 
+if TYPE_CHECKING:
+    from pyomo.contrib.incidence_analysis.dulmage_mendelsohn import ColPartition, RowPartition
+
 
 def check_specification(program: Program, has_objective: bool) -> None:
     """Raise an error if too much is fixed, or if something is free with no objective to settle it."""
@@ -30,7 +37,7 @@ def check_specification(program: Program, has_objective: bool) -> None:
         raise InputError(_too_little(program))
 
 
-def _partition(pattern: Any) -> tuple[Any, Any]:
+def _partition(pattern: sparray) -> tuple["RowPartition", "ColPartition"]:
     """The equations and the unknowns, each split into a part with too few equations, one with too many and the rest."""
     from pyomo.contrib.incidence_analysis.dulmage_mendelsohn import dulmage_mendelsohn  # imports NetworkX
 
@@ -71,7 +78,7 @@ def free_choices(program: Program) -> list[AliasGroup]:
     """The free design quantities, and as many other variables as it takes to use up the degrees of freedom."""
     pattern, columns = program.incidence()[1].tocsc(), np.arange(len(program.unknowns))
 
-    def has(group: AliasGroup, test: Any) -> bool:
+    def has(group: AliasGroup, test: Callable[[pyo.Var], bool]) -> bool:
         return any(test(var.parent_component()) for var in group.members)
 
     tests = [
@@ -90,7 +97,7 @@ def free_choices(program: Program) -> list[AliasGroup]:
     return [program.unknowns[k] for k in chosen]
 
 
-def why_unstarted(structure: Structure, missing: Any) -> str:
+def why_unstarted(structure: Structure, missing: VarData) -> str:
     """The inlets that nothing feeds, or else the first variable that no block could guess."""
     ports = [port for port in structure.find(Port) if not port.arcs() and "flow_mass" in port.vars]
     inlets, outlets = [], []

@@ -8,14 +8,15 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.numeric_types import native_numeric_types
+from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.expr import RelationalExpression, StreamBasedExpressionVisitor
 from pyomo.core.expr import numeric_expr as nodes
 
 from fumarole.errors import InputError
+from fumarole.modelling.algebra import Term
 from fumarole.modelling.kernel import KernelOutput
 from fumarole.modelling.structure import Structure, label
 from fumarole.modelling.variables import unit_of
@@ -76,17 +77,17 @@ def _is_native(measure: _Measure) -> bool:
 class _Walker(StreamBasedExpressionVisitor):
     """Works out the unit of an expression, and notes the units of any terms in it that do not agree."""
 
-    def __init__(self, named: dict[int, tuple[Any, Any]]) -> None:
+    def __init__(self, named: dict[int, tuple[Term, Term]]) -> None:
         super().__init__()
         self.named = named  # each named expression met, with its content
         self.unconverted: set[str] = set()
         self.doubtful: set[str] = set()  # native units of one quantity, which a bare factor may have converted
-        self._known: dict[int, tuple[Any, _Measure]] = {}
+        self._known: dict[int, tuple[Term, _Measure]] = {}
 
-    def initializeWalker(self, expression: Any) -> tuple[bool, _Measure | None]:
+    def initializeWalker(self, expression: Term) -> tuple[bool, _Measure | None]:
         return self.beforeChild(None, expression, 0)
 
-    def beforeChild(self, parent: Any, node: Any, index: int) -> tuple[bool, _Measure | None]:
+    def beforeChild(self, parent: Term, node: Term, index: int) -> tuple[bool, _Measure | None]:
         if node is None or node.__class__ in native_numeric_types or node.__class__ is KernelOutput:
             return False, _BARE
         if (known := self._known.get(id(node))) is not None:
@@ -98,11 +99,11 @@ class _Walker(StreamBasedExpressionVisitor):
         self._known[id(node)] = node, (measure := _measure(str(pyo.units.get_units(node))))
         return False, measure
 
-    def exitNode(self, node: Any, parts: list[_Measure]) -> _Measure:
+    def exitNode(self, node: Term, parts: list[_Measure]) -> _Measure:
         self._known[id(node)] = node, (measure := self._combine(node, parts))
         return measure
 
-    def _combine(self, node: Any, parts: list[_Measure]) -> _Measure:
+    def _combine(self, node: Term, parts: list[_Measure]) -> _Measure:
         if isinstance(node, nodes.ProductExpression):
             return parts[0].times(parts[1])
         if isinstance(node, nodes.DivisionExpression):
@@ -145,11 +146,11 @@ class UnitCheck:
     """Checks the expressions of one model, each for as long as it stays the same."""
 
     def __init__(self) -> None:
-        self._named: dict[int, tuple[Any, Any]] = {}
-        self._seen: dict[int, tuple[Any, str | None]] = {}  # by the id of an expression: itself, and its warning
-        self._last: tuple[Structure | None, Any] = None, None
+        self._named: dict[int, tuple[Term, Term]] = {}
+        self._seen: dict[int, tuple[Term, str | None]] = {}  # by the id of an expression: itself, and its warning
+        self._last: tuple[Structure | None, Term] = None, None
 
-    def warnings(self, structure: Structure, objective: Any) -> list[str]:
+    def warnings(self, structure: Structure, objective: Term) -> list[str]:
         """Raises an error for terms whose units certainly disagree, and warns of those that may."""
         if not all(node.arg(0) is content for node, content in self._named.values()):
             self._named, self._seen, self._last = {}, {}, (None, None)
@@ -164,7 +165,7 @@ class UnitCheck:
         return [warning for _, warning in self._seen.values() if warning]
 
 
-def _check(walker: _Walker, expression: Any, constraint: Any) -> str | None:
+def _check(walker: _Walker, expression: Term, constraint: ConstraintData | None) -> str | None:
     walker.doubtful.clear()
     walker.walk_expression(expression)
     if walker.unconverted:
@@ -180,5 +181,5 @@ def _check(walker: _Walker, expression: Any, constraint: Any) -> str | None:
     return None
 
 
-def _uses(constraint: Any, units: Iterable[str]) -> str:
+def _uses(constraint: ConstraintData | None, units: Iterable[str]) -> str:
     return f"{'The objective' if constraint is None else label(constraint)} uses {listed(sorted(units))}"

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import pyomo.environ as pyo
+from pyomo.core.base.var import VarData
 
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.compat import components
@@ -25,29 +26,29 @@ _EXTENSIVE = {kind.unit for kind in (AREA, MASS_FLOW, POWER)}
 class Report:
     """What blocks fill in when they describe themselves. Tables are keyed by operating point."""
 
-    def __init__(self, flowsheet: Any, program: Program, wiring: Wiring) -> None:
+    def __init__(self, flowsheet: pyo.Block, program: Program, wiring: Wiring) -> None:
         self.flowsheet, self.program, self._wiring = flowsheet, program, wiring
         self.nodes = dict(wiring.nodes)
-        self.summary: dict[str, Any] = {}  # the variables behind its keys
+        self.summary: dict[str, pyo.Var] = {}  # the variables behind its keys
         self.value = evaluator()  # shared, so that what expressions have in common is worked out once
         self.warnings: list[str] = []
         self.notes: list[str] = []
-        self.times: list[Any] = list(flowsheet.time)
+        self.times: list[float] = list(flowsheet.time)
         self.names = {t: f"{t:g}" for t in self.times}
-        self.design: dict[str, Any] = {}
-        self.named_design: dict[str, Any] | None = None  # a case's keys, which replace the above
+        self.design: dict[str, pyo.Var] = {}
+        self.named_design: dict[str, pyo.Var] | None = None  # a case's keys, which replace the above
         self.first_is_design = False  # if not, the top level has the means of all points
         self.costs: dict[str, Figure] = {}
         self.assumed: list[str] = []
         self.absent: list[str] = []  # the units that have shrunk to nothing
-        self.further: dict[str, Any] = {}  # other fields of the result
-        self.figures: dict[Any, dict[str, Figure]] = {t: {} for t in self.times}  # summary keys found after the solve
-        self.production: dict[Any, dict[str, Figure]] = {t: {} for t in self.times}  # the state at the wellheads
+        self.further: dict[str, object] = {}  # other fields of the result
+        self.figures: dict[float, dict[str, Figure]] = {t: {} for t in self.times}  # summary keys found after the solve
+        self.production: dict[float, dict[str, Figure]] = {t: {} for t in self.times}  # the state at the wellheads
         self._sizes: set[tuple[str, str]] = set()  # by unit and variable
         self.omitted: list[str] = []  # summary keys that mean nothing for this design
-        self.equipment: dict[Any, Table] = {t: defaultdict(dict) for t in self.times}
+        self.equipment: dict[float, Table] = {t: defaultdict(dict) for t in self.times}
 
-    def add_variables(self, block: Any) -> None:
+    def add_variables(self, block: pyo.Block) -> None:
         """List a block's own variables, and those of them that are design quantities."""
         name = label(block)
         for var in components(block, pyo.Var):
@@ -60,7 +61,14 @@ class Report:
                     if (at := _at(var, t)).value is not None:
                         self.equipment[t][name][var.local_name] = figure_of(at)
 
-    def result(self, blocks: Sequence[Any], summary: dict[str, Any], checks: Checks, **heading: Any) -> Result:
+    def result(
+        self,
+        blocks: Sequence[pyo.Block],
+        summary: dict[str, pyo.Var],
+        checks: Checks,
+        status: str,
+        objective: dict[str, str],
+    ) -> Result:
         self.summary = summary
         for block in blocks:
             if isinstance(block, SolveHooks):
@@ -100,8 +108,9 @@ class Report:
             production=_means([self.production[t] for t in self.times], shares),
             absent=self.absent,
             points=points if several else [],
-            **self.further,
-            **heading,
+            status=status,
+            objective=objective,
+            **self.further,  # type: ignore[arg-type]
         )
 
     def _empty_absent_units(self) -> None:
@@ -120,11 +129,11 @@ class Report:
                 "Any price that a unit has at no size is still in the costs."
             )
 
-    def _summary(self, variables: dict[str, Any], t: Any) -> dict[str, Figure]:
+    def _summary(self, variables: dict[str, pyo.Var], t: float) -> dict[str, Figure]:
         figures = {key: figure_of(_at(var, t)) for key, var in variables.items()} | self.figures[t]
         return {key: figures[key] for key in [*SUMMARY, *figures] if key in figures and key not in self.omitted}
 
-    def setting(self, design: Any, t: Any) -> Setting:
+    def setting(self, design: pyo.Var, t: float) -> Setting:
         var = _at(design, t)
         group, figure = self.program.structure.group(var), figure_of(var)
         if group not in self.program.undetermined:
@@ -137,7 +146,7 @@ class Report:
         return Setting(0.0 if is_zero else figure.value, figure.unit, True, side)  # the barrier's trace is no result
 
 
-def _at(var: Any, t: Any) -> Any:
+def _at(var: pyo.Var, t: float) -> VarData:
     return var[t] if var.is_indexed() else var
 
 

@@ -1,9 +1,9 @@
 """Which stream leaves or enters each port of a flowsheet. It is read once, and serves until the model changes."""
 
 from collections.abc import Sequence
-from typing import Any
 
-from idaes.core import UnitModelBlockData
+import pyomo.environ as pyo
+from idaes.core import StateBlockData, UnitModelBlockData
 from pyomo.network import Port
 
 from fumarole.modelling.compat import class_name, components
@@ -15,15 +15,15 @@ from fumarole.result import Node, Table
 class Wiring:
     """A stream is named after the port that no arc leads into: an outlet, or an inlet that is not connected."""
 
-    def __init__(self, blocks: Sequence[Any]) -> None:
+    def __init__(self, blocks: Sequence[pyo.Block]) -> None:
         self.nodes: dict[str, Node] = {}
-        self._states: dict[str, dict[Any, Any]] = {}
+        self._states: dict[str, dict[float, StateBlockData]] = {}
         for block in blocks:
             ports = [port for port in components(block, Port) if "flow_mass" in port.vars]
             if ports or isinstance(block, UnitModelBlockData):
                 self.nodes[label(block)] = self._node(block, ports)
 
-    def _node(self, block: Any, ports: list[Any]) -> Node:
+    def _node(self, block: pyo.Block, ports: list[Port]) -> Node:
         inlets, outlets, fluids = dict[str, str](), dict[str, str](), dict[str, str]()
         for port in ports:
             states = {t: flow.parent_block() for t, flow in port.vars["flow_mass"].items()}
@@ -40,5 +40,5 @@ class Wiring:
         underground, evaporative = getattr(block, "is_underground", False), getattr(block, "is_evaporative", False)
         return Node(kind, inlets, outlets, fluids, underground, evaporative=evaporative)
 
-    def streams(self, t: Any) -> Table:
+    def streams(self, t: float) -> Table:
         return {name: states[t].figures() for name, states in self._states.items()}
