@@ -36,6 +36,7 @@ nav:
       - results.md
       - reports.md
       - diagnosis.md
+      - sections.md
       - python.md
       - extending.md
   - Plants:

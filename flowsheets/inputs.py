@@ -1,5 +1,6 @@
 """The named inputs of a section, and how a value, a range or a text with its unit specifies them."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -10,10 +11,12 @@ from fumarole.errors import InputError, suggestion
 from fumarole.io.quoting import shown
 from fumarole.modelling.search import bounds_of, scalars
 from fumarole.modelling.variables import kind_of
-from fumarole.quantities import UNBOUNDED, Kind, Range, Span, parse
+from fumarole.quantities import PRESSURE, TEMPERATURE, UNBOUNDED, Kind, Range, Span, parse
 
 Number = float | str  # in the model's units, or a text such as "160 degC"
 Given = Number | Range | Mapping[str, "Given"] | Sequence["Given"]
+
+_IMPLAUSIBLE = {TEMPERATURE: 200.0, PRESSURE: 400.0}  # a plain number below these was meant in degC or in bar
 
 
 @dataclass
@@ -80,7 +83,12 @@ def value_of(given: Given, kind: Kind) -> float | Range:
 def number_of(given: object, kind: Kind) -> float:
     if isinstance(given, str | bool) or not hasattr(given, "__float__") or hasattr(given, "is_expression_type"):
         return parse(given, kind)
-    return float(given)
+    if not math.isfinite(value := float(given)):
+        raise InputError("the number must be finite")
+    if value < _IMPLAUSIBLE.get(kind, -math.inf):
+        meant = f"{value:g} {kind.unit}"
+        raise InputError(f'a plain number is in {kind.model_unit}, so that is {kind.show(value)}. Write "{meant}"')
+    return value
 
 
 def refusal(name: str, given: object, error: InputError) -> InputError:

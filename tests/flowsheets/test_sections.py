@@ -1,0 +1,330 @@
+"""Flowsheets built from sections, held against the cases that mean the same plants."""
+
+import pyomo.environ as pyo
+import pytest
+from idaes.core import FlowsheetBlock
+
+import fumarole
+from fumarole import InputError, SolveError, connect, optimize, units
+from fumarole.costing import BattyeCosting, BeckersCosting, EquipmentCosting, GetemCosting
+from fumarole.flowsheets import (
+    AirCooling,
+    BattyeCurve,
+    BeckersCurve,
+    BrineResource,
+    ClosedLoopResource,
+    Co2Plant,
+    FittedCooling,
+    FlashTrain,
+    GetemCurve,
+    HeatNetwork,
+    IdealCooling,
+    OrganicRankineCycle,
+    Reservoir,
+    Steamfield,
+    SteamResource,
+    WaterCooling,
+    WetCooling,
+)
+from support import BAR, C, ten_wells
+
+PLANTS = {}
+
+
+def flowsheet(points=1):
+    m = pyo.ConcreteModel()
+    m.fs = FlowsheetBlock(dynamic=False, time_set=list(range(points)))
+    return m, m.fs
+
+
+def brine(celsius, **keys):
+    return {"kind": "brine", "temperature": f"{celsius} degC", "flow": "100 kg/s", **keys}
+
+
+def same_as(resource, plant, points=1, **tables):
+    """The function builds the sections of this case. It may return a costing other than the usual one."""
+
+    def note(build):
+        PLANTS[build.__name__] = build, points, {"resource": resource, "plant": plant, **tables}
+        return build
+
+    return note
+
+
+@same_as(brine(155), {"kind": "binary"})
+def binary(fs):
+    field = BrineResource(fs, temperature="155 degC", flow=100)
+    field.reinject(OrganicRankineCycle(fs, field.outlet).outlet)
+
+
+@same_as(
+    brine(160, pressure="15 bar"),
+    {"kind": "binary", "cycle": "supercritical", "working_fluid": "R134a", "recuperator_approach": "8 K"},
+    cooling={"kind": "water", "water_temperature": "10 degC"},
+)
+def supercritical(fs):
+    field, cooling = BrineResource(fs, temperature=C + 160, pressure=15 * BAR, flow=100), WaterCooling()
+    cooling.set(water_temperature="10 degC")
+    options = {"fluid": "R134a", "cycle": "supercritical", "recuperator_approach": 8}
+    field.reinject(OrganicRankineCycle(fs, field.outlet, cooling=cooling, **options).outlet)
+
+
+@same_as(
+    brine(150),
+    {"kind": "binary", "cycle": "two_pressure", "working_fluid": "n-Pentane", "pinch": ["5 K", {"min": "7 K"}]},
+    cooling={"kind": "fitted_dry"},
+)
+def two_pressures(fs):
+    field = BrineResource(fs, temperature=C + 150, flow=100)
+    orc = OrganicRankineCycle(
+        fs, field.outlet, fluid="n-Pentane", cycle="two_pressure", cooling=FittedCooling(tower="dry")
+    )
+    field.reinject(orc.set(pinch=[5, {"min": "7 K"}]).outlet)
+
+
+@same_as(brine(250, gas_fraction=0.005), {"kind": "flash", "stages": 2}, cooling={"condenser": "direct_contact"})
+def gassy_double_flash(fs):
+    field = BrineResource(fs, temperature=C + 250, flow=100, gas_fraction="0.5 %")
+    field.reinject(FlashTrain(fs, field.outlet, stages=2, cooling=WetCooling(condenser="direct_contact")).outlet)
+
+
+@same_as({"kind": "steam", "pressure": "9 bar", "flow": "50 kg/s"}, {"kind": "flash"}, cooling={"kind": "air"})
+def dry_steam(fs):
+    field = SteamResource(fs, pressure="9 bar", flow=50)
+    field.reinject(FlashTrain(fs, field.outlet, cooling=AirCooling()).outlet)
+
+
+@same_as({"kind": "steamfield", "wells": ten_wells()}, {"kind": "flash", "topping_wells": [1, 2]})
+def topped_steamfield(fs):
+    field = Steamfield(fs, ten_wells(), topping_wells=[1, 2])
+    field.reinject(FlashTrain(fs, field.outlet).outlet)
+
+
+@same_as(brine(240), {"kind": "flash_binary", "working_fluid": "n-Butane"})
+def flash_and_bottoming_cycle(fs):
+    field = BrineResource(fs, temperature=C + 240, flow=100)
+    flash = FlashTrain(fs, field.outlet)
+    field.reinject(OrganicRankineCycle(fs, flash.brine, fluid="n-Butane", cooling=WetCooling()).outlet)
+
+
+@same_as(
+    brine(240),
+    {"kind": "flash_binary", "binary_source": "exhaust", "working_fluid": "n-Pentane"},
+    cooling={"kind": "air"},
+)
+def cycle_on_the_exhaust(fs):
+    field = BrineResource(fs, temperature=C + 240, flow=100)
+    flash = FlashTrain(fs, field.outlet, back_pressure=True)
+    OrganicRankineCycle(fs, flash.exhaust, fluid="n-Pentane")
+    field.reinject(flash.brine)
+
+
+@same_as({"kind": "steamfield", "wells": ten_wells([1, 2])}, {"kind": "heat"})
+def heat_from_wells(fs):
+    field = Steamfield(fs, ten_wells([1, 2]))
+    field.reinject(HeatNetwork(fs, field.outlet).outlet)
+
+
+@same_as(brine(170, injection_pressure="25 bar"), {"kind": "binary"}, heat={"duty": "5 MW"})
+def heat_beside_power(fs):
+    field = BrineResource(fs, temperature=C + 170, flow=100)
+    network = HeatNetwork(fs, OrganicRankineCycle(fs, field.outlet).outlet).set(duty="5 MW")
+    field.reinject(network.outlet, pressure="25 bar")
+
+
+@same_as({"kind": "reservoir", "depth": "4 km"}, {"kind": "binary"}, points=3)
+def depleting_reservoir(fs):
+    field = Reservoir(fs).set(depth="4 km")
+    field.reinject(OrganicRankineCycle(fs, field.outlet).outlet)
+
+
+@same_as({"kind": "reservoir", "depth": "3.5 km", "depleting": False}, {"kind": "co2_turbine"})
+def co2(fs):
+    field = Reservoir(fs, fluid="CO2", depleting=False).set(depth=3500)
+    field.reinject(Co2Plant(fs, field.outlet).outlet)
+
+
+@same_as({"kind": "reservoir", "temperature": "280 degC", "age": 5}, {"kind": "flash"})
+def self_flowing_reservoir(fs):
+    field = Reservoir(fs, flashing=True, temperature="280 degC", age=5)
+    field.reinject(FlashTrain(fs, field.outlet).outlet)
+
+
+@same_as({"kind": "closed_loop"}, {"kind": "heat"}, points=5, costing={"method": "equipment"})
+def closed_loop_network(fs):
+    field = ClosedLoopResource(fs)
+    fs.air.temperature.fix(C + 20)
+    field.reinject(HeatNetwork(fs, field.outlet).outlet)
+
+
+@same_as({"kind": "closed_loop"}, {"kind": "co2_turbine"}, points=5, optimize={"maximize": "net_power"})
+def closed_loop_curve(fs):
+    BeckersCurve(fs, ClosedLoopResource(fs, fluid="CO2", lifetime=40).outlet, cycle="co2_turbine")
+    fs.air.temperature.fix(C + 20)
+    return BeckersCosting()
+
+
+@same_as(brine(150), {"kind": "binary", "model": "getem"})
+def getem_curve(fs):
+    GetemCurve(fs, BrineResource(fs, temperature=C + 150, flow=100).outlet)
+    return GetemCosting()
+
+
+@same_as(brine(250), {"kind": "flash", "model": "battye"})
+def battye_curve(fs):
+    BattyeCurve(fs, BrineResource(fs, temperature=C + 250, flow=100).outlet, cycle="flash")
+    return BattyeCosting()
+
+
+@same_as(brine(155), {"kind": "binary"}, costing={"method": "getem"})
+def unpriced_pinches(fs):
+    binary(fs)
+    return GetemCosting()
+
+
+@pytest.mark.parametrize("name", PLANTS)
+def test_sections_give_the_result_of_their_case(name):
+    build, points, case = PLANTS[name]
+    expected, (m, fs) = fumarole.run(case), flowsheet(points)
+    costing = build(fs)
+    fs.costing = EquipmentCosting() if costing is None else costing
+    result = optimize(m, **expected.objective)
+    assert result.summary.keys() == expected.summary.keys()
+    for key in expected.summary:
+        assert result[key] == pytest.approx(expected[key], rel=1e-4), key
+    assert result.equipment.keys() == expected.equipment.keys()
+    assert len(result.notes) == len([note for note in expected.notes if not note.startswith(("To trade", "The wells"))])
+
+
+def orc(celsius=155, **options):
+    m, fs = flowsheet()
+    field = BrineResource(fs, temperature=C + celsius, flow=100)
+    return m, field, OrganicRankineCycle(fs, field.outlet, **options)
+
+
+def test_two_plants_in_one_flowsheet_add_up():
+    def add(fs, prefix, celsius):
+        field = BrineResource(fs, temperature=C + celsius, flow=100, prefix=prefix)
+        flash = FlashTrain(fs, field.outlet, cooling=IdealCooling(), prefix=prefix).set(exhaust_pressure="0.1 bar")
+        field.reinject(flash.outlet)
+
+    m, fs = flowsheet()
+    add(fs, "north", 220)
+    add(fs, "south", 260)
+    alone = {"plant": {"kind": "flash", "exhaust_pressure": "0.1 bar"}, "cooling": {"kind": "ideal"}}
+    powers = [fumarole.run({"resource": brine(t), **alone, "optimize": {"maximize": "net_power"}}) for t in (220, 260)]
+    result = optimize(m, maximize="net_power")
+    assert result["net_power"] == pytest.approx(sum(each["net_power"] for each in powers), rel=1e-6)
+    assert {"north_turbine_1", "south_turbine_1", "south_injection"} <= result.equipment.keys()
+
+
+def test_a_second_cycle_in_series_adds_power():
+    m, field, first = orc(170, fluid="n-Pentane", cooling=IdealCooling().set(load_fraction=0.01))
+    first.set(pinch=5, condensing_temperature="30 degC")
+    alone = optimize(m, maximize="net_power")["net_power"]
+    second = OrganicRankineCycle(m.fs, first.outlet, fluid="Propane", cooling=IdealCooling(), prefix="second")
+    field.reinject(second.set(pinch=5, condensing_temperature="30 degC").outlet)
+    result = optimize(m, maximize="net_power")
+    assert result["net_power"] > 1.1 * alone
+    assert result.equipment["second_turbine"]["power"].value > 0.1 * alone
+
+
+def test_a_section_follows_what_a_script_changes_after_it_was_built():
+    m, field, cycle = orc(cooling=IdealCooling())
+    cycle.pinch.fix(5)
+    optimize(m, maximize="net_power")
+    m.fs.air.temperature.fix(C + 28)
+    field.temperature.fix(C + 140)
+    cycle.evaporation_pressure.setub(12 * BAR)
+    result = optimize(m, maximize="net_power")
+    changes = {"site.air_temperature": "28 degC", "plant.pinch": "5 K", "plant.evaporation_pressure.max": "12 bar"}
+    case = {"resource": brine(140), "plant": {"kind": "binary"}, "cooling": {"kind": "ideal"}}
+    assert result["net_power"] == pytest.approx(
+        fumarole.run(case, changes | {"optimize.maximize": "net_power"})["net_power"]
+    )
+    assert result.design["condenser.condensing_temperature"].value == pytest.approx(28, abs=1e-3)
+    assert "Ideal cooling is free, so condenser.condensing_temperature went to its lower bound" in result.warnings[-1]
+
+
+def test_a_value_outside_the_search_range_can_be_fixed():
+    m, _, cycle = orc(cooling=IdealCooling())
+    cycle.condensing_temperature.fix(C + 30)
+    assert optimize(m, maximize="net_power").design["heater.pinch"].value == pytest.approx(0.5, abs=1e-3)
+    cycle.pinch.fix(0.3)
+    assert optimize(m, maximize="net_power").design["heater.pinch"].value == pytest.approx(0.3)
+
+
+def test_a_unit_of_the_authors_may_stand_between_sections():
+    m, fs = flowsheet()
+    field = BrineResource(fs, temperature=C + 240, flow=100)
+    fs.split = units.Splitter(property_package=fs.water)
+    connect(field.outlet, fs.split.inlet)
+    fs.split.branch.flow_mass.fix(50)
+    FlashTrain(fs, fs.split.outlet, cooling=IdealCooling()).set(exhaust_pressure="0.1 bar")
+    case = {"resource": brine(240, flow="50 kg/s"), "plant": {"kind": "flash", "exhaust_pressure": "0.1 bar"}}
+    expected = fumarole.run(case, {"cooling.kind": "ideal", "optimize.maximize": "net_power"})
+    assert optimize(m, maximize="net_power")["net_power"] == pytest.approx(expected["net_power"], rel=1e-6)
+
+
+def test_a_clone_is_a_plant_of_its_own():
+    m, _, _ = orc()
+    m.fs.costing = EquipmentCosting()
+    before = optimize(m, minimize="lcoe")["lcoe"]
+    clone = m.clone()
+    clone.fs.source.temperature.fix(C + 130)
+    expected = fumarole.run({"resource": brine(130), "plant": {"kind": "binary"}})
+    assert optimize(clone, minimize="lcoe")["lcoe"] == pytest.approx(expected["lcoe"], rel=1e-5)
+    assert optimize(m, minimize="lcoe")["lcoe"] == pytest.approx(before, rel=1e-7)
+
+
+def test_a_sections_refusal_names_the_variables_of_the_script():
+    m, _, cycle = orc(120)
+    cycle.set(evaporation_temperature="125 degC")
+    with pytest.raises(
+        SolveError, match=r"must reach heater\.evaporation_temperature, 125 degC, which a resource at 120"
+    ):
+        optimize(m, maximize="net_power")
+
+
+def unreturned():
+    m, fs = flowsheet()
+    OrganicRankineCycle(fs, Reservoir(fs, age=1).outlet)
+    optimize(m, maximize="net_power")
+
+
+def second_cycle(**options):
+    m, _, first = orc()
+    OrganicRankineCycle(m.fs, first.outlet, **options)
+
+
+def shared_cooling():
+    m, _, first = orc()
+    OrganicRankineCycle(m.fs, first.outlet, cooling=first.cooling, prefix="second")
+
+
+@pytest.mark.parametrize(
+    ("mistake", "message"),
+    [
+        (second_cycle, "has a 'working_fluid' already. Give this OrganicRankineCycle a prefix"),
+        (shared_cooling, "cools another plant already"),
+        (unreturned, "must return to the rock"),
+        (lambda: second_cycle(prefix="a b"), "prefix = 'a b'"),
+        (lambda: orc(fluid="Isobutan"), "fluid: .*Isobutan"),
+        (lambda: orc(cycle="dual"), "cycle = 'dual' is unknown"),
+        (lambda: orc(cooling="air"), "expected a cooling system"),
+        (lambda: orc()[2].set(pinc=5), "no input 'pinc'. Did you mean 'pinch'"),
+        (lambda: orc()[2].set(pinch="5 bar"), 'pinch = "5 bar"'),
+        (lambda: orc()[2].set(pinch=[5, 6]), "takes 1 value"),
+        (lambda: orc()[2].set(pinch={"min": 6, "max": 5}), "its min is above its max"),
+        (lambda: orc()[2].set(pinch=float("nan")), "must be finite"),
+        (lambda: Reservoir(flowsheet()[1]), r"time_set=range\(3\)"),
+        (lambda: BrineResource(flowsheet()[0], temperature=400), "takes a FlowsheetBlock first"),
+        (lambda: BrineResource(flowsheet()[1], flow=10), "either temperature or enthalpy"),
+        (lambda: BrineResource(flowsheet()[1], temperature=155, flow=10), "temperature = 155: .* -118"),
+        (lambda: FlashTrain(*(lambda m, field, _: (m.fs, field))(*orc())), "is fed from a port"),
+        (lambda: FlashTrain(*(lambda m, field, _: (m.fs, field.outlet))(*orc())), "connected already"),
+    ],
+)
+def test_a_mistake_is_named(mistake, message):
+    with pytest.raises(InputError, match=message):
+        mistake()
