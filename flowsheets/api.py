@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fumarole.errors import InputError, suggestion
 from fumarole.flowsheets.case import read as reading
-from fumarole.flowsheets.case.alternatives import Designer
-from fumarole.flowsheets.case.dotted import with_keys
+from fumarole.flowsheets.case.alternatives import Designer, SolveOptions
+from fumarole.flowsheets.case.dotted import table_of, with_keys
 from fumarole.flowsheets.case.spec import Spec
 from fumarole.flowsheets.case.tables import with_files
 from fumarole.flowsheets.plans.field import is_plan
@@ -22,9 +22,11 @@ from fumarole.io.files import read_toml
 from fumarole.result import Result
 
 if TYPE_CHECKING:
+    import pyomo.environ as pyo
+
     from fumarole.flowsheets.plans.planner import Planner
 
-Source = str | os.PathLike[str] | Mapping[str, Any] | Result
+Source = str | os.PathLike[str] | Mapping[str, object] | Result
 
 
 class Case:
@@ -34,15 +36,15 @@ class Case:
     ``kind`` or ``working_fluid``, builds a new model.
     """
 
-    def __init__(self, case: Mapping[str, Any], folder: Path | None = None) -> None:
+    def __init__(self, case: Mapping[str, object], folder: Path | None = None) -> None:
         self._folder = (folder or Path()).absolute()
-        self._given: dict[str, Any]
+        self._given: dict[str, object]
         self._spec: Spec | Plan
         self.replace(case)
         self._designer = Designer()
 
-    def __getitem__(self, key: str) -> Any:
-        value: Any = self.to_dict()
+    def __getitem__(self, key: str) -> object:
+        value: object = self.to_dict()
         for name in key.replace("[", ".").rstrip("]").split("."):
             if isinstance(value, list) and name.isdigit() and int(name) < len(value):
                 value = value[int(name)]
@@ -54,17 +56,17 @@ class Case:
                 raise InputError(f"The case has no key {key}. {suggestion(key, self._spec.values)}".strip())
         return value
 
-    def __setitem__(self, key: str, value: Any) -> None:
+    def __setitem__(self, key: str, value: object) -> None:
         self.update({key: value})
 
     def __delitem__(self, key: str) -> None:
         self.update({key: None})
 
-    def update(self, changes: Mapping[str, Any]) -> None:
+    def update(self, changes: Mapping[str, object]) -> None:
         """Set several keys at once; ``None`` restores a default. If they are refused, nothing changes."""
         self.replace(self._given, changes)
 
-    def replace(self, case: Mapping[str, Any], changes: Mapping[str, Any] | None = None) -> None:
+    def replace(self, case: Mapping[str, object], changes: Mapping[str, object] | None = None) -> None:
         """Become another case, with any keys changed. The model is kept if it fits."""
         given = with_files(copy.deepcopy(with_keys(case, changes)), self._folder)
         self._given, self._spec = given, read_plan(given) if is_plan(given) else reading.read(given, self._folder)
@@ -74,16 +76,16 @@ class Case:
         return Case(self._given, self._folder)
 
     @property
-    def given(self) -> dict[str, Any]:
+    def given(self) -> dict[str, object]:
         """The case as it was stated, without defaults."""
         return copy.deepcopy(self._given)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """The whole case with its defaults, in a form that :func:`load` takes."""
         return self._spec.write()
 
     @property
-    def model(self) -> Any:
+    def model(self) -> "pyo.ConcreteModel":
         """The Pyomo model. With a list of fluids, that of the best one so far, or else of the first."""
         if len(models := self.models) > 1:
             raise InputError(f"This plan has a model for each of {', '.join(models)}. They are in case.models.")
@@ -91,23 +93,23 @@ class Case:
 
     @property
     @deferring_interrupts()
-    def models(self) -> dict[str, Any]:
+    def models(self) -> "dict[str, pyo.ConcreteModel]":
         """A plan's models, by the names in ``[plants]``. The wellhead units of one name take turns in one model."""
         if isinstance(self._spec, Plan):
             return self._planner.models(self._spec)
         return {"plant": self._designer.problem(self._spec).model}
 
     @deferring_interrupts()
-    def solve(self, *, solver: Any = None, cold: bool = False, tee: bool = False) -> Result:
+    def solve(self, *, solver: object = None, cold: bool = False, tee: bool = False) -> Result:
         """Optimise the case, or simulate it if nothing is free. The options are those of :func:`optimize`."""
-        options = {"solver": solver, "cold": cold, "tee": tee}
+        options = SolveOptions(solver=solver, cold=cold, tee=tee)
         if not isinstance(self._spec, Plan):
             result = self._designer.solve(self._spec, **options)
         else:
             from fumarole.flowsheets.plans.merging import merged
 
             result = merged(self._spec, self._planner.solve(self._spec, **options))
-        result.warnings.extend(getattr(self._given["resource"].get("wells"), "warnings", ()))
+        result.warnings.extend(getattr(table_of(self._given, "resource").get("wells"), "warnings", ()))
         return result
 
     @cached_property
@@ -123,7 +125,7 @@ def spec_of(case: Case) -> Spec | Plan:
     return case._spec
 
 
-def in_force(case: Case, key: str) -> Any:
+def in_force(case: Case, key: str) -> object:
     """A key's value, even where it is absent and the model has its own."""
     spec = case._spec
     is_entry = isinstance(spec.values.get(key.rpartition(".")[0], 0), dict | None)
@@ -137,7 +139,7 @@ def in_force(case: Case, key: str) -> Any:
     return var.parent_component().kind.write(var.value) if var.fixed else None
 
 
-def load(case: Source, changes: Mapping[str, Any] | None = None) -> Case:
+def load(case: Source, changes: Mapping[str, object] | None = None) -> Case:
     """Read and check a case file, or a dict of the same form, with any dotted keys changed.
 
     Paths in a file are relative to that file, and paths in a dict to the working directory. A result, or the
@@ -146,7 +148,7 @@ def load(case: Source, changes: Mapping[str, Any] | None = None) -> Case:
     return Case(raw_case(case, changes), None if isinstance(case, Mapping | Result) else Path(case).parent)
 
 
-def raw_case(case: Source, changes: Mapping[str, Any] | None = None) -> dict[str, Any]:
+def raw_case(case: Source, changes: Mapping[str, object] | None = None) -> dict[str, object]:
     """A case as a dict that needs no other file, and is not yet checked."""
     if isinstance(case, str | os.PathLike) and Path(case).suffix.lower() == ".json":
         case = Result.load(case)
@@ -159,6 +161,8 @@ def raw_case(case: Source, changes: Mapping[str, Any] | None = None) -> dict[str
     return with_files(with_keys(read_toml(Path(case), "case file"), changes), Path(case).parent)
 
 
-def run(case: Source, changes: Mapping[str, Any] | None = None, *, solver: Any = None, tee: bool = False) -> Result:
+def run(
+    case: Source, changes: Mapping[str, object] | None = None, *, solver: object = None, tee: bool = False
+) -> Result:
     """Load a case and solve it. The options are those of :func:`optimize`."""
     return load(case, changes).solve(solver=solver, tee=tee)

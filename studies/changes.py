@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
+from typing import cast
 from dataclasses import dataclass
 
 from fumarole.errors import InputError
@@ -66,10 +67,10 @@ def check_factors(scale: Mapping[str, object], values: Mapping[str, object]) -> 
 def listed(case: Case, scale: Mapping[str, float], values: Mapping[str, object]) -> list[Change]:
     """The changes of the case's ``[improved]`` table, with those of ``scale`` and ``values``."""
     own_scale, own_values = improvements(case.given)
-    scale, values = {**own_scale, **scale}, {**own_values, **values}
-    check_factors(scale, values)
+    factors, values = {**own_scale, **scale}, {**own_values, **values}
+    check_factors(factors, values)
     found = []
-    for key, factor in scale.items():
+    for key, factor in cast(dict[str, float], factors).items():
         old = in_force(case, key)
         found.append(_change(key, old, scaled(key, old, factor)))
     return [*found, *(_change(key, _in_force_if_any(case, key), value) for key, value in values.items())]

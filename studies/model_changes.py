@@ -107,7 +107,7 @@ class _Side:
         self._solver, self.inputs = solver, dict[str, tuple[str, object]]()
         if not is_model(subject):
             self._case = own_case(subject, goal_keys(goal))
-            self._own, self.cost_year = None, self._case["costing.year"]
+            self._own, self.cost_year = None, int(str(self._case["costing.year"]))
             return
         self._own = OwnModel(subject, {}, goal)
         self._own.solver, model = solver, self._own.model({})

@@ -4,7 +4,7 @@ import warnings
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict, Unpack
 
 from fumarole.errors import FumaroleError, InputError, ModelRebuiltWarning, NoFlowError, SolveError
 from fumarole.flowsheets.case import read
@@ -18,6 +18,12 @@ if TYPE_CHECKING:
 
 
 _BETTER = 1e-3  # the share by which a simpler plant must win
+
+
+class SolveOptions(TypedDict, total=False):
+    solver: object
+    cold: bool
+    tee: bool
 
 
 class Designer:
@@ -36,16 +42,18 @@ class Designer:
     def additions(self) -> list[str]:
         return [name for problem in self._problems.values() for name in problem.additions()]
 
-    def solve(self, spec: Spec, **options: Any) -> Result:
+    def solve(self, spec: Spec, **options: Unpack[SolveOptions]) -> Result:
         result = self._with_best_fluid(spec, **options)
         with suppress(FumaroleError):  # the simpler plant may have no design
             if (simpler := _simpler(spec)) and not self.additions():
                 self._simpler = self._simpler or Designer()
-                alone = self._simpler.problem(simpler).optimize(solver=options["solver"], cold=options["cold"])
+                alone = self._simpler.problem(simpler).optimize(
+                    solver=options.get("solver"), cold=options.get("cold", False)
+                )
                 result.warnings[:0] = _outdone(spec, result, alone)
         return result
 
-    def _with_best_fluid(self, spec: Spec, **options: Any) -> Result:
+    def _with_best_fluid(self, spec: Spec, **options: Unpack[SolveOptions]) -> Result:
         fluids = _fluids(spec)
         if not isinstance(spec.plant.working_fluids, list):
             return self._problem(spec, fluids[0]).solve(**options)

@@ -4,10 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from fumarole.errors import InputError, suggestion
-from fumarole.flowsheets.case.dotted import dotted, with_key
+from fumarole.flowsheets.case.dotted import dotted, tables_of, with_key
 from fumarole.flowsheets.case.fields import Fixed
 from fumarole.flowsheets.case.spec import KEYED_TABLES, Spec
 from fumarole.flowsheets.case.tables import read_tables
@@ -18,7 +17,7 @@ MOST_POINTS = 200
 
 
 def read_points(
-    case: Mapping[str, Any], folder: Path, limits: dict[str, Range], objective: tuple[str, str]
+    case: Mapping[str, object], folder: Path, limits: dict[str, Range], objective: tuple[str, str]
 ) -> list[Spec]:
     given = case.get("points", [])
     if not isinstance(given, list) or not all(isinstance(point, Mapping) for point in given):
@@ -42,7 +41,7 @@ def read_points(
                 if key.split(".")[0] not in (allowed := ["name", "weight", "year", *KEYED_TABLES]):
                     raise InputError(f"A point cannot set {key}. {suggestion(key.split('.')[0], allowed)}")
                 merged = with_key(merged, key, value)
-            own = read_tables(merged, folder)
+            own = read_tables(tables_of(merged), folder)
             points.append(replace(own, limits=limits, objective=objective, name=name, weight=weight, year=year))
         except InputError as error:
             raise InputError(f"Point {shown(name)}: {error}") from None

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 from fumarole.errors import InputError, suggestion
-from fumarole.flowsheets.case.dotted import improvements
+from fumarole.flowsheets.case.dotted import improvements, table_of, tables_of
 from fumarole.flowsheets.case.fields import Quantity, highest, lowest
 from fumarole.flowsheets.case.kinds import homes
 from fumarole.flowsheets.case.points import check_years, read_points, with_ages
@@ -16,11 +16,11 @@ from fumarole.io.quoting import shown
 from fumarole.quantities import SUMMARY, Range
 
 
-def read(case: Mapping[str, Any], folder: Path) -> Spec:
+def read(case: Mapping[str, object], folder: Path) -> Spec:
     check_tables(case)
-    spec = read_tables(case, folder)
-    limits = {key: _limit(key, given) for key, given in case.get("limits", {}).items()}
-    objective = _objective(case.get("optimize", {}), spec.plant)
+    spec = read_tables(tables_of(case), folder)
+    limits = {key: _limit(key, given) for key, given in table_of(case, "limits").items()}
+    objective = _objective(table_of(case, "optimize"), spec.plant)
     spec = replace(spec, limits=limits, objective=objective, points=read_points(case, folder, limits, objective))
     spec = with_ages(spec)
     if spec.points and spec.points[0].year is not None:
@@ -34,7 +34,7 @@ def read(case: Mapping[str, Any], folder: Path) -> Spec:
     return spec
 
 
-def check_tables(case: Mapping[str, Any]) -> None:
+def check_tables(case: Mapping[str, object]) -> None:
     for name in case:
         if name not in (known := [*TABLES, "points", "format"]):
             raise InputError(

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from typing import Any
 
 from fumarole import defaults
 from fumarole import quantities as q
@@ -86,7 +85,7 @@ class Accounts:
             {} if self.finance.electricity_price is None else {"npv": self.field.ledger.worth(asset, tenure)}
         )
 
-    def cash_flow(self, lcoe: float) -> tuple[list[dict[str, q.Figure]], dict[str, Any]]:
+    def cash_flow(self, lcoe: float) -> tuple[list[dict[str, q.Figure]], dict[str, float | None]]:
         """The table, and the returns if there is a price. With none, ``cash_flow`` sells at the cost of energy."""
         ledger, has_price = self.field.ledger, self.finance.electricity_price is not None
         if not has_price and self.finance.method != "cash_flow":

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fumarole import defaults
 from fumarole.errors import InputError
 from fumarole.flowsheets.case import kinds
 from fumarole.flowsheets.case import read as reading
-from fumarole.flowsheets.case.dotted import with_keys
+from fumarole.flowsheets.case.dotted import table_of, with_keys
 from fumarole.flowsheets.case.fields import fixed
 from fumarole.flowsheets.case.kinds.steamfield import Steamfield, wells_of
 from fumarole.flowsheets.case.schema.plan import Schedule
@@ -72,26 +72,26 @@ class Field:
             return None
         return first, end, 0.0 if end is None else placing.resale
 
-    def plant(self, entry: Entry, wells: list[str], changes: Mapping[str, Any] | None = None) -> Spec:
+    def plant(self, entry: Entry, wells: list[str], changes: Mapping[str, object] | None = None) -> Spec:
         """The case of one plant. The ledger keeps the field's books, so it has no price and no tax."""
         case, chosen = dict(entry.case), set(wells)
-        throttled = case["resource"].get("throttled", {})
+        throttled = table_of(case["resource"], "throttled")
         case["resource"] = case["resource"] | {
             "wells": CheckedWells(row for row in wells_of(self.spec) if row["well"] in chosen),
             "throttled": {name: value for name, value in throttled.items() if str(name) in chosen},
         }
         case["finance"] = {key: value for key, value in case.get("finance", {}).items() if key in _PLANTS_FINANCE}
         is_alone = len(self.entries) == 1 and not entry.is_wellhead
-        its_own = (*EACH_PLANTS, *entry.own["limits"], *["gross_power", "net_power"] * is_alone)
+        its_own = (*EACH_PLANTS, *entry.own["limits"], *(("gross_power", "net_power") if is_alone else ()))
         case["limits"] = {key: limit for key, limit in case.get("limits", {}).items() if key in its_own}
-        case = with_keys(case, changes)
+        whole = with_keys({**case, "points": entry.points or []}, changes)
 
         def in_role(spec: Spec) -> Spec:
             unpriced = spec.with_values({"finance.electricity_price": None})
             return replace(unpriced, role=PlanRole(len(self.wells)), points=list(map(in_role, spec.points)))
 
         with blamed(entry.label):
-            return in_role(reading.read(case, Path()))
+            return in_role(reading.read(whole, Path()))
 
     @cached_property
     def ledger(self) -> "Ledger":
@@ -111,39 +111,39 @@ class Field:
         )
 
 
-def is_plan(case: Mapping[str, Any]) -> bool:
+def is_plan(case: Mapping[str, object]) -> bool:
     plant = case.get("plant")
     is_wellhead = isinstance(plant, Mapping) and plant.get("placement") == "wellhead"
     return is_wellhead or any(name in case for name in PLAN_TABLES)
 
 
-def read_field(case: Mapping[str, Any], table: str) -> Field:
+def read_field(case: Mapping[str, object], table: str) -> Field:
     """``table`` is ``plants`` or ``options``. The case's wells must have been read."""
     shared = {name: keys for name, keys in case.items() if name not in PLAN_TABLES}
     reading.check_tables(shared)
-    if shared.get("resource", {}).get("kind") not in Steamfield.names:
+    if table_of(shared, "resource").get("kind") not in Steamfield.names:
         stated = next((f"[{name}]" for name in PLAN_TABLES if name in case), 'plant.placement = "wellhead"')
         raise InputError(f'{stated} needs the wells of resource.kind = "steamfield".')
     schedule = None
     if table in case or "schedule" in case:
         if not isinstance(case.get("schedule", {}), Mapping):
             raise InputError("schedule: expected a table, [schedule].")
-        schedule = Schedule.read("schedule", case.get("schedule", {}))
-        shared["finance"] = {"period": "quarter", **shared.get("finance", {})}
+        schedule = Schedule.read("schedule", table_of(case, "schedule"))
+        shared["finance"] = {"period": "quarter", **table_of(shared, "finance")}
     if table in case:
         entries = read_entries(table, case[table], shared)
     else:
-        name = "well" if shared.get("plant", {}).get("placement") == "wellhead" else "central"
+        name = "well" if table_of(shared, "plant").get("placement") == "wellhead" else "central"
         entries = [read_entry(name, "", {}, shared)]
-    first: dict[str, Any] = {name: entries[0].case[name] for name in ("plant", "cooling") if name in entries[0].case}
+    first: dict[str, object] = {name: entries[0].case[name] for name in ("plant", "cooling") if name in entries[0].case}
     with blamed(entries[0].label):
-        reading.read({"resource": _plainest(shared["resource"]), **first}, Path())
+        reading.read({"resource": _plainest(table_of(shared, "resource")), **first}, Path())
     field = Field(reading.read({k: v for k, v in shared.items() if k != "cooling"} | first, Path()), schedule, entries)
     _check(field)
     return field
 
 
-def _plainest(resource: Mapping[str, Any]) -> dict[str, Any]:
+def _plainest(resource: Mapping[str, object]) -> dict[str, object]:
     return {key: resource[key] for key in ("kind", "wells") if key in resource}
 
 

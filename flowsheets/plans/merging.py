@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 from dataclasses import replace
 from functools import partial
 from operator import add
-from typing import Any
 
 from fumarole import quantities as q
 from fumarole.costing.finance import NO_RETURN
@@ -20,6 +21,7 @@ from fumarole.flowsheets.plans.plan import Member, Plan
 from fumarole.quantities import SUMMARY, Figure
 from fumarole.result import Check, Node, Plant, Point, Result
 
+T = TypeVar("T")
 Solved = list[tuple[Member, Result]]
 
 _POWERS = ("gross_power", "net_power")
@@ -42,10 +44,10 @@ def merged(plan: Plan, outcomes: list[Result | str]) -> Result:
         status="optimal" if is_free else "solved",
         objective=dict([spec.objective]) if is_free else {},
         summary=summary,
-        design=_prefixed(solved, "design"),
+        design=_prefixed(solved, lambda each: each.design),
         costs=_figures(q.MONEY, capital),
-        streams=_prefixed(solved, "streams"),
-        equipment=_prefixed(solved, "equipment") | _schedule(plan),
+        streams=_prefixed(solved, lambda each: each.streams),
+        equipment=_prefixed(solved, lambda each: each.equipment) | _schedule(plan),
         flowsheet=_flowsheet(solved),
         checks=_checks(result for _, result in solved),
         warnings=[
@@ -53,7 +55,7 @@ def merged(plan: Plan, outcomes: list[Result | str]) -> Result:
             *unused.values(),
             *_coarse_dates(plan),
             *_remarks(solved, "warnings"),
-            *[NO_RETURN] * (returns.get("payback", 0) is None and totals["capital_cost"] > 0),
+            *([NO_RETURN] if returns.get("payback", 0) is None and totals["capital_cost"] > 0 else []),
         ],
         assumed=list(dict.fromkeys(item for _, result in solved for item in result.assumed)),
         notes=[*_remarks(solved, "notes"), *_notes(plan), *spec.finance.notes()],
@@ -75,7 +77,7 @@ def _figures(kind: q.Kind, values: Mapping[str, float]) -> dict[str, Figure]:
     return {key: kind.figure(value) for key, value in values.items()}
 
 
-def _totals(parts: list[Any]) -> dict[str, float]:
+def _totals(parts: Sequence[Result | Point]) -> dict[str, float]:
     kept = [key for key in EACH_PLANTS if len(parts) == 1 and key in parts[0].summary]
     return {key: sum(part.summary[key].value for part in parts) for key in (*_POWERS, *kept)}
 
@@ -89,15 +91,16 @@ def _production(results: list[Result]) -> dict[str, Figure]:
     }
 
 
-def _summary(values: Mapping[str, Any]) -> dict[str, Figure]:
+def _summary(values: Mapping[str, float | None]) -> dict[str, Figure]:
     """The values are in the units of results already."""
-    if "capital_cost" in values:
-        values = {**values, "specific_cost": values["capital_cost"] / values["net_power"]}
-    return {key: Figure(values[key], kind.unit) for key, kind in SUMMARY.items() if values.get(key) is not None}
+    known = {key: value for key, value in values.items() if value is not None}
+    if "capital_cost" in known:
+        known["specific_cost"] = known["capital_cost"] / known["net_power"]
+    return {key: Figure(known[key], kind.unit) for key, kind in SUMMARY.items() if key in known}
 
 
-def _prefixed(solved: list[tuple[Member, Any]], part: str) -> dict[str, Any]:
-    return {f"{member.name}.{key}": value for member, each in solved for key, value in getattr(each, part).items()}
+def _prefixed(solved: Sequence[tuple[Member, Result | Point]], part: Callable[[Result | Point], Mapping[str, T]]) -> dict[str, T]:
+    return {f"{member.name}.{key}": value for member, each in solved for key, value in part(each).items()}
 
 
 def _flowsheet(solved: Solved) -> dict[str, Node]:
@@ -109,8 +112,7 @@ def _flowsheet(solved: Solved) -> dict[str, Node]:
 
 
 def _point(points: list[tuple[Member, Point]]) -> Point:
-    tables: dict[str, Any] = {part: _prefixed(points, part) for part in ("design", "streams", "equipment")}
-    return replace(points[0][1], summary=_summary(_totals([point for _, point in points])), **tables)
+    return replace(points[0][1], summary=_summary(_totals([point for _, point in points])), design=_prefixed(points, lambda each: each.design), streams=_prefixed(points, lambda each: each.streams), equipment=_prefixed(points, lambda each: each.equipment))
 
 
 def _plant(plan: Plan, member: Member, result: Result | str, accounts: Accounts) -> Plant:

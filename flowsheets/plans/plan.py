@@ -4,10 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from fumarole.errors import InputError
-from fumarole.flowsheets.case.dotted import dotted
+from fumarole.flowsheets.case.dotted import dotted, table_of
 from fumarole.flowsheets.case.spec import Spec
 from fumarole.flowsheets.plans.entry import Entry
 from fumarole.flowsheets.plans.field import Dates, Field, read_field
@@ -26,7 +25,7 @@ class Member:
 
     @property
     def label(self) -> str:
-        unit = f"the unit on well {self.wells[0]}" * self.entry.is_wellhead
+        unit = f"the unit on well {self.wells[0]}" if self.entry.is_wellhead else ""
         return ", ".join(filter(None, [self.entry.label, unit]))
 
 
@@ -35,26 +34,26 @@ class Plan:
     field: Field
     members: list[Member]
     unbuilt: list[str]  # units whose turn comes after their end
-    given: Mapping[str, Any]
+    given: Mapping[str, object]
 
     @cached_property
-    def values(self) -> dict[str, Any]:
+    def values(self) -> dict[str, object]:
         schedule = {f"schedule.{key}": value for key, value in self.field.schedule or ()}
         return self.field.spec.values | schedule | dotted({"plants": self.write().get("plants", {})})
 
-    def write(self) -> dict[str, Any]:
+    def write(self) -> dict[str, object]:
         """The plants' keys stand as they were given, and each plant's result has its own with the defaults."""
         written = self.field.spec.write()
         if self.field.schedule is not None:
             written["schedule"] = self.field.schedule.write()
         if "plants" in self.given:
             written = {name: table for name, table in written.items() if name not in ("plant", "cooling")}
-            written |= {name: dict(self.given[name]) for name in ("plant", "cooling") if name in self.given}
+            written |= {name: table_of(self.given, name) for name in ("plant", "cooling") if name in self.given}
             written["plants"] = {entry.name: entry.write() for entry in self.field.entries}
         return written
 
 
-def read_plan(case: Mapping[str, Any]) -> Plan:
+def read_plan(case: Mapping[str, object]) -> Plan:
     if "options" in case and "plants" not in case:
         raise InputError("This case has [options] but no [plants]. Choose among them with: fumarole plan search")
     field, members, unbuilt = read_field(case, "plants"), [], []

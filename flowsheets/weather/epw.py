@@ -5,7 +5,6 @@ import os
 import re
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from fumarole.errors import InputError
 from fumarole.flowsheets.weather.columns import MOST_BYTES, WEATHER
@@ -34,7 +33,7 @@ _UNUSED = {
 _LAST_HEADER = re.compile(r'[" ]*DATA PERIODS[" ]*([,;\t])', re.IGNORECASE)
 
 
-def is_epw(given: Any) -> bool:
+def is_epw(given: object) -> bool:
     """By its name, or by its first word if a spreadsheet has saved it as CSV."""
     if not isinstance(given, str | os.PathLike):
         return False

@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
-from typing import Any
 
 from fumarole import quantities as q
 from fumarole.errors import InputError
@@ -27,13 +26,13 @@ _AGREEMENT = 0.03  # between a stated humidity and the one that the dew point gi
 Values = dict[str, float]  # in SI units, by their place
 
 
-def read_weather(given: Any, *before: Form) -> Table:
+def read_weather(given: object, *before: Form) -> Table:
     """From a file, a pandas table or a list of dicts. A table in one of the forms ``before`` is given as it is.
 
     The columns are those of the date, as copied; ``hours``; and the site's keys with their units. All rows belong to
     one year, whatever years they were measured in. A row whose temperature is missing has an empty cell for it.
     """
-    table = read_epw(Path(given)) if is_epw(given) else read_table(given, *before, WEATHER)
+    table = read_epw(Path(str(given))) if is_epw(given) else read_table(given, *before, WEATHER)
     return _by_keys(table) if table.form is WEATHER and table.rows else table
 
 

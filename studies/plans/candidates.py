@@ -13,6 +13,7 @@ from scipy.optimize import linear_sum_assignment
 
 from fumarole.costing.ledger import Tenure
 from fumarole.errors import SolveError
+from fumarole.flowsheets.case.dotted import table_of
 from fumarole.flowsheets.case.fields import fixed
 from fumarole.flowsheets.case.kinds.steamfield import wells_of
 from fumarole.flowsheets.case.spec import Spec
@@ -94,7 +95,7 @@ class Candidates:
         rows = [
             row | {"well": number[well]} for well in number for row in wells_of(self.field.spec) if row["well"] == well
         ]
-        throttled: Mapping[str, object] = entry.case["resource"].get("throttled", {})
+        throttled = table_of(entry.case["resource"], "throttled")
         changes = {
             "resource.wells": CheckedWells(rows),
             "resource.throttled": {number[str(well)]: at for well, at in throttled.items() if str(well) in number},

@@ -15,7 +15,6 @@ import fumarole
 from fumarole import InputError, studies
 from fumarole import quantities as q
 from fumarole.costing import CostMethod
-from fumarole.flowsheets.case import kinds
 from fumarole.flowsheets.kinds import CostKind, FlowsheetPlant, Value, key, register
 from fumarole.solver import variable
 from support import DATA, C
@@ -28,15 +27,10 @@ CASE = {
 
 
 @pytest.fixture(autouse=True)
-def own_register(monkeypatch):
-    """So that no other test sees these kinds."""
-    monkeypatch.setattr(kinds, "_added", [])
+def registered(monkeypatch):
     monkeypatch.syspath_prepend(DATA)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     register(importlib.import_module("vented_flash").VentedFlashKind)
-    yield
-    kinds._named.cache_clear()
-    kinds.homes.cache_clear()
 
 
 def power_by_hand(celsius, pressure):
@@ -73,7 +67,7 @@ def test_a_plant_kind_is_operated_and_screened():
 def test_its_keys_are_checked_as_ours_are():
     with pytest.raises(InputError, match=r"plant.flash_pressure = \"60 bar\": it must be at most 50 bar"):
         fumarole.load(CASE, {"plant.flash_pressure": "60 bar"})
-    with pytest.raises(InputError, match='It is for plant.kind = "vented_flash"'):
+    with pytest.raises(InputError, match=r'It is for plant\.kind = "vented_flash"'):
         fumarole.load(CASE, {"plant.kind": "flash", "plant.flash_pressure": "5 bar"})
     with pytest.raises(InputError, match=r"takes no \[cooling\] table"):
         fumarole.load(CASE, {"cooling.kind": "air"})

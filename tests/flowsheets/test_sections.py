@@ -26,7 +26,7 @@ from fumarole.flowsheets import (
     WaterCooling,
     WetCooling,
 )
-from support import BAR, C, ten_wells
+from support import BAR, FOR_POWER, C, ten_wells
 
 PLANTS = {}
 
@@ -218,15 +218,16 @@ def test_two_plants_in_one_flowsheet_add_up():
     assert {"north_turbine_1", "south_turbine_1", "south_injection"} <= result.equipment.keys()
 
 
-def test_a_second_cycle_in_series_adds_power():
-    m, field, first = orc(170, fluid="n-Pentane", cooling=IdealCooling().set(load_fraction=0.01))
+def test_two_cycles_in_series_make_more_together_than_designed_in_turn():
+    m, field, first = orc(170, fluid="n-Pentane", cooling=IdealCooling())
     first.set(pinch=5, condensing_temperature="30 degC")
-    alone = optimize(m, maximize="net_power")["net_power"]
+    alone = optimize(m, maximize="net_power")
+    spent = brine(alone.streams["heater.hot_out"]["temperature"].value, pressure="7.9 bar")
+    plant = {"kind": "binary", "working_fluid": "Propane", "pinch": "5 K", "condensing_temperature": "30 degC"}
+    after = fumarole.run({"resource": spent, "plant": plant, "cooling": {"kind": "ideal"}}, FOR_POWER)
     second = OrganicRankineCycle(m.fs, first.outlet, fluid="Propane", cooling=IdealCooling(), prefix="second")
     field.reinject(second.set(pinch=5, condensing_temperature="30 degC").outlet)
-    result = optimize(m, maximize="net_power")
-    assert result["net_power"] > 1.1 * alone
-    assert result.equipment["second_turbine"]["power"].value > 0.1 * alone
+    assert optimize(m, maximize="net_power")["net_power"] > alone["net_power"] + after["net_power"]
 
 
 def test_a_section_follows_what_a_script_changes_after_it_was_built():
@@ -309,7 +310,7 @@ def shared_cooling():
         (shared_cooling, "cools another plant already"),
         (unreturned, "must return to the rock"),
         (lambda: second_cycle(prefix="a b"), "prefix = 'a b'"),
-        (lambda: orc(fluid="Isobutan"), "fluid: .*Isobutan"),
+        (lambda: orc(fluid="Isobutine"), "fluid: .*Isobutine"),
         (lambda: orc(cycle="dual"), "cycle = 'dual' is unknown"),
         (lambda: orc(cooling="air"), "expected a cooling system"),
         (lambda: orc()[2].set(pinc=5), "no input 'pinc'. Did you mean 'pinch'"),
