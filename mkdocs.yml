@@ -122,3 +122,4 @@ nav:
   - performance.md
   - robustness.md
   - architecture.md
+  - internals.md

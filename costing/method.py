@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, get_args
 
 import pyomo.environ as pyo
@@ -25,7 +26,7 @@ from fumarole.costing.purchases import Purchase, ScaledPurchase
 from fumarole.costing.quotes import in_dollars
 from fumarole.costing.registry import REGISTERED, PriceList, nothing_to_buy, price_rule, purchases_of
 from fumarole.costing.unit_prices import STANDARD, field_pumps
-from fumarole.costing.unpriced import Hold, hold, unpriced
+from fumarole.costing.unpriced import Hold, hold, passed, unpriced
 from fumarole.errors import InputError, suggestion
 from fumarole.modelling.algebra import Term, shared
 from fumarole.modelling.checks import Checks
@@ -388,6 +389,18 @@ class CostMethod(Finance):
             var.parent_block() is self for term in terms for var in identify_variables(term, include_fixed=False)
         )
 
+    def relax(self) -> None:
+        """In a flowsheet wired from units, other specifications may put a held variable beyond its bound."""
+        super().relax()
+        hold([var for var, _ in self._unpriced if all(bounds_of(each).search is None for each in var.values())], None)
+
+    def _verify_holds(self, checks: Checks) -> None:
+        for var, bound in self._unpriced:
+            for each in var.values() if bound is not None else []:
+                if (record := bounds_of(each)).held is None and record.is_open and checks.is_free(each):
+                    fault = f"{label(var)} could not be held, though nothing prices it. Fix it, or bound it."
+                    checks.hold("held", passed(each.value, bound), 1e-6, fault, partial(hold, [var], bound))
+
     def held_variables(self) -> list[pyo.Var]:
         return scalars(var for var, _ in self._unpriced)
 
@@ -414,6 +427,7 @@ class CostMethod(Finance):
 
     def verify(self, checks: Checks) -> None:
         super().verify(checks)
+        self._verify_holds(checks)
         for correlation, what, term, span, kind in self._ranges:
             checks.within(correlation, what, evaluate(term), span, kind)
         for purchase in self._purchases:

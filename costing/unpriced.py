@@ -53,6 +53,12 @@ def hold(variables: Sequence[pyo.Var], bound: Range | None) -> None:
             record.write()
 
 
+def passed(value: float, bound: Range | None) -> float:
+    """By how much a value lies beyond a bound."""
+    low, high = (None, None) if bound is None else (bound.min, bound.max)
+    return max(0.0 if low is None else low - value, 0.0 if high is None else value - high, 0.0)
+
+
 def _is_fixed(var: pyo.Var | None) -> bool:
     return var is not None and any(each.fixed for each in var.values())
 

@@ -3,8 +3,8 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
-from typing import cast
 from dataclasses import dataclass
+from typing import cast
 
 from fumarole.errors import InputError
 from fumarole.flowsheets.api import Case, in_force

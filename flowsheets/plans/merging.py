@@ -1,12 +1,11 @@
 """One result for a plan, from those of its plants."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from operator import add
+from typing import TypeVar
 
 from fumarole import quantities as q
 from fumarole.costing.finance import NO_RETURN
@@ -99,7 +98,9 @@ def _summary(values: Mapping[str, float | None]) -> dict[str, Figure]:
     return {key: Figure(known[key], kind.unit) for key, kind in SUMMARY.items() if key in known}
 
 
-def _prefixed(solved: Sequence[tuple[Member, Result | Point]], part: Callable[[Result | Point], Mapping[str, T]]) -> dict[str, T]:
+def _prefixed(
+    solved: Sequence[tuple[Member, Result | Point]], part: Callable[[Result | Point], Mapping[str, T]]
+) -> dict[str, T]:
     return {f"{member.name}.{key}": value for member, each in solved for key, value in part(each).items()}
 
 
@@ -112,7 +113,13 @@ def _flowsheet(solved: Solved) -> dict[str, Node]:
 
 
 def _point(points: list[tuple[Member, Point]]) -> Point:
-    return replace(points[0][1], summary=_summary(_totals([point for _, point in points])), design=_prefixed(points, lambda each: each.design), streams=_prefixed(points, lambda each: each.streams), equipment=_prefixed(points, lambda each: each.equipment))
+    return replace(
+        points[0][1],
+        summary=_summary(_totals([point for _, point in points])),
+        design=_prefixed(points, lambda each: each.design),
+        streams=_prefixed(points, lambda each: each.streams),
+        equipment=_prefixed(points, lambda each: each.equipment),
+    )
 
 
 def _plant(plan: Plan, member: Member, result: Result | str, accounts: Accounts) -> Plant:

@@ -4,7 +4,7 @@ Only the central plant joins wells. Given which wells it takes, the best units a
 assignment of wells to places in that order, which is solved exactly.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from functools import cache, cached_property
 from typing import NamedTuple
 

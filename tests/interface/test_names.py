@@ -24,6 +24,7 @@ UNIT_PAGES = Path(__file__).parents[2] / "docs" / "units"
 PACKAGES = [
     "fumarole",
     *(f"fumarole.{name}" for name in ["quantities", "solver", "properties", "units", "costing", "studies", "examples"]),
+    *("fumarole.flowsheets", "fumarole.flowsheets.kinds"),
 ]
 # Members that serve fumarole's own code, which the manual does not offer; and options that are IDAES's
 INTERNAL = re.compile(
