@@ -105,6 +105,7 @@ class _Side:
 
     def __init__(self, subject: AnySubject, goal: "Objective | None", solver: object) -> None:
         self._solver, self.inputs = solver, dict[str, tuple[str, object]]()
+        self.cost_year: int | None
         if not is_model(subject):
             self._case = own_case(subject, goal_keys(goal))
             self._own, self.cost_year = None, int(str(self._case["costing.year"]))

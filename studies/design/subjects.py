@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from fumarole.errors import InputError, ModelRebuiltWarning, suggestion
 from fumarole.flowsheets.api import Case, raw_case, spec_of
 from fumarole.flowsheets.case import kinds
-from fumarole.flowsheets.case.dotted import dotted
+from fumarole.flowsheets.case.dotted import dotted, table_of
 from fumarole.flowsheets.case.fields import CaseTable, Cost, quantity_of
 from fumarole.flowsheets.case.schema.plan import Placing, Schedule
 from fumarole.flowsheets.case.spec import KEYED_TABLES, STUDY_TABLES
@@ -145,10 +145,11 @@ class CaseSubject(Subject):
         return dotted(self.given) | {name: lines for name, lines in found.items() if lines}
 
     def goal(self) -> tuple[str, str]:
-        return next(iter((self._checked or Case(self.given))["optimize"].items()))
+        sense, key = next(iter(table_of((self._checked or Case(self.given)).to_dict(), "optimize").items()))
+        return sense, str(key)
 
     def limit(self, key: str, side: str) -> float | None:
-        value = Case(self.given)["limits"].get(key, {}).get(side)
+        value = table_of(table_of(Case(self.given).to_dict(), "limits"), key).get(side)
         return None if value is None else float(str(value).split()[0])
 
     def has_points(self) -> bool:
