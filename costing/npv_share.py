@@ -1,12 +1,12 @@
 """A plant's part in the net present value of a field plan, as an equation of its own model."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
 
 from fumarole.costing.ledger import Asset
+from fumarole.costing.method import CostMethod
 from fumarole.defaults import PLANT_ITEMS
 from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.variables import number, variable
@@ -16,7 +16,7 @@ from fumarole.quantities import MONEY
 class NpvShare(SolveHooks, ScalarBlock):
     """A plant's net present value, as a weighted sum of its capital, energy and costs. New dates are new weights."""
 
-    def __init__(self, costing: Any) -> None:
+    def __init__(self, costing: CostMethod) -> None:
         super().__init__(concrete=True)
         plant = costing.sum_of(*PLANT_ITEMS)
         asset = Asset(plant, number(costing.capital_cost) - plant, costing.energy, sum(costing.yearly.values()))
@@ -31,5 +31,5 @@ class NpvShare(SolveHooks, ScalarBlock):
     def update_phases(self) -> None:
         self.npv.value = None
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, pyo.Var]:
         return {"npv": self.npv}

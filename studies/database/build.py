@@ -2,11 +2,11 @@
 
 import os
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from fumarole.errors import InputError
+from fumarole.io.documents import Document
 from fumarole.io.files import draft
 from fumarole.quantities import PRESSURE, TEMPERATURE
 from fumarole.studies.database import layout
@@ -23,7 +23,7 @@ def build_database(
     path: str | Path,
     grid: GridSource = None,
     *,
-    changes: dict[str, Any] | None = None,
+    changes: Document | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     overwrite: bool = False,

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise, product
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from fumarole.errors import InputError, suggestion
+from fumarole.io.documents import Document, DocumentValue, GivenDocument
 from fumarole.io.files import read_toml
 from fumarole.quantities import GRADIENT, LENGTH, TEMPERATURE
 from fumarole.studies.database import keys
@@ -17,7 +17,7 @@ from fumarole.studies.database.keys import AXES, FIXED, FLUIDS, SHAPES
 
 MOST_VALUES = 1000  # on one axis
 
-GridSource = str | Path | Mapping[str, Any] | None
+GridSource = str | Path | GivenDocument | None
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Grid:
         return {name: np.array(values)[at] for (name, values), at in zip(self.axes.items(), places, strict=True)}
 
 
-def load_grid(source: GridSource = None, changes: Mapping[str, Any] | None = None) -> Grid:
+def load_grid(source: GridSource = None, changes: GivenDocument | None = None) -> Grid:
     """Read a grid from a TOML file or a dict. What neither it nor ``changes`` states is as in the paper."""
     given = {**(_read(Path(source)) if isinstance(source, str | Path) else source or {}), **(changes or {})}
     given = {name: value for name, value in given.items() if value is not None}
@@ -66,21 +66,21 @@ def load_grid(source: GridSource = None, changes: Mapping[str, Any] | None = Non
     return grid
 
 
-def _read(path: Path) -> dict[str, Any]:
+def _read(path: Path) -> Document:
     found = read_toml(path, "grid file")
     if not found:
         raise InputError(f"The grid file {path} is empty. For the paper's grid, give no file.")
     return found
 
 
-def _listed(name: str, given: object) -> list[Any]:
+def _listed(name: str, given: object) -> list[DocumentValue]:
     values = list(given) if isinstance(given, list | tuple | np.ndarray) else [given]
     if not 1 <= len(values) <= MOST_VALUES:
         raise InputError(f"{name} has {len(values):,} values. Give from 1 to {MOST_VALUES:,}.")
     return values
 
 
-def _words(name: str, given: Mapping[str, Any], known: dict[str, str]) -> list[str]:
+def _words(name: str, given: GivenDocument, known: dict[str, str]) -> list[str]:
     chosen = {keys.word(name, each, known) for each in _listed(name, given.get(name, list(known)))}
     return [each for each in known if each in chosen]
 

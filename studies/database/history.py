@@ -1,15 +1,14 @@
 """One design's outlet over its life, as a database gives it."""
 
 import json
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from fumarole.errors import InputError, ShortHistoryError, suggestion
 from fumarole.flowsheets.api import run
+from fumarole.io.documents import Document, GivenDocument
 from fumarole.io.result_text import columns, lines
 from fumarole.measures.systems import in_units
 from fumarole.quantities import POWER, PRESSURE, TEMPERATURE, YEARS, Figure, readable
@@ -71,7 +70,7 @@ class History:
         found = self._outputs(*(np.interp(when, known, each[1:]) for each in (self._temperature, self._pressure)))
         return {name: Figure(values.item(), OUTPUTS[name].unit) for name, values in found.items()}
 
-    def cost(self, product: str = "heat", changes: Mapping[str, Any] | None = None) -> Result:
+    def cost(self, product: str = "heat", changes: GivenDocument | None = None) -> Result:
         """Sell ``heat`` or ``power`` from this history, by the paper's plant and prices unless ``changes`` has others.
 
         The changes are case keys, such as ``costing.drilling_cost``. The result's ``inputs`` are a whole case.
@@ -106,7 +105,7 @@ class History:
         found = temperature, pressure, heat, heat - self._values["ambient_temperature"] * entropy
         return {name: (each - k.offset) / k.factor for (name, k), each in zip(OUTPUTS.items(), found, strict=True)}
 
-    def to_dict(self, *, time: str | float | None = None) -> dict[str, Any]:
+    def to_dict(self, *, time: str | float | None = None) -> Document:
         """What ``fumarole database query --json`` prints."""
         design = {name: (AXES | FIXED)[name].kind.figure(value) for name, value in self._values.items()}
         series = {name: {"value": self[name].tolist(), "unit": kind.unit} for name, kind in OUTPUTS.items()}

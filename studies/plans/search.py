@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import tomli_w
 
@@ -13,6 +13,7 @@ from fumarole.flowsheets.api import Case
 from fumarole.flowsheets.plans.entry import blamed
 from fumarole.flowsheets.plans.field import EACH_PLANTS, Field, read_field
 from fumarole.flowsheets.resources.well_table import check_known, named
+from fumarole.io.documents import Document, GivenDocument
 from fumarole.io.files import check_suffix, write_atomically
 from fumarole.io.result_text import bullets, lines
 from fumarole.measures.systems import glossed
@@ -31,7 +32,7 @@ FORMAT, BUDGET = 1, 1000
 class PlanSearch:
     """The best ``plan`` as a case, and its ``result``. Of a central plant's ``layouts``, so many were ``solved``."""
 
-    plan: dict[str, Any]
+    plan: Document
     result: Result
     is_proven: bool
     layouts: int
@@ -49,7 +50,7 @@ class PlanSearch:
         tried = f"{self.solved:,} of {count} central plants were tried"
         return f"This is the best plan found, and is not proven best: {tried}{failed}."
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Document:
         """What ``fumarole plan search --json`` prints."""
         own = {name: getattr(self, name) for name in ("is_proven", "layouts", "solved", "failures", "plan")}
         return {
@@ -92,7 +93,7 @@ class PlanSearch:
 def search_plans(
     case: AnyCase,
     *,
-    changes: Mapping[str, Any] | None = None,
+    changes: GivenDocument | None = None,
     budget: int = BUDGET,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -132,7 +133,7 @@ def search_plans(
     )
 
 
-def _candidates(given: Mapping[str, Any], field: Field) -> "Candidates":
+def _candidates(given: GivenDocument, field: Field) -> "Candidates":
     from fumarole.studies.plans.candidates import Candidates
 
     return Candidates(field, is_order_free="order" not in given.get("schedule", {}))
@@ -141,7 +142,7 @@ def _candidates(given: Mapping[str, Any], field: Field) -> "Candidates":
 class _Valuer:
     """Solves layouts. It holds only the case until it is called, so it can be sent to a worker."""
 
-    def __init__(self, given: Mapping[str, Any]) -> None:
+    def __init__(self, given: GivenDocument) -> None:
         self._given = given
         self._candidates: Candidates | None = None
 
@@ -150,7 +151,7 @@ class _Valuer:
         return self._candidates.value(layout)
 
 
-def _read(given: Mapping[str, Any]) -> tuple[Field, dict[str, list[str]]]:
+def _read(given: GivenDocument) -> tuple[Field, dict[str, list[str]]]:
     """The field of a case, and the wells that each option may send to a topping turbine."""
     options, stated_wells = given["options"], {}
     if isinstance(options, Mapping) and all(isinstance(keys, Mapping) for keys in options.values()):
@@ -171,11 +172,11 @@ def _read(given: Mapping[str, Any]) -> tuple[Field, dict[str, list[str]]]:
     return field, topping
 
 
-def _without(table: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+def _without(table: GivenDocument, *keys: str) -> Document:
     return {key: value for key, value in table.items() if key not in keys}
 
 
-def _plan(given: Mapping[str, Any], candidates: "Candidates", layout: "Layout") -> dict[str, Any]:
+def _plan(given: GivenDocument, candidates: "Candidates", layout: "Layout") -> Document:
     from fumarole.studies.plans.candidates import CENTRAL, TOPPING
 
     units, plants = candidates.units(layout), {}

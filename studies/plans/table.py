@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fumarole.errors import InputError, SolveError
 from fumarole.flowsheets.api import Case
 from fumarole.flowsheets.plans.entry import blamed
+from fumarole.io.documents import Document, DocumentValue, GivenDocument
 from fumarole.io.files import write_table
 from fumarole.io.quoting import shown
 from fumarole.io.result_text import bullets, columns, lines
@@ -28,7 +29,7 @@ _SHOWN = ("gross_power", "net_power", "capital_cost", "lcoe", "npv", "irr", "pay
 class PlanComparison:
     """A row for each plan and schedule. ``results`` has those that were solved, by a name that tells them apart."""
 
-    rows: list[dict[str, Any]]
+    rows: list[Document]
     results: dict[str, Result]
 
     @property
@@ -73,8 +74,8 @@ def compare_plans(
     *,
     delays: Sequence[str] = (),
     intervals: Sequence[str] = (),
-    orders: Sequence[Any] = (),
-    changes: Mapping[str, Any] | None = None,
+    orders: Sequence[DocumentValue] = (),
+    changes: GivenDocument | None = None,
 ) -> PlanComparison:
     """Solve each plan under each mix of the values for ``schedule.delay``, ``interval`` and ``order``.
 
