@@ -4,7 +4,7 @@ The names below load on first use, so that ``import fumarole`` costs next to not
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fumarole.errors import FumaroleError, InputError, SolveError
 
@@ -38,7 +38,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name == "__version__":
         return import_module("importlib.metadata").version("fumarole")
     if name not in _HOMES:

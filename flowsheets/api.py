@@ -3,7 +3,6 @@
 import copy
 import os
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -129,9 +128,12 @@ def in_force(case: Case, key: str) -> object:
     """A key's value, even where it is absent and the model has its own."""
     spec = case._spec
     is_entry = isinstance(spec.values.get(key.rpartition(".")[0], 0), dict | None)
-    with suppress(*[InputError] * is_entry):
+    try:
         if (value := case[key]) is not None:
             return value
+    except InputError:
+        if not is_entry:
+            raise
     if isinstance(spec, Plan) or (binding := case._designer.problem(spec).bindings.get(key)) is None:
         return case[key]
     var = binding.variables[0]

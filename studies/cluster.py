@@ -13,10 +13,10 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from itertools import islice
-from typing import Any
+from typing import TypeVar
 
 import cloudpickle
-from distributed import KilledWorker
+from distributed import Client, Future, KilledWorker
 
 from fumarole.errors import FumaroleError, InputError
 from fumarole.interrupts import checkpoint
@@ -29,11 +29,13 @@ _AHEAD = 4  # parcels sent for each thread, so that none waits and a long study 
 _MOST_RESIDENT = 3
 _RESUME = "A study that writes a file keeps what is finished, and resumes."
 
-_resident: dict[str, Callable[[Any], Any]] = {}
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+_resident: dict[str, Callable[[object], object]] = {}
 _alone = threading.Lock()  # Pyomo's and CoolProp's objects are not safe in threads
 
 
-def _call(parcel: bytes, token: str, wanted: str, packed: bytes) -> tuple[list[Any], float]:
+def _call(parcel: bytes, token: str, wanted: str, packed: bytes) -> tuple[list[object], float]:
     """On a worker: the outcomes, and the seconds for each. The tasks are pickled, or Dask would look into them."""
     with _alone:
         if token not in _resident:
@@ -50,7 +52,7 @@ def _call(parcel: bytes, token: str, wanted: str, packed: bytes) -> tuple[list[A
 class Cluster:
     """Dask gives the tasks of a lost worker to another. The loss of the last, or of the scheduler, is an error."""
 
-    def __init__(self, client: Any, packed: bytes) -> None:
+    def __init__(self, client: Client, packed: bytes) -> None:
         self._client = client
         self._work = {"token": uuid.uuid4().hex, "wanted": version("fumarole"), "packed": packed}
         self._threads: int | None = None
@@ -77,7 +79,7 @@ class Cluster:
             self._has_told = True
             print("The Dask cluster has no worker yet. Waiting for one; Ctrl-C stops.", file=sys.stderr)
 
-    def run(self, tasks: Iterable[Any], finish: Callable[[Any, Any], None]) -> None:
+    def run(self, tasks: Iterable[Task], finish: Callable[[Task, Outcome], None]) -> None:
         try:
             self._run(iter(tasks), finish)
         except Exception as error:
@@ -88,17 +90,17 @@ class Cluster:
                 f"The Dask cluster failed ({type(error).__name__}). See that it runs, and has this fumarole. {_RESUME}"
             ) from None
 
-    def _run(self, tasks: Iterator[Any], finish: Callable[[Any, Any], None]) -> None:
-        pending: dict[str, Any] = {}
-        futures: dict[str, Any] = {}
-        arrived: queue.SimpleQueue[tuple[str, Any, BaseException | None]] = queue.SimpleQueue()
+    def _run(self, tasks: Iterator[Task], finish: Callable[[Task, Outcome], None]) -> None:
+        pending: dict[str, list[Task]] = {}
+        futures: dict[str, Future] = {}
+        arrived: queue.SimpleQueue[tuple[str, tuple[list[Outcome], float], BaseException | None]] = queue.SimpleQueue()
 
-        async def fetch(future: Any) -> None:
+        async def fetch(future: Future) -> None:
             """In the client's loop, so that a result that was lost with its worker holds up no other."""
             try:
                 arrived.put((future.key, await self._client.gather(future, asynchronous=True), None))
             except Exception as error:
-                arrived.put((future.key, None, error))
+                arrived.put((future.key, ([], 0.0), error))
 
         room, sent, size = 0, 0, 1
         while True:
@@ -110,8 +112,8 @@ class Cluster:
                 batch = [parcel for _ in range(room - len(pending)) if (parcel := list(islice(tasks, size)))]
                 keys = [f"fumarole-{uuid.uuid4().hex}" for _ in batch]
                 made = self._client.map(_call, list(map(pickle.dumps, batch)), key=keys, priority=-sent, **self._work)
-                for future, task in zip(made, batch, strict=True):
-                    pending[future.key], futures[future.key] = task, future
+                for future, parcel in zip(made, batch, strict=True):
+                    pending[future.key], futures[future.key] = parcel, future
                     self._client.loop.add_callback(fetch, future)
                 sent += 1
                 if not pending:
@@ -130,7 +132,7 @@ class Cluster:
 
 
 @contextmanager
-def connected(work: Callable[[Any], Any], workers: int | None, scheduler: str | None) -> Iterator[Cluster]:
+def connected(work: Callable[[Task], Outcome], workers: int | None, scheduler: str | None) -> Iterator[Cluster]:
     try:
         packed = cloudpickle.dumps(work)
     except (pickle.PicklingError, TypeError) as error:

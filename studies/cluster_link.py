@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from multiprocessing import resource_tracker
-from typing import Any
+from typing import Generic, TypeVar
 
 import dask
 import distributed
@@ -26,14 +26,16 @@ _DEAF = (
     "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"  # Ctrl-C is for the study, which closes its workers
 )
 
+T = TypeVar("T")
 
-class _Errand(threading.Thread):
+
+class _Errand(threading.Thread, Generic[T]):
     """One of Dask's blocking calls. It is made in a thread, since they are slow to give up and unsafe to interrupt."""
 
-    def __init__(self, call: Callable[[], Any]) -> None:
+    def __init__(self, call: Callable[[], T]) -> None:
         super().__init__(daemon=True)
         self._call = call
-        self.outcome: Any = None
+        self.outcome: T  # once the call has returned
         self.error: Exception | None = None
         self.start()
 
@@ -55,7 +57,7 @@ class _Errand(threading.Thread):
 
 
 @contextmanager
-def client_for(workers: int | None, scheduler: str | None) -> Iterator[Any]:
+def client_for(workers: int | None, scheduler: str | None) -> Iterator[Client]:
     with ExitStack() as stack:
         stack.enter_context(_hushed())
         place = scheduler or stack.enter_context(_own_cluster(workers))
@@ -84,7 +86,7 @@ def _hushed() -> Iterator[None]:
 
 
 @contextmanager
-def _own_cluster(workers: int | None) -> Iterator[Any]:
+def _own_cluster(workers: int | None) -> Iterator[LocalCluster]:
     others = set(multiprocessing.active_children())
 
     def kill_workers() -> None:
@@ -116,7 +118,7 @@ def _own_cluster(workers: int | None) -> Iterator[Any]:
             yield starting.outcome
         finally:
             meanwhile = kill_workers if sys.exception() else checkpoint
-            if starting.has_ended(_TO_CLOSE, meanwhile) and starting.outcome is not None:
+            if starting.has_ended(_TO_CLOSE, meanwhile) and starting.error is None:
                 for nanny in list(starting.outcome.workers.values()) if sys.exception() else []:
                     nanny.close_gracefully()  # or it would replace its worker
                 _Errand(starting.outcome.close).has_ended(_TO_CLOSE, meanwhile)
@@ -135,7 +137,7 @@ def _start_tracker() -> None:
             os.environ["PYTHONWARNINGS"] = before
 
 
-def _connect(place: Any) -> Any:
+def _connect(place: object) -> Client:
     connecting = _Errand(partial(Client, place, timeout=_TO_CONNECT, set_as_default=False))
     if connecting.has_ended(_TO_CONNECT + 1) and connecting.error is None:
         return connecting.outcome
@@ -145,7 +147,7 @@ def _connect(place: Any) -> Any:
     raise _other_version(place, "the scheduler answers as another version would")
 
 
-def _check_versions(client: Any, scheduler: str) -> None:
+def _check_versions(client: Client, scheduler: str) -> None:
     """Dask's messages change from version to version, and a scheduler drops those that it cannot read."""
     asking = _Errand(client.get_versions)
     if not asking.has_ended(_TO_CONNECT) or asking.error is not None:
@@ -157,7 +159,7 @@ def _check_versions(client: Any, scheduler: str) -> None:
                 raise _other_version(scheduler, f"{who} has Dask {theirs}")
 
 
-def _other_version(place: Any, finding: str) -> InputError:
+def _other_version(place: object, finding: str) -> InputError:
     return InputError(
         f"scheduler = {place!r}: {finding}, and this is Dask {distributed.__version__}. Use one version throughout."
     )

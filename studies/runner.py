@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from importlib.util import find_spec
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from fumarole.errors import InputError
 from fumarole.interrupts import deferring_interrupts, finishing_if_quick, interruptible
@@ -13,7 +13,7 @@ from fumarole.interrupts import deferring_interrupts, finishing_if_quick, interr
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
-Keep = Callable[[Any, Any], None]
+Keep = Callable[[Task, Outcome], None]
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,8 @@ class Runner:
 
     @contextmanager
     def started(
-        self, work: Callable[[Any], Any], title: str, total: int, done: int = 0
-    ) -> Iterator[Callable[[Iterable[Any], Keep], None]]:
+        self, work: Callable[[Task], Outcome], title: str, total: int, done: int = 0
+    ) -> Iterator[Callable[[Iterable[Task], Keep[Task, Outcome]], None]]:
         """Gives ``run(tasks, keep)``, which calls ``keep`` in this process with each task and outcome, in any order.
 
         So workers need not share a disk. Each has one copy of ``work``, which may hold a model from task to task.
@@ -72,8 +72,8 @@ class Runner:
                 cluster = stack.enter_context(connected(work, self.workers, self.scheduler))
             advance = stack.enter_context(self._bar(title, done, total))
 
-            def run(tasks: Iterable[Any], keep: Keep) -> None:
-                def finish(task: Any, outcome: Any) -> None:
+            def run(tasks: Iterable[Task], keep: Keep[Task, Outcome]) -> None:
+                def finish(task: Task, outcome: Outcome) -> None:
                     keep(task, outcome)
                     advance()
 
@@ -116,7 +116,7 @@ class Runner:
                 bar.advance(task)
                 count = int(bar.tasks[0].completed)
                 if not shown and 10 * count // total > 10 * (count - 1) // total:
-                    remaining = f", {left.render(bar.tasks[0])} left" * bool(bar.tasks[0].time_remaining)
+                    remaining = f", {left.render(bar.tasks[0])} left" if bar.tasks[0].time_remaining else ""
                     console.out(f"{title}: {count}/{total}{remaining}", highlight=False)
 
             yield advance

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import pyomo.environ as pyo
 from pyomo.core.base.var import VarData
@@ -154,14 +154,14 @@ class SolveHooks:
         """Once the limits are met: raise an error if this block knows why the objective has no optimum."""
 
 
-def weights(flowsheet: Any) -> pyo.Param:
+def weights(flowsheet: pyo.Block) -> pyo.Param:
     """``flowsheet.weight``: the share of time spent at each operating point, equal unless it is set."""
     if flowsheet.component("weight") is None:
         flowsheet.weight = pyo.Param(flowsheet.time, initialize=1.0, mutable=True, within=pyo.NonNegativeReals)
     return flowsheet.weight
 
 
-def mean(flowsheet: Any, var: Any) -> Any:
+def mean(flowsheet: pyo.Block, var: pyo.Var | dict[float, Term]) -> Term:
     """The weighted mean of a quantity over the operating points."""
     if not isinstance(var, dict) and not var.is_indexed():
         return var
@@ -171,7 +171,7 @@ def mean(flowsheet: Any, var: Any) -> Any:
     return sum(weight[t] * var[t] for t in flowsheet.time) / sum(weight.values())
 
 
-def replace(block: Any, name: str, component: Any) -> None:
+def replace(block: pyo.Block, name: str, component: pyo.Component) -> None:
     """Give a block a component, in place of any that has its name."""
     block.del_component(name)
     block.add_component(name, component)

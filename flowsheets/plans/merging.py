@@ -206,14 +206,14 @@ def _coarse_dates(plan: Plan) -> list[str]:
     is_staged = (schedule := plan.field.schedule) and (
         len(plan.members) + len(plan.unbuilt) > 1 or schedule.delay_for(len(plan.field.wells)) % 12
     )
-    return ['With finance.period = "year", every date falls back to the start of its year.'] * bool(
-        is_staged and plan.field.months == 12
-    )
+    if not is_staged or plan.field.months != 12:
+        return []
+    return ['With finance.period = "year", every date falls back to the start of its year.']
 
 
 def _notes(plan: Plan) -> list[str]:
     field, used = plan.field, {well for member in plan.members for well in member.wells}
-    notes = [f"Not built, as their turn comes too late: {', '.join(plan.unbuilt)}."] * bool(plan.unbuilt)
+    notes = [f"Not built, as their turn comes too late: {', '.join(plan.unbuilt)}."] if plan.unbuilt else []
     quoted = {item for member in plan.members for item in member.spec.costing.quotes if item not in SHARED_ITEMS}
     if quoted and len(plan.members) > 1:
         notes.append(f"The quote for {', '.join(sorted(quoted))} is paid for each plant or unit that has it.")

@@ -113,7 +113,8 @@ class Planner:
         key = repr((spec.write(), spec.role, options.get("solver")))
         if key not in self._known or self._is_shared or options.get("cold") or options.get("tee"):
             is_new, self._wells[model] = self._wells.get(model) != wells_of(spec), wells_of(spec)
-            self._known[key] = self._designer(model).solve(spec, **{**options, "cold": options.get("cold") or is_new})
+            options["cold"] = options.get("cold") or is_new
+            self._known[key] = self._designer(model).solve(spec, **options)
             if len(self._known) > _MOST_RESULTS:
                 del self._known[next(iter(self._known))]
         return self._known[key]
