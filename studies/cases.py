@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from fumarole.errors import InputError
 from fumarole.flowsheets.api import Case, Source, load, raw_case, spec_of
-from fumarole.flowsheets.case.operation import check_operable
+from fumarole.flowsheets.case.spec import Spec
+from fumarole.flowsheets.plans.plan import Plan
 
 if TYPE_CHECKING:
     import pyomo.environ as pyo
@@ -38,6 +39,16 @@ def goal_keys(goal: "Objective | None") -> dict[str, str]:
     if not isinstance(goal[1], str):
         raise InputError(f"For a case, {goal[0]} is a summary key. For an expression, add an Objective to case.model.")
     return {f"optimize.{goal[0]}": goal[1]}
+
+
+def check_operable(spec: Spec | Plan) -> Spec:
+    if isinstance(spec, Plan):
+        raise InputError("One plant is operated at a time, and this case has a plan or wellhead units.")
+    if spec.is_fitted:
+        raise InputError(f'plant.model = "{spec.plant.model}" is a curve with no sizes to freeze. Use "flowsheet".')
+    if spec.rock is not None:
+        raise InputError(f"A {spec.resource.kind} cannot be operated. Give its output as a brine or steam resource.")
+    return spec
 
 
 def operable_case(case: AnySubject, changes: Mapping[str, object] | None, goal: "Objective | None") -> Case:

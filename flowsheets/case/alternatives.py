@@ -99,7 +99,7 @@ class Designer:
 
 def _simpler(spec: Spec) -> Spec | None:
     """The case with less equipment, if its kind of plant has one that may improve its objective."""
-    if spec.objective[1] not in ECONOMIC or spec.points or spec.role or spec.sizes:
+    if spec.objective[1] not in ECONOMIC or spec.points or spec.role:
         return None
     return None if (tables := spec.plant.simpler_case(spec)) is None else read.read(spec.write() | tables, Path())
 

@@ -9,13 +9,13 @@ from fumarole.flowsheets.plants.heat import HeatNetwork
 from fumarole.modelling.compat import options_of
 from fumarole.modelling.variables import variable
 from fumarole.quantities import MONEY
-from fumarole.units import follow_load, freeze, totals
+from fumarole.units import follow_load, totals
 
 
 def build(spec: Spec, working_fluid: str | None) -> Builder[Spec]:
     b = Builder(spec, len(spec.points) or 1, working_fluid)
-    if spec.sizes is not None or spec.has_part_load:
-        follow_load(b.fs, frozen=spec.sizes is not None)
+    if spec.has_part_load:
+        follow_load(b.fs)
     with b.table("resource"):
         resource = spec.resource.build(b)
     with b.table("plant"):
@@ -31,8 +31,6 @@ def build(spec: Spec, working_fluid: str | None) -> Builder[Spec]:
     for key, total in (("plant.net_power", plant.net_power), ("plant.capacity", plant.plant_power)):
         if b.given(key):
             b.bind(key, b.fs.case.add_size(total), design=True)
-    if spec.sizes is not None:
-        freeze(b.fs, spec.sizes)
     _add_costing(b)
     return b
 

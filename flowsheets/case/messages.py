@@ -41,7 +41,7 @@ def _has_free_fluid(spec: Spec, result: Result) -> bool:
     is_ratio = spec.objective[1] in ECONOMIC and spec.objective[1] not in ("npv", "capital_cost")
     is_sized = "net_power" in spec.limits or bool(spec.plant.sizes)
     is_paid = "wells" in result.costs and result.costs["wells"].value >= 1
-    return is_ratio and result.status == "optimal" and not (is_paid or is_sized or spec.role or spec.sizes)
+    return is_ratio and result.status == "optimal" and not (is_paid or is_sized or spec.role)
 
 
 def case_notes(spec: Spec, is_held: bool) -> list[str]:

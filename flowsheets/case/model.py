@@ -45,9 +45,9 @@ class CaseModel:
 
     def _shape_of(self, spec: Spec) -> list[dict[str, object]]:
         """For each operating point, all of a case that cannot change without a new model."""
-        return [self._shape_at(point) for point in spec.points or [spec]]
+        return [self.shape_at(point) for point in spec.points or [spec]]
 
-    def _shape_at(self, point: Spec) -> dict[str, object]:
+    def shape_at(self, point: Spec) -> dict[str, object]:
         builder, shape = self._builder, dict[str, object](optimize=point.returns)
         for key, value in point.values.items():
             if isinstance(value, FieldCost):
@@ -62,6 +62,10 @@ class CaseModel:
 
     def fits(self, spec: Spec) -> bool:
         return self._shape_of(spec) == self._shape and by_year(spec) == self._years
+
+    def fits_point(self, point: Spec) -> bool:
+        """Whether the model has the equations of a case's one operating point, at each of its own."""
+        return self.shape_at(point) == self._shape[0]
 
     def _constraints(self) -> set[str]:
         blocks = [
@@ -81,7 +85,7 @@ class CaseModel:
         self.spec, specs, case = spec, spec.points or [spec], self.model.fs.case
         for update in self._builder.updates.values():
             update(spec)
-        common = self._shape_at(spec) if spec.points else {}
+        common = self.shape_at(spec) if spec.points else {}
         for point, shape in zip(specs, self._shape, strict=True):
             differing = [key for key in self._builder.updates if point.values.get(key) != spec.values.get(key)]
             if differing := differing or [key for key, value in common.items() if shape.get(key) != value]:

@@ -1,5 +1,6 @@
 """A case's model as a problem for the solver, to which the case gives its objective, its limits and its keys' names."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from fumarole.flowsheets.case.messages import case_notes, case_warnings
 from fumarole.flowsheets.case.model import CaseModel
 from fumarole.flowsheets.case.spec import Spec
 from fumarole.flowsheets.case.unused import Unused
+from fumarole.modelling.duplicate import duplicate
 from fumarole.modelling.hooks import Goal
 from fumarole.modelling.search import bounds_of
 from fumarole.modelling.structure import Structure
@@ -20,6 +22,7 @@ from fumarole.quantities import Range
 from fumarole.result import Result
 from fumarole.solver.problem import Problem
 from fumarole.solver.results.sensitivity import Quantities
+from fumarole.solver.session import Session
 
 
 class DesignProblem(CaseModel, Problem):
@@ -30,6 +33,14 @@ class DesignProblem(CaseModel, Problem):
         Problem.__init__(self, self.model, inputs={})
         self._scripted: tuple[Structure | None, list[ConstraintData]] = None, []
         self._unused = Unused(self.model, self.bindings)
+
+    def duplicate(self) -> "DesignProblem":
+        """The same problem on a copy of its model, with all that a script has done to that. It counts as unsolved."""
+        shell = copy.copy(self)
+        del shell._scripted, shell._unused  # they hold what the solver has made of this model
+        model, twin = duplicate(self.model, shell)
+        twin.session, twin._scripted, twin._unused = Session.of(model), (None, []), Unused(model, twin.bindings)
+        return twin
 
     def apply(self, spec: Spec) -> None:
         super().apply(spec)

@@ -354,7 +354,6 @@ class Spec:
     ignored: dict[str, str] = field(default_factory=dict)  # keys of another method or model, each with the reason
     role: PlanRole | None = None
     year: float | None = None  # of a point, in the plant's life
-    sizes: Mapping[str, float] | None = None  # of a plant that is built already, by unit and name
 
     @cached_property
     def tables(self) -> dict[str, CaseTable]:

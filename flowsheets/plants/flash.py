@@ -27,7 +27,7 @@ from fumarole.modelling.search import bounds_of, fixed_value, highest, overlap
 from fumarole.modelling.structure import label
 from fumarole.properties.substance import substance
 from fumarole.quantities import PRESSURE, STANDARD_ATMOSPHERE, TEMPERATURE, ZERO_CELSIUS, Range, Span
-from fumarole.units import GasRemoval, Separator, Splitter, Throttle
+from fumarole.units import GasRemoval, Separator, Splitter, Throttle, set_role
 
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
@@ -144,6 +144,7 @@ class FlashTrain(FlashUnits):
     def _add_back_pressure(self) -> Port:
         last, exhaust = self.exhaust.parent_block(), self.exhaust
         last.define("exhaust_pressure", PRESSURE, lambda t: exhaust.pressure[t], "Back pressure")
+        set_role(last.exhaust_pressure, "setting")
         self.exhaust_pressure = self.add_choice("exhaust_pressure", last.exhaust_pressure, self._exhaust_pressures)
         self.advise(self._start_back_pressure)
         return self.give(exhaust, is_liquid=False)

@@ -35,7 +35,7 @@ from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.search import highest, overlap
 from fumarole.properties.substance import substance
 from fumarole.quantities import PRESSURE, TEMPERATURE, ZERO_CELSIUS, Span, parse
-from fumarole.units import OutputCurve, Well
+from fumarole.units import OutputCurve, Well, set_role
 
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
@@ -87,6 +87,7 @@ class Steamfield(GivenField):
             self.add_solutes(well)
             if name in valves:
                 self.add_choice("throttled", well.pressure, SEARCHED_WELLHEAD, entry=name)
+                set_role(well.pressure, "condition")
         if valves:
             self.set(throttled=valves)
         others = {name: well for name, well in self.wells.items() if name not in topped}
@@ -117,6 +118,7 @@ class Steamfield(GivenField):
     def supply(self, consumer: Section) -> None:
         manifold = self.gathering.manifold
         manifold.define("pressure", PRESSURE, lambda t: self.produced[t].pressure, "Pressure at the wellheads")
+        set_role(manifold.pressure, "setting")
         self.wellhead_pressure = self.add_choice("wellhead_pressure", manifold.pressure, self._wellhead_pressures)
         self.advise(self._start_wellheads, first=True)
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from fumarole.errors import FumaroleError, InputError, suggestion
 from fumarole.flowsheets.api import Case, spec_of
-from fumarole.flowsheets.case.operation import check_condition, check_operable
+from fumarole.flowsheets.case.operation import check_condition
 from fumarole.io.quoting import shown
 from fumarole.result import Result
-from fumarole.studies.cases import AnySubject
+from fumarole.studies.cases import AnySubject, check_operable
 from fumarole.studies.design.axes import check_size, whole
 from fumarole.studies.design.batch import Batch, Options
 from fumarole.studies.design.distributions import PARAMETERS, sampled

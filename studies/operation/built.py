@@ -5,19 +5,21 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
+from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.core.base.component import ComponentData
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
 
 from fumarole.costing.finance import Finance
 from fumarole.modelling.search import bounds_of
+from fumarole.modelling.structure import label
 from fumarole.quantities import Range
 from fumarole.solver.problem import Problem
 from fumarole.studies.operation.authored import is_unit_equation
 from fumarole.studies.operation.freezing import DesignValues, Freezing
 from fumarole.studies.operation.valves import FeedValves
 from fumarole.units.common.plant_totals import totals
+from fumarole.units.common.roles import Roles
 
 Setting = tuple[ComponentData, float | Range]  # a variable or a parameter with its value, or a variable with its range
 
@@ -26,9 +28,9 @@ class BuiltModel(Problem):
     """Freezes a model, as :class:`Freezing` does. Unless it ``is_priced``, its cost method takes no part."""
 
     def __init__(
-        self, model: pyo.Block, is_priced: bool, design: DesignValues | None = None, inputs: Iterable[VarData] = ()
+        self, model: pyo.Block, is_priced: bool, design: DesignValues | None = None, roles: Roles | None = None
     ) -> None:
-        self.frozen = Freezing(model, design, inputs)
+        self.frozen = Freezing(model, design, roles)
         self.flowsheet = self.frozen.flowsheet
         self.product = "net_power" if totals(self.flowsheet).makes_power else "heat"
         super().__init__(model, maximize=self.product)
@@ -42,6 +44,8 @@ class BuiltModel(Problem):
         plain = (var for var in self.session.structure.find(pyo.Var) if not hasattr(var.parent_component(), "kind"))
         self._plain = [(var, var.value) for var in plain]
         self._designed = ComponentMap((var, var.value) for var in self.session.structure.find(pyo.Var))
+        self.given = ComponentSet(var for var in self._designed if var.fixed)  # while no conditions are set
+        self.named_design: dict[str, pyo.Var] | None = None  # what a case lists as the design, by key
         self._undo = ExitStack()
 
     def _take_limits(self) -> dict[str, Range]:
@@ -55,8 +59,8 @@ class BuiltModel(Problem):
         return [each for each in self.frozen.authored.holding if not is_unit_equation(each)]
 
     def designed_value(self, item: ComponentData) -> float | None:
-        """Of an input, while no conditions are set; or the design's value of a variable that is free."""
-        return item.value if item.is_fixed() else self._designed.get(item)
+        """A variable's value in the design. A parameter has that while no conditions are set."""
+        return self._designed.get(item, item.value)
 
     def reset(self) -> None:
         """Go back to the design's conditions."""
@@ -80,12 +84,23 @@ class BuiltModel(Problem):
             self._undo.callback(item.set_value, item.value)
             item.set_value(given)
             return
+        if isinstance(given, Range) and item.fixed:
+            self._list_in_design(item.parent_component())
         self._undo.callback(_put_back, item, item.value if item.fixed else None)
         self._undo.enter_context(bounds_of(item).replaced(given if isinstance(given, Range) else None))
         if isinstance(given, Range):
             item.unfix()
         else:
             item.fix(given, skip_validation=True)
+
+    def _list_in_design(self, var: pyo.Var) -> None:
+        """An input that the present conditions free is a setting, so results show it."""
+        if self.named_design is None:
+            self._undo.callback(setattr, var, "is_design", getattr(var, "is_design", False))
+            var.is_design = True
+        elif label(var) not in self.named_design:
+            self._undo.callback(self.named_design.pop, label(var))
+            self.named_design[label(var)] = var
 
 
 def _put_back(var: VarData, fixed_at: float | None) -> None:

@@ -1,6 +1,6 @@
 """Turn the model of a design, in place, into that of the plant as it is built."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pyomo.environ as pyo
@@ -21,7 +21,7 @@ from fumarole.studies.operation.specifications import Specifications
 from fumarole.units.base import Unit
 from fumarole.units.common.part_load import unit_sizes
 from fumarole.units.common.plant_totals import units_of
-from fumarole.units.common.roles import Role, stated_role
+from fumarole.units.common.roles import Role, Roles, stated_role
 from fumarole.units.source import GeofluidSource
 
 
@@ -44,10 +44,10 @@ class Freezing:
 
     Args:
         model: A solved design; or with ``design``, an unsolved model of the same plant.
-        inputs: As for :class:`Specifications`.
+        roles: As for :class:`Specifications`.
     """
 
-    def __init__(self, model: pyo.Block, design: DesignValues | None = None, inputs: Iterable[VarData] = ()) -> None:
+    def __init__(self, model: pyo.Block, design: DesignValues | None = None, roles: Roles | None = None) -> None:
         session = Session.of(model)
         session.is_solved = False  # so that no block replaces the design's values with initial ones
         session.assemble()
@@ -57,8 +57,8 @@ class Freezing:
         self.sizes = ComponentSet(var for unit in self._units for var in unit_sizes(unit) if not _is_setting(var))
         self.available: ComponentMap = ComponentMap()  # a curtailed source's input, by the flows that it stands for
         self.warnings: list[str] = []
-        self.roles = Specifications(structure, self.flowsheet, inputs)
-        self.released = self.roles.release()
+        self.roles = Specifications(structure, self.flowsheet, roles)
+        self.released = [var for var in self.roles.release() if var not in self.sizes]
         self.authored = Authored(structure, self.flowsheet, self.roles, self.sizes)
         self.authored.drop_design()
         for objective in structure.find(pyo.Objective):
@@ -72,12 +72,14 @@ class Freezing:
         self._level_points(structure)
         self._lift_limits_on_costs(structure)
         valves.keep_above_the_atmosphere(self.flowsheet)
+        for var in self.sizes:
+            bounds_of(var).state(None)  # the solver may have ended a trace beyond one
         for unit in self._units:
             for name in unit.freeze():
                 self.warnings.append(
                     f"{label(unit)}.{name} holds as the script left it, without the change that part load makes to it."
                 )
-        self._curtail(structure)
+        self._curtail(Structure(model))  # in which no size equals a flow any more
 
     def _candidates(self) -> Iterator[VarData]:
         """The variables that keep the design's value if it chose them."""
@@ -183,6 +185,10 @@ class Freezing:
                     bounds_of(source.flow[t]).state(None)
             for t, group in groups.items():
                 self.available.update((member, source.available[t]) for member in group.members)
+
+    def input_for(self, var: VarData) -> VarData:
+        """The variable itself; or for the flow of a source that the plant may curtail, the flow that is available."""
+        return self.available.get(var, var)
 
     def notes(self) -> list[str]:
         """What of the design's specifications does not hold in operation."""

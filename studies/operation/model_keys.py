@@ -23,7 +23,7 @@ from fumarole.properties.moist_air import MoistAirData
 from fumarole.quantities import FREE, UNBOUNDED, Range, Span
 from fumarole.solver.diagnostics.user_limits import unit_around
 from fumarole.studies.operation.built import BuiltModel, Setup
-from fumarole.studies.operation.keys import Keys, as_key
+from fumarole.studies.operation.keys import CaseKeys, Keys, as_key
 from fumarole.studies.operation.specifications import INPUTS
 from fumarole.studies.operation.valves import airs_of
 from fumarole.studies.paths import Target, target_of
@@ -179,6 +179,48 @@ class ModelKeys(Keys):
                     bounds[var] = _with_bound(key, bounds.get(var) or stated_range(var), side, value)
         setup.settings[:0] = bounds.items()
         return setup
+
+
+class EditedCaseKeys(Keys):
+    """A case's keys, and beside them the paths of its model, to which a script may have added."""
+
+    noun, expected, lifetime_key = "case keys or paths", CaseKeys.expected, CaseKeys.lifetime_key
+
+    def __init__(self, case: CaseKeys, paths: ModelKeys, flowsheet: pyo.Block) -> None:
+        self._case, self._paths, self._flowsheet = case, paths, flowsheet
+        self.design_flow, self.lifetime = paths.design_flow, case.lifetime
+
+    def _of(self, key: str) -> Keys:
+        if not isinstance(key, str) or self._case.has(key):
+            return self._case
+        is_block = self._flowsheet.component(key.partition(".")[0]) is not None
+        return self._case if self._case.looks_like_key(key) and not is_block else self._paths
+
+    def looks_like_key(self, name: str) -> bool:
+        return self._case.looks_like_key(name) or self._paths.looks_like_key(name)
+
+    def key_of(self, text: str) -> str | None:
+        key = self._case.key_of(text)
+        return key if key and self._of(key) is self._case else self._paths.key_of(text) or key
+
+    def check(self, keys: Collection[str]) -> None:
+        for known in (self._case, self._paths):
+            known.check([key for key in keys if self._of(key) is known])
+
+    def quantity(self, key: str) -> Quantity:
+        return self._of(key).quantity(key)
+
+    def is_physical(self, key: str) -> bool:
+        return self._of(key).is_physical(key)
+
+    def is_flow(self, key: str) -> bool:
+        return self._of(key).is_flow(key)
+
+    def is_weather(self, key: str) -> bool:
+        return self._of(key).is_weather(key)
+
+    def takes_volume(self, key: str) -> bool:
+        return self._case.takes_volume(key)
 
 
 def _with_bound(key: str, old: Range, side: str, value: float) -> Range:

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from fumarole.costing.finance import Finance
 from fumarole.errors import InputError
+from fumarole.flowsheets.section import sections_of
 from fumarole.modelling.fingerprint import equations, specification
 from fumarole.modelling.structure import label
 from fumarole.quantities import Figure
@@ -23,6 +24,7 @@ from fumarole.studies.operation.points import mean_value
 from fumarole.studies.operation.specifications import consequences
 from fumarole.studies.own_model import AnyModel, OwnModel
 from fumarole.units.common.plant_totals import totals, units_of
+from fumarole.units.common.roles import Role, having
 from fumarole.units.source import GeofluidSource
 
 
@@ -78,7 +80,9 @@ class ModelPlant(Plant):
         own = OwnModel(source, changes, goal)
         check_operable_units(Session.of(own.model({})).flowsheet)
         super().__init__(own.solve({}), model := own.model())
-        self.built = BuiltModel(model, is_priced)
+        inputs = (each for section in sections_of(Session.of(model).flowsheet) for each in section.inputs.values())
+        given = having(Role.CONDITION, *(var for each in inputs if not each.is_design for var in each.variables))
+        self.built = BuiltModel(model, is_priced, roles=given)
         self.keys = ModelKeys(self.built, self.costing, own.arguments)
         self.record = {"model": digest(self.built)}
         self.warnings, self.notes = self.built.frozen.warnings, self.built.frozen.notes()

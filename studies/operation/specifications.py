@@ -1,7 +1,5 @@
 """The role of each variable of a design, and the release of those that a built plant no longer takes as given."""
 
-from collections.abc import Iterable
-
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 from pyomo.core.base.var import VarData
@@ -22,10 +20,10 @@ class Specifications:
     """The roles that the units declare and that the author states. Variables that equal each other share one.
 
     Args:
-        inputs: Further variables that are conditions unless they have another role, such as those of a case's keys.
+        roles: For variables that have none otherwise, as from a case's keys or a section's inputs.
     """
 
-    def __init__(self, structure: Structure, flowsheet: pyo.Block, inputs: Iterable[VarData] = ()) -> None:
+    def __init__(self, structure: Structure, flowsheet: pyo.Block, roles: Roles | None = None) -> None:
         self._structure, self._flowsheet = structure, flowsheet
         self.declared: ComponentMap = ComponentMap()  # by the units, in the order in which they declare them
         makes_power = totals(flowsheet).makes_power
@@ -35,9 +33,8 @@ class Specifications:
             for var in scalars([owner]):
                 self.declared[var] = min(role, self.declared.get(var, role))
         self._stated = ComponentMap((var, stated_role(var)) for var in filter(stated_role, structure.find(pyo.Var)))
-        for var in inputs:
-            if self.role(var) is None:
-                self.declared[var] = Role.CONDITION
+        for owner, role in roles or ():
+            self.declared.update([(var, role) for var in scalars([owner]) if self.role(var) is None])
 
     def _declarations(self) -> Roles:
         found = totals(self._flowsheet).roles()

@@ -11,13 +11,12 @@ import numpy as np
 
 from fumarole.errors import InputError
 from fumarole.flowsheets.api import spec_of
-from fumarole.flowsheets.case.operation import check_operable
 from fumarole.io.files import check_suffix, check_writable, write_table
 from fumarole.io.result_text import bullets, columns, lines
 from fumarole.measures.systems import in_units
 from fumarole.quantities import COST_PER_ENERGY, HOURS_PER_YEAR, Figure, readable
 from fumarole.result import Result, plain
-from fumarole.studies.cases import AnySubject, goal_of, is_model, may_be_edited, operable_case
+from fumarole.studies.cases import AnySubject, check_operable, goal_of, is_model, may_be_edited, operable_case
 from fumarole.studies.operation.conditions import MISSING, Condition, read_conditions
 from fumarole.studies.operation.keys import CaseKeys
 from fumarole.studies.operation.operator import Operator

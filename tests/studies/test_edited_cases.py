@@ -1,7 +1,8 @@
-"""Studies that build models of their own give them what a script did to ``case.model``, or refuse."""
+"""Studies keep what a script did to ``case.model``, or refuse it by name."""
 
 import pyomo.environ as pyo
 import pytest
+from pyomo.network import Arc
 
 import fumarole
 from fumarole import InputError, examples, units
@@ -56,15 +57,62 @@ def test_both_sides_of_a_comparison_have_the_scripts_costs_bounds_and_variables(
         compare(case, examples.path("binary"))
 
 
-def test_what_cannot_be_carried_over_is_refused_by_name(case):
+def test_an_equality_on_a_pinch_is_refused_until_it_has_a_role(case):
     fs = case.model.fs
     fs.rule = pyo.Constraint(expr=fs.heater.pinch[0] == 7 * u.K)
     with pytest.raises(InputError, match=r"added rule .* only the design"):
         Operator(case)
-    fs.booster = units.Pump(property_package=fs.water)
-    fs.turbine.expansion.deactivate()
-    with pytest.raises(InputError, match=r"deactivation of turbine\.expansion.* booster"):
-        compare(case, changes={"resource.flow": "120 kg/s"})
+    units.set_role(fs.rule, "size")
+    operator = Operator(case)
+    assert operator.design["plant.pinch"] == pytest.approx(7)
+    assert operator.run({"resource.flow": "100 kg/s"})["plant.pinch"] < 6
+
+
+def with_offtake(case):
+    """The spent brine heats water from 30 to 50 degC on its way to injection."""
+    fs = case.model.fs
+    fs.network, fs.greenhouse = units.Source(property_package=fs.water), units.HeatOfftake(property_package=fs.water)
+    fs.heater_hot_out_to_injection_inlet.deactivate()
+    fs.to_greenhouse = Arc(source=fs.heater.hot_out, destination=fs.greenhouse.hot_in)
+    fs.to_wells = Arc(source=fs.greenhouse.hot_out, destination=fs.injection.inlet)
+    fumarole.connect(fs.network.outlet, fs.greenhouse.cold_in)
+    fs.network.pressure.fix(5e5)
+    fs.network.temperature.fix(303.15)
+    fs.greenhouse.cold_outlet_temperature.fix(323.15)
+    fs.greenhouse.duty.fix(4e6)
+    return case
+
+
+def test_an_added_unit_is_operated_by_keys_and_paths(case):
+    with_offtake(case)
+    rows = [{"resource.flow [kg/s]": flow, "greenhouse.duty [MW]": duty} for flow, duty in [(180, 4), (150, 3)]]
+    found = operate(case, rows, progress=False)
+    assert [row["heat [kW]"] for row in found.rows] == pytest.approx([4000, 3000])
+    assert not case.model.fs.turbine.is_frozen
+    assert found.rows[0]["net_power [kW]"] == pytest.approx(case.solve()["net_power"], rel=1e-4)
+    with pytest.raises(InputError, match=r"greenhouse.* call for a new model"):
+        Operator(case).run({"resource.pump_depth": "100 m"})
+
+
+def test_a_rewritten_equation_is_on_both_sides_of_a_comparison(case):
+    turbine = case.model.fs.turbine
+    turbine.power_definition[0].set_value(turbine.power[0] == 0.9 * turbine.shaft_power[0])
+    found = compare(case, changes={"resource.flow": "120 kg/s"})
+    same = fumarole.run(examples.path("binary"), {"plant.generator_efficiency": 0.9, "resource.flow": "120 kg/s"})
+    assert found.improved["lcoe"] == pytest.approx(same["lcoe"], rel=1e-5)
+    with pytest.raises(InputError, match=r"rewriting of turbine\.power_definition.* a new model"):
+        compare(case, changes={"plant.working_fluid": "n-Pentane"})
+
+
+def test_a_design_for_several_points_keeps_a_scripts_inputs():
+    source = {"kind": "steam", "flow": "50 kg/s", "pressure": "8 bar"}
+    points = [{"name": f"{flow}", "resource": {"flow": f"{flow} kg/s"}} for flow in (40, 55)]
+    given = {"resource": source, "plant": {"kind": "flash"}, "points": points}
+    case = fumarole.load(given)
+    case.model.fs.turbine_1.generator_efficiency.fix(0.9)
+    edited, stated = Operator(case), Operator(given, {"plant.generator_efficiency": 0.9})
+    for conditions in ({}, {"resource.flow": "30 kg/s"}):
+        assert edited.run(conditions)["net_power"] == pytest.approx(stated.run(conditions)["net_power"], rel=1e-4)
 
 
 @pytest.mark.parametrize("name", ["binary", "double_flash"])

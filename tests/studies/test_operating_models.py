@@ -9,10 +9,12 @@ from idaes.core import FlowsheetBlock, declare_process_block_class
 
 from fumarole import InputError, SolveError, connect, optimize, units
 from fumarole.costing import EquipmentCosting
+from fumarole.flowsheets import AirCooling, BrineResource, Injection, OrganicRankineCycle
 from fumarole.modelling.duplicate import duplicate
 from fumarole.properties import Fluid, MoistAir
 from fumarole.quantities import POWER
 from fumarole.studies import Operator, compare, operate
+from fumarole.units.common.part_load import sizes_of
 
 C, U = 273.15, pyo.units
 AIR, FLOW = "air.temperature [degC]", "source.flow [kg/s]"
@@ -127,6 +129,17 @@ def test_a_plant_wired_by_hand_runs_as_its_case_does(build):
     assert state_of(model) == before
 
 
+def test_a_model_from_sections_runs_as_its_case_does():
+    m, fs = flowsheet()
+    brine = BrineResource(fs, flow=100, temperature="150 degC")
+    cycle = OrganicRankineCycle(fs, brine.outlet, fluid="Isopentane", cooling=AirCooling(fs.air)).set(pinch=6)
+    Injection(fs, cycle.outlet)
+    fs.costing = EquipmentCosting(field_cost=15e6)
+    own = Operator(m, minimize="lcoe").run({"air.temperature": "-5 degC", "source.flow": "70 kg/s"})
+    case = Operator(EQUIVALENTS[orc]).run({"site.air_temperature": "-5 degC", "resource.flow": "70 kg/s"})
+    assert (own["net_power"], own["lcoe"]) == pytest.approx((case["net_power"], case["lcoe"]), rel=1e-5)
+
+
 def test_a_solved_model_keeps_its_objective_and_returns_its_design():
     model = orc()
     design = optimize(model, minimize=model.fs.costing.lcoe)
@@ -135,6 +148,7 @@ def test_a_solved_model_keeps_its_objective_and_returns_its_design():
     for key in ("net_power", "lcoe", "reinjection_temperature"):
         assert operator.design[key] == pytest.approx(design[key], rel=1e-6)
         assert again[key] == pytest.approx(design[key], rel=1e-4)
+    assert all(size.fixed for size in sizes_of(operator.model.fs).values())
     assert "free in operation: heater.pinch" in again.notes[-1]
     assert state_of(model) == before
 
