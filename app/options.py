@@ -6,18 +6,19 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from operator import methodcaller
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 import click
 
 from fumarole import examples
 from fumarole.errors import InputError
+from fumarole.io.documents import DocumentValue
 from fumarole.io.files import check_suffix, check_writable
 from fumarole.io.nesting import check_toml
 from fumarole.measures.systems import SYSTEMS
 
 # What click passes to a command, and a value of TOML. The function that it is handed on to checks it.
-Argument = Any
+Argument = DocumentValue
 Command = TypeVar("Command", bound=Callable[..., object])
 
 _UNITS, _RESUMES = "fumarole.units", "fumarole.resumes"

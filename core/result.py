@@ -5,8 +5,9 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from fumarole.io.documents import Document, DocumentValue
 from fumarole.measures.systems import in_units
 from fumarole.quantities import Figure
 
@@ -88,7 +89,7 @@ class Plant:
     summary: dict[str, Figure] = field(default_factory=dict)
     costs: dict[str, Figure] = field(default_factory=dict)
     yearly_costs: dict[str, Figure] = field(default_factory=dict)
-    inputs: dict[str, Any] = field(default_factory=dict)
+    inputs: Document = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -156,7 +157,7 @@ class Result:
     ranking: list[Candidate] = field(default_factory=list)
     plants: list[Plant] = field(default_factory=list)
     flowsheet: dict[str, Node] = field(default_factory=dict)
-    inputs: dict[str, Any] = field(default_factory=dict)
+    inputs: Document = field(default_factory=dict)
     production: dict[str, Figure] = field(default_factory=dict)  # the enthalpy and steam share at the wellheads
     absent: list[str] = field(default_factory=list)  # the units that have shrunk to nothing
     attempts: list[Attempt] = field(default_factory=list, compare=False)  # how the solver got here, in order
@@ -169,7 +170,7 @@ class Result:
             raise KeyError(f"'{key}' is not in this result, which has: {', '.join(known)}")
         return known[key].value
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Document:
         """What ``fumarole run --json`` prints."""
         data = {"format": FORMAT, **plain(self)}
         optional = ("points", "ranking", "plants", "cash_flow", "lifetime", "converted", "production", "absent")
@@ -198,7 +199,7 @@ class Result:
         """The streams, one to a row; by operating point and stream if there are several points."""
         import pandas
 
-        streams: dict[Any, dict[str, Figure]] = {
+        streams: dict[str | tuple[str, str], dict[str, Figure]] = {
             (point.name, name): figures for point in self.points for name, figures in point.streams.items()
         } or dict(self.streams)
         return pandas.DataFrame.from_dict({name: headed(figures) for name, figures in streams.items()}, orient="index")
@@ -245,7 +246,7 @@ def headed(figures: dict[str, Figure]) -> dict[str, float]:
     return {header_for(key, f.unit): f.value for key, f in figures.items()}
 
 
-def plain(value: Any) -> Any:
+def plain(value: DocumentValue) -> DocumentValue:
     """Results as dictionaries, lists and numbers."""
     if hasattr(value, "__dataclass_fields__"):
         value = {f.name: item for f in fields(value) if (item := getattr(value, f.name)) is not None}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
 from idaes.core import (
@@ -35,9 +35,6 @@ from fumarole.quantities import ENTHALPY, ENTROPY, MASS_FLOW, NUMBER, PRESSURE, 
 
 STATE_TOLERANCE = 1e-6
 
-Fluid: Any
-FluidState: Any
-
 
 @declare_process_block_class("Fluid")
 class FluidData(PropertyPackage):
@@ -57,7 +54,7 @@ class FluidData(PropertyPackage):
 
     def build(self) -> None:
         super().build()
-        self.set_state_class(FluidState)  # noqa: F821 (IDAES's decorator defines it)
+        self.set_state_class(FluidState)
         self.Mix = Phase()
         self.add_component("fluid", Component())
 
@@ -302,3 +299,8 @@ class FluidStateData(SolveHooks, StateBlockData):
 
     def default_energy_balance_type(self) -> EnergyBalanceType:
         return EnergyBalanceType.enthalpyTotal
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes these names
+    Fluid = FluidData
+    FluidState = FluidStateData

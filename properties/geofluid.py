@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
@@ -24,9 +24,6 @@ from fumarole.properties.equilibrium import CORNER, AnyPhase, Saturation, Single
 from fumarole.properties.fluid import FluidData, FluidStateData, FluidStates
 from fumarole.properties.mixture import Blend, Mixture, Phase, mixture
 from fumarole.properties.substance import StatePoint, Substance, substance
-
-Geofluid: Any
-GeofluidState: Any
 
 SOLUTES = {"gas_fraction": q.MASS_FRACTION, "salinity": q.MASS_FRACTION, "silica": q.CONCENTRATION}
 _TRICKLE = 1e-3  # kg/s, below which a stream's chemistry does not matter
@@ -59,7 +56,7 @@ class GeofluidData(FluidData):
     def build(self) -> None:
         super().build()
         self.config.substance = "Water"
-        self.set_state_class(GeofluidState)  # noqa: F821 (IDAES's decorator defines it)
+        self.set_state_class(GeofluidState)
 
 
 class Closure(ScalarBlock):
@@ -193,3 +190,8 @@ class GeofluidStateData(FluidStateData):
         salinity, most = blend.salt_in_liquid, solutes.halite_solubility(point.temperature)
         if not checks.hold("salt_stays_dissolved", max(salinity - most, 0.0), 1e-6, ""):
             checks.blame(f"In {label(self.parent_block())}: {solutes.salts_out(salinity, most)}")
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes these names
+    Geofluid = GeofluidData
+    GeofluidState = GeofluidStateData

@@ -1,7 +1,7 @@
 """The air at a site, for the units that are cooled by it."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from idaes.core import ProcessBlockData, declare_process_block_class
@@ -18,8 +18,6 @@ from fumarole.quantities import NUMBER, PRESSURE, TEMPERATURE
 
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
-
-MoistAir: Any
 
 
 @declare_process_block_class("MoistAir")
@@ -69,3 +67,7 @@ class MoistAirData(SolveHooks, ProcessBlockData):
 
     def describe(self, report: "Report") -> None:
         report.add_variables(self)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    MoistAir = MoistAirData

@@ -11,9 +11,10 @@ import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from fumarole.errors import InputError
+from fumarole.io.documents import Document
 from fumarole.io.nesting import check_depth, check_toml
 from fumarole.io.text import decode, is_in_doubt
 
@@ -79,7 +80,7 @@ def _not_a_case(path: Path, what: str) -> InputError:
     return InputError(f"{path} is a workbook or a page, not a {what}. A report is only for reading. {advice}")
 
 
-def read_toml(path: Path, what: str) -> dict[str, Any]:
+def read_toml(path: Path, what: str) -> Document:
     text = re.sub("[\xa0\u2009\u202f\u3000]", " ", read_text(path, what))  # spaces from a word processor
     check_toml(text, f"The {what} {path}")
     try:

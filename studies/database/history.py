@@ -8,6 +8,7 @@ import numpy as np
 
 from fumarole.errors import InputError, ShortHistoryError, suggestion
 from fumarole.flowsheets.api import run
+from fumarole.flowsheets.case.kinds.beckers import BeckersPlant
 from fumarole.io.documents import Document, GivenDocument
 from fumarole.io.result_text import columns, lines
 from fumarole.measures.systems import in_units
@@ -88,8 +89,8 @@ class History:
         ]
         case = {
             "resource": {"kind": "closed_loop", **{name: self.design[name] for name in _COSTED}, "history": rows},
-            "plant": {"kind": kinds[product], "model": "beckers"},
-            "costing": {"method": "beckers"},
+            "plant": {"kind": kinds[product], "model": BeckersPlant.names[0]},
+            "costing": {"method": BeckersPlant.usual_costing},
             "finance": {"lifetime": self._values["lifetime"]},
         }
         try:
