@@ -41,6 +41,11 @@ class ProximalSteps:
 
     def solve(self, program: Program) -> Outcome:
         """From the model's values. If it gets stuck, the model is left at the last point where the equations held."""
+        if self.is_flat and program.warm_start.multipliers:  # a repair has changed a parameter, and little else
+            before = program.snapshot()
+            if (outcome := self._settle(program, _LIGHT / 10, most_failures=0)).converged:
+                return outcome
+            program.restore(before)
         if not (outcome := self._restore(program, _HEAVY)).converged:
             return outcome
         self._start = program.sizes()
@@ -65,7 +70,7 @@ class ProximalSteps:
         self.is_flat = self._is_near = outcome.converged
         return outcome
 
-    def _settle(self, program: Program, penalty: float) -> Outcome:
+    def _settle(self, program: Program, penalty: float, most_failures: int = _MOST_FAILURES) -> Outcome:
         """Where the cost is flat in some direction, Newton's steps wander without a penalty. A point at which the
         penalty has next to no slope is an optimum all the same."""
         failures = 0
@@ -76,7 +81,7 @@ class ProximalSteps:
                 if slope < _NO_SLOPE and cost - program.cost_here() < _NO_GAIN * abs(cost):
                     return outcome
                 penalty /= 4
-            elif (failures := failures + 1) > _MOST_FAILURES:
+            elif (failures := failures + 1) > most_failures:
                 return outcome
             else:
                 penalty *= 10
