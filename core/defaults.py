@@ -148,5 +148,5 @@ UNPRICED_WATER_TO_AIR = 0.8
 
 
 def loop_ages(lifetime: float) -> list[float]:
-    """At which a closed loop is solved, in years: five, evenly spaced in their logarithm from a quarter."""
+    """The ages at which a closed loop is solved, in years: five from a quarter on, evenly spaced in their logarithm."""
     return [0.25 * (4 * lifetime) ** (k / 4) for k in range(4)] + [lifetime]

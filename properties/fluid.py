@@ -16,9 +16,11 @@ from idaes.core import (
     StateBlockData,
     declare_process_block_class,
 )
+from idaes.core.base.property_meta import PropertyClassMetadata
 from idaes.core.util.initialization import fix_state_vars, revert_state_vars
 from pyomo.common.config import ConfigValue, In
 from pyomo.core.base.var import VarData
+from pyomo.core.expr.relational_expr import RelationalExpression
 from pyomo.network import Port
 
 from fumarole.errors import InputError, UnstartableError
@@ -63,7 +65,7 @@ class FluidData(PropertyPackage):
         return self.config.substance
 
     @classmethod
-    def define_metadata(cls, metadata: Any) -> None:
+    def define_metadata(cls, metadata: PropertyClassMetadata) -> None:
         u = pyo.units
         metadata.add_default_units({"time": u.s, "length": u.m, "mass": u.kg, "amount": u.mol, "temperature": u.K})
         names = "flow_mass enth_mass pressure temperature entr_mass dens_mass flow_vol flow_mol enth_mol entr_mol"
@@ -73,7 +75,9 @@ class FluidData(PropertyPackage):
 class FluidStates(StateBlock):
     """The states of one port at every operating point."""
 
-    def build_port(self, doc: str | None = None, slice_index: Any = None, index: Any = None) -> Any:
+    def build_port(
+        self, doc: str | None = None, slice_index: object = None, index: object = None
+    ) -> tuple[Port, list[tuple[pyo.Var, str]]]:
         if slice_index is not None or self.dim() != 1:
             return super().build_port(doc, slice_index, index)
         # References to plain dictionaries are several times quicker to make and read than slices.
@@ -87,14 +91,19 @@ class FluidStates(StateBlock):
     def fix_initialization_states(self) -> None:
         fix_state_vars(self)
 
-    def initialize(self, state_args: Any = None, hold_state: bool = False, **options: Any) -> Any:
-        """IDAES's own way to start a state. It needs no solver here."""
+    def initialize(
+        self, state_args: Mapping[str, float] | None = None, hold_state: bool = False, **options: object
+    ) -> _Flags | None:
+        """Initialise the states as IDAES's own unit models expect. It needs no solver."""
         flags = fix_state_vars(self, state_args)
         for state in self.values():
             state.update_phases()
-        return flags if hold_state else self.release_state(flags)
+        if hold_state:
+            return flags
+        self.release_state(flags)
+        return None
 
-    def release_state(self, flags: Any, outlvl: Any = None) -> None:
+    def release_state(self, flags: _Flags, outlvl: int | None = None) -> None:
         revert_state_vars(self, flags)
 
 
@@ -117,7 +126,7 @@ class FluidStateData(SolveHooks, StateBlockData):
 
     @property
     def fluid(self) -> Any:
-        """For direct property calls, at the present composition."""
+        """The substance or mixture for direct property calls, at the present composition."""
         return self.substance
 
     @cached_property
@@ -188,7 +197,7 @@ class FluidStateData(SolveHooks, StateBlockData):
         """The mass flows that a unit's balances must conserve."""
         return {"total": self.flow_mass, **{name: self.flow_mass * part for name, part in self.composition.items()}}
 
-    def is_saturated(self, phase: str) -> Any:
+    def is_saturated(self, phase: str) -> RelationalExpression:
         """The equation that puts a state of two phases at the edge of the ``liquid`` or of the ``vapour``."""
         return self.enth_mass == getattr(self.saturation, phase).enthalpy
 
@@ -228,7 +237,7 @@ class FluidStateData(SolveHooks, StateBlockData):
         return figures
 
     def start(self, guesses: Guesses) -> None:
-        """Turn a firm temperature into the pressure or enthalpy that it implies."""
+        """Turn a locked temperature into the pressure or enthalpy that it implies."""
         if self.has_saturation and guesses.is_locked(boiling := self.saturation.temperature):
             pressure = self.substance.saturated_at(guesses[boiling]).pressure
             guesses.lock(self.pressure, pressure)

@@ -38,7 +38,7 @@ def read_result(path: Path) -> Result:
         place, found = ".".join(map(str, first["loc"][1:])), f"{first['input']!r:.40}"
         fault = f"{place} is missing" if first["type"] == "missing" else f"{place} = {found}: {first['msg'].lower()}"
         raise InputError(f"{path} is damaged: {fault if place else first['msg']}. {_AGAIN}") from None
-    for fault in _faults(result):
+    if fault := next(iter(_faults(result)), ""):
         raise InputError(f"{path} is damaged: {fault}. {_AGAIN}")
     return _in_order(_with_towers(result))
 
@@ -55,7 +55,7 @@ def _with_towers(result: Result) -> Result:
 
 
 def _in_order(result: Result) -> Result:
-    """A tool that rewrote the file may have sorted its keys."""
+    """The result with its keys in their usual order, since a tool that rewrote the file may have sorted them."""
 
     def led_by(keys: Iterable[str], table: dict[str, q.Figure]) -> dict[str, q.Figure]:
         return {key: table[key] for key in keys if key in table} | table
@@ -81,7 +81,7 @@ def _check_format(path: Path, data: object) -> None:
 
 
 def _faults(result: Result) -> Iterator[str]:
-    """What printing and plotting rely on, beyond the types."""
+    """What is wrong with a loaded result beyond its types, that would break printing or plotting."""
     if result.status not in ("optimal", "solved"):
         yield f"status = {result.status!r:.40} is neither 'optimal' nor 'solved'"
     for table in (result.streams, *(point.streams for point in result.points)):

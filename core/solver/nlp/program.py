@@ -90,6 +90,7 @@ class Program:
         residuals = vector([compiler(row.left) - compiler(row.right) for row in self.rows])
         cost = vector([sense * compiler(objective)])
         self.unknowns = list(compiler.unknowns)
+        self._first_members = [group.members[0] for group in self.unknowns]
         self.inputs = [source for source, _ in compiler.inputs]
         self.has_kind = np.array([_has_kind(group) for group in self.unknowns], dtype=bool)
         self.ipopts: dict[Hashable, ca.Function] = {}  # Ipopt as set up for this program, by its options
@@ -231,7 +232,11 @@ class Program:
 
     def point(self) -> np.ndarray:
         """The model's current values, scaled."""
-        return np.array([group.value or 0.0 for group in self.unknowns]) / self.scales
+        return self._values() / self.scales
+
+    def _values(self) -> np.ndarray:
+        values = [var.value for var in self._first_members]  # which is what a group gives, unless that has none
+        return np.array([group.value or 0.0 for group in self.unknowns] if None in values else values, dtype=float)
 
     def sizes(self) -> np.ndarray:
         """Each unknown's size at the model's values, in its own unit, and no less than its floor."""
@@ -290,7 +295,7 @@ class Program:
         """
         before = self.scales, self.row_scales, self.cost_scale
         self.floors = np.array([_floor(group) for group in self.unknowns])
-        sizes = np.abs([group.value or 0.0 for group in self.unknowns])
+        sizes = np.abs(self._values())
         self.scales = np.maximum(sizes, self.floors)
         if len(own_size_in):
             is_there = self._pattern.tocsr()[list(own_size_in)].sum(axis=0) > 0
