@@ -199,9 +199,8 @@ class Result:
         """The streams, one to a row; by operating point and stream if there are several points."""
         import pandas
 
-        streams: dict[str | tuple[str, str], dict[str, Figure]] = {
-            (point.name, name): figures for point in self.points for name, figures in point.streams.items()
-        } or dict(self.streams)
+        by_point = {(point.name, name): figures for point in self.points for name, figures in point.streams.items()}
+        streams = by_point or self.streams
         return pandas.DataFrame.from_dict({name: headed(figures) for name, figures in streams.items()}, orient="index")
 
     def cash_flow_table(self) -> "pandas.DataFrame":
