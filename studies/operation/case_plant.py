@@ -54,7 +54,8 @@ class CasePlant(Plant):
         self.record, self._paths, frozen = dotted(own.given), None, self.built.frozen
         self.built = self._layouts[0].built
         if self._edits:
-            self.warnings, self.notes = frozen.warnings, frozen.notes()
+            self.warnings += frozen.warnings
+            self.notes = frozen.notes()
             self._paths = ModelKeys(self.built, self.costing)
             self.keys = EditedCaseKeys(self._case_keys, self._paths, self.built.flowsheet)
             self.record["case.model"] = digest(self.built)

@@ -42,6 +42,11 @@ class Plant(ABC):
         if not (plant.makes_power or plant.makes_heat):
             raise InputError("This flowsheet makes neither power nor heat, so there is no output to operate it for.")
         self.warnings: list[str] = []  # of every run
+        if design.absent:
+            self.warnings.append(
+                f"These units have shrunk to nothing in the design, and their sizes may stop the plant for no good "
+                f"reason: {', '.join(design.absent)}. Operate a plant without them."
+            )
         self.notes: list[str] = []  # on what of a script's specifications does not hold in operation
         self.product = "net_power" if plant.makes_power else "heat"
         first = plant.component(self.product)[session.flowsheet.time.first()]
@@ -85,7 +90,8 @@ class ModelPlant(Plant):
         self.built = BuiltModel(model, is_priced, roles=given)
         self.keys = ModelKeys(self.built, self.costing, own.arguments)
         self.record = {"model": digest(self.built)}
-        self.warnings, self.notes = self.built.frozen.warnings, self.built.frozen.notes()
+        self.warnings += self.built.frozen.warnings
+        self.notes = self.built.frozen.notes()
 
     def setup(self, conditions: Mapping[str, object]) -> Setup:
         return self.keys.setup(conditions)

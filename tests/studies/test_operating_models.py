@@ -197,6 +197,24 @@ def test_an_input_that_the_design_chose_is_kept():
     assert low["net_power"] < 7e3
 
 
+def test_a_heat_plant_keeps_its_network_temperatures_and_is_run_for_heat():
+    m, fs = flowsheet()
+    add_brine(fs, 90)
+    fs.offtake = units.HeatOfftake(property_package=fs.water)
+    chain(fs.source.outlet, fs.offtake.hot_in, fs.offtake.hot_out, fs.injection.inlet)
+    fs.offtake.cold_in.pressure.fix(5e5)
+    fs.offtake.cold_in_state[0].temperature.fix(C + 40)
+    fs.offtake.cold_outlet_temperature.fix(C + 70)
+    fs.offtake.pinch.fix(5)
+    full, half = run(m, [{FLOW: 100}, {FLOW: 50}]).rows
+    pressure = PropsSI("P", "T", C + 90, "Q", 0, "Water")
+    most = [
+        PropsSI("H", "T", C + 90, "Q", 0, "Water") - PropsSI("H", "T", C + t, "P", pressure, "Water") for t in (45, 40)
+    ]
+    assert full["heat [kW]"] == pytest.approx(100 * most[0] / 1e3, rel=1e-4)
+    assert 50 * most[0] / 1e3 < half["heat [kW]"] < 50 * most[1] / 1e3
+
+
 def test_an_authors_law_and_limit_hold_and_a_choice_of_size_is_kept():
     m, fs = steam()
     fs.quality, fs.cap = pyo.Var(bounds=(0.5, 0.9), initialize=0.7), pyo.Param(initialize=1e8, mutable=True, units=U.W)
