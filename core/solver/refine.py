@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Hashable
+from contextlib import suppress
 from functools import partial
 
 import pyomo.environ as pyo
@@ -53,7 +54,13 @@ class Refinement:
             self._valid_paths += self._path
         return checks
 
-    def _converge(self, start: Start) -> Checks | None:
+    def relax(self) -> None:
+        """After a failed solve, drop the restrictions that verification can put back."""
+        self._session.update_phases()
+        for block in self._session.participants:
+            block.relax()
+
+    def _converge(self, start: Start, may_relax: bool = True) -> Checks | None:
         session, is_warm, repeats = self._session, start is Start.WARM, Counter[Hashable]()
         valid: tuple[Checkpoint, Checks, float] | None = None
         while self.rounds < MAX_ROUNDS:
@@ -90,7 +97,7 @@ class Refinement:
                 move()
             session.complete()
             start = Start.REPAIRED
-        return self._go_back(*valid) if valid else None
+        return self._go_back(*valid, may_relax) if valid else None
 
     def _sizes(self) -> list[pyo.Var]:
         return [var for block in self._session.participants for var in block.sizes()]
@@ -105,10 +112,17 @@ class Refinement:
             self._valid_paths += self._path  # which leads to that design too
         return self.has_joined
 
-    def _go_back(self, checkpoint: Checkpoint, checks: Checks, cost: float) -> Checks:
-        """To the last verified solution, after a crossing that led to none."""
+    def _go_back(self, checkpoint: Checkpoint, checks: Checks, cost: float, may_relax: bool) -> Checks:
+        """To the last verified solution, after a crossing that led to none. A better point first gets a relaxed try."""
         program = self._session.program()
         seen = program.cost_here() if violations(program).max(initial=0.0) <= EQUATION_TOLERANCE else cost
+        if may_relax and program.cost_here() < cost - _SAME_COST_IF_FLAT * abs(cost):
+            with suppress(SolveError):
+                self.relax()
+                self._session.program().rescale()
+                better = self._converge(Start.COLD, may_relax=False)
+                if better and self._session.program().cost_here() < cost:
+                    return better
         checkpoint.restore()
         if (gain := (cost - seen) / (abs(cost) or 1.0)) > _BETTER:
             checks.warn(

@@ -92,9 +92,7 @@ def _from_cold(search: Search, name: str, start: Start, is_relaxed: bool = False
     session, refinement = search.session, search.refinement
     try:
         if is_relaxed:
-            session.update_phases()
-            for block in session.participants:
-                block.relax()
+            refinement.relax()
         (program := session.program()).rescale()
         reset_tie_breaks(program, session.is_goal_output)
         checks = refinement.run(start)

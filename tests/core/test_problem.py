@@ -8,12 +8,13 @@ from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
+from audit import faults
 from CoolProp.CoolProp import PropsSI
 from idaes.core import declare_process_block_class
 from pyomo.opt import TerminationCondition
 
 import fumarole
-from fumarole import InputError, SolveError, connect, optimize, solver, units
+from fumarole import InputError, SolveError, connect, optimize, solver, studies, units
 from fumarole.costing import EquipmentCosting
 from fumarole.errors import NoOutputError, NoPlantError, NoReturnError, NotConvergedError, UnboundedError
 from fumarole.modelling.search import bounds_of, search_within
@@ -23,7 +24,7 @@ from fumarole.solver import Problem, starts
 from fumarole.solver.descent import Descent
 from fumarole.solver.nlp.program import Program
 from fumarole.units.common.plant_totals import totals
-from support import BAR, FOR_POWER, C, brine, case, flowsheet, wellhead_unit
+from support import BAR, FOR_POWER, C, brine, case, flowsheet, saved_case, wellhead_unit
 
 MOST_POWER = 14696.62  # kW, of the wellhead unit (Cordova Geirdal 2013)
 
@@ -336,3 +337,27 @@ def test_the_solvers_modules_import_one_way_even_for_their_types():
         names = {name for node in nodes for name in (node.module, *(f"{node.module}.{a.name}" for a in node.names))}
         imports[".".join(["fumarole.solver", *path.relative_to(folder).with_suffix("").parts])] = names
     assert set(graphlib.TopologicalSorter(imports).static_order()) >= {"fumarole.solver.problem"}
+
+
+def test_a_better_point_that_a_crossing_stalls_at_is_followed_up():
+    tables = saved_case("crossing_that_stalls")
+    result = fumarole.run(tables)
+    assert faults(tables, result) == []
+    assert result["specific_cost"] < 2870  # the optimum before the crossing is 2,880 USD/kW
+
+
+def test_spare_sizes_are_the_least_that_serve_where_proximal_steps_find_the_cost_flat(monkeypatch):
+    monkeypatch.setattr(Descent, "is_flat", True)
+    seasons = [{"name": "winter", "site": {"air_temperature": "0 degC"}}, {"name": "summer"}]
+    result = fumarole.run(case(brine(230), "flash", "wet_tower") | {"points": seasons}, {"costing.method": "getem"})
+    for unit in ("cooling_tower", "condenser"):
+        assert max(point.equipment[unit]["transfer"].value for point in result.points) > 0.9, unit
+
+
+def test_a_sweep_of_a_bound_leaves_a_search_range_as_it_was():
+    model, fs = wellhead_unit()
+    search_within(fs.separator.pressure, (2 * BAR, 40 * BAR))
+    (record := bounds_of(fs.separator.pressure[0])).write()
+    study = studies.sweep(model, {"separator.pressure.max": ["10 bar", "20 bar"]}, maximize="net_power")
+    assert list(study.table["separator.pressure [bar]"]) == pytest.approx([10, 20])
+    assert (record.stated, fs.separator.pressure[0].bounds) == (None, (2 * BAR, 40 * BAR))
