@@ -4,24 +4,23 @@ A recuperator's area is one, if the most power is wanted and cooling is free. An
 barrier picks one. The test is the first-order sensitivity of the optimum to a tie-break on each size.
 """
 
-from collections.abc import Iterable
-
 import numpy as np
-import pyomo.environ as pyo
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from fumarole.modelling.search import scalars
 from fumarole.solver.drift import NO_PULL, TIE_BREAK
 from fumarole.solver.nlp.program import Program
+from fumarole.solver.session import Session
 
 _LEAST_CURVATURE, _LEAST_PIVOT = 1e-8, 1e-13  # which keep the system regular
 _SHRINKS = 0.2  # the share of a size that its tie-break must be able to take away
 _VANISHED = 0.1  # of the typical size of its kind
 
 
-def flat_sizes(program: Program, sizes: Iterable[pyo.Var]) -> np.ndarray:
+def flat_sizes(session: Session) -> np.ndarray:
     """Which unknowns of a solved program are sizes that a tie-break would shrink at no cost."""
+    program, sizes = session.program(), [var for block in session.participants for var in block.sizes()]
     is_flat = np.zeros(len(program.unknowns), dtype=bool)
     if program.degrees_of_freedom <= 0 or not (multipliers := program.warm_start.multipliers):
         return is_flat
@@ -36,6 +35,9 @@ def flat_sizes(program: Program, sizes: Iterable[pyo.Var]) -> np.ndarray:
     rows = program.is_held & (program.is_equality | (multipliers.rows > -program.residuals_at(x, p)[0]))
     is_free = np.abs(multipliers.bounds) < np.minimum(x - low, high - x)
     tested = tested[is_free[tested]]
+    active_set = program, np.concatenate([tested, rows, is_free]).tobytes()
+    if active_set == session.settled_active_set:  # as along a sweep, where the test would cost a fifth of each solve
+        return is_flat
     upper = program.hessian(x, p, 1.0, multipliers.rows).sparse()
     curvature = (upper + sparse.triu(upper, 1).T).tocsr()[is_free][:, is_free]
     slopes = program.jacobian(x, p)[1].sparse().tocsr()[rows][:, is_free]
@@ -49,6 +51,7 @@ def flat_sizes(program: Program, sizes: Iterable[pyo.Var]) -> np.ndarray:
     except RuntimeError:  # the system is singular, and says nothing
         return is_flat
     is_flat[tested] = np.abs(moves) > _SHRINKS * x[tested]
+    session.settled_active_set = None if is_flat.any() else active_set
     return is_flat
 
 

@@ -6,8 +6,6 @@ from collections.abc import Hashable
 from contextlib import suppress
 from functools import partial
 
-import pyomo.environ as pyo
-
 from fumarole.errors import LimitError, NotConvergedError, SolveError
 from fumarole.modelling.checks import Checks
 from fumarole.solver.checkpoint import Checkpoint
@@ -88,7 +86,7 @@ class Refinement:
                 valid = Checkpoint(session), checks, program.cost_here()
                 self._visited.update(piece for piece, _ in checks.crossings)
                 moves = [move for _, move in checks.crossings]
-            elif self.rounds < MAX_ROUNDS - 2 and (is_flat := flat_sizes(program, self._sizes())).any():
+            elif self.rounds < MAX_ROUNDS - 2 and (is_flat := flat_sizes(session)).any():
                 valid = Checkpoint(session), checks, program.cost_here()
                 moves = [partial(break_ties, program, is_flat), self._descent.try_directly]
             else:
@@ -98,9 +96,6 @@ class Refinement:
             session.complete()
             start = Start.REPAIRED
         return self._go_back(*valid, may_relax) if valid else None
-
-    def _sizes(self) -> list[pyo.Var]:
-        return [var for block in self._session.participants for var in block.sizes()]
 
     def _joins_a_valid_path(self, program: Program) -> bool:
         """Whether an earlier start went on from this same optimum to a verified design."""

@@ -41,6 +41,7 @@ class Session:
         self.cold_optimum = 0.0, math.inf  # the cost of the best of those, and how much more the second best cost
         self.last_objective: tuple[str, int] | None = None  # the name and sense of the last problem's
         self.last_program: Program | None = None  # which outlasts a change of the equations
+        self.settled_active_set: tuple[Program, bytes] | None = None  # the last at which no size was left open
         self._program: Program | None = None
         self._wiring: Wiring | None = None
         self._own_constraints: list[ConstraintData] | None = None
@@ -180,7 +181,7 @@ class Session:
 
     def start(self, variant: int = 0) -> list[str]:
         """Give every variable a value from scratch, for one of the offered starts. Returns the blocks' doubts."""
-        self.has_started = False
+        self.has_started, self.settled_active_set = False, None
         initialise.forget(self.structure)
         doubts, self.offered_starts = initialise.guess(self.structure, self.blocks, variant)
         self.update_phases()
