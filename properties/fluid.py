@@ -36,6 +36,7 @@ from fumarole.properties.substance import PropertyError, StatePoint, Substance, 
 from fumarole.quantities import ENTHALPY, ENTROPY, MASS_FLOW, NUMBER, PRESSURE, TEMPERATURE, Figure
 
 STATE_TOLERANCE = 1e-6
+_Flags = dict[tuple[object, ...], bool]  # which state variables were fixed before, as IDAES records it
 
 
 @declare_process_block_class("Fluid")

@@ -5,9 +5,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
 import pyomo.environ as pyo
-from idaes.core import FlowsheetBlockData
-from pyomo.core.base.block import BlockData
-from pyomo.core.base.component import Component
 from pyomo.core.base.var import VarData
 
 from fumarole.modelling.algebra import Term
@@ -157,22 +154,14 @@ class SolveHooks:
         """Once the limits are met: raise an error if this block knows why the objective has no optimum."""
 
 
-<<<<<<< Updated upstream
 def weights(flowsheet: pyo.Block) -> pyo.Param:
-=======
-def weights(flowsheet: FlowsheetBlockData) -> pyo.Param:
->>>>>>> Stashed changes
     """``flowsheet.weight``: the share of time spent at each operating point, equal unless it is set."""
     if flowsheet.component("weight") is None:
         flowsheet.weight = pyo.Param(flowsheet.time, initialize=1.0, mutable=True, within=pyo.NonNegativeReals)
     return flowsheet.weight
 
 
-<<<<<<< Updated upstream
 def mean(flowsheet: pyo.Block, var: pyo.Var | dict[float, Term]) -> Term:
-=======
-def mean(flowsheet: FlowsheetBlockData, var: Term) -> Term:
->>>>>>> Stashed changes
     """The weighted mean of a quantity over the operating points."""
     if not isinstance(var, dict) and not var.is_indexed():
         return var
@@ -182,11 +171,7 @@ def mean(flowsheet: FlowsheetBlockData, var: Term) -> Term:
     return sum(weight[t] * var[t] for t in flowsheet.time) / sum(weight.values())
 
 
-<<<<<<< Updated upstream
 def replace(block: pyo.Block, name: str, component: pyo.Component) -> None:
-=======
-def replace(block: BlockData, name: str, component: Component) -> None:
->>>>>>> Stashed changes
     """Give a block a component, in place of any that has its name."""
     block.del_component(name)
     block.add_component(name, component)
