@@ -1,12 +1,14 @@
 """The case that a study is given, in any of its forms, and how to tell it from a model."""
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from fumarole.errors import InputError
 from fumarole.flowsheets.api import Case, Source, load, raw_case, spec_of
+from fumarole.flowsheets.case.alternatives import Designer
 from fumarole.flowsheets.case.spec import Spec
 from fumarole.flowsheets.plans.plan import Plan
+from fumarole.io.documents import Document
 
 if TYPE_CHECKING:
     import pyomo.environ as pyo
@@ -63,12 +65,12 @@ def may_be_edited(case: AnySubject) -> bool:
     return isinstance(case, Case) and bool(case._designer._problems)
 
 
-def given_of(case: AnyCase, changes: Mapping[str, Any] | None = None) -> dict[str, Any]:
+def given_of(case: AnyCase, changes: Mapping[str, object] | None = None) -> Document:
     """As a dict that needs no other file, so that the caller's own ``Case`` is left as it is."""
     return raw_case(case.given if isinstance(case, Case) else case, changes)
 
 
-def own_case(case: AnySubject, changes: Mapping[str, Any] | None = None) -> Case:
+def own_case(case: AnySubject, changes: Mapping[str, object] | None = None) -> Case:
     """A copy, whose models get whatever a script did to the case's own."""
     if not isinstance(case, Case):
         return load(cast(Source, case), changes)  # which refuses what is no case
@@ -104,7 +106,7 @@ def _check_plants(case: Case) -> None:
         _refuse(found, "this study builds a plan's models anew, and they would lack that")
 
 
-def _found(designer: Any) -> "dict[str | None, Edits]":
+def _found(designer: Designer) -> "dict[str | None, Edits]":
     if not designer._problems:
         return {}
     from fumarole.flowsheets.case.edits import find_edits
