@@ -379,7 +379,7 @@ class CostMethod(Finance):
         hold([var for var, _ in self._unpriced if all(var is not other for other, _ in found)], None)
         for var, bound in found:
             hold([var], bound)
-        self._unpriced = found
+        self._unpriced[:] = found  # a new list would look like a change of the model
 
     def _is_cost(self, goal: Goal) -> bool:
         if goal.key is not None or goal.expression is None:

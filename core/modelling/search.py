@@ -27,6 +27,7 @@ class Bounds:
         self.var, self.possible = var, possible
         self.search: Callable[[], Span] | None = None
         self.held: Range | None = None
+        self.is_searched = True  # a variable that a case fixes has only its script's bounds if that frees it
         self._given: Range | None = None
         self._within = UNBOUNDED
         self._scripted: dict[int, float] = {}  # by side: 0 for the lower, 1 for the upper
@@ -56,7 +57,7 @@ class Bounds:
 
     def state(self, given: Range | None, within: Span = UNBOUNDED) -> None:
         """Replace the author's bounds. ``within`` is the most that any range may cover."""
-        self._given, self._within, self._scripted = given, within, {}
+        self._given, self._within, self._scripted, self.is_searched = given, within, {}, True
         low, high = overlap(self.possible, UNBOUNDED if given is None else _span((given.min, given.max)))
         self._set((low, high) if low <= high else self.possible)
 
@@ -94,7 +95,7 @@ class Bounds:
     def _when_free(self, given: Range) -> Span:
         """The given bounds; where one is left out, that of the search unless it would exclude the other."""
         possible = overlap(self.possible, self._within)
-        usual = overlap(possible, self.search() if self.search else UNBOUNDED)
+        usual = overlap(possible, self.search() if self.search and self.is_searched else UNBOUNDED)
         asked = usual[0] if given.min is None else given.min, usual[1] if given.max is None else given.max
         low, high = overlap(possible, asked)
         if low >= high:

@@ -10,7 +10,7 @@ from pyomo.core.base.var import VarData
 from fumarole.errors import InputError
 from fumarole.flowsheets.case.fields import FieldCost, Quantity
 from fumarole.flowsheets.inputs import specify
-from fumarole.modelling.search import scalars
+from fumarole.modelling.search import bounds_of, scalars
 from fumarole.quantities import UNBOUNDED, Range
 
 
@@ -70,8 +70,16 @@ class Binding:
             else:
                 pairs.append((var, values[0]))
         for place, (var, value) in enumerate(pairs):
-            default = self._defaults.setdefault(place, float(var.value) if var.fixed else None)
+            default = self._defaults.setdefault(place, _default_of(var))
             value = default if value is None else value
             if place not in self._applied or self._applied[place] != value:
                 quantity, self._applied[place] = specs[0].quantity(self.key), value
                 specify(var, value, quantity.within if quantity else UNBOUNDED)
+                bounds_of(var).is_searched = not var.fixed
+
+
+def _default_of(var: VarData) -> float | None:
+    """The very object that it was built with, since a cost method knows a default by its type."""
+    if not var.fixed:
+        return None
+    return var.value if isinstance(var.value, float) else float(var.value)

@@ -67,7 +67,7 @@ class Specifications:
         for var, own in ComponentMap([*self.declared.items(), *self._stated.items()]).items():
             if (role := self.role(var)) not in RELEASED:
                 continue
-            bounds_of(var).held = None
+            bounds_of(var).held, bounds_of(var).is_searched = None, True
             for member in self._structure.group(var).members:
                 if member.fixed:
                     freed.append(member)

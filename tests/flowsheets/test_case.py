@@ -9,7 +9,7 @@ import fumarole
 from fumarole import InputError, examples
 from fumarole.flowsheets.case import kinds
 from fumarole.solver.session import Session
-from support import brine, case, refusal, textbook
+from support import FOR_POWER, brine, case, refusal, textbook
 
 FLASH = case(brine(230), "flash")
 
@@ -187,3 +187,11 @@ def test_any_value_of_any_key_is_read_or_refused(kind, changes):
     except InputError:
         return
     assert fumarole.load(inputs).to_dict() == inputs
+
+
+def test_a_key_that_a_script_frees_has_the_bounds_of_its_unit_alone():
+    resource = {"kind": "brine", "temperature": "150 degC", "flow": "50 kg/s"}
+    plant = {"kind": "binary", "pinch": "5 K", "condensing_temperature": "30 degC"}
+    case = fumarole.load({"resource": resource, "plant": plant, "cooling": {"kind": "ideal"}}, FOR_POWER)
+    case.model.fs.heater.pinch.unfix()
+    assert case.solve().design["plant.pinch"].value == pytest.approx(0.1, abs=1e-3)

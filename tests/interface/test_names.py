@@ -29,6 +29,8 @@ PACKAGES = [
 # Members that serve fumarole's own code, which the manual does not offer; and options that are IDAES's
 INTERNAL = re.compile(
     r"Checks\.(?!warn)|Guesses\.(?!__getitem__|set|choose)|OutputCurve\.(?!from_)|Operator\.product|Kind\.|Error\.point"
+    r"|Problem\.(?!solve\b|__init__)|Operator\.plant"
+    r"|(Section|Resource|Plant|Cooling)\.(?!set|add\b|add_(input|choice|turbine|pump)|give|advise|cool\b|check_inputs|warnings|reinject|flashes|sells_|__init__)"
     r"|Unit\.(audit|ends_at_wellhead)"
     r"|Unit\.(CONFIG|assemble|describe|field_duty|keep_within|makes_power|name_solutes|start\b)|(Case|Unit)\.__init__"
     r"| option (dynamic|has_holdup|default_arguments|field_wells)|Geofluid option substance"
