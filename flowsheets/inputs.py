@@ -1,6 +1,5 @@
 """The named inputs of a section, and how a value, a range or a text with its unit specifies them."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -8,15 +7,10 @@ import pyomo.environ as pyo
 from pyomo.core.base.var import VarData
 
 from fumarole.errors import InputError, suggestion
-from fumarole.io.quoting import shown
 from fumarole.modelling.search import bounds_of, scalars
+from fumarole.modelling.values import Given, value_of
 from fumarole.modelling.variables import kind_of
-from fumarole.quantities import PRESSURE, TEMPERATURE, UNBOUNDED, Kind, Range, Span, parse
-
-Number = float | str  # in the model's units, or a text such as "160 degC"
-Given = Number | Range | Mapping[str, "Given"] | Sequence["Given"]
-
-_IMPLAUSIBLE = {TEMPERATURE: 200.0, PRESSURE: 400.0}  # a plain number below these was meant in degC or in bar
+from fumarole.quantities import UNBOUNDED, Range, Span
 
 
 @dataclass
@@ -64,34 +58,3 @@ def assign(inputs: Sequence[Input], given: Given) -> None:
     for each, value in [(each, value_of(item, kind_of(each.each[0]))) for each, item in pairs]:
         for var in each.each:
             specify(var, value)
-
-
-def value_of(given: Given, kind: Kind) -> float | Range:
-    """A number in the model's units, or a range from a table of ``min`` and ``max``."""
-    if isinstance(given, Range):
-        return given
-    if not isinstance(given, Mapping):
-        return number_of(given, kind)
-    if given.keys() - {"min", "max"}:
-        raise InputError("a free quantity takes only min and max")
-    bounds = Range(**{side: number_of(bound, kind) for side, bound in given.items()})
-    if bounds.min is not None and bounds.max is not None and bounds.min > bounds.max:
-        raise InputError("its min is above its max")
-    return bounds
-
-
-def number_of(given: object, kind: Kind) -> float:
-    if isinstance(given, str | bool) or not hasattr(given, "__float__") or hasattr(given, "is_expression_type"):
-        return parse(given, kind)
-    if not math.isfinite(value := float(given)):
-        raise InputError("the number must be finite")
-    if value < _IMPLAUSIBLE.get(kind, -math.inf):
-        meant = f"{value:g} {kind.unit}"
-        raise InputError(f'a plain number is in {kind.model_unit}, so that is {kind.show(value)}. Write "{meant}"')
-    return value
-
-
-def refusal(name: str, given: object, error: InputError) -> InputError:
-    """The error with the input and the value at fault."""
-    reason = str(error).rstrip(".")
-    return InputError(f"{name} = {shown(given)}: {reason}{'' if reason.endswith('?') else '.'}")

@@ -12,15 +12,17 @@ from pyomo.network import Port
 from fumarole import defaults
 from fumarole.errors import FumaroleError, InputError, suggestion
 from fumarole.flowsheets.fluids import air_of, package_of, states_of, water_of
-from fumarole.flowsheets.inputs import Given, Input, assign, refusal, specify
+from fumarole.flowsheets.inputs import Input, assign, specify
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.connect import connect
 from fumarole.modelling.hooks import Goal, SolveHooks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.search import Search, bounds_of, scalars, search_within
 from fumarole.modelling.structure import label
+from fumarole.modelling.values import Given, refusal
 from fumarole.quantities import TEMPERATURE
 from fumarole.units import Mixer, Pump, Turbine
+from fumarole.units.common.part_load import mode_of
 
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
@@ -49,6 +51,7 @@ class Section:
     flashes = False  # whether it lets the geofluid boil, and so takes its pressure and its gas
     sells_power = False
     sells_heat = False
+    has_ages = False  # whether it takes the operating points as ages of its resource
     condenser: pyo.Block | None = None
     usual_return_temperature = defaults.LOOP_INJECTION_TEMPERATURE - 15  # of the geofluid, as an initial value
     adjusts_return_temperature = False  # whether it works as well with a much warmer return
@@ -70,6 +73,12 @@ class Section:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {', '.join(dict.fromkeys(name for name, _ in self.inputs))}>"
+
+    def __setattr__(self, name: str, value: object) -> None:
+        is_value = isinstance(value, int | float | str | dict)
+        if is_value and any(name == known for known, _ in vars(self).get("inputs", ())):
+            raise InputError(f"An input is not assigned. Write .set({name}={value!r}) instead.")
+        super().__setattr__(name, value)
 
     def set(self, **values: Given) -> Self:
         """Fix inputs by name, or free them with a table of ``min`` and ``max``, which may be empty.
@@ -295,6 +304,12 @@ class _Sections(SolveHooks, ScalarBlock):
     def describe(self, report: "Report") -> None:
         found = (warning for section in self.members for warning in section.warnings(report))
         report.warnings += dict.fromkeys(found)
+        is_explained = any(section.has_ages or section.qualifier for section in self.members)  # a case has a key for it
+        if len(report.times) > 1 and not is_explained and not mode_of(self.parent_block()):
+            report.notes.append(
+                "The equipment is as efficient at part load as at its design. For part-load laws, call "
+                "units.follow_load(flowsheet) before adding any section."
+            )
 
 
 def sections_of(flowsheet: FlowsheetBlockData) -> list[Section]:

@@ -59,7 +59,8 @@ class Problem(Statement):
 
     Args:
         model, minimize, maximize: As for :func:`optimize`.
-        limits: ``(min, max)`` by summary key, in the model's units. They are written into the variables' bounds.
+        limits: ``(min, max)`` by summary key, each in the model's units, a text with its unit, or None. They
+            are written into the variables' bounds.
         inputs: Variables and mutable parameters, under the names by which their sensitivities are to be reported.
             By default these are all that are fixed, under their paths in the flowsheet.
     """

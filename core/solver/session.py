@@ -22,6 +22,7 @@ from fumarole.result import Result
 from fumarole.solver import initialise
 from fumarole.solver.diagnostics.unit_check import UnitCheck
 from fumarole.solver.diagnostics.user_limits import unit_around
+from fumarole.solver.imposed import ImposedLimits
 from fumarole.solver.nlp.ipopt import active_objective
 from fumarole.solver.nlp.program import Program
 from fumarole.solver.nlp.recent import RecentPrograms
@@ -42,6 +43,7 @@ class Session:
         self.last_objective: tuple[str, int] | None = None  # the name and sense of the last problem's
         self.last_program: Program | None = None  # which outlasts a change of the equations
         self.settled_active_set: tuple[Program, bytes] | None = None  # the last at which no size was left open
+        self.imposed = ImposedLimits()
         self._program: Program | None = None
         self._wiring: Wiring | None = None
         self._own_constraints: list[ConstraintData] | None = None
@@ -69,6 +71,10 @@ class Session:
         for block in self.participants:
             found |= block.summary()
         return {key: found[key] for key in [*SUMMARY, *found] if key in found}
+
+    def owners(self, key: str) -> list[pyo.Var]:
+        """Every variable that stands for a summary key, as each injection well has a reinjection temperature."""
+        return [found[key] for block in self.participants if key in (found := block.summary())]
 
     def prepare(self, goal: Goal) -> None:
         for block in self.participants:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
+from typing import cast
 
 import pyomo.environ as pyo
 from pyomo.core.base.constraint import ConstraintData
@@ -14,13 +15,15 @@ from fumarole.modelling.algebra import Term
 from fumarole.modelling.hooks import Goal
 from fumarole.modelling.search import limit_name, scalars
 from fumarole.modelling.structure import AliasGroup
+from fumarole.modelling.values import Number, refusal, value_of
 from fumarole.modelling.variables import bound_reached, kind_of
-from fumarole.quantities import FREE, Range
+from fumarole.quantities import NUMBER, SUMMARY, Range
 from fumarole.solver.diagnostics.user_limits import is_choice, name_of, stated_bounds
+from fumarole.solver.imposed import ImposedLimits
 from fumarole.solver.results.sensitivity import Quantities, quantities_of
 from fumarole.solver.session import Session
 
-Limits = Mapping[str, Range | tuple[float | None, float | None]]
+Limits = Mapping[str, Range | tuple[Number | None, Number | None] | Mapping[str, Number]]
 _SIDES = ("min", "max")
 
 
@@ -46,6 +49,8 @@ class OutputLimit:
 class Statement:
     """Whatever is not given is read from the model, so a script's bounds and fixed values are limits and inputs too."""
 
+    _keeps_limits = False  # whether its limits stay in the model when another problem on it has others
+
     def __init__(
         self,
         model: pyo.Block,
@@ -59,10 +64,11 @@ class Statement:
             raise InputError("Give either minimize or maximize, not both.")
         self.model, self.session = model, Session.of(model)
         self._objective, self._sense = (minimize, 1) if maximize is None else (maximize, -1)
-        self.limits = limits or {}
-        self._inputs = inputs
-        self._imposed: dict[str, Range] = {}
-        self._overwritten: dict[tuple[str, int], tuple[float | None, float]] = {}  # by name and side: old and new
+        self._limits: dict[str, Range] = {}
+        self._has_limits, self._inputs = False, inputs
+        self._own_record = ImposedLimits() if self._keeps_limits else None
+        if limits is not None:
+            self.limits = limits
 
     @property
     def limits(self) -> Limits:
@@ -71,7 +77,7 @@ class Statement:
 
     @limits.setter
     def limits(self, limits: Limits) -> None:
-        self._limits = {key: _range(key, limit) for key, limit in limits.items()}
+        self._limits, self._has_limits = {key: _range(key, limit) for key, limit in limits.items()}, True
 
     def outputs(self) -> Mapping[str, pyo.Var]:
         """The variables behind the summary's keys."""
@@ -92,33 +98,22 @@ class Statement:
         return Goal(next(keys, None), self._objective, self._sense)
 
     def impose_limits(self) -> None:
-        """Write ``limits`` into their variables' bounds, in place of any that were written before."""
-        outputs = self.outputs()
-        for key in {**self._imposed, **self._limits}:
-            if key not in outputs:
-                raise InputError(f"This flowsheet has no '{key}' to limit. {suggestion(key, outputs)}")
-            owner, limit = outputs[key], self._limits.get(key, FREE)
-            is_input_too = hasattr(owner, "display_name")  # so its bounds may have been written anew
-            if limit != self._imposed.get(key) or is_input_too:
-                owner.limit_name = f"limits.{key}" if key in self._limits else None
-                for var in scalars([owner]):
-                    self._tighten(var, limit)
-        self._imposed = dict(self._limits)
-
-    def _tighten(self, var: VarData, limit: Range) -> None:
-        for side, (bound, write, tighter) in enumerate(((limit.min, var.setlb, max), (limit.max, var.setub, min))):
-            old, written = self._overwritten.pop((var.name, side), (None, math.nan))
-            if var.bounds[side] == written:
-                write(old)
-            if bound is not None:
-                old = var.bounds[side]
-                write(written := bound if old is None else tighter(old, bound))
-                self._overwritten[var.name, side] = old, written
+        """Write any ``limits`` into their variables' bounds, in place of those that were written before."""
+        if not self._has_limits:
+            return
+        record, outputs = self._own_record or self.session.imposed, self.outputs()
+        if unknown := [key for key in self._limits if key not in outputs]:
+            raise InputError(f"This flowsheet has no '{unknown[0]}' to limit. {suggestion(unknown[0], outputs)}")
+        for key in {**record.limits, **self._limits}:
+            record.write(key, self.session.owners(key) or [outputs[key]], self._limits.get(key))
 
     def output_limits(self) -> dict[str, OutputLimit]:
         """Those of ``limits``, and any other figure of the summary that a script has bounded."""
         outputs = self.outputs()
-        found = {key: OutputLimit(scalars([outputs[key]]), limit) for key, limit in self._limits.items()}
+        found = {
+            key: OutputLimit(scalars(self.session.owners(key) or [outputs[key]]), limit)
+            for key, limit in self._limits.items()
+        }
         for key, owner in outputs.items():
             if key in found or hasattr(owner, "display_name"):
                 continue
@@ -161,14 +156,15 @@ class Statement:
         return f"Unfix it and give it a lower bound of {value}"
 
 
-def _range(key: str, limit: Range | tuple[float | None, float | None]) -> Range:
-    ends = (limit.min, limit.max) if isinstance(limit, Range) else limit
-    is_pair = isinstance(ends, tuple | list) and len(ends) == 2
-    if not is_pair or not all(end is None or (isinstance(end, int | float) and math.isfinite(end)) for end in ends):
-        raise InputError(f"limits.{key} = {limit!r}: expected (min, max), each a number in the model's units or None.")
-    if ends[0] is not None and ends[1] is not None and ends[0] > ends[1]:
-        raise InputError(f"limits.{key} = {limit!r}: its min is above its max.")
-    return Range(*ends)
+def _range(key: str, limit: object) -> Range:
+    try:
+        if isinstance(limit, tuple | list) and len(limit) == 2:
+            limit = {side: end for side, end in zip(_SIDES, limit, strict=True) if end is not None}
+        if not isinstance(limit, Range | Mapping):
+            raise InputError("expected (min, max), either of which may be None")
+        return cast(Range, value_of(limit, SUMMARY.get(key, NUMBER)))
+    except InputError as error:
+        raise refusal(f"limits.{key}", limit, error) from None
 
 
 def _span(var: VarData) -> tuple[float, float]:

@@ -36,6 +36,7 @@ class Builder(Generic[S]):
         self.shaping: set[str] = set()  # bound keys whose presence adds a unit or an equation
         self.layouts: dict[str, Callable[[S], object]] = {}  # what else the equations depend on, by the key to blame
         self.updates: dict[str, Callable[[S], object]] = {}  # each gives the model a key that has no variable
+        self.unkeyed: list[pyo.Var] = []  # the sections' design variables that no key names
         self._keys: list[tuple[Section, str, str]] = []
         self.fs.case = CaseBlock()
         water_of(self.fs)
@@ -75,6 +76,13 @@ class Builder(Generic[S]):
         """Once all are built. Where several sections take a key that may be a list, each has its place in it."""
         sections = sections_of(self.fs)
         found = [(key, each) for s in sections for each in s.inputs.values() if (key := self._key_of(s, each))]
+        self.unkeyed = [
+            var
+            for section in sections
+            for each in section.inputs.values()
+            if each.is_design and self._key_of(section, each) is None
+            for var in each.variables
+        ]
         listed = Counter(key for key, each in found if each.entry is None and self._is_list(key))
         taken = Counter[str]()
         for key, each in found:

@@ -12,7 +12,7 @@ from fumarole.result import Result
 
 
 def case_warnings(spec: Spec, bindings: Mapping[str, Binding], result: Result, costing: pyo.Block) -> list[str]:
-    free = [bindings[name] for name, setting in result.design.items() if setting.free]
+    free = [bindings[name] for name, setting in result.design.items() if setting.free and name in bindings]
     unpriced = [binding.name for binding in free if _is_unpriced(spec, binding, costing.responds_to)]
     warnings = [f"Nothing prices {name}, so freeing it is a gain at no cost." for name in unpriced]
     if _has_free_fluid(spec, result):

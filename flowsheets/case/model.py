@@ -10,6 +10,7 @@ from fumarole.flowsheets.case.fields import FieldCost
 from fumarole.flowsheets.case.spec import Spec
 from fumarole.io.quoting import shown
 from fumarole.modelling.hooks import weights
+from fumarole.modelling.structure import label
 from fumarole.quantities import Range
 from fumarole.solver.session import Session
 
@@ -100,6 +101,7 @@ class CaseModel:
                 case.design[name] = binding.variables[0]
             if self._is_freed(name) and not binding.in_design:
                 case.freed.extend((var, spec.default(binding.key)) for var in binding.each)
+        case.design.update((label(var), var) for var in self._builder.unkeyed)
         shares = (
             [point.weight for point in spec.points] if (years := by_year(spec)) is None else np.mean(years, 0).tolist()
         )

@@ -28,6 +28,8 @@ from fumarole.solver.session import Session
 class DesignProblem(CaseModel, Problem):
     """The model for one working fluid, kept while only numbers change. :meth:`apply` prepares it."""
 
+    _keeps_limits = True
+
     def __init__(self, spec: Spec, working_fluid: str | None) -> None:
         CaseModel.__init__(self, spec, working_fluid)
         Problem.__init__(self, self.model, inputs={})
@@ -56,6 +58,7 @@ class DesignProblem(CaseModel, Problem):
             result = self.solve_prepared(solver=solver, cold=cold, tee=tee)
         except ImpossibleError as error:
             raise self._located(error) from None
+        self.spec.resource.check_result(result)
         spec, unused, costing = self.spec, self._unused.of(self.spec, result), self.model.fs.costing
         return replace(
             result,

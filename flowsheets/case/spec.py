@@ -130,6 +130,9 @@ class ResourceKind(KindTable):
         """Add its section."""
         raise NotImplementedError
 
+    def check_result(self, result: Result) -> None:
+        """Raise an error if an optimum means nothing."""
+
     def reinject(self, b: "Builder[Spec]", section: "Resource", spent: "Port") -> None:
         section.reinject(spent)
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pyomo.environ as pyo
 
+from fumarole.flowsheets.case import kinds
 from fumarole.flowsheets.case.bindings import Binding
 from fumarole.flowsheets.case.fields import Usage
 from fumarole.flowsheets.case.spec import Spec
@@ -43,7 +44,9 @@ class Unused:
             elif names:
                 is_used = use.by_entry or not idle.issuperset(names) or _bounds_the_search(spec, key, result)
             else:
-                is_used = verdicts.get(key, use.role == "layout" or use.by_entry or not use.in_model)
+                is_used = verdicts.get(
+                    key, use.role == "layout" or use.by_entry or not use.in_model or _is_added(spec, key)
+                )
             if not is_used:
                 found.append(key)
         reasons = {name: spec.use(name).hint or _why(spec, name) for name in found}
@@ -67,6 +70,12 @@ class Unused:
             matters = program.influence(results)
             self._known = (program, state, {name for name, found in fixed.items() if not any(map(matters, found))})
         return self._known[2]
+
+
+def _is_added(spec: Spec, key: str) -> bool:
+    """Whether another package declares a key. Its kind may read that in any way, so it is taken to be used."""
+    table, name = key.split(".")
+    return kinds.declares_anew(type(spec.tables[table]), name)
 
 
 def _is_stated(binding: Binding, spec: Spec) -> bool:

@@ -7,11 +7,11 @@ from pyomo.network import Port
 
 from fumarole import defaults
 from fumarole.errors import ImpossibleError, InputError
-from fumarole.flowsheets.inputs import Given
 from fumarole.flowsheets.ranges import SEARCHED_PINCH
 from fumarole.flowsheets.section import Named, Section, named
 from fumarole.modelling.search import lowest
 from fumarole.modelling.structure import label
+from fumarole.modelling.values import Given
 from fumarole.properties.moist_air import MoistAirData
 from fumarole.quantities import Span
 

@@ -8,8 +8,8 @@ from pyomo.network import Port
 from fumarole.errors import InputError
 from fumarole.flowsheets.cooling.base import APPROACHES, Cooling
 from fumarole.flowsheets.fluids import is_pure_water, package_of
-from fumarole.flowsheets.inputs import Given
 from fumarole.flowsheets.section import one_of
+from fumarole.modelling.values import Given
 from fumarole.units import FittedCondenser
 
 

@@ -12,7 +12,6 @@ from fumarole.flowsheets import ranges
 from fumarole.flowsheets.cooling.air import AirCooling
 from fumarole.flowsheets.cooling.base import Cooling, check_cooling
 from fumarole.flowsheets.fluids import package_of
-from fumarole.flowsheets.inputs import Given
 from fumarole.flowsheets.plants.binary_checks import check_cycle
 from fumarole.flowsheets.plants.binary_init import CycleStart, CycleUnits
 from fumarole.flowsheets.section import Named, one_of
@@ -22,6 +21,7 @@ from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.limit import Limit
 from fumarole.modelling.search import bounds_of, highest, overlap, restrict
 from fumarole.modelling.structure import label
+from fumarole.modelling.values import Given
 from fumarole.modelling.variables import bound_reached, unit_of
 from fumarole.properties import Fluid
 from fumarole.properties.substance import substance

@@ -9,7 +9,6 @@ from pyomo.network import Port
 from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
-from fumarole.flowsheets.inputs import Given
 from fumarole.flowsheets.plants.base import Plant
 from fumarole.flowsheets.ranges import PRECOOLING
 from fumarole.flowsheets.resources.closed_loop import ClosedLoopResource
@@ -18,6 +17,7 @@ from fumarole.modelling.connect import connect
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.search import bounds_of, lowest
 from fumarole.modelling.structure import label
+from fumarole.modelling.values import Given
 from fumarole.units import BattyePlant, CirculationPump, GetemPlant, LoopCo2Cycle, LoopHeat, LoopOrc
 from fumarole.units.correlations.loop_plants import COLDEST_SOURCE
 

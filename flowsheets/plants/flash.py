@@ -12,7 +12,6 @@ from fumarole.errors import InputError
 from fumarole.flowsheets.cooling.base import Cooling, check_cooling
 from fumarole.flowsheets.cooling.tower import WetCooling
 from fumarole.flowsheets.fluids import gassy_steam_of, has_gas, package_of
-from fumarole.flowsheets.inputs import Given
 from fumarole.flowsheets.plants.base import Plant
 from fumarole.flowsheets.plants.flash_checks import check_pressures, flashing_pressures
 from fumarole.flowsheets.plants.flash_init import FlashUnits, start_flash
@@ -25,6 +24,7 @@ from fumarole.modelling.connect import connect
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.search import bounds_of, fixed_value, highest, overlap
 from fumarole.modelling.structure import label
+from fumarole.modelling.values import Given
 from fumarole.properties.substance import substance
 from fumarole.quantities import PRESSURE, STANDARD_ATMOSPHERE, TEMPERATURE, ZERO_CELSIUS, Range, Span
 from fumarole.units import GasRemoval, Separator, Splitter, Throttle, set_role

@@ -8,7 +8,7 @@ from pyomo.core.base.block import ScalarBlock
 from pyomo.network import Port
 
 from fumarole.errors import ImpossibleError
-from fumarole.flowsheets.section import Named, Section, sections_of
+from fumarole.flowsheets.section import Named, Section
 from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.search import highest, limit_name, lowest
@@ -29,10 +29,9 @@ class Resource(Section):
     is_dry = False  # whether it leaves no brine in a separator at any usual pressure
 
     def produce(self, port: Port, produced: pyo.Block, is_liquid: bool) -> None:
-        """Offer the geofluid. The first resource of a flowsheet gives the summary its production state."""
+        """Offer the geofluid, and its state at the wellheads."""
         self.outlet, self.produced = self.give(port, is_liquid), produced
-        is_first = next(each for each in sections_of(self.fs) if isinstance(each, Resource)) is self
-        self.production = self.add("production", _Production(produced, is_first))
+        self.production = self.add("production", _Production(produced))
 
     def supply(self, consumer: Section) -> None:
         """Prepare to feed a plant that has no separator to set the wellhead pressure."""
@@ -82,14 +81,13 @@ def resource_of(section: Section) -> Resource | None:
 class _Production(SolveHooks, ScalarBlock):
     """The state at the wellheads as variables of their own, so that limits on it keep their own bounds."""
 
-    def __init__(self, produced: pyo.Block, is_in_summary: bool) -> None:
+    def __init__(self, produced: pyo.Block) -> None:
         super().__init__(concrete=True)
-        time, self._is_in_summary = produced.index_set(), is_in_summary
+        time = produced.index_set()
         self.temperature = variable(TEMPERATURE, time, doc="Temperature at the wellheads")
         self.pressure = variable(PRESSURE, time, doc="Pressure at the wellheads")
         self.produced_at = pyo.Constraint(time, rule=lambda _, t: self.temperature[t] == produced[t].temperature)
         self.produced_under = pyo.Constraint(time, rule=lambda _, t: self.pressure[t] == produced[t].pressure)
 
     def summary(self) -> dict[str, pyo.Var]:
-        found = {"production_temperature": self.temperature, "production_pressure": self.pressure}
-        return found if self._is_in_summary else {}
+        return {"production_temperature": self.temperature, "production_pressure": self.pressure}

@@ -8,7 +8,6 @@ from pyomo.network import Port
 from fumarole import quantities as q
 from fumarole.errors import InputError
 from fumarole.flowsheets.fluids import gassy_steam_of
-from fumarole.flowsheets.inputs import Given, Number, number_of, refusal
 from fumarole.flowsheets.resources.base import Resource
 from fumarole.flowsheets.resources.injection import Injection
 from fumarole.modelling.algebra import Term, clipped
@@ -16,6 +15,7 @@ from fumarole.modelling.checks import Checks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.search import lowest
 from fumarole.modelling.translate import evaluate
+from fumarole.modelling.values import Given, Number, number_of, refusal
 from fumarole.modelling.variables import number, variable
 from fumarole.properties import Geofluid, solutes
 from fumarole.properties.mixture import Mixture, mixture

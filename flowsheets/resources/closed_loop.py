@@ -14,11 +14,11 @@ from pyomo.network import Port
 from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError, PropertyError, ShortHistoryError
-from fumarole.flowsheets.inputs import Given, Number, number_of
 from fumarole.flowsheets.resources.circulation import IDLE, Circulating, Circulation
 from fumarole.flowsheets.section import Section
 from fumarole.modelling.connect import connect
 from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.values import Given, Number, number_of
 from fumarole.units import ClosedLoop
 from fumarole.units.subsurface.loop_legs import ages
 
@@ -39,6 +39,8 @@ class ClosedLoopResource(Circulation):
         lateral_diameter: By default that of the vertical bores.
         history: Rows of ``age``, ``temperature`` and ``pressure`` at the outlet, in place of the model of the rock.
     """
+
+    has_ages = True
 
     def __init__(
         self,

@@ -12,13 +12,13 @@ from pyomo.network import Port
 
 from fumarole.errors import ImpossibleError, PropertyError
 from fumarole.flowsheets.fluids import has_gas, package_of
-from fumarole.flowsheets.inputs import Given
 from fumarole.flowsheets.resources.base import WARMING, Resource, resource_of
 from fumarole.flowsheets.section import Section
 from fumarole.modelling.algebra import Term, positive_part
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.search import fixed_value, highest, limit_name, lowest
 from fumarole.modelling.structure import label
+from fumarole.modelling.values import Given
 from fumarole.modelling.variables import unit_of, variable
 from fumarole.properties import solutes
 from fumarole.quantities import PRESSURE, TEMPERATURE

@@ -14,7 +14,6 @@ from pyomo.network import Port
 from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
-from fumarole.flowsheets.inputs import Given
 from fumarole.flowsheets.resources.circulation import SCALE, Circulating, either
 from fumarole.flowsheets.resources.reservoir_init import ReservoirStart, ReservoirUnits
 from fumarole.flowsheets.section import one_of
@@ -23,6 +22,7 @@ from fumarole.modelling.connect import connect
 from fumarole.modelling.limit import Limit
 from fumarole.modelling.search import fixed_value, highest, lowest, restrict
 from fumarole.modelling.structure import label
+from fumarole.modelling.values import Given
 from fumarole.modelling.variables import number, unit_of, variable
 from fumarole.properties.transport import boiling_pressure, dome_pressure
 from fumarole.units import (
@@ -83,7 +83,7 @@ class Reservoir(ReservoirUnits):
         super().__init__(flowsheet, fluid, prefix)
         self._pumps = pumps or ("injection" if flashing or not self.is_water else "both")
         self._fluid, self._is_flashing, self._max_drop = fluid, flashing, max_temperature_drop
-        has_ages = depleting and age is None
+        self.has_ages = has_ages = depleting and age is None
         self._check_layout(formation, has_ages)
         self.loop = self.add("loop", ReservoirStart(self))
         rock = self.add_rock({k: v for k, v in defaults.ROCK.items() if k != "gradient" or temperature is None})

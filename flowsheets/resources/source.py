@@ -9,13 +9,13 @@ from idaes.core import FlowsheetBlockData
 from fumarole import defaults
 from fumarole.errors import InputError
 from fumarole.flowsheets import ranges
-from fumarole.flowsheets.inputs import Given, Number, refusal, value_of
 from fumarole.flowsheets.resources.base import WARMING
 from fumarole.flowsheets.resources.chemistry import GivenField, check_quartz
 from fumarole.flowsheets.resources.well_table import DRY
 from fumarole.flowsheets.section import Named
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.search import fixed_value
+from fumarole.modelling.values import Given, Number, refusal, value_of
 from fumarole.properties.mixture import mixture
 from fumarole.properties.substance import StatePoint, substance
 from fumarole.quantities import ENTHALPY, PRESSURE, TEMPERATURE, Range
@@ -31,7 +31,7 @@ class GivenFlow(GivenField):
     def add_source(self, source: pyo.Block, flow: Given | None, state: dict[str, Given | None]) -> None:
         self.advise(self._start_flow, first=True)
         self.source = self.add("source", source)
-        self.flow = self.add_choice("flow", source.offered, ranges.FLOW)
+        self.flow = self.add_choice("flow", source.offered, (ranges.FLOW[0], math.inf))
         self.pressure, self.temperature, self.enthalpy = source.pressure, source.temperature, source.enthalpy
         for name in (name for name in _STATE if state.get(name) is not None):
             self.add_input(name, source.component(name))

@@ -16,7 +16,6 @@ from idaes.core import FlowsheetBlockData
 from pyomo.network import Port
 
 from fumarole.errors import InputError, PropertyError
-from fumarole.flowsheets.inputs import Given, Number
 from fumarole.flowsheets.ranges import SEARCHED_WELLHEAD
 from fumarole.flowsheets.resources.base import WARMING
 from fumarole.flowsheets.resources.chemistry import GivenField, check_quartz
@@ -33,6 +32,7 @@ from fumarole.flowsheets.resources.well_table import (
 from fumarole.flowsheets.section import Named, Section
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.search import highest, overlap
+from fumarole.modelling.values import Given, Number
 from fumarole.properties.substance import substance
 from fumarole.quantities import PRESSURE, TEMPERATURE, ZERO_CELSIUS, Span, parse
 from fumarole.units import OutputCurve, Well, set_role

@@ -12,10 +12,10 @@ import pyomo.environ as pyo
 import pytest
 
 import fumarole
-from fumarole.flowsheets.case import infeasibility
 from fumarole.interrupts import checkpoint, deferring_interrupts, interruptible
 from fumarole.solver.nlp.ipopt import CasadiIpopt
 from fumarole.studies import sweep
+from fumarole.units.common.plant_totals import Totals
 from fumarole.units.exchange.profile import Profile
 from support import brine, case
 
@@ -115,7 +115,7 @@ def test_a_case_solves_rightly_after_an_interrupt(owner, name, monkeypatch):
 
 def test_an_interrupt_while_a_case_is_relaxed_leaves_its_limits_in_force(monkeypatch):
     loaded = fumarole.load(BINARY, {"limits.net_power": {"min": "90 MW"}})
-    signal_in(monkeypatch, infeasibility, "check_output")
+    signal_in(monkeypatch, Totals, "check_output")
     with pytest.raises(KeyboardInterrupt):
         loaded.solve()
     with pytest.raises(fumarole.SolveError, match="net_power"):

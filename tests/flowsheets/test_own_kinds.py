@@ -15,6 +15,7 @@ import fumarole
 from fumarole import InputError, studies
 from fumarole import quantities as q
 from fumarole.costing import CostMethod
+from fumarole.flowsheets import HeatNetwork
 from fumarole.flowsheets.kinds import CostKind, FlowsheetPlant, Value, key, register
 from fumarole.solver import variable
 from support import DATA, C
@@ -118,3 +119,20 @@ def test_a_kind_needs_a_name_of_its_own():
         register(type("Second", (FlowsheetPlant,), {"__module__": __name__, "names": ("flash",)}))
     with pytest.raises(InputError, match="takes a subclass"):
         register(dict)
+
+
+def test_a_key_that_build_passes_on_is_used_and_a_choice_with_no_key_is_listed():
+    @register
+    class Town(FlowsheetPlant):
+        names = ("town",)
+        sells_power = False
+
+        town_duty: Value = key(q.POWER, 5e6, "Heat sold to the town", (1e3, 1e9))
+
+        def build(self, b, feed):
+            return HeatNetwork(b.fs, feed).set(duty=self.town_duty).outlet
+
+    result = fumarole.run({"resource": CASE["resource"], "plant": {"kind": "town", "town_duty": "3 MW"}})
+    assert result["heat"] == pytest.approx(3000)
+    assert not result.unused
+    assert "offtake.pinch" in result.design

@@ -7,6 +7,7 @@ from idaes.core import FlowsheetBlock
 import fumarole
 from fumarole import InputError, SolveError, connect, optimize, units
 from fumarole.costing import BattyeCosting, BeckersCosting, EquipmentCosting, GetemCosting
+from fumarole.errors import UnboundedError
 from fumarole.flowsheets import (
     AirCooling,
     BattyeCurve,
@@ -26,6 +27,7 @@ from fumarole.flowsheets import (
     WaterCooling,
     WetCooling,
 )
+from fumarole.solver import Problem
 from support import BAR, FOR_POWER, C, ten_wells
 
 PLANTS = {}
@@ -329,3 +331,47 @@ def shared_cooling():
 def test_a_mistake_is_named(mistake, message):
     with pytest.raises(InputError, match=message):
         mistake()
+
+
+def test_an_input_cannot_be_assigned():
+    with pytest.raises(InputError, match=r"Write \.set\(turbine_efficiency=0\.7\)"):
+        orc()[2].turbine_efficiency = 0.7
+
+
+def test_a_flow_that_nothing_limits_is_an_error():
+    m, fs = flowsheet()
+    HeatNetwork(fs, BrineResource(fs, temperature="95 degC", pressure="8 bar").outlet)
+    fs.costing = EquipmentCosting(field_cost=9e6)
+    with pytest.raises(UnboundedError, match=r"source\.flow"):
+        optimize(m, minimize="lcoh")
+    with pytest.raises(UnboundedError, match=r"resource\.flow"):
+        fumarole.run({"resource": brine(240, flow={}), "plant": {"kind": "flash"}}, FOR_POWER)
+
+
+def heat_plants(*prefixes):
+    m, fs = flowsheet()
+    for prefix in prefixes:
+        field = BrineResource(fs, temperature="95 degC", flow=50, prefix=prefix)
+        field.reinject(HeatNetwork(fs, field.outlet, prefix=prefix).outlet)
+    return m
+
+
+def test_a_limit_holds_for_each_field():
+    m = heat_plants("a", "b")
+    Problem(m, maximize="heat", limits={"reinjection_temperature": ("60 degC", None)}).solve()
+    assert [each.temperature[0].value for each in (m.fs.a_injection, m.fs.b_injection)] == pytest.approx([C + 60] * 2)
+
+
+def test_a_new_problems_limits_replace_the_last():
+    m = heat_plants("")
+    limits = [{"reinjection_temperature": limit} for limit in ((C + 70, None), {"min": "55 degC"})]
+    found = [Problem(m, maximize="heat", limits=each).solve()["reinjection_temperature"] for each in (*limits, {})]
+    assert found == pytest.approx([70, 55, 40.5], abs=1e-3)  # the last is the return's 40 degC and the least pinch
+    with pytest.raises(InputError, match='Write "80 degC"'):
+        Problem(m, maximize="heat", limits={"reinjection_temperature": (80, None)})
+
+
+def test_several_points_without_part_load_laws_have_a_note():
+    m, fs = flowsheet(2)
+    HeatNetwork(fs, BrineResource(fs, temperature="95 degC", flow=50).outlet).set(pinch={"min": 5})
+    assert any("follow_load" in note for note in optimize(m, maximize="heat").notes)

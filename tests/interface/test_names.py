@@ -8,7 +8,7 @@ import importlib
 import inspect
 import re
 from pathlib import Path
-from typing import Literal, get_args, get_origin
+from typing import Literal, Unpack, get_args, get_origin
 
 import click
 from idaes.core import ProcessBlockData
@@ -30,7 +30,11 @@ PACKAGES = [
 INTERNAL = re.compile(
     r"Checks\.(?!warn)|Guesses\.(?!__getitem__|set|choose)|OutputCurve\.(?!from_)|Operator\.product|Kind\.|Error\.point"
     r"|Problem\.(?!solve\b|__init__)|Operator\.plant"
-    r"|(Section|Resource|Plant|Cooling)\.(?!set|add\b|add_(input|choice|turbine|pump)|give|advise|cool\b|check_inputs|warnings|reinject|flashes|sells_|__init__)"
+    r"|flowsheets\.[A-Z]\w+\.(?!__init__|set\b|reinject|cool\b)(?<!Section\.)"
+    r"|Section\.(?!__init__|set|add\b|add_(input|choice|turbine|pump)|give|advise|check_inputs|warnings|flashes|sells)"
+    r"|Spec\.(?!resource|plant|cooling|rock|site|heat|costing|finance|limits|objective)"
+    r"|CostMethod\.(?!add_inputs|\w+_costs|surcharges|set_cost|sum_of)|Purchase\.dollars|followed_by|option year_shares"
+    r"|Unit\.(add_off_design|changed_eq|construct|has_equation|off_design|own_comp|sizes|why_not|enforces|gives_net)"
     r"|Unit\.(audit|ends_at_wellhead)"
     r"|Unit\.(CONFIG|assemble|describe|field_duty|keep_within|makes_power|name_solutes|start\b)|(Case|Unit)\.__init__"
     r"| option (dynamic|has_holdup|default_arguments|field_wells)|Geofluid option substance"
@@ -42,7 +46,7 @@ def _call(name, function):
     yield name
     for place, each in enumerate(parameters):
         where = f"argument {place}" if each.kind is each.POSITIONAL_OR_KEYWORD else "keyword"
-        if each.kind is each.VAR_KEYWORD and get_args(each.annotation):  # Unpack of a TypedDict
+        if each.kind is each.VAR_KEYWORD and get_origin(each.annotation) is Unpack:  # Unpack of a TypedDict
             yield from (f"{name} keyword {key}" for key in get_args(each.annotation)[0].__annotations__)
         elif each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL):
             yield f"{name} {where} {each.name}" + " required" * (each.default is each.empty)

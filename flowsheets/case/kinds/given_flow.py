@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from fumarole import defaults
 from fumarole import quantities as q
-from fumarole.errors import InputError
+from fumarole.errors import InputError, UnboundedError
 from fumarole.flowsheets.case.fields import Value, highest, key, lowest
 from fumarole.flowsheets.case.kinds.given_field import GivenField
 from fumarole.flowsheets.case.spec import Entries, PlantKind, Spec, Stated
@@ -16,6 +16,7 @@ from fumarole.flowsheets.resources.volume_flow import brine_density, by_mass
 from fumarole.flowsheets.resources.well_table import DRY
 from fumarole.quantities import FREE, Range
 from fumarole.quantities import ZERO_CELSIUS as C
+from fumarole.result import Result
 
 if TYPE_CHECKING:
     from fumarole.flowsheets.case.builder import Builder
@@ -44,6 +45,13 @@ class GivenFlow(GivenField):
             )
         if spec.is_fitted and sizes and isinstance(self.flow, float):
             raise InputError(f"resource.flow and {sizes[0]} each set the size of this plant. Leave one out.")
+
+    def check_result(self, result: Result) -> None:
+        if result.design["resource.flow"].bound == "max" and highest(self.flow) is None:
+            raise UnboundedError(
+                "There is no optimum, since nothing limits resource.flow. Give the flow or its max, or the power to be "
+                "sold as plant.net_power."
+            )
 
 
 class Brine(GivenFlow):
