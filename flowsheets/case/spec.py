@@ -7,21 +7,17 @@ and ``build`` makes its sections. Only that method may import Pyomo, so that mis
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, Self
-
-from pydantic import model_validator
+from typing import TYPE_CHECKING, ClassVar
 
 from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
 from fumarole.flowsheets.case.fields import (
-    ByName,
     CaseTable,
     Cost,
     FieldCost,
-    Fixed,
     Quantity,
     Usage,
     Use,
@@ -31,6 +27,7 @@ from fumarole.flowsheets.case.fields import (
     quantity_of,
     use_of,
 )
+from fumarole.flowsheets.case.schema.costing import CostingKeys
 from fumarole.flowsheets.case.schema.finance import DOLLARS, Finance
 from fumarole.flowsheets.case.schema.heat import Offtake
 from fumarole.flowsheets.case.schema.site import Rock, Site
@@ -233,11 +230,7 @@ class CoolingKind(KindTable):
         raise NotImplementedError
 
 
-def year_of_money(default: int, doc: str = "Year of the dollars in which all money is stated") -> int:
-    return option(default, doc, (1950, 2200))
-
-
-class CostKind(KindTable):
+class CostKind(CostingKeys, KindTable):
     """A ``costing.method``. Each key goes to the option or the variable of its name in the method's block."""
 
     finance_table: ClassVar[type[Finance]] = Finance
@@ -246,54 +239,6 @@ class CostKind(KindTable):
     is_indexed: ClassVar[bool] = True  # whether price indices move its prices
     has_steady_costs: ClassVar[bool] = True  # whether its yearly costs are the same whatever the output
     serves_plans: ClassVar[bool] = False
-
-    method: str = option(..., "Cost method", governs=("costing", "finance"))
-    year: int = year_of_money(defaults.COST_YEAR)
-    indices: dict[str, float] = key(
-        q.NUMBER,
-        {},
-        "A table of price indices for costing.year; 2002 is 1",
-        (0.01, 1e3),
-        partial(ByName, names=defaults.PRICE_INDICES),
-        "layout",
-    )
-    inflation: float | None = key(q.RATE, None, "Continues the price indices past their last year", (-0.2, 1), Fixed)
-    currency: str | None = option(
-        None, "Three capitals. Results are shown in this currency too", pattern="^[A-Z]{3}$", in_model=False
-    )
-    exchange_rate: float | None = key(
-        q.NUMBER, None, "USD for one unit of costing.currency", (1e-9, 1e6), Fixed, in_model=False
-    )
-    multipliers: dict[str, float] = key(
-        q.NUMBER,
-        {},
-        "A table of factors on the cost items",
-        (0, 1e3),
-        partial(ByName, names=(*defaults.COST_ITEMS, *defaults.YEARLY_ITEMS)),
-        by_entry=True,
-        costing_name="multiplier",
-        hint="this project has no such item",
-    )
-    quotes: dict[str, float] = key(
-        q.MONEY,
-        {},
-        "A table of installed costs, in place of the method's for those items",
-        DOLLARS,
-        partial(ByName, names=defaults.COST_ITEMS),
-        costing_name="quote",
-    )
-    installation_factor: Value | None = key(
-        q.NUMBER, None, "Installed over purchased cost. The method's if absent", (1, 10)
-    )
-    drilling_factor: Value = key(q.NUMBER, 1.0, "Factor on the cost of every well", (0, 100))
-
-    @model_validator(mode="after")
-    def _is_whole(self) -> Self:
-        if (self.currency is None) != (self.exchange_rate is None):
-            raise InputError("give currency and exchange_rate together")
-        if "plant" in self.quotes and (parts := [item for item in defaults.PLANT_ITEMS[1:] if item in self.quotes]):
-            raise InputError(f"quotes.plant covers quotes.{parts[0]}, so give only one of them")
-        return self
 
     @classmethod
     def usual_finance(cls, plant: type[PlantKind]) -> Entries:

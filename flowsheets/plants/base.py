@@ -47,6 +47,7 @@ class Plant(Section):
         """Let a cooling system condense an exhaust."""
         cooling.serve(self, exhaust, prefix)
         self.cooling, self.condenser = cooling, cooling.condenser
+        cooling.condensing = cooling.condenser.pressure  # unless the plant names another variable
         return cooling
 
     def add_exchanger_inputs(self, exchanger: pyo.Block, entry: int | None = None, entries: int = 1) -> pyo.Var:

@@ -15,7 +15,7 @@ from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError, PropertyError, ShortHistoryError
 from fumarole.flowsheets.resources.circulation import IDLE, Circulating, Circulation
-from fumarole.flowsheets.section import Section
+from fumarole.flowsheets.section import Section, sections_of
 from fumarole.modelling.connect import connect
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.values import Given, Number, number_of
@@ -59,6 +59,12 @@ class ClosedLoopResource(Circulation):
             raise InputError(
                 f"A closed loop is solved at {count} ages. Give the FlowsheetBlock time_set=range({count})."
             )
+        for other in sections_of(flowsheet):
+            if other is not self and isinstance(other, ClosedLoopResource) and other.lifetime != lifetime:
+                raise InputError(
+                    f"All loops share their ages, so lifetime must be {other.lifetime:g}, not {lifetime:g}."
+                )
+        self.lifetime: float = lifetime
         rock, self._is_prescribed = self.add_rock(defaults.LOOP_ROCK), bool(history)
         self.advise(self._start)
         options = {"shape": shape, "laterals": laterals, "lifetime": lifetime, "prescribed": self._is_prescribed}
@@ -115,7 +121,7 @@ class ClosedLoopResource(Circulation):
     def check_inputs(self, t: float) -> None:
         super().check_inputs(t)
         if self._is_prescribed:
-            (first, last), wanted = self._history_span, ages(self.loop.config.lifetime)
+            (first, last), wanted = self._history_span, ages(self.lifetime)
             if first > 1.001 * wanted[0] or last < 0.999 * wanted[-1]:
                 raise ShortHistoryError(
                     f"{self.key('history')} must run from {wanted[0]:g} to {wanted[-1]:g} years, "

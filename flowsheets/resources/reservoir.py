@@ -122,6 +122,11 @@ class Reservoir(ReservoirUnits):
                 f"A depleting reservoir is solved at {_AGES} ages, so give the FlowsheetBlock time_set=range({_AGES}). "
                 "Or give the Reservoir an age, or depleting=False."
             )
+        if has_ages and self.fs.component("weight") is not None:
+            raise InputError(
+                "A depleting reservoir sets the operating points' weights, and this flowsheet has them already, as "
+                "from another reservoir. Give this Reservoir an age, or depleting=False."
+            )
 
     def _add_reservoir(self, unit: pyo.Block, stated: dict[str, Given | None]) -> None:
         self.reservoir = self.add("reservoir", unit)

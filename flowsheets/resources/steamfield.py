@@ -116,6 +116,8 @@ class Steamfield(GivenField):
         self._rows = rows
 
     def supply(self, consumer: Section) -> None:
+        if self.wellhead_pressure is not None:
+            return
         manifold = self.gathering.manifold
         manifold.define("pressure", PRESSURE, lambda t: self.produced[t].pressure, "Pressure at the wellheads")
         set_role(manifold.pressure, "setting")
@@ -153,6 +155,10 @@ class Steamfield(GivenField):
         return math.inf, ""
 
     def check_inputs(self, t: float) -> None:
+        if self.topping_outlet is not None and not self.topping_outlet.arcs():
+            raise InputError(
+                "Nothing takes the flow of the topping_wells. Feed a FlashTrain, or connect topping_outlet."
+            )
         if self.wellhead_pressure is not None:
             self.gathering.check_flows(self.wellhead_pressure, t)
 

@@ -375,3 +375,25 @@ def test_several_points_without_part_load_laws_have_a_note():
     m, fs = flowsheet(2)
     HeatNetwork(fs, BrineResource(fs, temperature="95 degC", flow=50).outlet).set(pinch={"min": 5})
     assert any("follow_load" in note for note in optimize(m, maximize="heat").notes)
+
+
+def test_two_reservoirs_of_one_age_give_twice_the_heat():
+    def heat(*prefixes):
+        m, fs = flowsheet()
+        for prefix in prefixes:
+            field = Reservoir(fs, age=5, prefix=prefix).set(flow=60)
+            field.reinject(HeatNetwork(fs, field.outlet, prefix=prefix).set(pinch=5).outlet)
+        return optimize(m, maximize="heat")["heat"]
+
+    assert heat("a", "b") == pytest.approx(2 * heat(""), rel=1e-5)
+
+
+def test_resources_cannot_differ_on_the_points_ages():
+    _m, fs = flowsheet(3)
+    Reservoir(fs)
+    with pytest.raises(InputError, match="Give this Reservoir an age"):
+        Reservoir(fs, prefix="second")
+    _m, fs = flowsheet(5)
+    ClosedLoopResource(fs, lifetime=30)
+    with pytest.raises(InputError, match="lifetime must be 30, not 40"):
+        ClosedLoopResource(fs, lifetime=40, prefix="second")

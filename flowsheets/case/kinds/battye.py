@@ -9,7 +9,8 @@ from fumarole.errors import InputError
 from fumarole.flowsheets.case.fields import ByName, Fixed, Rows, Usage, Value, key, option
 from fumarole.flowsheets.case.kinds.equipment import GengeoField
 from fumarole.flowsheets.case.kinds.whole_plant import BrineCurve, WholePlantCosts
-from fumarole.flowsheets.case.spec import Entries, Spec, year_of_money
+from fumarole.flowsheets.case.schema.costing import year_of_money
+from fumarole.flowsheets.case.spec import Entries, Spec
 from fumarole.flowsheets.ranges import POWER
 from fumarole.quantities import ZERO_CELSIUS as C
 

@@ -8,8 +8,9 @@ from fumarole.errors import InputError
 from fumarole.flowsheets.case.fields import Value, key, option
 from fumarole.flowsheets.case.kinds.equipment import DRILLING
 from fumarole.flowsheets.case.kinds.whole_plant import BrineCurve, WholePlantCosts
+from fumarole.flowsheets.case.schema.costing import year_of_money
 from fumarole.flowsheets.case.schema.finance import DOLLARS, Finance
-from fumarole.flowsheets.case.spec import Spec, year_of_money
+from fumarole.flowsheets.case.spec import Spec
 from fumarole.flowsheets.ranges import POWER, SHARE
 
 if TYPE_CHECKING:
