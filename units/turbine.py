@@ -35,6 +35,7 @@ from fumarole.units.common.roles import Role, Roles, having, state_roles
 
 USUAL_WETNESS = 0.15
 _NO_VAPOUR = 1e-6
+_WET_INLET = 0.02  # the share of liquid above which an inlet is too wet, unless it is an exhaust
 _STAGE_DROP, _STAGE_VOLUME_RATIO = 65e3 * unit_of(ENTHALPY), 4.0
 
 
@@ -261,6 +262,15 @@ class TurbineData(Unit):
             checks.warn(f"{label(self)} makes next to no power{when}.")
         if any(map(self._takes_liquid, self.points)):
             checks.warn(f"The inlet of {label(self)} holds only liquid, for which no turbine is made.")
+        else:
+            liquid = max(map(self._inlet_wetness, working), default=0.0)
+            if liquid > _WET_INLET and liquid > _WET_INLET + self._exhaust_wetness_upstream():
+                share = f"up to {liquid:.1%}" if len(self.points) > 1 else f"{liquid:.1%}"
+                dry = "Put a Separator before it" if self.is_steam else "Boil the fluid in an Evaporator"
+                checks.warn(
+                    f"The inlet of {label(self)} is {share} liquid, but a turbine needs dry vapour. {dry}, or give "
+                    'the turbine phases={"inlet": "vapour"}, which keeps the optimiser from making it wet.'
+                )
         if eroding := [self.wetness[t].value for t in working if self._erodes(t)]:
             share = f"up to {max(eroding):.1%}" if len(self.points) > 1 else f"{max(eroding):.1%}"
             checks.warn(f"The exhaust of {label(self)} is {share} liquid, which erodes blades.")
@@ -272,9 +282,25 @@ class TurbineData(Unit):
         return [f"Or raise {name}, which may leave the turbine no room."]
 
     def _takes_liquid(self, t: float) -> bool:
+        return self._inlet_wetness(t) > 1 - _NO_VAPOUR
+
+    def _inlet_wetness(self, t: float) -> float:
         state = self.inlet_state[t]
         fluid, pressure = state.fluid, state.pressure.value
-        return fluid.has_dome(pressure) and fluid.quality_at(pressure, state.enth_mass.value) < _NO_VAPOUR
+        return 1 - fluid.quality_at(pressure, state.enth_mass.value) if fluid.has_dome(pressure) else 0.0
+
+    def _exhaust_wetness_upstream(self) -> float:
+        """The wettest exhaust that could feed this turbine: another's, of its fluid and at its pressure or more."""
+        fluid = self.config.property_package.substance.name
+        others = [unit for unit in units_of(self.flowsheet()) if isinstance(unit, TurbineData) and unit is not self]
+        shares = (
+            other.wetness[t].value
+            for other in others
+            for t in self.points
+            if other.config.property_package.substance.name == fluid
+            and other.outlet_state[t].pressure.value > 0.999 * self.inlet_state[t].pressure.value
+        )
+        return max(shares, default=0.0)
 
     def _erodes(self, t: float) -> bool:
         outlet, usual = self.outlet_state[t], USUAL_WETNESS if self.is_steam else 0.005
