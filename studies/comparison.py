@@ -116,7 +116,7 @@ class Comparison:
                 e.baseline,
                 e.improved,
                 _cell(e.fall.value if e.fall else None),
-                "" if e.share is None else f"{e.share:.1%}",
+                "" if e.share is None else f"{e.share:z.1%}",
             ]
             for e in self.changes
         ]
@@ -132,7 +132,7 @@ class Comparison:
 
 
 def _cell(value: float | None) -> str:
-    return "" if value is None else readable(round(value, 4))
+    return "" if value is None else readable(round(value, 4) + 0.0)  # adding zero turns -0 into 0
 
 
 def _step(old: float | None, new: float | None) -> str:

@@ -5,13 +5,14 @@ import math
 from collections.abc import Collection, Mapping
 
 import pyomo.environ as pyo
+from idaes.core import UnitModelBlockData
 from pyomo.core.base.component import ComponentData
 
 from fumarole.costing.method import CostMethod
 from fumarole.errors import FumaroleError, InputError
 from fumarole.modelling.fingerprint import inputs_of, stated_range
 from fumarole.result import Result
-from fumarole.solver.diagnostics.user_limits import name_of
+from fumarole.solver.diagnostics.user_limits import name_of, unit_around
 from fumarole.solver.session import Session
 from fumarole.studies.cases import AnySubject, Objective, goal_keys, is_model, own_case
 from fumarole.studies.changes import Change, Variants, check_factors, scaled, shown_value
@@ -60,14 +61,18 @@ class ChangedModel(Variants):
 
 
 class TwoPlants(Variants):
-    """Each input that two models fix differently is a change. All else that differs is one more, ``flowsheet``."""
+    """Each input that two models fix differently is a change. All else that differs is one more, ``flowsheet``.
+
+    That includes the inputs of a unit that has been replaced by one of another class.
+    """
 
     def __init__(self, baseline: AnySubject, improved: AnySubject, goal: "Objective | None", solver: object) -> None:
         self._sides = [_Side(each, goal, solver) for each in (baseline, improved)]
         old, new = (side.inputs for side in self._sides)
+        old_units, new_units = (side.unit_classes for side in self._sides)
         found: dict[str, list[str]] = {}
         for path in old:
-            if path in new and old[path][1] != new[path][1]:
+            if path in new and old[path][1] != new[path][1] and old_units[path] == new_units[path]:
                 found.setdefault(old[path][0], []).append(path)
         self._undoing = [{path: old[path][1] for path in paths} for paths in found.values()]
         self.changes = []
@@ -105,6 +110,7 @@ class _Side:
 
     def __init__(self, subject: AnySubject, goal: "Objective | None", solver: object) -> None:
         self._solver, self.inputs = solver, dict[str, tuple[str, object]]()
+        self.unit_classes: dict[str, str | None] = {}  # of the unit that holds each input, if one does
         self.cost_year: int | None
         if not is_model(subject):
             self._case = own_case(subject, goal_keys(goal))
@@ -115,9 +121,15 @@ class _Side:
         self.cost_year = _cost_year(model)
         for each in inputs_of(model):
             self.inputs[each.name] = name_of(each), _stated(Target([each], None), each)
+            self.unit_classes[each.name] = _unit_class(each)
 
     def solve(self, settings: Mapping[str, object]) -> Result:
         return self._case.solve(solver=self._solver) if self._own is None else self._own.solve(settings)
+
+
+def _unit_class(member: ComponentData) -> str | None:
+    """By name, since IDAES makes a class anew for each unit that is built."""
+    return type(unit).__name__ if isinstance(unit := unit_around(member), UnitModelBlockData) else None
 
 
 def _stated(target: Target, member: ComponentData) -> object:

@@ -15,7 +15,7 @@ from fumarole.studies.operation.lattice import Lattice
 from fumarole.studies.operation.operator import Operator
 from fumarole.studies.runner import Runner
 
-Row = dict[str, str | float]
+Row = dict[str, str | float | None]
 
 
 def run_rows(
@@ -34,7 +34,9 @@ def run_rows(
             {"status": row.status, "reason": row.reason} if row.status else outcomes.get(points[name])
             for name, row in zip(names, table, strict=True)
         )
-        return [row.cells | outcome for row, outcome in zip(table, found, strict=True) if outcome]
+        rows: list[Row] = [{**row.cells, **outcome} for row, outcome in zip(table, found, strict=True) if outcome]
+        output = f"{operator.product} [kW]"  # a column that the table has even if the plant never runs
+        return rows if any(output in row for row in rows) else [row | {output: None} for row in rows]
 
     def write() -> None:
         if out is not None and (rows := finished()):
@@ -47,7 +49,7 @@ def run_rows(
 
     record = {"study": "operate", "case": operator.plant.record, "conditions": digest}
     with journal_for(out, record, overwrite, replaces=True) as journal:
-        outcomes |= {int(row.pop("point")): row for row in journal.rows()}
+        outcomes |= {int(row.pop("point")): dict(row) for row in journal.rows()}
         refresh, left = now_and_then(write, len(table)), [name for name in points if points[name] not in outcomes]
         left.sort(key=lambda name: lattice.place(distinct[name].numbers))  # so each anchor is found once
         try:

@@ -52,7 +52,9 @@ class Operation:
     def table(self) -> "pandas.DataFrame":
         import pandas
 
-        return pandas.DataFrame(self.rows)
+        return pandas.DataFrame(
+            [{key: np.nan if cell is None else cell for key, cell in row.items()} for row in self.rows]
+        )
 
     def save(self, path: str | Path) -> None:
         """Write the table as CSV."""
