@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
 
 from fumarole.modelling.algebra import Term, positive_part
+from fumarole.modelling.hooks import Provisional
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable
 from fumarole.properties.substance import StatePoint, Substance
@@ -118,6 +119,17 @@ class SinglePhase(ScalarBlock):
         if truth.quality is None:
             errors.append((self.log_density.value - math.log(truth.density)) / 100)
         return max(map(abs, errors))
+
+
+class PhaseBoundary(Provisional):
+    """Keeps a ``liquid`` or a ``vapour`` on its side of the saturation line. The equations of one phase go past it."""
+
+    def __init__(self, fluid: Substance, pressure: Term, enthalpy: Term, phase: str) -> None:
+        super().__init__(concrete=True)
+        self.saturation = dome = Saturation(fluid, pressure)
+        self.held = pyo.Constraint(
+            expr=enthalpy <= dome.liquid.enthalpy if phase == "liquid" else dome.vapour.enthalpy <= enthalpy
+        )
 
 
 class TwoPhase:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
@@ -31,11 +31,12 @@ from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
 from fumarole.modelling.variables import variable
-from fumarole.properties.equilibrium import PHASES, AnyPhase, Saturation, SinglePhase, TwoPhase
+from fumarole.properties.equilibrium import PHASES, AnyPhase, PhaseBoundary, Saturation, SinglePhase, TwoPhase
 from fumarole.properties.substance import PropertyError, StatePoint, Substance, substance
 from fumarole.quantities import ENTHALPY, ENTROPY, MASS_FLOW, NUMBER, PRESSURE, TEMPERATURE, Figure
 
 STATE_TOLERANCE = 1e-6
+_FAR_ACROSS = 0.1  # the share of the wrong phase from which a warm start may not find its way back to the optimum
 _Flags = dict[tuple[object, ...], bool]  # which state variables were fixed before, as IDAES records it
 
 
@@ -260,6 +261,11 @@ class FluidStateData(SolveHooks, StateBlockData):
                 part.update_phases()
         except PropertyError as error:
             raise error.located(label(self)) from None
+        if (boundary := self.component("boundary")) is not None:
+            if self.substance.has_dome(self.pressure.value):
+                boundary.saturation.update_phases()
+            else:
+                self.del_component(boundary)
 
     def critical_pressures(self) -> list[VarData]:
         return [self.pressure] if abs(self.pressure.value / self.substance.critical_pressure - 1) < 0.01 else []
@@ -273,8 +279,35 @@ class FluidStateData(SolveHooks, StateBlockData):
             )
         errors = [self.saturation.error()] if self.has_saturation else []
         errors += [self._equilibrium.error(self.point())] if "phases" in self._parts else []
-        if errors:
-            checks.hold("states", max(errors), STATE_TOLERANCE, self._wrong_phase, self.update_phases)
+        if (boundary := self.component("boundary")) is not None:
+            errors.append(boundary.saturation.error())
+        repair = partial(self._repair, checks)
+        if not errors or checks.hold("states", max(errors), STATE_TOLERANCE, self._wrong_phase, repair):
+            return
+        if checks.is_warm and self._crossing in checks.visited and self._other_phase() > _FAR_ACROSS:
+            checks.ask_for_cold_start()
+
+    @property
+    def _crossing(self) -> tuple[int, str]:
+        """The key by which a solve remembers that its optimum has been across this state's saturation line."""
+        return id(self), "saturation"
+
+    def _repair(self, checks: Checks) -> None:
+        """If the optimiser takes the state across its saturation line again, after other repairs, rule that out."""
+        if self._other_phase() > 0 and (checks.is_free(self.enth_mass) or checks.is_free(self.pressure)):
+            if self._crossing in checks.visited and self.component("boundary") is None:
+                self.boundary = PhaseBoundary(self.substance, self.pressure, self.enth_mass, str(self.phase))
+            checks.visited.add(self._crossing)
+        self.update_phases()
+
+    def _other_phase(self) -> float:
+        """The share of vapour in a pure fluid that is declared liquid, or of liquid in one that is declared vapour."""
+        if self.phase not in ("liquid", "vapour") or self.composition:
+            return 0.0
+        if not self.substance.has_dome(self.pressure.value):
+            return 0.0
+        quality = self.substance.quality_at(self.pressure.value, self.enth_mass.value)
+        return max(quality if self.phase == "liquid" else 1 - quality, 0.0)
 
     def audit(self, checks: Checks) -> None:
         if self.point().temperature < (coldest := self.substance.min_temperature) + 0.05:
@@ -288,7 +321,10 @@ class FluidStateData(SolveHooks, StateBlockData):
         if self.phase is None:
             return f"{label(self)} ({state}) does not agree with CoolProp."
         meant = {"single": "a single phase", "two_phase": "two-phase"}.get(self.phase, self.phase)
-        return f"{label(self)} must be {meant}, but has {state}."
+        fault = f"{label(self)} must be {meant}, but has {state}."
+        if self.phase == "vapour" and self._other_phase() > 0:
+            return f"{fault} Heat it further or lower its pressure, or leave it out of phases= if it may be wet."
+        return fault
 
     # What IDAES's own unit models ask of a state
 

@@ -1,10 +1,11 @@
 """What the solver asks of a block. It knows no equipment: blocks start, verify and describe themselves."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
 import pyomo.environ as pyo
+from pyomo.core.base.block import ScalarBlock
 from pyomo.core.base.var import VarData
 
 from fumarole.modelling.algebra import Term
@@ -152,6 +153,18 @@ class SolveHooks:
 
     def explain(self, trials: Trials) -> None:
         """Once the limits are met: raise an error if this block knows why the objective has no optimum."""
+
+
+class Provisional(ScalarBlock):
+    """A restriction that a repair adds. A cold start drops it, and so does a return to a solution from before it."""
+
+
+def drop_provisional(blocks: Iterable[pyo.Block], kept: Collection[pyo.Block] = ()) -> bool:
+    """Remove the provisional ones among some blocks from their model, and say whether there were any."""
+    dropped = [block for block in blocks if isinstance(block, Provisional) and block not in kept]
+    for block in dropped:
+        block.parent_block().del_component(block)
+    return bool(dropped)
 
 
 def weights(flowsheet: pyo.Block) -> pyo.Param:

@@ -4,7 +4,7 @@ import pyomo.environ as pyo
 from pyomo.core.base.param import ParamData
 
 from fumarole.modelling.compat import components, plain_attributes
-from fumarole.modelling.hooks import replace
+from fumarole.modelling.hooks import Provisional, drop_provisional, replace
 from fumarole.modelling.rows import Releasable
 from fumarole.solver.session import Session
 
@@ -21,6 +21,7 @@ class Checkpoint:
         self._session, self._memory = session, dict(vars(session))
         self._places = [(block.parent_block(), block.local_name, block) for block in structure.blocks[1:]]
         self._places = [place for place in self._places if not place[2].parent_component().is_indexed()]
+        self._provisional = session.restrictions
         self._values = [(var, var.value) for var in structure.find(pyo.Var)]
         self._switches = [(param, param.value) for param in _switches(structure.blocks)]
         flagged = [*session.participants, *(row for row in structure.relations if isinstance(row, Releasable))]
@@ -29,7 +30,8 @@ class Checkpoint:
 
     def restore(self) -> None:
         for parent, name, block in self._places:
-            if (present := parent.component(name)) is not block and present is not None:
+            present = parent.component(name)
+            if present is not block and (present is not None or isinstance(block, Provisional)):
                 replace(parent, name, block)
         for var, value in self._values:
             if not var.fixed:
@@ -39,7 +41,10 @@ class Checkpoint:
         for owner, flags in self._flags:
             vars(owner).update(flags)
         vars(self._session).update(self._memory)
-        self._session.structure.is_current()  # which reads the blocks again, as it may have since
+        structure = self._session.structure
+        structure.is_current()  # which reads the blocks again, as it may have since
+        if drop_provisional(structure.blocks, kept=self._provisional):
+            structure.is_current()
         if self._scaling is not None:
             program, floors, snapshot = self._scaling
             program.floors = floors

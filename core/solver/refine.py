@@ -61,6 +61,7 @@ class Refinement:
     def _converge(self, start: Start, may_relax: bool = True) -> Checks | None:
         session, is_warm, repeats = self._session, start is Start.WARM, Counter[Hashable]()
         valid: tuple[Checkpoint, Checks, float] | None = None
+        error: SolveError | None = None  # the last that verification found
         while self.rounds < MAX_ROUNDS:
             self.rounds += 1
             program = session.program()
@@ -68,7 +69,7 @@ class Refinement:
             check_specification(program, session.has_goal)
             outcome, accuracy = self._descent.solve(program, start)
             if not outcome.converged:
-                self.failures.append(NotConvergedError(why_unsolved(program, outcome.message)))
+                self.failures.append(self._unsolved(program, outcome, error))
                 break
             if self._joins_a_valid_path(program):
                 return None
@@ -96,6 +97,12 @@ class Refinement:
             session.complete()
             start = Start.REPAIRED
         return self._go_back(*valid, may_relax) if valid else None
+
+    def _unsolved(self, program: Program, outcome: Outcome, fault: SolveError | None) -> NotConvergedError:
+        """If a repair has restricted the model, the fault that it was to mend says more than the solver does."""
+        if fault and self._session.restrictions:
+            return NotConvergedError(f"No design was found without this fault: {fault}")
+        return NotConvergedError(why_unsolved(program, outcome.message))
 
     def _joins_a_valid_path(self, program: Program) -> bool:
         """Whether an earlier start went on from this same optimum to a verified design."""

@@ -13,7 +13,7 @@ from fumarole.errors import FumaroleError, InputError, suggestion
 from fumarole.interrupts import checkpoint
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
-from fumarole.modelling.hooks import Goal, SolveHooks, mean
+from fumarole.modelling.hooks import Goal, Provisional, SolveHooks, drop_provisional, mean
 from fumarole.modelling.search import held_note
 from fumarole.modelling.structure import Structure, label
 from fumarole.modelling.variables import kind_of
@@ -185,9 +185,17 @@ class Session:
             self._program = self.last_program = program
         return self._program
 
-    def start(self, variant: int = 0) -> list[str]:
+    @property
+    def restrictions(self) -> list[Provisional]:
+        """Those that repairs have added to the model."""
+        return [block for block in self.structure.blocks if isinstance(block, Provisional)]
+
+    def start(self, variant: int = 0, keep_restrictions: bool = False) -> list[str]:
         """Give every variable a value from scratch, for one of the offered starts. Returns the blocks' doubts."""
         self.has_started, self.settled_active_set = False, None
+        self.structure.is_current()  # which reads the blocks again
+        if not keep_restrictions and drop_provisional(self.structure.blocks):
+            self._refresh()
         initialise.forget(self.structure)
         doubts, self.offered_starts = initialise.guess(self.structure, self.blocks, variant)
         self.update_phases()

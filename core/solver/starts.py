@@ -47,15 +47,20 @@ def _from_offered_starts(search: Search) -> Result | None:
 
 
 def _best_of(search: Search, start: Start) -> Result | None:
+    """A start on whose way a repair restricted the model is made again, as that way may have led far astray."""
     session, costs = search.session, list[float]()
     best: tuple[Checks, int] | None = None  # with its place in the log
-    variant, count, checkpoint = 0, 1, None
-    while variant < count and _initialise(search, variant):
+    variant, count, checkpoint, is_repeat = 0, 1, None, False
+    while variant < count and _initialise(search, variant, keep_restrictions=is_repeat or variant > 0):
         count = session.offered_starts if start is Start.COLD else 1
         name = f"start {variant + 1}" if start is Start.COLD else "large barrier"
-        checks, variant = _from_cold(search, name, start), variant + 1
+        name, restrictions = f"{name}, restricted" if is_repeat else name, len(session.restrictions)
+        checks = _from_cold(search, name, start)
         if not checks and best is None:
             checks = _from_cold(search, f"{name}, relaxed", start, is_relaxed=True)
+        is_repeat = not is_repeat and len(session.restrictions) > restrictions
+        if not is_repeat:
+            variant += 1
         if checks:
             costs.append(cost := session.program().cost_here())
             if cost - min(costs) <= SAME_COST * abs(cost):
@@ -72,11 +77,11 @@ def _best_of(search: Search, start: Start) -> Result | None:
     return search.result(checks)
 
 
-def _initialise(search: Search, variant: int) -> bool:
+def _initialise(search: Search, variant: int, keep_restrictions: bool) -> bool:
     """Give the model one of the offered starts, and say whether the blocks could."""
     search.refinement.restart()
     try:
-        doubts = search.session.start(variant)
+        doubts = search.session.start(variant, keep_restrictions)
     except ImpossibleError:
         raise
     except SolveError as error:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import pyomo.environ as pyo
 from pyomo.core.base.var import VarData
+from pyomo.core.expr import identify_variables
 
 from fumarole.errors import FumaroleError, NotConvergedError, SolveError
 from fumarole.modelling.algebra import Term
@@ -89,8 +90,13 @@ def with_elastic_limits(search: Recovery) -> Result | None:
 
 def _recover(search: Recovery, bounded: list[VarData], fixed: list[AliasGroup]) -> Result | None:
     """Raise an error that describes the conflict. If there is none, go on from the design that meets every limit."""
+    rows = list(rows_of(search.statement.own_constraints()))
     try:
-        conflict = _conflict(search, list(rows_of(search.statement.own_constraints())), bounded, fixed)
+        try:
+            conflict = _conflict(search, rows, bounded, fixed)
+        except SolveError:
+            if not (conflict := _conflict_without_costs(search, rows, bounded, fixed)):
+                return None
     except FumaroleError:  # there is no design without those limits either
         return None
     finally:
@@ -100,6 +106,23 @@ def _recover(search: Recovery, bounded: list[VarData], fixed: list[AliasGroup]) 
     result = search.descend()
     search.session.is_solved = result is not None
     return result
+
+
+def _conflict_without_costs(search: Recovery, rows: list[Row], bounded: list[VarData], fixed: list[AliasGroup]) -> str:
+    """The nearest design may have no net output, and so no cost of energy. Limits on the physics alone need none."""
+    session = search.session
+    session.assemble()
+    methods: list[pyo.Block] = [block for block in session.participants if block.cost_key()]
+    priced = {id(var) for block in methods for var in block.component_data_objects(pyo.Var)}
+    limited = [*bounded, *(var for row in rows for var in identify_variables(row.constraint.expr, include_fixed=False))]
+    if not methods or any(id(var) in priced for var in limited):
+        return ""
+    with ExitStack() as undo:
+        undo.callback(session.assemble)
+        for block in methods:
+            undo.callback(block.activate)
+            block.deactivate()
+        return _conflict(search, rows, bounded, [each for each in fixed if id(each.display_variable()) not in priced])
 
 
 def _conflict(search: Recovery, rows: list[Row], bounded: list[VarData], fixed: list[AliasGroup]) -> str:
@@ -155,7 +178,7 @@ def _elastic(
             undo.callback(row.constraint.activate)
             row.constraint.deactivate()
         session.assemble()
-        session.start()
+        session.start(keep_restrictions=True)
         for group in fixed:
             var = group.display_variable()
             demands.append(_Demand(name_of(var), var, "=", var.value, kind_of(var), is_fixed=True))
