@@ -123,7 +123,7 @@ class Refinement:
                 self.relax()
                 self._session.program().rescale()
                 better = self._converge(Start.COLD, may_relax=False)
-                if better and self._session.program().cost_here() < cost:
+                if better and self._session.program().cost_here() < cost - SAME_COST * abs(cost):
                     return better
         checkpoint.restore()
         if (gain := (cost - seen) / (abs(cost) or 1.0)) > _BETTER:
