@@ -11,6 +11,7 @@ import pytest
 import fumarole
 from fumarole import examples, studies, units
 from fumarole.app.cli import main
+from fumarole.flowsheets.case.kinds import ENTRY_POINTS
 from fumarole.studies import compare
 
 ROOT = Path(__file__).parents[2]
@@ -34,6 +35,8 @@ def test_a_page_is_current_and_its_samples_and_links_work(page):
             assert text.count(file[1]) > 1
         elif "resource" in (case := tomllib.loads(sample)):
             assert fumarole.run(case).checks
+        elif "project" in case:  # part of a user's pyproject.toml
+            assert list(case["project"]["entry-points"]) == [ENTRY_POINTS]
         else:
             assert_completes_a_case(case)
     for link in re.findall(r"\]\(([^)#:]+)[#)]", text):
