@@ -19,14 +19,10 @@ class Start(Enum):
 
     WARM = auto()  # the last solution
     COLD = auto()  # the blocks' initial values
-    LARGE_BARRIER = auto()  # the same, to be moved well inside their bounds
     REPAIRED = auto()  # near a solution, whose multipliers may serve if the equations are the same
 
 
-_OPTIONS: dict[Start, dict[str, float]] = {
-    Start.LARGE_BARRIER: {"mu_init": 0.1, "bound_push": 1e-2, "bound_frac": 1e-2, "max_iter": 120},
-    Start.REPAIRED: {"mu_init": 1e-4},
-}
+_OPTIONS: dict[Start, dict[str, float]] = {Start.REPAIRED: {"mu_init": 1e-4}}
 _WITH_OLD_MULTIPLIERS: dict[str, float] = {"max_iter": 10}
 _DIRECT: dict[str, float] = {"max_iter": 50}  # a direct solve that takes longer has nearly always lost its way
 
@@ -65,7 +61,7 @@ class Descent:
 
     def _run(self, program: Program, start: Start) -> Outcome:
         run, options = partial(self._solver.run, program, tee=self._tee), _OPTIONS.get(start, {})
-        if start in (Start.WARM, Start.LARGE_BARRIER) or self._proximal is None:
+        if start is Start.WARM or self._proximal is None:
             return run(warm=start is Start.WARM, options=options)
         point, direct = program.point(), []
         if start is Start.REPAIRED and program.warm_start.multipliers and not self.is_flat:

@@ -50,7 +50,6 @@ class Search:
         self.attempts: list[Attempt] = []
         self.last_resort: Checkpoint | None = None  # where to start if no cold start serves
         self.has_warm_start_failed = False
-        self.is_start_doubted = False  # whether a block has seen why its initial values may lead nowhere
         self.cause: SolveError | None = None  # it outranks the failures of the solves
 
     @property

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 
 from fumarole.errors import ImpossibleError, SolveError, UnboundedError, UnstartableError
 from fumarole.modelling.checks import Checks
@@ -38,26 +37,25 @@ def _from_offered_starts(search: Search) -> Result | None:
     last = None if search.memory is Memory.NONE else Checkpoint(session)
     search.last_resort = None if search.has_warm_start_failed else last
     try:
-        return _best_of(search, Start.COLD)
+        return _best_of(search)
     except UnstartableError:  # what was freed since the last solve had been fixed for its start
         if last is None:
             raise
-        search.last_resort, search.is_start_doubted = last, True
+        search.last_resort = last
         return None
 
 
-def _best_of(search: Search, start: Start) -> Result | None:
+def _best_of(search: Search) -> Result | None:
     """A start on whose way a repair restricted the model is made again, as that way may have led far astray."""
     session, costs = search.session, list[float]()
     best: tuple[Checks, int] | None = None  # with its place in the log
     variant, count, checkpoint, is_repeat = 0, 1, None, False
     while variant < count and _initialise(search, variant, keep_restrictions=is_repeat or variant > 0):
-        count = session.offered_starts if start is Start.COLD else 1
-        name = f"start {variant + 1}" if start is Start.COLD else "large barrier"
-        name, restrictions = f"{name}, restricted" if is_repeat else name, len(session.restrictions)
-        checks = _from_cold(search, name, start)
+        count, restrictions = session.offered_starts, len(session.restrictions)
+        name = f"start {variant + 1}{', restricted' if is_repeat else ''}"
+        checks = _from_cold(search, name)
         if not checks and best is None:
-            checks = _from_cold(search, f"{name}, relaxed", start, is_relaxed=True)
+            checks = _from_cold(search, f"{name}, relaxed", is_relaxed=True)
         is_repeat = not is_repeat and len(session.restrictions) > restrictions
         if not is_repeat:
             variant += 1
@@ -66,10 +64,12 @@ def _best_of(search: Search, start: Start) -> Result | None:
             if cost - min(costs) <= SAME_COST * abs(cost):
                 best = checks, len(search.attempts) - 1
                 checkpoint = Checkpoint(session) if variant < count else None
-    if best is None:
-        return None
+        elif not (best or checkpoint or is_repeat) and variant < count:
+            checkpoint = Checkpoint(session)  # if all fail, the first start is the usual one to go on from
     if checkpoint:
         checkpoint.restore()
+    if best is None:
+        return None
     checks, place, least = *best, min(costs)
     search.attempts[place] = replace(search.attempts[place], outcome="won")
     gaps = [cost - least for cost in costs if cost - least > SAME_COST * abs(least)]
@@ -85,14 +85,13 @@ def _initialise(search: Search, variant: int, keep_restrictions: bool) -> bool:
     except ImpossibleError:
         raise
     except SolveError as error:
-        search.cause, search.is_start_doubted = error, True
+        search.cause = error
         return False
     search.refinement.failures += map(SolveError, doubts)
-    search.is_start_doubted = search.is_start_doubted or bool(doubts)
     return True
 
 
-def _from_cold(search: Search, name: str, start: Start, is_relaxed: bool = False) -> Checks | None:
+def _from_cold(search: Search, name: str, is_relaxed: bool = False) -> Checks | None:
     """If it ``is_relaxed``, it goes on from a failed solve, without the restrictions that verification can put back."""
     session, refinement = search.session, search.refinement
     try:
@@ -100,7 +99,7 @@ def _from_cold(search: Search, name: str, start: Start, is_relaxed: bool = False
             refinement.relax()
         (program := session.program()).rescale()
         reset_tie_breaks(program, session.is_goal_output)
-        checks = refinement.run(start)
+        checks = refinement.run(Start.COLD)
     except ImpossibleError:
         raise
     except SolveError as error:  # the solver wandered out of a fluid's range
@@ -130,14 +129,9 @@ def _from_last_resort(search: Search) -> Result | None:
         return None
 
 
-def _is_unexplained(search: Search) -> bool:
-    return not (search.is_start_doubted or search.refinement.causes)
-
-
 STARTS: tuple[Step[Search], ...] = (
     Step("last solution", _from_last_solution, lambda search: search.memory is Memory.FIRST),
     Step("offered starts", _from_offered_starts),
     Step("present values", _from_last_resort, lambda search: search.last_resort is not None),
-    Step("large barrier", partial(_best_of, start=Start.LARGE_BARRIER), _is_unexplained),
 )
 LOCAL: tuple[Step[Search], ...] = (Step("present values", _from_present_values),)

@@ -1,7 +1,7 @@
 """The order of a solve's attempts. The first that gives a verified design ends it, and each is logged in the result.
 
-The starts come first: the last solution, each start that the blocks offer, and a larger barrier. Then come easier
-problems, which may lead to the optimum, and otherwise raise the error that explains why there is none.
+The starts come first: the last solution, and each start that the blocks offer. Then come easier problems, which
+may lead to the optimum, and otherwise raise the error that explains why there is none.
 """
 
 from fumarole.solver.recovery import continuation, elastic

@@ -109,7 +109,7 @@ def test_two_limits_in_conflict_each_get_a_remedy_that_works_and_are_left_in_for
 
 
 def test_limits_that_can_be_met_after_all_lead_to_the_optimum(monkeypatch):
-    def give_up(search, name, start, is_relaxed=False):
+    def give_up(search, name, is_relaxed=False):
         search.refinement.failures.append(NotConvergedError("No valid design was found."))
 
     monkeypatch.setattr(starts, "_from_cold", give_up)

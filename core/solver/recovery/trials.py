@@ -38,10 +38,10 @@ class Recovery(Search):
         self.statement, self.limits, self._strategy = statement, limits, strategy
         self.most_output = 0.0  # in W, once the physics alone has been solved
         self.has_tried_elastic_limits = False
-        self.failed_point: Checkpoint | None = None  # where the last start ended, before any easier problem
+        self.failed_point: Checkpoint | None = None  # where the starts ended, before any easier problem
 
     def follow(self, steps: Iterable[Step[Self]]) -> Result:
-        """If no step has a result, the model is left where its last start ended, and not at an easier problem's."""
+        """If no step has a result, the model is left where its starts ended, and not at an easier problem's."""
         try:
             return super().follow(self._noting_the_failed_point(steps))
         except SolveError:
