@@ -32,6 +32,7 @@ from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
 from fumarole.modelling.variables import variable
 from fumarole.properties.equilibrium import PHASES, AnyPhase, PhaseBoundary, Saturation, SinglePhase, TwoPhase
+from fumarole.properties.mixture import Mixture
 from fumarole.properties.substance import PropertyError, StatePoint, Substance, substance
 from fumarole.quantities import ENTHALPY, ENTROPY, MASS_FLOW, NUMBER, PRESSURE, TEMPERATURE, Figure
 
@@ -127,7 +128,7 @@ class FluidStateData(SolveHooks, StateBlockData):
         self.composition: dict[str, pyo.Var] = {}  # what else a package's stream carries, by mass
 
     @property
-    def fluid(self) -> Any:
+    def fluid(self) -> Mixture | Substance:
         """The substance or mixture for direct property calls, at the present composition."""
         return self.substance
 

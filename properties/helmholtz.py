@@ -8,15 +8,15 @@ import json
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 from fumarole.errors import InputError
 from fumarole.fluid_library import coolprop
+from fumarole.io.documents import Document
 from fumarole.modelling.algebra import FLOATS, Algebra, Term, shared
 from fumarole.modelling.kernel import Kernel
 
 Part = tuple[Term, Term, Term]
-Coefficients = dict[str, Any]
+Coefficients = Document
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,12 @@
 
 import json
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from fumarole.errors import InputError
 from fumarole.fluid_library import coolprop
+from fumarole.io.documents import DocumentValue
 from fumarole.modelling.algebra import FLOATS, PYOMO, Algebra, Term, clipped, polynomial, positive_part, shared
 from fumarole.modelling.kernel import Kernel
 from fumarole.properties.substance import Substance
@@ -26,7 +26,7 @@ _WATER_DENSE = (
 
 
 @cache
-def _data(fluid: str) -> Any:
+def _data(fluid: str) -> DocumentValue:
     return json.loads(coolprop.get_fluid_param_string(fluid, "JSON"))[0]
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyomo.environ as pyo
@@ -24,6 +24,7 @@ from fumarole.units.common.roles import Role, Roles, having
 from fumarole.units.exchange import coarsening
 from fumarole.units.exchange.curves import Comparison, Zone
 from fumarole.units.exchange.profile import SLACK, Grid, Layout, Profile, RetiredProfiles
+from fumarole.units.exchange.sides import AirSide, FluidSide
 
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
@@ -42,7 +43,7 @@ class Zoned(Unit):
 
     area_rule = "integral"
 
-    def sides(self, t: float) -> tuple[Any, Any]:
+    def sides(self, t: float) -> tuple[FluidSide, FluidSide | AirSide]:
         """The hot and the cold side."""
         raise NotImplementedError
 
