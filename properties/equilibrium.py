@@ -5,7 +5,7 @@ explicit in them. Each block can take its values from CoolProp, and so starts on
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
@@ -31,6 +31,28 @@ class Phase(NamedTuple):
     density: Term
     enthalpy: Term
     entropy: Term
+
+
+class Part(Protocol):
+    """Equations of a state whose auxiliary variables can take their values from CoolProp."""
+
+    def update_phases(self) -> None: ...
+
+
+class Equilibrium(Part, Protocol):
+    """The part of a state that gives its other properties from its pressure and enthalpy."""
+
+    @property
+    def temperature(self) -> pyo.Var: ...
+    @property
+    def entropy(self) -> Term: ...
+    @property
+    def density(self) -> Term: ...
+    @property
+    def vapour_fraction(self) -> Term | None: ...
+
+    def error(self, truth: StatePoint) -> float:
+        """The largest relative difference from CoolProp's state."""
 
 
 def _phase(fluid: Substance, temperature: Term, log_density: Term) -> Phase:
@@ -137,7 +159,7 @@ class TwoPhase:
 
     def __init__(self, saturation: Saturation, enthalpy: Term) -> None:
         liquid, vapour = saturation.liquid, saturation.vapour
-        self.temperature = saturation.temperature
+        self.saturation, self.temperature = saturation, saturation.temperature
         self.vapour_fraction = share = (enthalpy - liquid.enthalpy) / saturation.latent_heat
         self.entropy = liquid.entropy + (enthalpy - liquid.enthalpy) / self.temperature
         self.density = 1 / (share / vapour.density + (1 - share) / liquid.density)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeVar
 
 import pyomo.environ as pyo
 from idaes.core import (
@@ -31,7 +31,16 @@ from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
 from fumarole.modelling.variables import variable
-from fumarole.properties.equilibrium import PHASES, AnyPhase, PhaseBoundary, Saturation, SinglePhase, TwoPhase
+from fumarole.properties.equilibrium import (
+    PHASES,
+    AnyPhase,
+    Equilibrium,
+    Part,
+    PhaseBoundary,
+    Saturation,
+    SinglePhase,
+    TwoPhase,
+)
 from fumarole.properties.mixture import Mixture
 from fumarole.properties.substance import PropertyError, StatePoint, Substance, substance
 from fumarole.quantities import ENTHALPY, ENTROPY, MASS_FLOW, NUMBER, PRESSURE, TEMPERATURE, Figure
@@ -39,6 +48,7 @@ from fumarole.quantities import ENTHALPY, ENTROPY, MASS_FLOW, NUMBER, PRESSURE, 
 STATE_TOLERANCE = 1e-6
 _FAR_ACROSS = 0.1  # the share of the wrong phase from which a warm start may not find its way back to the optimum
 _Flags = dict[tuple[object, ...], bool]  # which state variables were fixed before, as IDAES records it
+_Part = TypeVar("_Part", bound=Part)
 
 
 @declare_process_block_class("Fluid")
@@ -124,7 +134,7 @@ class FluidStateData(SolveHooks, StateBlockData):
         self.flow_mass = variable(MASS_FLOW)
         self.enth_mass = variable(ENTHALPY)
         self.pressure = variable(PRESSURE, bounds=(1.0, None))
-        self._parts: dict[str, Any] = {}
+        self._parts: dict[str, Part] = {}
         self.composition: dict[str, pyo.Var] = {}  # what else a package's stream carries, by mass
 
     @property
@@ -142,14 +152,14 @@ class FluidStateData(SolveHooks, StateBlockData):
         return "dome" in self._parts
 
     @cached_property
-    def _equilibrium(self) -> Any:
+    def _equilibrium(self) -> Equilibrium:
         if self.phase == "two_phase":
             return self._add("phases", TwoPhase(self.saturation, self.enth_mass))
         if self.phase is None:
             return self._add("phases", AnyPhase(self.substance, self.pressure, self.enth_mass))
         return self._add("phases", SinglePhase(self.substance, self.pressure, self.enth_mass, self.phase))
 
-    def _add(self, name: str, part: Any) -> Any:
+    def _add(self, name: str, part: _Part) -> _Part:
         setattr(self, name, part)
         self._parts[name] = part
         if self.pressure.value is not None and self.enth_mass.value is not None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
@@ -70,7 +70,7 @@ class Closure(ScalarBlock):
         own = water, self.water_pressure, self.water_enthalpy
         if phase == "two_phase":
             self.dome = Saturation(water, self.water_pressure)
-            self.water: Any = TwoPhase(self.dome, self.water_enthalpy)
+            self.water: TwoPhase | AnyPhase | SinglePhase = TwoPhase(self.dome, self.water_enthalpy)
         else:
             self.water = AnyPhase(*own) if phase in (None, "single") else SinglePhase(*own, phase)
         boiled = self.water.vapour_fraction

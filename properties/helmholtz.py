@@ -6,17 +6,16 @@ tau the inverse reduced temperature. Pressure, enthalpy and entropy need no more
 
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from fumarole.errors import InputError
 from fumarole.fluid_library import coolprop
-from fumarole.io.documents import Document
 from fumarole.modelling.algebra import FLOATS, Algebra, Term, shared
 from fumarole.modelling.kernel import Kernel
 
 Part = tuple[Term, Term, Term]
-Coefficients = Document
+Coefficients = Mapping[str, float]  # of one term, by CoolProp's names
 
 
 @dataclass(frozen=True)
@@ -95,7 +94,7 @@ def _heat_capacity(r: _Reduced, c: Coefficients, factor: float, power: float) ->
 
 
 def _aly_lee(r: _Reduced, c: Coefficients) -> Part:
-    constant, n_sinh, t_sinh, n_cosh, t_cosh = c["c"]
+    constant, n_sinh, t_sinh, n_cosh, t_cosh = (c[f"c{k}"] for k in range(5))
     parts = [_heat_capacity(r, c, constant, 0)]
     if n_sinh:
         parts.append(_vibration(r, n_sinh, -2 * t_sinh / c["Tc"]))
@@ -130,14 +129,17 @@ def _total(parts: list[Part]) -> Part:
     return value, by_delta, by_tau
 
 
-def _single_terms(group: Coefficients) -> Iterator[Coefficients]:
+def _single_terms(group: Mapping[str, str | float | list[float]]) -> Iterator[Coefficients]:
     """The terms of one type, which CoolProp stores as parallel lists."""
+    common = {name: value for name, value in group.items() if isinstance(value, float | int)}
     lists = {name: values for name, values in group.items() if isinstance(values, list)}
-    if not lists or group["type"] == "IdealGasHelmholtzCP0AlyLee":
-        yield group
+    if group["type"] == "IdealGasHelmholtzCP0AlyLee":  # its list holds the five coefficients of one term
+        yield common | {f"c{k}": value for k, value in enumerate(lists["c"])}
+    elif not lists:
+        yield common
     else:
         for row in zip(*lists.values(), strict=True):
-            yield group | dict(zip(lists, row, strict=True))
+            yield common | dict(zip(lists, row, strict=True))
 
 
 class EquationOfState:
@@ -149,8 +151,9 @@ class EquationOfState:
         self.gas_constant: float = data["gas_constant"] / data["molar_mass"]
         self._temperature = reducing["T"]
         self._log_density = math.log(reducing["rhomolar"] * data["molar_mass"])
-        self._terms = [term for group in data["alphar"] + data["alpha0"] for term in _single_terms(group)]
-        if unknown := {term["type"] for term in self._terms} - set(_TERMS):
+        groups = data["alphar"] + data["alpha0"]
+        self._terms = [(group["type"], term) for group in groups for term in _single_terms(group)]
+        if unknown := {form for form, _ in self._terms} - set(_TERMS):
             raise InputError(f"The equation of state of {fluid} has terms that fumarole lacks: {unknown}.")
         self.kernel = Kernel(fluid, self._properties, inputs=2, outputs=3)
 
@@ -162,5 +165,5 @@ class EquationOfState:
     def _properties(self, algebra: Algebra, temperature: Term, log_density: Term) -> Part:
         log_delta, tau = log_density - self._log_density, self._temperature / temperature
         point = _Reduced(algebra, *map(shared, (log_delta, algebra.log(tau), algebra.exp(log_delta), tau)))
-        energy, by_delta, by_tau = map(shared, _total([_TERMS[term["type"]](point, term) for term in self._terms]))
+        energy, by_delta, by_tau = map(shared, _total([_TERMS[form](point, term) for form, term in self._terms]))
         return by_delta, by_delta + by_tau, by_tau - energy

@@ -7,12 +7,12 @@ does. So its own phase is the mixture's, whether that is liquid, boiling or dry.
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fumarole.modelling.algebra import Term, shared, soft_maximum
 from fumarole.modelling.roots import root_between, root_in_box
 from fumarole.properties import solutes
-from fumarole.properties.substance import PropertyError, StatePoint, Substance, substance
+from fumarole.properties.substance import Dome, PropertyError, StatePoint, Substance, substance
 from fumarole.quantities import PRESSURE
 
 Composition = Mapping[str, Term]  # by mass of the whole, for those of gas_fraction, salinity and silica that it has
@@ -121,15 +121,33 @@ class Flash(NamedTuple):
 
 @dataclass(frozen=True)
 class Mixture:
-    """Direct property calls for one composition, as a :class:`Substance` has them."""
+    """The direct property calls of a :class:`Medium`, for water with these shares of gas and salt by mass."""
 
     gas: float = 0.0
     salt: float = 0.0
 
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return getattr(substance("Water"), name)
+    @property
+    def critical_temperature(self) -> float:
+        return substance("Water").critical_temperature
+
+    @property
+    def critical_pressure(self) -> float:
+        return substance("Water").critical_pressure
+
+    @property
+    def triple_pressure(self) -> float:
+        return substance("Water").triple_pressure
+
+    @property
+    def min_temperature(self) -> float:
+        return substance("Water").min_temperature
+
+    @property
+    def max_temperature(self) -> float:
+        return substance("Water").max_temperature
+
+    def has_dome(self, pressure: float) -> bool:
+        return substance("Water").has_dome(pressure)
 
     def _blend(self, temperature: float, boiled: float) -> Blend:
         parts = {"gas_fraction": self.gas, "salinity": self.salt}
@@ -142,7 +160,7 @@ class Mixture:
 
     def _boiling(self, temperature: float, boiled: float) -> Flash:
         blend = self._blend(temperature, boiled)
-        liquid, vapour = substance("Water").saturated_at(min(max(blend.equivalent, 273.16), _NEARLY_CRITICAL))
+        liquid, vapour = _dome_of_water(blend)
         enthalpy, entropy = (a + boiled * (b - a) for a, b in zip(liquid[3:5], vapour[3:5], strict=True))
         density = 1 / (boiled / vapour.density + (1 - boiled) / liquid.density)
         return self._flash(blend, StatePoint(vapour.pressure, liquid.temperature, density, enthalpy, entropy, boiled))
@@ -153,8 +171,7 @@ class Mixture:
 
         def excess(temperature: float) -> float:
             blend = self._blend(temperature, boiled)
-            own = substance("Water").saturated_at(min(max(blend.equivalent, 273.16), _NEARLY_CRITICAL)).pressure
-            return (blend.pressure(own) / pressure) ** 0.1 - 1
+            return (blend.pressure(_dome_of_water(blend).pressure) / pressure) ** 0.1 - 1
 
         return self._boiling(_root(excess, _COLDEST, _NEARLY_CRITICAL), boiled)
 
@@ -243,6 +260,11 @@ class Mixture:
         return self._boiling(temperature, boiled).point
 
 
+def _dome_of_water(blend: Blend) -> Dome:
+    """Saturation of the pure water that boils as a blend does, kept between the triple and the critical point."""
+    return substance("Water").saturated_at(min(max(blend.equivalent, 273.16), _NEARLY_CRITICAL))
+
+
 def _root(excess: Callable[[float], float], low: float, high: float) -> float:
     """The root of a rising function, or else the nearer end of the range."""
     return low if excess(low) >= 0 else high if excess(high) <= 0 else root_between(excess, low, high, tolerance=1e-10)
@@ -259,10 +281,9 @@ def parted(
     if isinstance(fluid, Mixture):
         point, own, _ = fluid.flash(pressure, "enthalpy", enthalpy)
         temperature, pressure, enthalpy = point.temperature, own.pressure, own.enthalpy
-    dome = fluid.saturated(pressure)
-    blend = Blend(
-        composition,
-        temperature if isinstance(fluid, Mixture) else dome.temperature,
-        min(max(dome.quality(enthalpy), 0.0), 1.0),
-    )
+        dome = substance("Water").saturated(pressure)
+    else:
+        dome = fluid.saturated(pressure)
+        temperature = dome.temperature
+    blend = Blend(composition, temperature, min(max(dome.quality(enthalpy), 0.0), 1.0))
     return blend.split(pressure, min(enthalpy, dome.liquid.enthalpy), max(enthalpy, dome.vapour.enthalpy))

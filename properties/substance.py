@@ -2,8 +2,9 @@
 
 import atexit
 import re
+from collections.abc import Callable, Hashable
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from fumarole.errors import InputError, PropertyError, suggestion
 from fumarole.fluid_library import coolprop, fluid_names, state_of, usual_settings
@@ -44,6 +45,30 @@ class Dome(NamedTuple):
     def quality(self, enthalpy: float) -> float:
         """The vapour fraction, continued below 0 for liquid and above 1 for vapour."""
         return (enthalpy - self.liquid.enthalpy) / (self.vapour.enthalpy - self.liquid.enthalpy)
+
+
+class Medium(Hashable, Protocol):
+    """The direct property calls that any stream answers, whether of a pure fluid or of a mixture. All are in SI.
+
+    The limits and the dome of a geofluid are those of its water.
+    """
+
+    @property
+    def critical_temperature(self) -> float: ...
+    @property
+    def critical_pressure(self) -> float: ...
+    @property
+    def triple_pressure(self) -> float: ...
+    @property
+    def min_temperature(self) -> float: ...
+    @property
+    def max_temperature(self) -> float: ...
+    def has_dome(self, pressure: float) -> bool: ...
+    def at_enthalpy(self, pressure: float, enthalpy: float) -> StatePoint: ...
+    def at_entropy(self, pressure: float, entropy: float) -> StatePoint: ...
+    def at_temperature(self, pressure: float, temperature: float, vapour: bool = False) -> StatePoint: ...
+    def quality_at(self, pressure: float, enthalpy: float) -> float: ...
+    def edge(self, phase: str, name: str, value: float) -> StatePoint: ...
 
 
 class Substance:
@@ -108,8 +133,9 @@ class Substance:
 
     def edge(self, phase: str, name: str, value: float) -> StatePoint:
         """The saturated ``liquid`` or ``vapour`` with this ``pressure``, ``temperature`` or liquid ``enthalpy``."""
-        find = {"pressure": self.saturated, "temperature": self.saturated_at, "enthalpy": self.boiling_with}[name]
-        return getattr(find(value), phase)  # type: ignore[operator]
+        finders: dict[str, Callable[[float], Dome]]
+        finders = {"pressure": self.saturated, "temperature": self.saturated_at, "enthalpy": self.boiling_with}
+        return getattr(finders[name](value), phase)
 
     def boiling_with(self, enthalpy: float) -> Dome:
         """The saturation at which the liquid has this enthalpy."""

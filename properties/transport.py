@@ -2,12 +2,12 @@
 
 import json
 from functools import cache
+from typing import TypedDict
 
 import numpy as np
 
 from fumarole.errors import InputError
 from fumarole.fluid_library import coolprop
-from fumarole.io.documents import DocumentValue
 from fumarole.modelling.algebra import FLOATS, PYOMO, Algebra, Term, clipped, polynomial, positive_part, shared
 from fumarole.modelling.kernel import Kernel
 from fumarole.properties.substance import Substance
@@ -25,9 +25,37 @@ _WATER_DENSE = (
 )
 
 
+class _SurfaceTension(TypedDict):
+    Tc: float
+    a: list[float]
+    n: list[float]
+
+
+class _VapourPressure(TypedDict):
+    T_r: float
+    reducing_value: float
+    n: list[float]
+    t: list[float]
+
+
+class _Ancillaries(TypedDict):
+    """The fits that CoolProp ships beside a fluid's equation of state, under its names."""
+
+    surface_tension: _SurfaceTension
+    pS: _VapourPressure
+
+
 @cache
-def _data(fluid: str) -> DocumentValue:
-    return json.loads(coolprop.get_fluid_param_string(fluid, "JSON"))[0]
+def _water_fits() -> _Ancillaries:
+    return json.loads(coolprop.get_fluid_param_string("Water", "JSON"))[0]["ANCILLARIES"]
+
+
+@cache
+def _viscosity_virial() -> list[tuple[float, float]]:
+    """The factors and exponents of the series for the second virial coefficient of CO2's viscosity."""
+    data = json.loads(coolprop.get_fluid_param_string("CarbonDioxide", "JSON"))[0]
+    series = data["TRANSPORT"]["viscosity"]["initial_density"]
+    return list(zip(series["b"], series["t"], strict=True))
 
 
 def _water(algebra: Algebra, temperature: Term, density: Term) -> list[Term]:
@@ -41,8 +69,7 @@ def _carbon_dioxide(algebra: Algebra, temperature: Term, density: Term) -> list[
     root, cube_root = shared(temperature**0.5), shared(temperature ** (1 / 3))
     collisions = 1749.354893 - 369.0693 * cube_root**0.5 + 5423856.349 * algebra.exp(-2.212838522 * cube_root)
     collisions += (73145.02153 * cube_root - 269503.2479) * algebra.exp(-cube_root) + 5.343686495 * root
-    series = _data("CarbonDioxide")["TRANSPORT"]["viscosity"]["initial_density"]
-    virial = sum(b * (temperature / 200.76) ** t for b, t in zip(series["b"], series["t"], strict=True))
+    virial = sum(b * (temperature / 200.76) ** t for b, t in _viscosity_virial())
     warmth, packing = temperature / 216.592, shared(density / 1178.53)
     dense = 0.3606032354 * warmth * packing**3 + (packing**2 + packing**8.062827375) / (warmth - 0.1215508066)
     return [1.0055e-3 * root / collisions * (1 + 7.41529e-4 * virial * density) + 9.436058e-5 * dense]
@@ -71,13 +98,13 @@ def film_group(fluid: Substance, density: Term) -> Term:
 
 def surface_tension(temperature: Term) -> Term:
     """The surface tension of water (Mulero et al. 2012, as CoolProp has it)."""
-    fit = _data("Water")["ANCILLARIES"]["surface_tension"]
+    fit = _water_fits()["surface_tension"]
     return sum(a * (1 - temperature / fit["Tc"]) ** n for a, n in zip(fit["a"], fit["n"], strict=True))
 
 
 def boiling_pressure(temperature: Term, algebra: Algebra = PYOMO) -> Term:
     """Water's vapour pressure, within 0.02 % (CoolProp's ancillary). It levels off at the critical pressure."""
-    fit = _data("Water")["ANCILLARIES"]["pS"]
+    fit = _water_fits()["pS"]
     below = shared(positive_part(1 - temperature / fit["T_r"], 1e-4))
     series = sum(n * below**t for n, t in zip(fit["n"], fit["t"], strict=True))
     return fit["reducing_value"] * algebra.exp(series / (1 - below))

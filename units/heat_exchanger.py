@@ -14,7 +14,7 @@ from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.roots import root_between
 from fumarole.modelling.structure import label
 from fumarole.modelling.variables import variable
-from fumarole.properties.substance import StatePoint, Substance
+from fumarole.properties.substance import Medium, StatePoint
 from fumarole.quantities import POWER, PRESSURE_DIFFERENCE, TEMPERATURE, TEMPERATURE_DIFFERENCE
 from fumarole.units.common.roles import Role, Roles, having, state_roles
 from fumarole.units.exchange.curves import Comparison, Curve, trace
@@ -25,7 +25,7 @@ USUAL_PINCH = 5.0
 _CLEARLY = 0.01  # K; a temperature that is out of reach by less is left to the solver
 
 
-def reach(fluid: Substance, inlet: StatePoint, pressure: float, temperature: float) -> tuple[float, Curve]:
+def reach(fluid: Medium, inlet: StatePoint, pressure: float, temperature: float) -> tuple[float, Curve]:
     """The change of enthalpy that takes a stream to the other inlet's temperature, and its curve."""
     temperature = min(max(temperature, fluid.min_temperature + 0.1), 1.4 * fluid.max_temperature)
     cold, hot = sorted([inlet, fluid.at_temperature(pressure, temperature)], key=lambda point: point.enthalpy)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 import casadi as ca
 import numpy as np
@@ -11,15 +11,31 @@ import pyomo.environ as pyo
 from pyomo.core.base.expression import ExpressionData
 from pyomo.core.expr.numeric_expr import NumericExpression
 
-Term = Any  # a float, a Pyomo expression or a Symbol
-Algebra = Any  # anything with exp, log, sqrt and the like: the math module, pyomo.environ or SYMBOLS
+# A Pyomo expression: a variable, a parameter, a constant or a tree of them. Pyomo's classes carry no types.
+# A formula that is written for expressions also evaluates the numbers or symbols that are put in their place.
+Term = Any
+
+
+class Algebra(Protocol):
+    """The functions that a formula may call, as ``math``, NumPy, ``pyomo.environ`` and ``SYMBOLS`` have them."""
+
+    def exp(self, x: Term, /) -> Term: ...
+    def log(self, x: Term, /) -> Term: ...
+    def log10(self, x: Term, /) -> Term: ...
+    def sqrt(self, x: Term, /) -> Term: ...
+    def sin(self, x: Term, /) -> Term: ...
+    def cos(self, x: Term, /) -> Term: ...
+    def tanh(self, x: Term, /) -> Term: ...
+
+
+Scalar: TypeAlias = "Symbol | float"  # what a Pyomo expression is compiled to
 
 FLOATS: Algebra = math
 PYOMO: Algebra = pyo
 
 
-def _operator(code: int, swapped: bool = False) -> Callable[["Symbol", Term], "Symbol"]:
-    def apply(self: "Symbol", other: Term) -> "Symbol":
+def _operator(code: int, swapped: bool = False) -> Callable[["Symbol", Scalar], "Symbol"]:
+    def apply(self: "Symbol", other: Scalar) -> "Symbol":
         left, right = (raw(other), self.node) if swapped else (self.node, raw(other))
         return Symbol(ca.SX.binary(code, left, right))
 
@@ -47,9 +63,9 @@ class Symbol:
         return Symbol(ca.SX.unary(ca.OP_FABS, self.node))
 
 
-def raw(term: Term) -> ca.SX:
+def raw(term: Scalar) -> ca.SX:
     """The CasADi node of a symbol or a number."""
-    return term.node if term.__class__ is Symbol else _constant(term)
+    return term.node if isinstance(term, Symbol) else _constant(term)
 
 
 @lru_cache(maxsize=1024)
@@ -62,7 +78,7 @@ def symbols(vector: ca.SX) -> list[Symbol]:
     return [Symbol(node) for node in vector.nonzeros()]
 
 
-def vector(terms: list[Term]) -> ca.SX:
+def vector(terms: Sequence[Scalar]) -> ca.SX:
     """Symbols and numbers as a CasADi column."""
     return ca.SX(ca.vertcat(*map(raw, terms))) if terms else ca.SX(0, 1)
 
@@ -90,7 +106,7 @@ class Numeric:
 class _Symbols:
     """The functions of ``math`` for symbols."""
 
-    def __getattr__(self, name: str) -> Callable[[Term], Symbol]:
+    def __getattr__(self, name: str) -> Callable[[Scalar], Symbol]:
         function = (lambda x: ca.SX.unary(ca.OP_EXP, x)) if name == "exp" else getattr(ca, name)
         return lambda term: Symbol(function(raw(term)))
 

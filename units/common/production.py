@@ -5,13 +5,12 @@ from typing import TYPE_CHECKING
 from fumarole.quantities import ENTHALPY, NUMBER
 
 if TYPE_CHECKING:
-    from fumarole.properties.mixture import Mixture
-    from fumarole.properties.substance import Substance
+    from fumarole.properties.substance import Medium
     from fumarole.solver.results.report import Report
     from fumarole.units.base import Unit
 
 
-def steam_share(fluid: "Substance | Mixture", pressure: float, enthalpy: float) -> float:
+def steam_share(fluid: "Medium", pressure: float, enthalpy: float) -> float:
     """The share of a stream's water that is vapour. Above the critical pressure, all that is hotter than critical."""
     if fluid.has_dome(pressure):
         return min(max(fluid.quality_at(pressure, enthalpy), 0.0), 1.0)

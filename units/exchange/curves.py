@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from fumarole.modelling.roots import root_between
-from fumarole.properties.substance import Substance
+from fumarole.properties.substance import Medium
 from fumarole.units.exchange.driving_force import nodes
 
 State = tuple[float, float]  # pressure and enthalpy
@@ -51,7 +51,7 @@ def line(cold: float, hot: float, phase: str) -> Curve:
 
 
 @lru_cache(maxsize=128)
-def trace(fluid: Substance, cold: State, hot: State) -> Curve:
+def trace(fluid: Medium, cold: State, hot: State) -> Curve:
     """A fluid's curve between two states, with pressure and enthalpy both linear in position.
 
     Each phase is sampled at Chebyshev points, doubled until they interpolate it, then filled in densely.

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
@@ -14,6 +14,9 @@ from fumarole.modelling.variables import variable
 from fumarole.quantities import CONDUCTANCE, NUMBER, TEMPERATURE_DIFFERENCE
 from fumarole.units.exchange import driving_force
 from fumarole.units.exchange.curves import Zone
+
+if TYPE_CHECKING:
+    from fumarole.units.exchange.zoned import Zoned
 
 SLACK = 4e-6  # how far a zone's length may fall below zero; modelling/minmax.py says why
 FINE = 6  # the degree at which a panel is also searched for a dip
@@ -47,7 +50,7 @@ class Profile(ScalarBlock):
     not past it: the exchanger then lays out a new profile.
     """
 
-    def __init__(self, exchanger: Any, t: float, layout: Layout) -> None:
+    def __init__(self, exchanger: "Zoned", t: float, layout: Layout) -> None:
         super().__init__(concrete=True)
         self.layout, self._sides, kelvin = layout, exchanger.sides(t), pyo.units.K
         self._closures: list[ScalarBlock] = []
@@ -122,10 +125,10 @@ class Profile(ScalarBlock):
     def _node(self, position: Term, below: Zone, above: Zone) -> int:
         temperatures = []
         for side, phase, next_phase in zip(self._sides, below, above, strict=True):
-            if phase == next_phase:
-                temperatures.append(side.temperature(self, position, phase))
-            else:
+            if side.can_boil and phase != next_phase:
                 temperatures.append(side.edge(self, position, "liquid" if phase == "liquid" else "vapour"))
+            else:
+                temperatures.append(side.temperature(self, position, phase))
         self.nodes.append((position, temperatures[0], temperatures[1]))
         return len(self.nodes) - 1
 

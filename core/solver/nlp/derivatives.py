@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import casadi as ca
 import numpy as np
 
-from fumarole.modelling.algebra import Term, vector
+from fumarole.modelling.algebra import Scalar, Symbol, vector
 from fumarole.modelling.kernel import Kernel
 
 _MANY_ROWS, _LONG_ROW = 300, 16
@@ -21,8 +21,8 @@ class Call(NamedTuple):
     """One use of a kernel: its arguments as expressions, and the symbols that stand for its outputs."""
 
     kernel: Kernel
-    arguments: Sequence[Term]
-    outputs: Sequence[Term]
+    arguments: Sequence[Scalar]
+    outputs: Sequence[Symbol]
 
 
 def _arguments(calls: Sequence[Call]) -> ca.SX:

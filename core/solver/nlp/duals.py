@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -68,15 +67,15 @@ def _of_aliases(
     duals = {}
     for group in program.structure.distinct_groups():
         reached = [var for var in group.members if var.fixed] or [holders.get(group, group.members[0])]
-        parents: dict[int, Any] = dict.fromkeys(map(id, reached))
+        parents: dict[int, tuple[ConstraintData, VarData] | None] = dict.fromkeys(map(id, reached))
         for var in reached:
             for alias, other in links[id(var)]:
                 if id(other) not in parents:
                     parents[id(other)] = alias, var
                     reached.append(other)
         for var in reversed(reached):
-            if parents[id(var)] is not None:
-                (alias, parent), pull = parents[id(var)], slopes_apart.get(id(var), 0.0)
+            if (link := parents[id(var)]) is not None:
+                (alias, parent), pull = link, slopes_apart.get(id(var), 0.0)
                 slopes_apart[id(parent)] = slopes_apart.get(id(parent), 0.0) + pull
                 duals[id(alias)] = pull if alias.expr.args[0] is var else -pull
     return duals
