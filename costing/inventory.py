@@ -1,7 +1,7 @@
 """What the cost methods read from a flowsheet, beside the sizes of its equipment."""
 
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import pyomo.environ as pyo
 from idaes.core import FlowsheetBlockData, StateBlock, UnitModelBlockData
@@ -25,6 +25,9 @@ from fumarole.units.subsurface.pipeline import PipelineData
 from fumarole.units.subsurface.reservoir import Reservoir
 from fumarole.units.turbine import TurbineData
 from fumarole.units.well import WellData
+
+if TYPE_CHECKING:
+    from fumarole.costing.method import CostMethod
 
 _Unit = TypeVar("_Unit")
 
@@ -178,6 +181,34 @@ class Inventory:
         """The mean temperature of the brine that feeds the plant, in K."""
         brine = self.brine(purpose)
         return self.mean(brine.parent_block().temperature)
+
+
+def estimated_fields(costing: "CostMethod") -> list[Field]:
+    """The wells that the sources and output curves stand for, unless the only resources are modelled ones."""
+    inventory = costing.inventory
+    if inventory.grounds and not (inventory.wells or inventory.sources):
+        return []
+    own = len(inventory.wells) + _wells_of_sources(costing)
+    producers = costing.config.field_wells or own
+    depth = number(costing.depth)
+    field = Field(
+        producers=shared(producers),
+        injectors=shared(producers * costing.injectors_per_producer),
+        depth=depth,
+        injector_depth=number(costing.injector_depth) if costing.is_given(costing.injector_depth) else depth,
+        diameter=number(costing.well_diameter),
+        pipe_length=own * number(costing.pipe_per_producer),
+        pipe_diameter=number(costing.pipe_diameter),
+    )
+    return [field]
+
+
+def _wells_of_sources(costing: "CostMethod") -> Term:
+    """Unless a flow for each well is given, sources of brine and of steam each have their own usual one."""
+    sources = costing.inventory.sources
+    if len({source.phase for source in sources}) > 1 and not costing.is_given(costing.flow_per_well):
+        return sum(number(source.peak_flow) / defaults.FLOW_PER_WELL[source.phase] for source in sources)
+    return sum(number(source.peak_flow) for source in sources) / number(costing.flow_per_well)
 
 
 def _follows_a_flash(separator: SeparatorData) -> bool:

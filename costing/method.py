@@ -4,14 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from functools import partial
 from typing import TYPE_CHECKING, get_args
 
 import pyomo.environ as pyo
 from idaes.core import UnitModelBlockData
-from pyomo.common.collections import ComponentMap
 from pyomo.common.config import ConfigValue, In
-from pyomo.core.expr import identify_variables
 
 from fumarole import defaults
 from fumarole import quantities as q
@@ -21,18 +18,17 @@ from fumarole.costing.finance import Finance, check_sells
 from fumarole.costing.forecast import Forecast
 from fumarole.costing.indices import Prices
 from fumarole.costing.inputs import Input
-from fumarole.costing.inventory import Field, Inventory, combined
+from fumarole.costing.inventory import Field, Inventory, combined, estimated_fields
 from fumarole.costing.purchases import Purchase, ScaledPurchase
 from fumarole.costing.quotes import in_dollars
 from fumarole.costing.registry import REGISTERED, PriceList, nothing_to_buy, price_rule, purchases_of
 from fumarole.costing.unit_prices import STANDARD, field_pumps
-from fumarole.costing.unpriced import Hold, hold, passed, unpriced
+from fumarole.costing.unpriced import Holds, is_cost, unpriced
 from fumarole.errors import InputError, suggestion
-from fumarole.modelling.algebra import Term, shared
+from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
-from fumarole.modelling.hooks import Goal, SolveHooks, replace
-from fumarole.modelling.search import bounds_of, scalars
-from fumarole.modelling.structure import label
+from fumarole.modelling.hooks import Goal, replace
+from fumarole.modelling.structure import has_key, label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import USD, figure_of, number, unit_of, variable
 from fumarole.quantities import Kind
@@ -139,7 +135,7 @@ class CostMethod(Finance):
         self.other_costs = variable(q.COST_PER_YEAR, fixed=0.0, doc="Yearly costs beyond the method's own")
         self._given: dict[str, Term] = {}
         self._figures: list[str] = []
-        self._unpriced: list[Hold] = []
+        self._holds = Holds()
         self._dependence: Dependence | None = None
         self._is_changed = True
         self.add_inputs()
@@ -239,21 +235,8 @@ class CostMethod(Finance):
         if self.is_stale() or not any(owner is unit for unit in (self, *self.inventory.units)):
             self.assemble()
         if self._dependence is None or not self._dependence.is_current:
-            definitions = ComponentMap(equation.args for equation in self._equations.values())
-            self._dependence = Dependence([self.capital_cost], definitions)
-        drivers = self._dependence.variables
-        if any(not var.fixed and not self._is_in_a_unit(var) for var in drivers):
-            return True
-        if part.ctype is pyo.Var:
-            return any(var is part or var.parent_component() is part for var in drivers)
-        return any(var.parent_block() is part and not var.parent_component().is_indexed() for var in drivers)
-
-    def _is_in_a_unit(self, var: pyo.Var) -> bool:
-        """Whether a variable belongs to a unit, to the flowsheet's totals, or to this block."""
-        block = var.parent_block()
-        while block is not None and not isinstance(block, UnitModelBlockData | SolveHooks):
-            block = block.parent_block()
-        return block is not None
+            self._dependence = Dependence([self.capital_cost], self._equations.values())
+        return self._dependence.reaches(part)
 
     def set_cost(self, item: str, cost: Term | None) -> None:
         """Replace an item's installed cost with a number or a Pyomo expression, in dollars of the study's year.
@@ -310,7 +293,7 @@ class CostMethod(Finance):
 
     def _add_capital(self) -> None:
         inventory, items = self.inventory, defaults.COST_ITEMS
-        self.field = field = combined([*inventory.modelled_fields(), *self._estimated_fields()])
+        self.field = field = combined([*inventory.modelled_fields(), *estimated_fields(self)])
         costs = {} if "plant" in self._given else self.checked(self.plant_costs(), items)
         stated = self.is_given(self.field_cost) or self.is_given(self.field_cost_per_flow)
         if stated:
@@ -341,32 +324,6 @@ class CostMethod(Finance):
             self._equations[item] = self.cost[item] == factor * cost
         self._equations["total"] = self.capital_cost == self.sum_of(*self._items) * USD
 
-    def _estimated_fields(self) -> list[Field]:
-        """The wells that the sources and output curves stand for, unless the only resources are modelled ones."""
-        inventory = self.inventory
-        if inventory.grounds and not (inventory.wells or inventory.sources):
-            return []
-        own = len(inventory.wells) + self._wells_of_sources()
-        producers = self.config.field_wells or own
-        depth = number(self.depth)
-        field = Field(
-            producers=shared(producers),
-            injectors=shared(producers * self.injectors_per_producer),
-            depth=depth,
-            injector_depth=number(self.injector_depth) if self.is_given(self.injector_depth) else depth,
-            diameter=number(self.well_diameter),
-            pipe_length=own * number(self.pipe_per_producer),
-            pipe_diameter=number(self.pipe_diameter),
-        )
-        return [field]
-
-    def _wells_of_sources(self) -> Term:
-        """Unless a flow for each well is given, sources of brine and of steam each have their own usual one."""
-        sources = self.inventory.sources
-        if len({source.phase for source in sources}) > 1 and not self.is_given(self.flow_per_well):
-            return sum(number(source.peak_flow) / defaults.FLOW_PER_WELL[source.phase] for source in sources)
-        return sum(number(source.peak_flow) for source in sources) / number(self.flow_per_well)
-
     def stimulated_wells(self, field: Field) -> Term:
         return field.producers + self.spare_wells + (field.injectors if self.config.stimulation == "all" else 0.0)
 
@@ -375,34 +332,14 @@ class CostMethod(Finance):
 
     def prepare(self, goal: Goal) -> None:
         super().prepare(goal)
-        found = list(unpriced(self.inventory.units, self.responds_to)) if self._is_cost(goal) else []
-        hold([var for var, _ in self._unpriced if all(var is not other for other, _ in found)], None)
-        for var, bound in found:
-            hold([var], bound)
-        self._unpriced[:] = found  # a new list would look like a change of the model
-
-    def _is_cost(self, goal: Goal) -> bool:
-        if goal.key is not None or goal.expression is None:
-            return goal.key in q.ECONOMIC
-        terms = goal.expression.values() if getattr(goal.expression, "is_indexed", bool)() else [goal.expression]
-        return any(
-            var.parent_block() is self for term in terms for var in identify_variables(term, include_fixed=False)
-        )
+        self._holds.renew(unpriced(self.inventory.units, self.responds_to) if is_cost(goal, self) else [])
 
     def relax(self) -> None:
-        """In a flowsheet wired from units, other specifications may put a held variable beyond its bound."""
         super().relax()
-        hold([var for var, _ in self._unpriced if all(bounds_of(each).search is None for each in var.values())], None)
-
-    def _verify_holds(self, checks: Checks) -> None:
-        for var, bound in self._unpriced:
-            for each in var.values() if bound is not None else []:
-                if (record := bounds_of(each)).held is None and record.is_open and checks.is_free(each):
-                    fault = f"{label(var)} could not be held, though nothing prices it. Fix it, or bound it."
-                    checks.hold("held", passed(each.value, bound), 1e-6, fault, partial(hold, [var], bound))
+        self._holds.relax()
 
     def held_variables(self) -> list[pyo.Var]:
-        return scalars(var for var, _ in self._unpriced)
+        return self._holds.variables()
 
     def finish_initialisation(self) -> None:
         self._start_freed_inputs()
@@ -420,14 +357,14 @@ class CostMethod(Finance):
         """The inputs that a script has set but that no equation reads. A case reports its own keys."""
         inputs = [(self.component(name), value) for name, value in self._as_built.items()]
         changed = [var for var, value in inputs if (var.is_given if isinstance(var, Input) else var.value != value)]
-        if not (own := [var for var in changed if var.fixed and not hasattr(var, "display_name")]):
+        if not (own := [var for var in changed if var.fixed and not has_key(var)]):
             return []
         read = set(map(id, report.program.inputs))
         return [var for var in own if id(report.program.structure.group(var)) not in read]
 
     def verify(self, checks: Checks) -> None:
         super().verify(checks)
-        self._verify_holds(checks)
+        self._holds.verify(checks)
         for correlation, what, term, span, kind in self._ranges:
             checks.within(correlation, what, evaluate(term), span, kind)
         for purchase in self._purchases:
@@ -461,11 +398,7 @@ class CostMethod(Finance):
         super().describe(report)
         for var in self._unread_inputs(report):
             report.warnings.append(f"{label(var)} = {figure_of(var)} is unused: no cost of this project depends on it.")
-        for var, _ in self._unpriced:
-            if any(
-                report.setting(var, t).free and bounds_of(var[t]).stated not in (None, q.FREE) for t in report.times
-            ):
-                report.warnings.append(f"Nothing prices {label(var)}, so freeing it is a gain at no cost.")
+        self._holds.describe(report)
         report.assumed += self._assumed
         if "wells" in self._assumed and not self.flow_per_well.is_given:
             report.warnings += self.inventory.doubts_on(self.flow_per_well)

@@ -14,7 +14,7 @@ from fumarole.modelling.algebra import Term, positive_part, soft_maximum
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.hooks import mean
 from fumarole.modelling.initial_values import Guesses
-from fumarole.modelling.structure import label
+from fumarole.modelling.structure import has_key, label
 from fumarole.modelling.variables import number, unit_of, variable
 from fumarole.quantities import (
     AREA,
@@ -278,7 +278,7 @@ class TurbineData(Unit):
     def why_no_output(self) -> list[str]:
         if all(var.ub is None for var in self.wetness.values()):
             return []
-        name = label(self.wetness) if hasattr(self.wetness, "display_name") else f"the bound on {label(self.wetness)}"
+        name = label(self.wetness) if has_key(self.wetness) else f"the bound on {label(self.wetness)}"
         return [f"Or raise {name}, which may leave the turbine no room."]
 
     def _takes_liquid(self, t: float) -> bool:

@@ -22,6 +22,11 @@ from fumarole.modelling.variables import kind_of
 _IS_FIXED, _IS_ACTIVE = attrgetter("fixed"), attrgetter("active")
 
 
+def has_key(component: ComponentData) -> bool:
+    """Whether a case has bound a variable to one of its keys, by which it is then labelled."""
+    return hasattr(component.parent_component(), "display_name")
+
+
 def label(component: ComponentData) -> str:
     """A component's name for messages and results: its case key, or else its path in the flowsheet."""
     if key := getattr(component.parent_component(), "display_name", None):
@@ -92,7 +97,7 @@ class AliasGroup:
             owner = var.parent_component()
             is_state = _is_in_state(var)
             is_known = port_of(var) is not None if is_state else True
-            return var.fixed, hasattr(owner, "display_name"), getattr(owner, "is_design", False), is_known, not is_state
+            return var.fixed, has_key(owner), getattr(owner, "is_design", False), is_known, not is_state
 
         return max(self.members, key=prominence)
 

@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 from pyomo.core.base.var import VarData
 
 from fumarole.modelling.search import scalars
+from fumarole.modelling.structure import has_key
 from fumarole.quantities import FREE, Range
 
 
@@ -17,7 +18,7 @@ class ImposedLimits:
 
     def write(self, key: str, owners: Sequence[pyo.Var], limit: Range | None) -> None:
         """Tighten the variables behind a key to a limit, or with None give them back their own bounds."""
-        is_input_too = any(hasattr(owner, "display_name") for owner in owners)  # so its bounds may be new
+        is_input_too = any(has_key(owner) for owner in owners)  # so its bounds may be new
         if (limit, len(owners)) != self.limits.get(key) or is_input_too:
             for owner in owners:
                 owner.limit_name = None if limit is None else f"limits.{key}"

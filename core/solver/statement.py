@@ -14,7 +14,7 @@ from fumarole.errors import InputError, suggestion
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.hooks import Goal
 from fumarole.modelling.search import limit_name, scalars
-from fumarole.modelling.structure import AliasGroup
+from fumarole.modelling.structure import AliasGroup, has_key
 from fumarole.modelling.values import Number, refusal, value_of
 from fumarole.modelling.variables import bound_reached, kind_of
 from fumarole.quantities import NUMBER, SUMMARY, Range
@@ -115,7 +115,7 @@ class Statement:
             for key, limit in self._limits.items()
         }
         for key, owner in outputs.items():
-            if key in found or hasattr(owner, "display_name"):
+            if key in found or has_key(owner):
                 continue
             stated = [(var, bounds) for var in scalars([owner]) if (bounds := stated_bounds(var)) and not var.fixed]
             if stated:

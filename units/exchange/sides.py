@@ -1,6 +1,6 @@
 """The two kinds of side that an exchanger has: a fluid between two ports, or ambient air."""
 
-from typing import Final
+from typing import Literal
 
 from pyomo.core.base.var import VarData
 
@@ -16,7 +16,7 @@ from fumarole.units.exchange.profile import FINE, Grid, Profile
 class FluidSide:
     """A fluid whose pressure and enthalpy change in proportion to the heat passed."""
 
-    can_boil: Final = True
+    can_boil: Literal[True] = True
 
     def __init__(self, cold_end: FluidStateData, hot_end: FluidStateData, pressure_drop: VarData) -> None:
         self.ends, self.fluid, self._drop = (cold_end, hot_end), cold_end.substance, pressure_drop
@@ -98,7 +98,7 @@ class MixtureSide(FluidSide):
 class AirSide:
     """Air of constant heat capacity."""
 
-    can_boil: Final = False
+    can_boil: Literal[False] = False
     is_isobaric, ends_as_vapour = True, False
 
     def __init__(self, cold: Term, hot: Term) -> None:
