@@ -14,6 +14,7 @@ COOLING_WATER_TEMPERATURE = ZERO_CELSIUS + 15
 TURBINE_EFFICIENCY = 0.85
 GENERATOR_EFFICIENCY = 0.98
 PUMP_EFFICIENCY = 0.75
+COMPRESSOR_EFFICIENCY = 0.8
 MOTOR_EFFICIENCY = 0.95
 BAUMANN = True
 WORKING_FLUID = "Isobutane"
@@ -23,6 +24,12 @@ GAS_STAGES = 3
 VACUUM_PUMP_EFFICIENCY = 0.7  # isentropic, with the motor; assumed
 GAS_PRESSURE = 1693.0  # in a condenser where nothing prices it: SAM's half an inch of mercury
 SOLUTES = ("gas_fraction", "salinity", "silica")
+
+# Heaters. The collector is the parabolic trough of TESPy's manual. The rest is assumed: the irradiance is a mean over
+# day and night at a sunny site, since an operating point stands for all of its share of the year.
+BURNER_EFFICIENCY = 0.85
+COLLECTOR = {"optical_efficiency": 0.816, "loss_coefficient": 0.0622, "loss_doubling": 0.0622 / 0.00023}
+IRRADIANCE = 250.0
 
 # Cooling. The tower's fan is that of Cordova Geirdal (2013).
 FAN_EFFICIENCY = 0.70
@@ -114,7 +121,7 @@ RETURN_TEMPERATURE = ZERO_CELSIUS + 40
 # Cost items. "plant" stands for all of a plant's items together.
 PLANT_ITEMS = (
     *("plant", "turbine", "separator", "heat_exchanger", "condenser", "air_cooler", "cooling_tower", "pump"),
-    *("gas_removal", "h2s_abatement", "other_equipment"),
+    *("compressor", "gas_removal", "h2s_abatement", "other_equipment"),
 )
 FIELD_ITEMS = ("exploration", "confirmation", "wells", "stimulation", "piping", "wellfield")
 COST_ITEMS = (*PLANT_ITEMS, *FIELD_ITEMS, "transmission", "production_pumps", "injection_pumps", "contingency")

@@ -12,6 +12,7 @@ _EURO_2013 = 1.33  # USD
 SAM = "NREL's System Advisor Model (2025)"
 GENGEO = "genGEO (Hefny)"
 ASTOLFI = "Astolfi (2014)"
+SEIDER = "Seider et al. (3rd ed.), as IDAES has it"  # at a plant cost index of 500, which is that of 2006
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,10 @@ AIR_COOLER = Correlation("air cooler", ASTOLFI, 2013, _EXCHANGERS, "m2", 5.3e5 *
 COOLING_TOWER = Correlation("cooling tower", SAM, 2002, _PROCESS, "million Btu/h", 7800, 0.8, 1, 2000)
 WATER_PUMP = Correlation("water pump", SAM, 2002, "pump", "hp", 2784.75, 0.767, 0.1, 4000)
 FEED_PUMP = Correlation("feed pump", GENGEO, 2002, "pump", "hp", 1750, 0.7, 0.1, 4000)
+COMPRESSOR = Correlation("centrifugal compressor", SEIDER, 2006, "pump", "hp", math.exp(7.58), 0.8, 200, 30e3)
+FIRED_HEATER = Correlation(
+    "fired heater", SEIDER, 2006, _PROCESS, "million Btu/h", math.exp(0.32325) * 1e6**0.766, 0.766, 10, 500
+)
 VACUUM_PUMP = Correlation("vacuum pump", SAM, 2002, _PROCESS, "kW", 70_000, 0.34, 0, 5000, idle=0.3)
 GAS_CONDENSER = Correlation("gas-removal condenser", SAM, 2002, _PROCESS, "ft2", 322, 0.72, 0, 100e3, idle=1)
 H2S_ABATEMENT = Correlation("H2S abatement", SAM, 2002, _PROCESS, "lb/h", 115_000, 0.58, 0, math.inf, idle=0.01)
@@ -91,9 +96,15 @@ HEAT_EXCHANGERS = {
     }.items()
 }
 
+# Parabolic troughs for process heat, installed, in USD/m2 of aperture (NREL, at the ASME Power Conference of 2016).
+# That price leaves out indirect costs and contingency.
+SOLAR_FIELD, SOLAR_FIELD_YEAR = 200.0, 2016
+
 # From purchased equipment to a finished plant (genGEO): secondary equipment; labour, materials and freight;
 # indirect costs; contingency.
-INSTALLATION = 1.39 * (1 + 0.58 + 0.11 + 0.04) * 1.12 * 1.15
+_INDIRECT, _CONTINGENCY = 1.12, 1.15
+INSTALLATION = 1.39 * (1 + 0.58 + 0.11 + 0.04) * _INDIRECT * _CONTINGENCY
+OVERHEADS = _INDIRECT * _CONTINGENCY
 
 # genGEO's fits in USD/kW, for the desuperheating duty and then for the condensing duty
 TOWER_FITS = {

@@ -7,7 +7,7 @@ from functools import cache, partial
 from fumarole import defaults, units
 from fumarole.costing import correlations as prices
 from fumarole.costing.inventory import Field, Inventory
-from fumarole.costing.purchases import ScaledPurchase
+from fumarole.costing.purchases import Purchase, ScaledPurchase
 from fumarole.costing.registry import PriceList, nothing_to_buy, price_rule
 from fumarole.errors import InputError
 from fumarole.modelling.algebra import Term, positive_part, shared, soft_maximum
@@ -27,6 +27,8 @@ from fumarole.quantities import (
 from fumarole.units.air_cooled_condenser import AirCooledCondenserData
 from fumarole.units.base import Unit
 from fumarole.units.common.plant_totals import units_of
+from fumarole.units.compressor import CompressorData
+from fumarole.units.cooler import CoolerData
 from fumarole.units.cooling_tower import WetCoolingTowerData, merkel_number
 from fumarole.units.correlations.fitted_condenser import FittedCondenserData
 from fumarole.units.correlations.getem_plant import FittedPlant
@@ -34,6 +36,7 @@ from fumarole.units.correlations.loop_plants import LoopPlant
 from fumarole.units.direct_contact_condenser import DirectContactCondenserData
 from fumarole.units.gas_removal import GasRemovalData
 from fumarole.units.heat_exchanger import HeatExchangerData
+from fumarole.units.heater import HeaterData
 from fumarole.units.pump import PumpData
 from fumarole.units.separator import SeparatorData
 from fumarole.units.subsurface.reservoir import Reservoir
@@ -159,6 +162,27 @@ def _heat_exchanger(unit: HeatExchangerData) -> Iterator[ScaledPurchase]:
     yield ScaledPurchase(
         "heat_exchanger", label(unit), prices.HEAT_EXCHANGERS[unit.config.exchanger_type], number(unit.area)
     )
+
+
+@STANDARD.register(CoolerData)
+def _cooler(unit: CoolerData) -> Iterator[ScaledPurchase]:
+    yield ScaledPurchase("heat_exchanger", label(unit), prices.HEAT_EXCHANGERS["shell_and_tube"], number(unit.area))
+
+
+@STANDARD.register(HeaterData)
+def _heater(unit: HeaterData) -> Iterator[Purchase | ScaledPurchase]:
+    if unit.is_solar:
+        cost = prices.SOLAR_FIELD * prices.OVERHEADS * number(unit.area)
+        yield Purchase("other_equipment", cost, prices.SOLAR_FIELD_YEAR, installed=True)
+    else:
+        duty = number(unit.rating) / MILLION_BTU_PER_HOUR
+        yield ScaledPurchase("other_equipment", label(unit), prices.FIRED_HEATER, duty)
+
+
+@STANDARD.register(CompressorData)
+def _compressor(unit: CompressorData) -> Iterator[ScaledPurchase]:
+    """In carbon steel, with its motor."""
+    yield ScaledPurchase("compressor", label(unit), prices.COMPRESSOR, number(unit.rating) / HORSEPOWER)
 
 
 @STANDARD.register(SurfaceCondenserData)

@@ -17,7 +17,15 @@ from fumarole.modelling.variables import unit_of, variable
 from fumarole.properties.substance import StatePoint, Substance
 from fumarole.quantities import ENTHALPY, ENTROPY, NUMBER, PRESSURE, TEMPERATURE
 
-PHASES = ("liquid", "vapour", "single", "two_phase")
+# The phases that a state may be declared to have, each in the words of a message
+PHASES = {
+    "liquid": "liquid",
+    "vapour": "vapour",
+    "gas": "vapour or supercritical",
+    "single": "a single phase",
+    "two_phase": "two-phase",
+}
+STATE_TOLERANCE = 1e-6
 
 _DENSITY = pyo.units.kg / pyo.units.m**3
 CORNER = 0.2 * unit_of(ENTHALPY)  # the width over which a state of any phase rounds the saturation line
@@ -68,6 +76,11 @@ def _log_density(fluid: Substance, phase: str) -> pyo.Var:
     return variable(NUMBER, bounds=(low, critical - 1e-4 if phase == "vapour" else critical + 1.6))
 
 
+def resting_pressure(fluid: Substance) -> float:
+    """One well within the dome, at which equations of saturation wait while their state has no use for them."""
+    return math.sqrt(fluid.critical_pressure * max(fluid.triple_pressure, 1e3))
+
+
 def _assign(var: pyo.Var, value: float) -> None:
     if not var.fixed:
         var.set_value(value, skip_validation=True)
@@ -109,7 +122,7 @@ class Saturation(ScalarBlock):
 
 
 class SinglePhase(ScalarBlock):
-    """A state known to be ``liquid``, ``vapour``, or ``single``: either of them, or supercritical."""
+    """A state known to be ``liquid``, ``vapour``, ``gas`` (vapour or supercritical), or ``single``: any of them."""
 
     def __init__(self, fluid: Substance, pressure: Term, enthalpy: Term, phase: str) -> None:
         super().__init__(concrete=True)
@@ -118,7 +131,7 @@ class SinglePhase(ScalarBlock):
         self.log_density = _log_density(fluid, phase)
         own = _phase(fluid, self.temperature, self.log_density)
         self.density, self.entropy = own.density, own.entropy
-        self.vapour_fraction = {"liquid": 0.0, "vapour": 1.0}.get(phase)
+        self.vapour_fraction = {"liquid": 0.0, "vapour": 1.0, "gas": 1.0}.get(phase)
         self.equation_of_state = pyo.Constraint(expr=own.compressibility == pressure / own.ideal_pressure)
         self.caloric_equation = pyo.Constraint(expr=own.enthalpy == enthalpy)
 
@@ -184,7 +197,8 @@ class AnyPhase(ScalarBlock):
         self.fluid, self._given = fluid, (pressure, enthalpy)
         self.side = pyo.Param(initialize=1.0, mutable=True, doc="1 for vapour, -1 for liquid")
         self.near_dome = pyo.Param(initialize=1.0, mutable=True, doc="0 where there is no dome to cross")
-        resting = math.sqrt(fluid.critical_pressure * max(fluid.triple_pressure, 1e3)) * unit_of(PRESSURE)
+        self.is_one_phase = False  # whether a specification keeps it from under the dome, so that no corner is rounded
+        resting = resting_pressure(fluid) * unit_of(PRESSURE)
         self.saturation = dome = Saturation(fluid, self.near_dome * pressure + (1 - self.near_dome) * resting)
 
         edge = dome.liquid.enthalpy + (1 + self.side) / 2 * dome.latent_heat
@@ -203,7 +217,7 @@ class AnyPhase(ScalarBlock):
         pressure, enthalpy = map(evaluate, self._given)
         point = self.fluid.at_enthalpy(pressure, enthalpy)
         near_dome = self.fluid.has_dome(pressure) and pressure < 0.98 * self.fluid.critical_pressure
-        self.near_dome.value = float(near_dome or point.quality is not None)
+        self.near_dome.value = float((near_dome or point.quality is not None) and not self.is_one_phase)
         vapour = point.density < self.fluid.critical_density if point.quality is None else point.quality > 0.5
         self.side.value = 1.0 if vapour else -1.0
         self.saturation.update_phases()

@@ -33,6 +33,7 @@ from fumarole.modelling.structure import label
 from fumarole.modelling.variables import variable
 from fumarole.properties.equilibrium import (
     PHASES,
+    STATE_TOLERANCE,
     AnyPhase,
     Equilibrium,
     Part,
@@ -42,10 +43,18 @@ from fumarole.properties.equilibrium import (
     TwoPhase,
 )
 from fumarole.properties.mixture import Mixture
+from fumarole.properties.saturation_measures import (
+    Departure,
+    PhasePosition,
+    SaturationMeasure,
+    SaturationTemperature,
+    VaporFrac,
+    VapourFraction,
+    equal_states,
+)
 from fumarole.properties.substance import PropertyError, StatePoint, Substance, substance
 from fumarole.quantities import ENTHALPY, ENTROPY, MASS_FLOW, NUMBER, PRESSURE, TEMPERATURE, Figure
 
-STATE_TOLERANCE = 1e-6
 _FAR_ACROSS = 0.1  # the share of the wrong phase from which a warm start may not find its way back to the optimum
 _Flags = dict[tuple[object, ...], bool]  # which state variables were fixed before, as IDAES records it
 _Part = TypeVar("_Part", bound=Part)
@@ -125,7 +134,7 @@ class FluidStateData(SolveHooks, StateBlockData):
     """A stream: ``flow_mass``, ``enth_mass`` and ``pressure``. Other properties are built on first use."""
 
     CONFIG = StateBlockData.CONFIG()
-    CONFIG.declare("phase", ConfigValue(domain=In(PHASES), description="The phase, if the equipment fixes it"))
+    CONFIG.declare("phase", ConfigValue(domain=In(tuple(PHASES)), description="The phase, if the equipment fixes it"))
 
     def build(self) -> None:
         super().build()
@@ -135,6 +144,7 @@ class FluidStateData(SolveHooks, StateBlockData):
         self.enth_mass = variable(ENTHALPY)
         self.pressure = variable(PRESSURE, bounds=(1.0, None))
         self._parts: dict[str, Part] = {}
+        self._positions: list[PhasePosition] = []  # its own, and from a cold start those of the states that equal it
         self.composition: dict[str, pyo.Var] = {}  # what else a package's stream carries, by mass
 
     @property
@@ -172,6 +182,42 @@ class FluidStateData(SolveHooks, StateBlockData):
         return self._equilibrium.temperature
 
     @property
+    def has_temperature(self) -> bool:
+        return "phases" in self._parts
+
+    @cached_property
+    def vapour_fraction(self) -> pyo.Var:
+        """The vapour's share of the mass, continued below 0 for liquid and above 1 for vapour."""
+        return self._measure(VapourFraction(self))
+
+    @cached_property
+    def superheat(self) -> pyo.Var:
+        """A vapour's temperature above that of saturation. It is negative for a state that holds liquid."""
+        return self._measure(Departure(self, "vapour"))
+
+    @cached_property
+    def subcooling(self) -> pyo.Var:
+        """A liquid's temperature below that of saturation. It is negative for a state that holds vapour."""
+        return self._measure(Departure(self, "liquid"))
+
+    @cached_property
+    def saturation_temperature(self) -> pyo.Var:
+        return self._measure(SaturationTemperature(self))
+
+    def _measure(self, measure: SaturationMeasure) -> pyo.Var:
+        self.add_component(f"{measure.quantity}_equations", measure)
+        if isinstance(measure, PhasePosition):
+            self._positions.append(measure)
+        if self.pressure.value is not None and self.enth_mass.value is not None:
+            with suppress(PropertyError):
+                measure.update_phases()
+        return measure.var
+
+    def phase_positions(self) -> list[PhasePosition]:
+        """The equations of those of its vapour fraction, superheat and subcooling that have been built."""
+        return [each for each in self._positions if each.state is self]
+
+    @property
     def entr_mass(self) -> Term:
         return self._equilibrium.entropy
 
@@ -180,11 +226,11 @@ class FluidStateData(SolveHooks, StateBlockData):
         return self._equilibrium.density
 
     @property
-    def vapor_frac(self) -> Term:
+    def vapor_frac(self) -> VaporFrac:
         """The vapour's share of the mass: 0 for any liquid and 1 for any vapour."""
         if (share := self._equilibrium.vapour_fraction) is None:
             raise InputError(f"{label(self)} is declared 'single', so it has no vapour fraction.")
-        return share
+        return VaporFrac(self, share)
 
     @property
     def flow_vol(self) -> Term:
@@ -255,18 +301,31 @@ class FluidStateData(SolveHooks, StateBlockData):
             pressure = self.substance.saturated_at(guesses[boiling]).pressure
             guesses.lock(self.pressure, pressure)
             guesses.confirm(self.pressure, pressure, boiling)
-        has_temperature = "phases" in self._parts and self.phase != "two_phase"
+        self._positions[:] = [each for state in equal_states(self, guesses) for each in state.phase_positions()]
+        if any(guesses.is_locked(each.var) for each in self._positions):  # which gives the enthalpy itself
+            return
+        has_temperature = self.has_temperature and self.phase != "two_phase"
         if has_temperature and guesses.is_locked(self.temperature) and guesses.known(self.pressure):
-            given = guesses[self.pressure], guesses[self.temperature], self.phase == "vapour"
+            given = guesses[self.pressure], guesses[self.temperature], self.phase in ("vapour", "gas")
             enthalpy = self.fluid.at_temperature(*given).enthalpy
             guesses.lock(self.enth_mass, enthalpy)
             if self.phase is not None and not self.composition:  # otherwise, it may be boiling
                 guesses.confirm(self.enth_mass, enthalpy, self.pressure, self.temperature)
 
+    @property
+    def _is_held_in_one_phase(self) -> bool:
+        return any(each.holds_one_phase for each in self._positions)
+
+    def is_stale(self) -> bool:
+        phases = self._parts.get("phases") if self._positions else None
+        return isinstance(phases, AnyPhase) and phases.is_one_phase != self._is_held_in_one_phase
+
     def update_phases(self) -> None:
         for name, var in self.define_state_vars().items():
             if var.value is None:
                 raise UnstartableError(f"Nothing determines {name} of {label(self)}. Connect its port, or fix it.")
+        if isinstance(phases := self._parts.get("phases"), AnyPhase):
+            phases.is_one_phase = self._is_held_in_one_phase
         try:
             for part in self._parts.values():
                 part.update_phases()
@@ -313,7 +372,7 @@ class FluidStateData(SolveHooks, StateBlockData):
 
     def _other_phase(self) -> float:
         """The share of vapour in a pure fluid that is declared liquid, or of liquid in one that is declared vapour."""
-        if self.phase not in ("liquid", "vapour") or self.composition:
+        if self.phase not in ("liquid", "vapour", "gas") or self.composition:
             return 0.0
         if not self.substance.has_dome(self.pressure.value):
             return 0.0
@@ -331,10 +390,11 @@ class FluidStateData(SolveHooks, StateBlockData):
         state = ", ".join(f"{key.replace('_', ' ')} {figure}" for key, figure in self.figures().items())
         if self.phase is None:
             return f"{label(self)} ({state}) does not agree with CoolProp."
-        meant = {"single": "a single phase", "two_phase": "two-phase"}.get(self.phase, self.phase)
-        fault = f"{label(self)} must be {meant}, but has {state}."
+        fault = f"{label(self)} must be {PHASES[self.phase]}, but has {state}."
         if self.phase == "vapour" and self._other_phase() > 0:
             return f"{fault} Heat it further or lower its pressure, or leave it out of phases= if it may be wet."
+        if self.phase == "gas" and self._other_phase() > 0:
+            return f"{fault} Heat it further, lower its pressure, or take its liquid out in a Separator."
         return fault
 
     # What IDAES's own unit models ask of a state

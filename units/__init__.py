@@ -5,7 +5,9 @@ from fumarole.units.base import Unit
 from fumarole.units.common.part_load import follow_load, freeze
 from fumarole.units.common.plant_totals import totals
 from fumarole.units.common.roles import set_role
+from fumarole.units.compressor import Compressor
 from fumarole.units.condenser import IdealCondenser
+from fumarole.units.cooler import Cooler
 from fumarole.units.cooling_tower import WetCoolingTower
 from fumarole.units.correlations.battye_plant import BattyePlant
 from fumarole.units.correlations.fitted_condenser import FittedCondenser
@@ -19,6 +21,7 @@ from fumarole.units.field_pump import FieldPump
 from fumarole.units.gas_removal import GasRemoval
 from fumarole.units.heat_exchanger import HeatExchanger
 from fumarole.units.heat_offtake import HeatOfftake
+from fumarole.units.heater import Heater
 from fumarole.units.injection_well import InjectionWell
 from fumarole.units.mixer import Mixer
 from fumarole.units.pump import Pump
@@ -44,6 +47,8 @@ __all__ = [
     "BrineSource",
     "CirculationPump",
     "ClosedLoop",
+    "Compressor",
+    "Cooler",
     "DirectContactCondenser",
     "DownholePump",
     "Evaporator",
@@ -55,6 +60,7 @@ __all__ = [
     "GetemPlant",
     "HeatExchanger",
     "HeatOfftake",
+    "Heater",
     "IdealCondenser",
     "InjectionWell",
     "LoopCo2Cycle",

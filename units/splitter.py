@@ -3,9 +3,12 @@
 from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
+from pyomo.common.config import ConfigValue, PositiveInt
 
+from fumarole.errors import InputError
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
 from fumarole.modelling.variables import variable
 from fumarole.quantities import NUMBER
 from fumarole.units.base import Unit
@@ -13,34 +16,50 @@ from fumarole.units.base import Unit
 
 @declare_process_block_class("Splitter")
 class SplitterData(Unit):
-    """Draws a ``branch`` off a stream, whose rest leaves by ``outlet``. Specify ``share``, or either flow."""
+    """Divides a stream among ``outlets[0]``, ``outlets[1]``, ... Specify all but one of ``shares[t, k]`` or the flows.
+
+    Two outlets are also called ``outlet`` and ``branch``, and ``share`` is that of the branch.
+    """
+
+    CONFIG = Unit.CONFIG()
+    CONFIG.declare("outlets", ConfigValue(default=2, domain=PositiveInt, description="The number of outlets"))
 
     enforces_second_law = True
 
     def build(self) -> None:
         super().build()
-        inlet, outlets = self.add_inlet(), [self.add_outlet(), self.add_outlet("branch")]
-        self.share = variable(NUMBER, self.time, bounds=(0, 1), design=True, doc="The branch's share of the flow")
+        if (count := self.config.outlets) < 2:
+            raise InputError(f"{label(self)} has outlets={count}, but a splitter needs 2 or more.")
+        names = ["outlet", "branch"] if count == 2 else [f"outlet_{k + 1}" for k in range(count)]
+        inlet, outlets = self.add_inlet(), [self.add_outlet(name) for name in names]
+        self.outlets = [self.component(name) for name in names]
+        self.shares = variable(NUMBER, self.time, range(count), bounds=(0, 1), doc="Each outlet's share of the flow")
+        if count == 2:
+            doc = "The branch's share of the flow"
+            self.define("share", NUMBER, lambda t: self.shares[t, 1], doc, bounds=(0, 1), design=True)
         self.conserve_mass([inlet], outlets)
-        self.equate("split", lambda t: outlets[1][t].flow_mass == self.share[t] * inlet[t].flow_mass)
+        self.equate("whole_flow", lambda t: self.shares[t, 0] == 1 - sum(self.shares[t, k] for k in range(1, count)))
 
-        @self.Constraint(self.time, range(2), ["enth_mass", "pressure"])
+        @self.Constraint(self.time, range(1, count))
+        def split(_: object, t: float, k: int) -> Term:
+            return outlets[k][t].flow_mass == self.shares[t, k] * inlet[t].flow_mass
+
+        @self.Constraint(self.time, range(count), ["enth_mass", "pressure"])
         def same_state(_: object, t: float, k: int, name: str) -> Term:
             return getattr(outlets[k][t], name) == getattr(inlet[t], name)
 
     def start_at(self, guesses: Guesses, t: float) -> None:
-        flow, rest, branch = (
-            guesses[self.inlet_state[t].flow_mass],
-            self.outlet_state[t],
-            self.branch_state[t],
-        )
-        if flow and guesses.is_locked(rest.flow_mass):
-            guesses.set(self.share[t], 1 - guesses[rest.flow_mass] / flow)
-        elif flow and guesses.is_locked(branch.flow_mass):
-            guesses.set(self.share[t], guesses[branch.flow_mass] / flow)
-        share = guesses.choose(self.share[t], 0.5)
-        guesses.set(branch.flow_mass, share * flow)
-        guesses.set(rest.flow_mass, (1 - share) * flow)
+        """The outlets with neither a share nor a flow of their own divide equally what the others leave."""
+        flow, flows = guesses[self.inlet_state[t].flow_mass], [states[t].flow_mass for states in self.outlet_states]
+        given = {}
+        for k, leaving in enumerate(flows):
+            if guesses.is_locked(self.shares[t, k]):
+                given[k] = guesses[self.shares[t, k]]
+            elif flow and guesses.is_locked(leaving):
+                given[k] = guesses[leaving] / flow
+        rest = max(1 - sum(given.values()), 0.0) / max(len(flows) - len(given), 1)
+        for k, leaving in enumerate(flows):
+            guesses.set(leaving, guesses.set(self.shares[t, k], given.get(k, rest)) * flow)
 
 
 if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name

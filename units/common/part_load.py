@@ -79,6 +79,11 @@ def turbine_derating(flow: Term, drop: Term) -> Term:
     return (1 - 0.191 * (1 - flow) ** 2) / (1 + (1 - drop**-0.5) ** 2)
 
 
+def compressor_derating(flow: Term) -> Term:
+    """A factor on the efficiency, from the share of the best flow coefficient. Its shape is assumed."""
+    return 1 / (1 + (1 - flow) ** 2)
+
+
 def film_share(*flows: Term) -> Term:
     """A factor on an overall coefficient, from the shares of their rated flows that the sides with a film have."""
     return 1 / (1 - _FILMS_SHARE + _FILMS_SHARE * sum(flow**-_FILM_EXPONENT for flow in flows) / len(flows))

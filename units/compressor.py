@@ -1,0 +1,130 @@
+"""A compressor with its motor."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from idaes.core import declare_process_block_class
+
+from fumarole import defaults
+from fumarole.modelling.algebra import Term, positive_part
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.variables import unit_of, variable
+from fumarole.quantities import AREA, ENTHALPY, NUMBER, POWER, TEMPERATURE, VOLUME_FLOW
+from fumarole.units.base import Unit
+from fumarole.units.common import part_load
+from fumarole.units.common.roles import Role, Roles, having, state_roles
+
+_USUAL_RATIO = 2.5
+
+
+@declare_process_block_class("Compressor")
+class CompressorData(Unit):
+    """Raises the pressure of a vapour or a supercritical fluid, without loss of heat.
+
+    Specify ``pressure_ratio``, or the outlet's pressure. Bound ``discharge_temperature`` to limit it.
+    """
+
+    enforces_second_law = True
+
+    def build(self) -> None:
+        super().build()
+        inlet, outlet, ideal = self.add_inlet(phase="gas"), self.add_outlet(), self.add_state("isentropic")
+        time, share = self.time, (0, 1)
+        self.isentropic_efficiency = variable(
+            NUMBER,
+            time,
+            fixed=defaults.COMPRESSOR_EFFICIENCY,
+            bounds=share,
+            doc="Isentropic efficiency of the compressor without its motor",
+        )
+        self.motor_efficiency = variable(
+            NUMBER,
+            time,
+            fixed=defaults.MOTOR_EFFICIENCY,
+            bounds=share,
+            doc="Efficiency of the motor, from terminals to shaft",
+        )
+
+        self.conserve_mass([inlet], [outlet])
+        self.conserve_mass([inlet], [ideal], "isentropic_flow")
+        self.equate("isentropic_pressure", lambda t: ideal[t].pressure == outlet[t].pressure)
+        self.equate("constant_entropy", lambda t: ideal[t].entr_mass == inlet[t].entr_mass)
+        self.define(
+            "pressure_ratio",
+            NUMBER,
+            lambda t: outlet[t].pressure / inlet[t].pressure,
+            "Outlet pressure over inlet pressure",
+            bounds=(1, None),
+            design=True,
+        )
+        self.define(
+            "isentropic_rise",
+            ENTHALPY,
+            lambda t: ideal[t].enth_mass - inlet[t].enth_mass,
+            "Enthalpy rise of an ideal compression",
+        )
+        doc = "Volume flow over the root of the isentropic rise, at best efficiency"
+        part_load.add_nominal_size(self, "best_flow_area", AREA, self._flow_area, doc)
+        self.define("efficiency", NUMBER, self._efficiency, "Isentropic efficiency after the loss from part load")
+
+        @self.equation
+        def compression(t: float) -> Term:
+            return outlet[t].enth_mass == inlet[t].enth_mass + self.isentropic_rise[t] / self.efficiency[t]
+
+        self.define("discharge_temperature", TEMPERATURE, lambda t: outlet[t].temperature, "Outlet temperature")
+        self.define(
+            "shaft_power",
+            POWER,
+            lambda t: inlet[t].flow_mass * (outlet[t].enth_mass - inlet[t].enth_mass),
+            "Shaft power",
+        )
+        self.define("power", POWER, lambda t: self.shaft_power[t] / self.motor_efficiency[t], "Electric power")
+        self.size("rating", POWER, lambda t: self.shaft_power[t], "Greatest shaft power")
+        self.size("suction_volume", VOLUME_FLOW, lambda t: inlet[t].flow_vol, "Greatest volume flow at the inlet")
+
+    def _flow_area(self, t: float) -> Term:
+        """It is in proportion to the flow coefficient, where the speed is set to suit the rise."""
+        rise = positive_part(self.isentropic_rise[t] / unit_of(ENTHALPY), 1.0)
+        return self.inlet_state[t].flow_vol / unit_of(VOLUME_FLOW) / rise**0.5 * unit_of(AREA)
+
+    def _efficiency(self, t: float) -> Term:
+        if not self.is_off_design:
+            return self.isentropic_efficiency[t]
+        return part_load.compressor_derating(self._flow_area(t) / self.best_flow_area) * self.isentropic_efficiency[t]
+
+    def off_design_equations(self) -> dict[str, Callable[[float], Term]]:
+        return {"efficiency_definition": lambda t: self.efficiency[t] == self._efficiency(t)}
+
+    def roles(self) -> Roles:
+        """Its speed sets both pressures of a cycle. Where the stream leaves the plant, it keeps its duty as stated."""
+        found = having(Role.OUTPUT, self.power, self.shaft_power, self.discharge_temperature)
+        if self.outlet.arcs():
+            found += [(self.pressure_ratio, Role.SETTING), *state_roles(Role.SETTING, self.outlet_state, "pressure")]
+            return found + state_roles(Role.SETTING, self.inlet_state, "flow_mass", "pressure")
+        return []
+
+    def consumption(self, t: float) -> Term:
+        return self.power[t]
+
+    def energy_gain(self, t: float) -> Term:
+        return self.shaft_power[t]
+
+    def start_at(self, guesses: Guesses, t: float) -> None:
+        state, outlet, ratio = self.inlet_state[t], self.outlet_state[t], self.pressure_ratio[t]
+        if guesses.is_locked(ratio):
+            if guesses.is_locked(outlet.pressure):
+                guesses.lock(state.pressure, guesses[outlet.pressure] / guesses[ratio])
+            else:
+                guesses.lock(outlet.pressure, guesses[state.pressure] * guesses[ratio])
+        inlet = state.guessed(guesses)
+        low, high = guesses.bounds(ratio)
+        pressure = guesses.choose(outlet.pressure, min(max(_USUAL_RATIO, low), high) * inlet.pressure)
+        ideal = state.fluid.at_entropy(max(pressure, inlet.pressure), inlet.entropy)
+        efficiency = guesses.choose(self.isentropic_efficiency[t], defaults.COMPRESSOR_EFFICIENCY)
+        guesses.choose(self.motor_efficiency[t], defaults.MOTOR_EFFICIENCY)
+        guesses.set(self.isentropic_state[t].enth_mass, ideal.enthalpy)
+        guesses.set(outlet.enth_mass, inlet.enthalpy + (ideal.enthalpy - inlet.enthalpy) / efficiency)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    Compressor = CompressorData

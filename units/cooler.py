@@ -1,0 +1,58 @@
+"""Heat rejected to a coolant that is not modelled."""
+
+from typing import TYPE_CHECKING
+
+from idaes.core import declare_process_block_class
+
+from fumarole import defaults
+from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.variables import variable
+from fumarole.quantities import AREA, HEAT_TRANSFER, TEMPERATURE, TEMPERATURE_DIFFERENCE
+from fumarole.units.common.one_sided import OneSided
+from fumarole.units.common.roles import Role, Roles, having, state_roles
+
+LEAST_APPROACH, _USUAL_APPROACH = 0.1, 10.0  # K
+
+
+@declare_process_block_class("Cooler")
+class CoolerData(OneSided):
+    """Cools a stream of any phase. Specify ``duty``, ``outlet_temperature``, ``approach``, or the outlet's state.
+
+    The coolant stays at ``coolant_temperature``. The ``area`` is that which would pass the whole duty across the
+    approach: exact for a condenser, and on the safe side for a stream that enters much warmer than it leaves.
+    """
+
+    direction = -1
+
+    def build(self) -> None:
+        super().build()
+        self.coolant_temperature = variable(
+            TEMPERATURE, self.time, fixed=defaults.COOLING_WATER_TEMPERATURE, doc="Temperature of the coolant"
+        )
+        self.define(
+            "approach",
+            TEMPERATURE_DIFFERENCE,
+            lambda t: self.outlet_temperature[t] - self.coolant_temperature[t],
+            "Outlet temperature minus that of the coolant",
+            bounds=(LEAST_APPROACH, None),
+        )
+        self.heat_transfer = variable(
+            HEAT_TRANSFER, fixed=defaults.HEAT_TRANSFER["condensing"], bounds=(1, None), doc="Overall coefficient"
+        )
+        self.size("area", AREA, lambda t: self.duty[t] / (self.heat_transfer * self.approach[t]), "Heat-transfer area")
+
+    def roles(self) -> Roles:
+        """Where the stream goes on, an operator cools it as far as pays and the area allows, at any pressure."""
+        found = [(self.coolant_temperature, Role.CONDITION), (self.duty, Role.OUTPUT), (self.approach, Role.SIZE)]
+        settings = state_roles(Role.SETTING, self.outlet_state, "pressure") + having(
+            Role.SETTING, self.outlet_temperature
+        )
+        return [*found, *settings] if self.outlet.arcs() else found[:1]
+
+    def likely_temperature(self, guesses: Guesses, t: float) -> float:
+        low, high = guesses.bounds(self.approach[t])
+        return guesses[self.coolant_temperature[t]] + min(max(_USUAL_APPROACH, low), high)
+
+
+if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name
+    Cooler = CoolerData
