@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from fumarole.app.plots import plot
     from fumarole.flowsheets.api import Case, load, run
     from fumarole.result import Result
-    from fumarole.solver import connect, optimize
+    from fumarole.solver import connect, disconnect, optimize
 
 __all__ = [
     "Case",
@@ -21,6 +21,7 @@ __all__ = [
     "Result",
     "SolveError",
     "connect",
+    "disconnect",
     "load",
     "optimize",
     "plot",
@@ -33,6 +34,7 @@ _HOMES = {
     "run": "flowsheets.api",
     "Result": "result",
     "connect": "solver",
+    "disconnect": "solver",
     "optimize": "solver",
     "plot": "app.plots",
 }

@@ -1,6 +1,7 @@
 """The base of all sections: pieces of plant that add their units to a flowsheet, and know how they should be run."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self, TypeVar
 
@@ -10,16 +11,17 @@ from pyomo.core.base.block import ScalarBlock
 from pyomo.network import Port
 
 from fumarole import defaults
-from fumarole.errors import FumaroleError, InputError, suggestion
+from fumarole.errors import FumaroleError, InputError, PropertyError, suggestion
 from fumarole.flowsheets.fluids import air_of, package_of, states_of, water_of
 from fumarole.flowsheets.inputs import Input, assign, specify
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.connect import connect
 from fumarole.modelling.hooks import Goal, SolveHooks
-from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.initial_values import Guesses, Pending
 from fumarole.modelling.search import Search, bounds_of, scalars, search_within
 from fumarole.modelling.structure import label
 from fumarole.modelling.values import Given, refusal
+from fumarole.modelling.wiring import is_within, rewired_ports
 from fumarole.quantities import TEMPERATURE
 from fumarole.units import Mixer, Pump, Turbine
 from fumarole.units.common.part_load import mode_of
@@ -70,6 +72,7 @@ class Section:
         self.feed: Stream | None = None
         self.outlets: list[Stream] = []
         self.goal = Goal()
+        self._blocks: list[pyo.Block] = []
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {', '.join(dict.fromkeys(name for name, _ in self.inputs))}>"
@@ -111,6 +114,7 @@ class Section:
         if self not in (sections := sections_of(self.fs)):
             sections.append(self)
         self.fs.add_component(self.prefix + name, block)
+        self._blocks.append(block)
         if fed_by is not None:
             connect(fed_by, block.inlet)
         return block
@@ -181,7 +185,7 @@ class Section:
         Initial values are given before those of the units that are added later; if ``first``, before all units'.
         """
         count = sum(isinstance(block, _Advice) for block in self.fs.component_objects(pyo.Block, descend_into=False))
-        self.fs.add_component(f"advice_{count + 1}", _Advice(start, verify, first))
+        self.fs.add_component(f"advice_{count + 1}", _Advice(self, start, verify, first))
 
     def take(self, port: Port) -> Stream:
         """Make a port this section's feed of geofluid, and learn what is known of it. The port is not yet connected."""
@@ -204,6 +208,23 @@ class Section:
     def key(self, name: str) -> str:
         """What a message calls one of the section's arguments."""
         return self.qualifier + name
+
+    # What a script has made of it since
+
+    @property
+    def is_rewired(self) -> bool:
+        """Whether a port of one of its units has been disconnected, and now leads elsewhere or nowhere."""
+        return any(port.parent_block() is block for port in rewired_ports(self.fs) for block in self._blocks)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether none of its units has been taken out of the flowsheet."""
+        return not self.is_rewired or all(is_within(block, self.fs) for block in self._blocks)
+
+    def suggest(self, start: Callable[[Guesses, float], None], guesses: Guesses, t: float) -> None:
+        """Give initial values. Once the section is rewired, the values that they go by may never come."""
+        with guesses.as_far_as_known(t), suppress(*[Pending, PropertyError] if self.is_rewired else []):
+            start(guesses, t)
 
     # Its neighbours along the geofluid's path, as far as that runs from section to section
 
@@ -257,21 +278,21 @@ class Section:
 class _Advice(SolveHooks, ScalarBlock):
     def __init__(
         self,
+        section: Section,
         start: Callable[[Guesses, float], None] | None,
         verify: Callable[[Checks, float], None] | None,
         first: bool,
     ) -> None:
         super().__init__(concrete=True)
-        self._start, self._verify, self.starts_first = start, verify, first
+        self._section, self._start, self._verify, self.starts_first = section, start, verify, first
 
     def start(self, guesses: Guesses) -> None:
         if self._start is not None:
             for t in self.parent_block().time:
-                with guesses.as_far_as_known(t):
-                    self._start(guesses, t)
+                self._section.suggest(self._start, guesses, t)
 
     def verify(self, checks: Checks) -> None:
-        if self._verify is not None:
+        if self._verify is not None and self._section.is_whole:
             for t in self.parent_block().time:
                 self._verify(checks, t)
 
@@ -284,12 +305,15 @@ class _Sections(SolveHooks, ScalarBlock):
         self.members: list[Section] = []
 
     def prepare(self, goal: Goal) -> None:
+        for section in self.members:
+            section.goal = goal
+        whole = [section for section in self.members if section.is_whole]
+        is_as_built = not any(section.is_rewired for section in self.members)  # other units may reach further
         for t in self.parent_block().time:
             try:
-                for section in self.members:
-                    section.goal = goal
+                for section in whole:
                     section.check_inputs(t)
-                for section in self.members:
+                for section in self.members if is_as_built else []:
                     section.check_reach(t)
             except FumaroleError as error:
                 error.point = t
@@ -302,7 +326,7 @@ class _Sections(SolveHooks, ScalarBlock):
         return scalars(var for section in self.members for var in section.held_variables())
 
     def describe(self, report: "Report") -> None:
-        found = (warning for section in self.members for warning in section.warnings(report))
+        found = (warning for section in self.members if section.is_whole for warning in section.warnings(report))
         report.warnings += dict.fromkeys(found)
         is_explained = any(section.has_ages or section.qualifier for section in self.members)  # a case has a key for it
         if len(report.times) > 1 and not is_explained and not mode_of(self.parent_block()):

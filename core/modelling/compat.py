@@ -12,6 +12,7 @@ from pyomo.common.config import ConfigDict
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.expression import ExpressionData
 from pyomo.core.expr.symbol_map import SymbolMap
+from pyomo.network.arc import ArcData
 from pyomo.opt import SolverResults
 
 from fumarole.modelling.algebra import Term
@@ -53,6 +54,13 @@ def components(block: BlockData, kind: type[_Kind]) -> list[_Kind]:
 def plain_attributes(component: Any) -> dict[str, object]:
     """The numbers, flags and texts that a component holds, except Pyomo's record of whether it is active."""
     return {name: value for name, value in vars(component).items() if isinstance(value, _PLAIN) and name != "_active"}
+
+
+def detach(arc: ArcData) -> None:
+    """Make an arc's ports forget it. They go on listing one that is merely deleted."""
+    for port in arc.ports:
+        for references in (port._arcs, port._sources, port._dests):
+            references[:] = [each for each in references if each() is not arc]
 
 
 def symbols_of(results: SolverResults) -> SymbolMap:

@@ -2,6 +2,7 @@
 
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.connect import connect as connect
+from fumarole.modelling.connect import disconnect as disconnect
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.variables import variable
 from fumarole.solver.problem import Problem

@@ -1,6 +1,7 @@
 """What a script has added to or changed in a case's model, found by comparing it with a model built afresh."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from pyomo.core.base.component import Component, ComponentData
 from pyomo.core.base.var import VarData
 from pyomo.network import Arc
 
+from fumarole.errors import SolveError
 from fumarole.flowsheets.case.problem import DesignProblem
 from fumarole.flowsheets.case.spec import Spec
 from fumarole.modelling.algebra import Term
@@ -84,7 +86,9 @@ class Edits:
 
 
 def find_edits(problem: DesignProblem) -> Edits:
-    (fresh := DesignProblem(problem.spec, problem.working_fluid)).apply(problem.spec)
+    fresh = DesignProblem(problem.spec, problem.working_fluid)
+    with suppress(SolveError):  # the case may have a design only with the units that the script put in
+        fresh.apply(problem.spec)
     edits = Edits(problem, problem.spec)
     edits.others += [f"the removal of {name}" for name in _removed(problem.model, fresh.model)]
     Session.of(fresh.model).assemble()
@@ -110,7 +114,7 @@ def _components(block: pyo.Block) -> Iterator[Component]:
 def _removed(block: pyo.Block, fresh: pyo.Block) -> Iterator[str]:
     for usual in _components(fresh):
         item = block.component(usual.local_name)
-        if usual.ctype in (pyo.Constraint, Arc) or isinstance(usual, pyo.Block):
+        if usual.ctype is pyo.Constraint or isinstance(usual, pyo.Block):
             if item is None or any(index not in item for index in usual):
                 yield label(usual)
             elif isinstance(usual, pyo.Block):

@@ -18,6 +18,7 @@ from fumarole.modelling.duplicate import duplicate
 from fumarole.modelling.hooks import Goal
 from fumarole.modelling.search import bounds_of
 from fumarole.modelling.structure import Structure
+from fumarole.modelling.wiring import rewired_ports
 from fumarole.quantities import Range
 from fumarole.result import Result
 from fumarole.solver.problem import Problem
@@ -46,6 +47,8 @@ class DesignProblem(CaseModel, Problem):
 
     def apply(self, spec: Spec) -> None:
         super().apply(spec)
+        if rewired_ports(self.model):  # the units that a script has put in must be prepared too
+            self.session.assemble()
         self.limits = spec.limits
         self.impose_limits()
         try:

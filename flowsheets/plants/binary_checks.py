@@ -17,7 +17,8 @@ _PUMP_WARMS = 2.0  # K, at most, between the heater and the injection well
 def check_cycle(cycle: CycleUnits, t: float) -> None:
     _check_fluid(cycle, t)
     _check_reach(cycle, t)
-    _check_pinch(cycle, t)
+    if not any(section.is_rewired for section in (cycle, *cycle.downstream())):
+        _check_pinch(cycle, t)
 
 
 def _check_fluid(cycle: CycleUnits, t: float) -> None:

@@ -62,11 +62,10 @@ class CycleStart(SolveHooks, ScalarBlock):
 
     def start(self, guesses: Guesses) -> None:
         for t in self.parent_block().time:
-            with guesses.as_far_as_known():
-                self._start_at(guesses, t)
+            self._cycle.suggest(self._start_at, guesses, t)
 
     def verify(self, checks: Checks) -> None:
-        for t in self.parent_block().time if checks.is_warm and not self._units[0].is_frozen else []:
+        for t in self._scanned_at if checks.is_warm and self._cycle.is_whole and not self._units[0].is_frozen else []:
             guesses = Guesses(checks.structure)
             conditions = self._conditions(guesses, t)
             if (moved := np.abs(conditions - self._scanned_at[t]).max()) * GAIN > checks.runner_up:
@@ -121,12 +120,13 @@ class CycleStart(SolveHooks, ScalarBlock):
         if not (found := self._peaks(guesses, t)):
             return
         best = guesses.one_of(list(found.values()), is_independent=True)
-        if recuperator is not None and best.work < 0:
+        is_foreseen = not self._cycle.is_rewired  # the scan knows only the section's own layout
+        if is_foreseen and recuperator is not None and best.work < 0:
             guesses.hint(
                 "The turbine's exhaust is too cold or too wet for a recuperator. Add superheat, or lower or "
                 f"remove {self._cycle.key('recuperator_approach')}."
             )
-        elif best.work <= 0 or best.vapour.temperature > hot - pinch + 1e-3:
+        elif is_foreseen and (best.work <= 0 or best.vapour.temperature > hot - pinch + 1e-3):
             guesses.hint(
                 f"Geofluid at {TEMPERATURE.show(hot)} cannot drive this cycle. {self.fluid.name} would have to reach "
                 f"about {TEMPERATURE.show(best.vapour.temperature)} and condense at {TEMPERATURE.show(coldest)}, with "

@@ -25,6 +25,8 @@ def flashing_pressures(train: FlashUnits, t: float) -> Span:
 
 def check_pressures(train: FlashUnits, line_drop: pyo.Var | None, t: float) -> None:
     """They must fall from stage to stage, and lie where the wells flow or the resource gives steam."""
+    if train.is_rewired:  # what lies between them may raise the pressure, or add heat
+        return
     exhaust, stages = train.exhaust_pressure, train.separator_pressure
     if train.topping_wells:
         train.topping_wells.check_flows(train.topping_pressure, t)

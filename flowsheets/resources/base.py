@@ -75,7 +75,12 @@ class Resource(Section):
 
 def resource_of(section: Section) -> Resource | None:
     """The resource that feeds a section, unless units of no section lie between them."""
-    return next((each for each in section.upstream() if isinstance(each, Resource)), None)
+    for supplier in section.upstream():
+        if supplier.is_rewired:
+            return None
+        if isinstance(supplier, Resource):
+            return supplier
+    return None
 
 
 class _Production(SolveHooks, ScalarBlock):

@@ -7,6 +7,7 @@ from idaes.models.unit_models import Heater
 from idaes.models.unit_models.heater import HeaterData
 from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.core.expr.visitor import identify_variables, replace_expressions
+from pyomo.network import Arc, Port
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus
 
 from fumarole.modelling import compat
@@ -96,3 +97,11 @@ def test_a_property_package_sees_its_options_first_and_builds_its_own_states(mod
     model.state = model.water.build_state_block([0])
     assert seen[0] == {"substance": "water"}
     assert isinstance(model.state[0], FluidStateData)
+
+
+def test_a_detached_arc_is_unknown_to_its_ports(model):
+    model.a, model.b, model.c = (Port(initialize={"y": model.y}) for _ in range(3))
+    model.gone, model.kept = Arc(source=model.a, destination=model.b), Arc(source=model.a, destination=model.c)
+    compat.detach(model.gone)
+    assert model.a.arcs() == model.a.dests() == [model.kept]
+    assert model.b.arcs() == model.b.sources() == []

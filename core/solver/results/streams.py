@@ -9,6 +9,7 @@ from pyomo.network import Port
 from fumarole.modelling.compat import class_name, components
 from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.structure import label
+from fumarole.modelling.wiring import arcs_of, is_inlet
 from fumarole.result import Node, Table
 
 
@@ -29,11 +30,12 @@ class Wiring:
             states = {t: flow.parent_block() for t, flow in port.vars["flow_mass"].items()}
             if not isinstance(state := next(iter(states.values())), SolveHooks):
                 continue
-            sources, name = port.sources(), port.local_name
+            arcs, name = arcs_of(port), port.local_name
+            sources = [arc for arc in arcs if arc.destination is port]
             if not sources:
                 self._states[label(port)] = states
-            is_inlet = sources or (not port.dests() and state.config.defined_state)  # type: ignore[attr-defined]
-            (inlets if is_inlet else outlets)[name] = label(sources[0].source if sources else port)
+            enters = sources or (is_inlet(port) and not any(arc.source is port for arc in arcs))
+            (inlets if enters else outlets)[name] = label(sources[0].source if sources else port)
             fluids[name] = state.substance.name  # type: ignore[attr-defined]
         kind = class_name(block)
         # A Unit declares these two. IDAES's own units do not.
