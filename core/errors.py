@@ -87,7 +87,7 @@ class ModelRebuiltWarning(UserWarning):
     """A case needed a new model, which lacks what a script had added to the old one."""
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str], most_listed: int = 30) -> str:
     """A sentence that offers the nearest known word, or lists them all if they are few."""
     spellings = {name.lower(): name for name in known}
     within = [name for name in spellings if word and word.lower() in name.split("_")]
@@ -96,4 +96,4 @@ def suggestion(word: str, known: Iterable[str]) -> str:
         close = within
     if close:
         return f"Did you mean '{spellings[close[0]]}'?"
-    return f"Choose from: {', '.join(spellings.values())}." if len(spellings) <= 30 else ""
+    return f"Choose from: {', '.join(spellings.values())}." if len(spellings) <= most_listed else ""

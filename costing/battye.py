@@ -24,6 +24,7 @@ from fumarole.modelling.structure import label
 from fumarole.modelling.variables import number, variable
 from fumarole.properties.moist_air import MoistAirData
 from fumarole.units.correlations.battye_plant import FLASH_PARASITIC_SHARE, EqualExergy
+from fumarole.units.correlations.effectiveness import Cycle
 from fumarole.units.correlations.flash_estimate import condensing_temperature, estimate_flash
 
 _SIZE_EXPONENTS, _OTHER_EXPONENT = {"turbine": 1.0, "air_cooler": 0.8}, 0.6
@@ -91,11 +92,11 @@ class BattyeCostingData(WholePlant, GengeoField):
 
     def plant_costs(self) -> Costs:
         self._air_limit: list[Term] = []
-        if self.config.plant_prices == "equipment":
+        if self.prices_built_plant:
             return self.costs_by_sizes()
         exergy, temperature, air = self._conditions()
         self.expect_size("Battye's size scaling", *_SIZES)
-        points, is_binary = self.config.cost_points, self.inventory.cycle == "binary"
+        points, is_binary = self.config.cost_points, self.inventory.cycle == Cycle.BINARY
         if points:
             each, reference = self._given_points(points, exergy), number(self.cost_points_size)
         else:
@@ -136,7 +137,7 @@ class BattyeCostingData(WholePlant, GengeoField):
         temperature = shared(temperature - positive_part(temperature - _LAST_TEMPERATURE, 0.5))
         self.expect_binary(temperature)
         installed = whole_plants.binary_cost(temperature) * self.prices("power_plant", price_defaults.GETEM_YEAR)
-        return {"plant": installed / whole_plants.INSTALLATION["binary"]}
+        return {"plant": installed / whole_plants.INSTALLATION[Cycle.BINARY]}
 
     def _flash(self, temperature: Term, air: Term) -> Costs:
         self.notes.append(
@@ -164,7 +165,7 @@ class BattyeCostingData(WholePlant, GengeoField):
             raise InputError("The cost points must each have another exergy, and all have the same items.")
         if "plant" in items and len(items) > 1:
             raise InputError("Give the cost points for the plant or by item, not both.")
-        is_flat_above = self.inventory.cycle == "binary" and max(exergies) >= _LAST_EXERGY
+        is_flat_above = self.inventory.cycle == Cycle.BINARY and max(exergies) >= _LAST_EXERGY
         span = (0.99 * min(exergies), float("inf") if is_flat_above else 1.01 * max(exergies))
         self.expect("The table of cost points", "the exergy", exergy, span, q.ENTHALPY)
         is_stated = self.is_given(self.inflation_factor)

@@ -15,6 +15,7 @@ from fumarole.modelling.structure import label
 from fumarole.modelling.variables import number
 from fumarole.units.common.plant_totals import totals
 from fumarole.units.correlations import effectiveness
+from fumarole.units.correlations.effectiveness import Cycle
 
 if TYPE_CHECKING:
     from fumarole.costing.method import CostMethod
@@ -65,7 +66,7 @@ class Forecast:
         """The share of the output that is left, and the cost of new reservoirs."""
         method, inventory, rate = self._method, self._method.inventory, self._method.temperature_decline
         temperature = shared(inventory.temperature(label(rate)))
-        curve = effectiveness.BINARY if inventory.cycle == "binary" else effectiveness.FLASH[inventory.flashes]
+        curve = effectiveness.BINARY if inventory.cycle == Cycle.BINARY else effectiveness.FLASH[inventory.flashes]
         lasts = method.define("reservoir_life", q.YEARS, decline.reservoir_life(temperature, rate, curve))
         correlation = f"{curve.name}, which the temperature decline follows,"
         method.expect(correlation, "the brine", temperature, curve.stated, q.TEMPERATURE)

@@ -19,11 +19,12 @@ from fumarole.modelling.variables import number, variable
 from fumarole.price_defaults import GETEM_YEAR
 from fumarole.units.common.plant_totals import totals
 from fumarole.units.correlations import effectiveness
+from fumarole.units.correlations.effectiveness import Cycle
 from fumarole.units.correlations.flash_estimate import estimate_flash
 
 WELL_CURVES = {"low": 1.088e-4, "median": 1.491e-4, "high": 1.893e-4}  # exponents, per foot of depth
 DOWNHOLE_PUMPS = {"lineshaft": (300e3, 4.0), "submersible": (250e3, 3.0)}  # dollars, and years of life
-_SIZE_EXPONENTS, _LEAST_SIZES = {"binary": 0.8, "flash": 0.75}, {"binary": 5e6, "flash": 10e6}
+_SIZE_EXPONENTS, _LEAST_SIZES = {Cycle.BINARY: 0.8, Cycle.FLASH: 0.75}, {Cycle.BINARY: 5e6, Cycle.FLASH: 10e6}
 _LARGEST_SIZE = 100e6  # ours: the manual expects a larger plant to be built as several
 _FIELD_SHARE_OF_OPERATORS = 0.25
 
@@ -33,9 +34,9 @@ def well_cost(depth: Term, curve: str) -> Term:
     return 580_000 * pyo.exp(WELL_CURVES[curve] * depth / q.FOOT)
 
 
-def wages(power: Term, cycle: str | None) -> tuple[Term, Term]:
+def wages(power: Term, cycle: Cycle | None) -> tuple[Term, Term]:
     """SAM's wages of the operators and of the other staff, in dollars of 2002 a year with overhead."""
-    megawatts, crafts = shared(power / 1e6), 0.13 if cycle == "flash" else 0.15
+    megawatts, crafts = shared(power / 1e6), 0.13 if cycle == Cycle.FLASH else 0.15
     others = crafts * (24 + 24 + 17.5) + 0.075 * (40 + 30 + 12)
     return 1.8 * 0.25 * megawatts**0.525 * 8760 * 20, 1.8 * others * megawatts**0.65 * 2000
 
@@ -96,12 +97,12 @@ class GetemCostingData(WholePlant):
     def plant_costs(self) -> Costs:
         if not totals(self.flowsheet()).makes_power:
             raise InputError("GETEM goes by electric power, so it cannot cost a heat plant.")
-        if self.config.plant_prices == "equipment":
+        if self.prices_built_plant:
             return self.costs_by_sizes()
-        temperature, cycle = shared(self.inventory.temperature("GETEM's plant cost")), str(self.inventory.cycle)
+        temperature, cycle = shared(self.inventory.temperature("GETEM's plant cost")), Cycle(str(self.inventory.cycle))
         scale = shared((self.plant_size() / REFERENCE_POWER) ** _SIZE_EXPONENTS[cycle])
         self.expect_size(f"GETEM's {cycle} size scaling", _LEAST_SIZES[cycle], _LARGEST_SIZE)
-        if cycle == "flash":
+        if cycle == Cycle.FLASH:
             return {item: scale * cost for item, cost in self._flash_plant(temperature).items()}
         self.expect_binary(temperature)
         self.notes.append("The plant is priced by GETEM's correlation.")

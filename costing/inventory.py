@@ -17,6 +17,7 @@ from fumarole.modelling.structure import label
 from fumarole.modelling.variables import number
 from fumarole.quantities import MASS_FLOW, PRESSURE
 from fumarole.units.common.production import steam_share
+from fumarole.units.correlations.effectiveness import Cycle
 from fumarole.units.correlations.getem_plant import FittedPlant
 from fumarole.units.separator import SeparatorData
 from fumarole.units.source import GeofluidSource
@@ -158,10 +159,10 @@ class Inventory:
         return sum(ratings) if ratings else None
 
     @property
-    def cycle(self) -> str | None:
-        """``binary`` or ``flash``, if the plant is one of these and nothing else."""
-        kinds = {plant.config.cycle for plant in self.fitted}
-        kinds |= {"flash" if turbine.is_steam else "binary" for turbine in self.turbines}
+    def cycle(self) -> Cycle | None:
+        """The plant's family, if it belongs to one and has nothing of the other."""
+        kinds = {Cycle(plant.config.cycle) for plant in self.fitted}
+        kinds |= {Cycle.FLASH if turbine.is_steam else Cycle.BINARY for turbine in self.turbines}
         return kinds.pop() if len(kinds) == 1 else None
 
     @property

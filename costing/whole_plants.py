@@ -20,10 +20,11 @@ from fumarole.costing.unit_prices import separator_vessels
 from fumarole.modelling.algebra import Term, polynomial, positive_part, power_law, shared
 from fumarole.units.common.plant_totals import totals
 from fumarole.units.correlations import effectiveness
+from fumarole.units.correlations.effectiveness import Cycle
 from fumarole.units.correlations.flash_estimate import FlashEstimate
 
 REFERENCE_POWER = 50e6
-INSTALLATION = {"binary": 2.8, "flash": 2.53}  # installed over purchased cost, after Brugman et al. (1995)
+INSTALLATION = {Cycle.BINARY: 2.8, Cycle.FLASH: 2.53}  # installed over purchased cost, after Brugman et al. (1995)
 
 _WATER_RISE, _PINCH = 25 / 1.8, 7.5 / 1.8  # K, of the cooling water in SAM's condenser
 _TOWER_LOAD = 0.0069  # power of fans and pumps, for each unit of heat (Cordova Geirdal 2013)
@@ -78,7 +79,7 @@ class WholePlant(CostMethod):
 
     def assume_defaults(self) -> None:
         super().assume_defaults()
-        self.installation_factor.assume(INSTALLATION[self.inventory.cycle or "binary"])
+        self.installation_factor.assume(INSTALLATION[self.inventory.cycle or Cycle.BINARY])
 
     @property
     def prices_built_plant(self) -> bool:

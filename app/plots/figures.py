@@ -41,7 +41,10 @@ def blank_figure(width: float, height: float) -> Figure:
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """Silence Matplotlib's warning of characters that the font lacks, which it draws as boxes."""
+    """Silence Matplotlib's warning of characters that the font lacks, which it draws as boxes.
+
+    That warning has no class of its own. If Matplotlib rewords it, it is shown, and the figure is the same.
+    """
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         yield

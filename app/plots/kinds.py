@@ -58,7 +58,7 @@ KINDS = {
 
 
 def unknown(name: str) -> str:
-    return f"'{name}' is not a kind of plot. {suggestion(name, KINDS)}".partition(" Choose from")[0]
+    return f"'{name}' is not a kind of plot. {suggestion(name, KINDS, most_listed=0)}".strip()
 
 
 def applicable(result: Result, point: str | int | None = None, plant: str | None = None) -> list[str]:

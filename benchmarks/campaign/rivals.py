@@ -13,6 +13,7 @@ from fumarole.errors import NoPlantError, NoReturnError
 from fumarole.flowsheets.api import spec_of
 
 STARTS, STEPS = 4, 6
+IDLE = 2e-3  # the share of the gross power below which a turbine counts as left out
 SCATTERED, TRIALS_FOR_EACH_KEY, MOST_KEYS = 10, 25, 2  # with more keys, DIRECT's trials are too few to come near
 
 
@@ -158,7 +159,10 @@ def gains_by_search(tables, result):
     def loss(found):
         if not found:
             return 1.0
-        value, is_whole = min(sign * (found[key] - result[key]) / size, 1.0), _idle(found) <= _idle(result)
+        value, is_whole = (
+            min(sign * (found[key] - result[key]) / size, 1.0),
+            idle_turbines(found) <= idle_turbines(result),
+        )
         least[is_whole] = min(least[is_whole], value)
         return value
 
@@ -175,9 +179,20 @@ def gains_by_search(tables, result):
     return -least[True], -least[False]
 
 
-def _idle(result):
-    """The turbines that have shrunk to nothing."""
-    return {warning.split()[0] for warning in result.warnings if "makes next to no power" in warning}
+def idle_turbines(result):
+    """The turbines that make next to no power at some operating point."""
+    points = result.points or [result]
+    least = IDLE * max(
+        (point.summary["gross_power"].value for point in points if "gross_power" in point.summary), default=0
+    )
+    turbines = [name for name, node in result.flowsheet.items() if node.kind == "Turbine"]
+    return {name for name in turbines if any(point.equipment[name]["power"].value < least for point in points)}
+
+
+def is_told(tables, result):
+    """Whether a result has the warning that its case gives when a plant with less equipment does better."""
+    case = fumarole.load(tables)
+    return any(warning in result.warnings for warning in case._designer.outdone(spec_of(case), result))
 
 
 def _freed(case, tables):

@@ -19,7 +19,7 @@ from pathlib import Path
 
 from audit import faults
 from draw import draw
-from rivals import gains_by_search, way_in
+from rivals import gains_by_search, is_told, way_in
 
 import fumarole
 from fumarole.errors import NotConvergedError, UnsettledError
@@ -44,7 +44,7 @@ def outcome(number, seed=0, search_every=0):
     row["attempts"] = [[each.name, each.outcome, each.proximal] for each in result.attempts]
     if search_every and number % search_every == 0:
         row["gain"], row["by_omission"] = gains_by_search(case, result)
-        row["is_told"] = any("does not pay:" in warning for warning in result.warnings)
+        row["is_told"] = (row["by_omission"] or 0) > BETTER and is_told(case, result)
     return row | {"outcome": "false" if row["reason"] else "verified"}
 
 

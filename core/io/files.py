@@ -86,13 +86,21 @@ def read_toml(path: Path, what: str) -> Document:
     try:
         tables = tomllib.loads(text)
     except ValueError as error:
-        at = re.search(r"at line (\d+)", str(error))
-        line = (text.split("\n")[int(at[1]) - 1] if at else text.rstrip().rpartition("\n")[2]).strip()[:100]
-        hint = next((hint for pattern, hint in _TOML_HINTS.items() if re.search(pattern, f"{error}\n{line}")), "")
-        seen = "".join(filter(str.isprintable, line))
-        raise InputError(f"The {what} {path} is not valid TOML: {error}, in: {seen}. {hint}".strip()) from None
+        raise InputError(f"The {what} {path} is not valid TOML: {_explained(str(error), text)}") from None
     check_depth(tables, f"The {what} {path}")
     return tables
+
+
+def _explained(message: str, text: str) -> str:
+    """The parser's message, with the line at fault and a likely cure.
+
+    Before Python 3.14 only the message says where the fault is. If it is worded otherwise, it is given as it stands.
+    """
+    if (at := re.search(r"at line (\d+)|at end of document", message)) is None:
+        return f"{message}."
+    line = (text.split("\n")[int(at[1]) - 1] if at[1] else text.rstrip().rpartition("\n")[2]).strip()[:100]
+    hint = next((hint for pattern, hint in _TOML_HINTS.items() if re.search(pattern, f"{message}\n{line}")), "")
+    return f"{message}, in: {''.join(filter(str.isprintable, line))}. {hint}".strip()
 
 
 @contextmanager

@@ -44,14 +44,16 @@ class Designer:
 
     def solve(self, spec: Spec, **options: Unpack[SolveOptions]) -> Result:
         result = self._with_best_fluid(spec, **options)
+        result.warnings[:0] = self.outdone(spec, result, options.get("solver"), options.get("cold", False))
+        return result
+
+    def outdone(self, spec: Spec, result: Result, solver: object = None, cold: bool = False) -> list[str]:
+        """A warning, if the case has a plant with less equipment that does better than its result."""
         with suppress(FumaroleError):  # the simpler plant may have no design
             if (simpler := _simpler(spec)) and not self.additions():
                 self._simpler = self._simpler or Designer()
-                alone = self._simpler.problem(simpler).optimize(
-                    solver=options.get("solver"), cold=options.get("cold", False)
-                )
-                result.warnings[:0] = _outdone(spec, result, alone)
-        return result
+                return _outdone(spec, result, self._simpler.problem(simpler).optimize(solver=solver, cold=cold))
+        return []
 
     def _with_best_fluid(self, spec: Spec, **options: Unpack[SolveOptions]) -> Result:
         fluids = _fluids(spec)

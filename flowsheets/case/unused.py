@@ -14,6 +14,10 @@ from fumarole.solver.nlp.program import Program
 from fumarole.solver.session import Session
 
 
+class UnusedKey(str):
+    """The warning of one unused key. A plan tells it from others by its class, and warns only of what no plant uses."""
+
+
 class Unused:
     """Nudges each stated input of a solved model. The answer is kept until the model or the inputs' zeros change."""
 
@@ -50,7 +54,7 @@ class Unused:
             if not is_used:
                 found.append(key)
         reasons = {name: spec.use(name).hint or _why(spec, name) for name in found}
-        return {name: f"{name} is unused: {reason}." for name, reason in (spec.ignored | reasons).items()}
+        return {name: UnusedKey(f"{name} is unused: {reason}.") for name, reason in (spec.ignored | reasons).items()}
 
     def _idle(self, names: list[str]) -> set[str]:
         session = Session.of(self.model)

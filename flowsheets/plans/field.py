@@ -123,7 +123,7 @@ def read_field(case: Mapping[str, object], table: str) -> Field:
     reading.check_tables(shared)
     if table_of(shared, "resource").get("kind") not in Steamfield.names:
         stated = next((f"[{name}]" for name in PLAN_TABLES if name in case), 'plant.placement = "wellhead"')
-        raise InputError(f'{stated} needs the wells of resource.kind = "steamfield".')
+        raise InputError(f'{stated} needs the wells of resource.kind = "{Steamfield.names[0]}".')
     schedule = None
     if table in case or "schedule" in case:
         if not isinstance(case.get("schedule", {}), Mapping):

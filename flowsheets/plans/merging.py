@@ -14,6 +14,7 @@ from fumarole.errors import InputError, SolveError
 from fumarole.flowsheets.case.currency import converted
 from fumarole.flowsheets.case.dotted import dotted
 from fumarole.flowsheets.case.schema.finance import NEEDS_CASH_FLOW
+from fumarole.flowsheets.case.unused import UnusedKey
 from fumarole.flowsheets.plans.accounts import Accounts, own_costs, runs_in
 from fumarole.flowsheets.plans.field import EACH_PLANTS
 from fumarole.flowsheets.plans.plan import Member, Plan
@@ -181,7 +182,7 @@ def _remarks(solved: Solved, part: str) -> list[str]:
     names = defaultdict(list)
     for member, result in solved:
         for text in getattr(result, part):
-            if text.partition(" is unused: ")[0] not in result.unused:
+            if not isinstance(text, UnusedKey):
                 names[text].append(member.name)
     return [text if len(some) == len(solved) else f"{', '.join(some)}: {text}" for text, some in names.items()]
 

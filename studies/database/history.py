@@ -9,6 +9,7 @@ import numpy as np
 from fumarole.errors import InputError, ShortHistoryError, suggestion
 from fumarole.flowsheets.api import run
 from fumarole.flowsheets.case.kinds.beckers import BeckersPlant
+from fumarole.flowsheets.case.kinds.closed_loop import ClosedLoop
 from fumarole.io.documents import Document, GivenDocument
 from fumarole.io.result_text import columns, lines
 from fumarole.measures.systems import in_units
@@ -76,7 +77,7 @@ class History:
 
         The changes are case keys, such as ``costing.drilling_cost``. The result's ``inputs`` are a whole case.
         """
-        kinds = {"heat": "heat", "power": "binary" if self.fluid == "water" else "co2_turbine"}
+        kinds = ClosedLoop.plants_for(self.fluid)
         if product not in kinds:
             raise InputError(f"product = {product!r} is not known. {suggestion(str(product), kinds)}")
         for key in changes or {}:
@@ -87,8 +88,9 @@ class History:
             {"age": age, "temperature": TEMPERATURE.write(kelvin), "pressure": PRESSURE.write(pascals)}
             for age, kelvin, pascals in np.column_stack([self.times, self._temperature, self._pressure])[kept].tolist()
         ]
+        loop = {name: self.design[name] for name in _COSTED}
         case = {
-            "resource": {"kind": "closed_loop", **{name: self.design[name] for name in _COSTED}, "history": rows},
+            "resource": {"kind": ClosedLoop.names[0], **loop, "history": rows},
             "plant": {"kind": kinds[product], "model": BeckersPlant.names[0]},
             "costing": {"method": BeckersPlant.usual_costing},
             "finance": {"lifetime": self._values["lifetime"]},

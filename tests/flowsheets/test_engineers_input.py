@@ -110,6 +110,16 @@ def test_a_slip_in_toml_is_shown_with_its_cure(tmp_path, line, advice):
     assert line in str(refusal.value)
 
 
+def test_bad_toml_is_refused_however_the_parser_words_it(tmp_path, monkeypatch):
+    def reworded(text):
+        raise ValueError("row 2 is amiss")
+
+    monkeypatch.setattr("tomllib.loads", reworded)
+    (path := tmp_path / "c.toml").write_text(CASE, encoding="utf-8")
+    with pytest.raises(InputError, match=r"is not valid TOML: row 2 is amiss\.$"):
+        fumarole.load(path)
+
+
 def test_a_name_in_a_case_file_is_never_spelt_by_guess(tmp_path):
     (path := tmp_path / "c.toml").write_text(f'{CASE}[[points]]\nname = "été"\n', encoding="cp1252")
     with pytest.raises(InputError, match=r"not UTF-8 text \(see line 8\)"):

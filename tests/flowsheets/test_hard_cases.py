@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from audit import faults
 from CoolProp.CoolProp import PropsSI
+from rivals import idle_turbines, is_told
 
 import fumarole
 from fumarole import SolveError
@@ -113,6 +114,7 @@ def test_an_optimum_at_which_the_flash_vanishes_is_found_and_is_that_of_the_cycl
     tables = saved_case("vanishing_flash")
     combined = fumarole.run(tables)
     assert any("turbine_1 makes next to no power" in warning for warning in combined.warnings)
+    assert idle_turbines(combined) == {"turbine_1", "turbine_2", "turbine_3"}  # all of the flash train's
     cycle = {key: tables["plant"][key] for key in ("working_fluid", "pinch", "superheat", "turbine_efficiency")}
     alone = fumarole.run(tables | {"plant": {"kind": "binary", **cycle}})
     assert combined["net_power"] == pytest.approx(alone["net_power"], rel=0.01)
@@ -133,6 +135,7 @@ def test_a_cycle_at_its_best_size_that_does_not_pay_is_told():
     combined, alone = fumarole.run(tables), fumarole.run(tables | {"plant": {"kind": "flash", **steam}})
     assert combined.equipment["binary_turbine"]["power"].value > 1000
     assert f'with plant.kind = "flash", lcoe is {alone.summary["lcoe"]}' in combined.warnings[0]
+    assert is_told(tables, combined)
     assert not any("does not pay" in each for each in fumarole.run(tables, {"resource.cost": "90e6 USD"}).warnings)
 
 

@@ -135,7 +135,9 @@ def test_a_unit_that_does_not_pay_or_makes_nothing_is_left_out():
 
 def test_keys_that_no_plant_uses_are_reported():
     changes = {"plant__superheat": "3 K", "plants__unit__pump_efficiency": 0.5, "costing__binary_cost": "9 USD/kW"}
-    assert set(scenario(8, **changes).solve().unused) == {key.replace("__", ".") for key in changes}
+    result = scenario(8, **changes).solve()
+    assert set(result.unused) == {key.replace("__", ".") for key in changes}
+    assert sum("is unused" in warning for warning in result.warnings) == len(changes)
 
 
 @pytest.mark.parametrize(

@@ -20,14 +20,14 @@ from fumarole.properties.equilibrium import Saturation
 from fumarole.properties.fluid import STATE_TOLERANCE
 from fumarole.properties.substance import substance
 from fumarole.quantities import ENTHALPY, NUMBER, PRESSURE, TEMPERATURE, ZERO_CELSIUS
-from fumarole.units.correlations.effectiveness import BINARY, DESIGN_AIR
+from fumarole.units.correlations.effectiveness import BINARY, DESIGN_AIR, Cycle
 from fumarole.units.correlations.flash_estimate import estimate_flash
 from fumarole.units.correlations.getem_plant import FittedPlant
 from fumarole.units.fan import declare_air, require_air
 
 FLASH_PARASITIC_SHARE = 0.11  # of gross power; the report has 10 to 12 %
 _NAME = "Battye's estimator"
-_EXERGIES = {"binary": (84.4e3, 273.3e3), "flash": (84.4e3, 425e3)}
+_EXERGIES = {Cycle.BINARY: (84.4e3, 273.3e3), Cycle.FLASH: (84.4e3, 425e3)}
 
 
 def _out_of_range(air: float, stated: pyo.Var) -> str:
@@ -129,7 +129,7 @@ class BattyePlantData(FittedPlant):
         )
 
     def _work(self, temperature: Term) -> Term:
-        if self.config.cycle == "binary":
+        if self.config.cycle == Cycle.BINARY:
             return BINARY(temperature)
         return (1 - FLASH_PARASITIC_SHARE) * estimate_flash(temperature, 2).work
 

@@ -4,6 +4,7 @@ They are from Entingh et al. (2006), section 5.9. Temperatures are plain numbers
 """
 
 from dataclasses import dataclass
+from enum import StrEnum
 
 from numpy.polynomial.polynomial import polyder
 
@@ -12,6 +13,13 @@ from fumarole.quantities import POUND, ZERO_CELSIUS
 
 DESIGN_AIR = ZERO_CELSIUS + 10
 _PER_KILOGRAM, _PER_POUND = 3600.0, 3600.0 / POUND  # J/kg in a watt-hour
+
+
+class Cycle(StrEnum):
+    """The two families of plant for which curves of output and of price are published."""
+
+    BINARY = "binary"
+    FLASH = "flash"
 
 
 def fahrenheit(kelvin: Term) -> Term:

@@ -13,15 +13,14 @@ from fumarole.modelling.variables import number, unit_of, variable
 from fumarole.quantities import ENTHALPY, NUMBER, POWER, TEMPERATURE
 from fumarole.units.base import Unit, require_water
 from fumarole.units.correlations import effectiveness
+from fumarole.units.correlations.effectiveness import Cycle
 
 
 class FittedPlant(Unit):
     """Takes liquid brine and gives net power. A curve says nothing of the spent brine, so there is no outlet."""
 
     CONFIG = Unit.CONFIG()
-    CONFIG.declare(
-        "cycle", ConfigValue(default="binary", domain=In(("binary", "flash")), description="Binary or flash")
-    )
+    CONFIG.declare("cycle", ConfigValue(Cycle.BINARY.value, In(tuple(map(str, Cycle))), description="Binary or flash"))
 
     gives_net_power = True
 
@@ -55,7 +54,7 @@ class GetemPlantData(FittedPlant):
 
     def build(self) -> None:
         super().build()
-        if self.config.cycle == "binary":
+        if self.config.cycle == Cycle.BINARY:
             self.curve = effectiveness.BINARY
             self.add_effectiveness(lambda t: self.curve(number(self.temperature[t])))
             return
@@ -71,7 +70,7 @@ class GetemPlantData(FittedPlant):
         self.add_effectiveness(lambda t: self.curve(number(self.temperature[t])) - number(self.gas_removal[t]))
 
     def start_at(self, guesses: Guesses, t: float) -> None:
-        if self.config.cycle == "flash":
+        if self.config.cycle == Cycle.FLASH:
             guesses.choose(self.gas_fraction[t], 0.0)
 
     def verify(self, checks: Checks) -> None:

@@ -75,8 +75,8 @@ class BeckersPlant(CurveKind):
 
     def check(self, spec: Spec) -> None:
         fluid = spec.resource.geofluid
-        if self.kind not in ("heat", power := "co2_turbine" if fluid == "CO2" else "binary"):
-            raise InputError(f"A closed loop of {fluid} takes plant.kind heat or {power}, not {self.kind}.")
+        if self.kind not in ClosedLoop.plants_for(fluid).values():
+            raise ClosedLoop.wrong_plant(fluid, self.kind)
         if not isinstance(spec.costing, BeckersCosts):
             subject = "The plant of a closed loop of CO2" if fluid == "CO2" else 'plant.model = "beckers"'
             other = (

@@ -9,6 +9,9 @@ from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
 from fumarole.flowsheets.case.fields import Rows, Value, highest, key, lowest, option
+from fumarole.flowsheets.case.kinds.binary import Binary
+from fumarole.flowsheets.case.kinds.co2_turbine import Co2Turbine
+from fumarole.flowsheets.case.kinds.heat import Heat
 from fumarole.flowsheets.case.kinds.reservoir import Circulating
 from fumarole.flowsheets.case.schema.site import Rock, Site
 from fumarole.flowsheets.case.spec import FLOWSHEET, Entries, PlantKind, Spec, Stated
@@ -86,12 +89,21 @@ class ClosedLoop(Circulating):
         given = super().completed(given, case, plant, model)
         return {"injection_temperature": {}, **given} if model == FLOWSHEET and not given.get("history") else given
 
+    @staticmethod
+    def plants_for(fluid: str) -> dict[str, str]:
+        """The kind of plant that sells ``heat`` from a loop of this fluid, and the kind that sells ``power``."""
+        return {"heat": Heat.names[0], "power": (Co2Turbine if fluid == Co2Turbine.geofluid else Binary).names[0]}
+
+    @classmethod
+    def wrong_plant(cls, fluid: str, kind: str) -> InputError:
+        kinds = " or ".join(cls.plants_for(fluid).values())
+        return InputError(f"A closed loop of {fluid} takes plant.kind {kinds}, not {kind}.")
+
     def check(self, spec: Spec) -> None:
         if spec.is_fitted:
             return
         if spec.plant.flashes or spec.plant.geofluid != self.fluid:
-            power = "co2_turbine" if self.fluid == "CO2" else "binary"
-            raise InputError(f"A closed loop of {self.fluid} takes plant.kind heat or {power}, not {spec.plant.kind}.")
+            raise self.wrong_plant(self.fluid, spec.plant.kind)
         if self.fluid == "CO2":
             raise InputError("A closed loop of CO2 has no flowsheet plant. Leave out plant.model.")
 

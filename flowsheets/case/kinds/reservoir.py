@@ -8,6 +8,7 @@ from fumarole import defaults
 from fumarole import quantities as q
 from fumarole.errors import InputError
 from fumarole.flowsheets.case.fields import Fixed, Value, key, option
+from fumarole.flowsheets.case.kinds.co2_turbine import Co2Turbine
 from fumarole.flowsheets.case.kinds.given_field import STIMULATION
 from fumarole.flowsheets.case.schema.site import Rock
 from fumarole.flowsheets.case.spec import Entries, PlantKind, ResourceKind, Spec, Stated
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from fumarole.flowsheets.case.builder import Builder
     from fumarole.flowsheets.resources.base import Resource
 
+_ON_CO2 = Co2Turbine.names[0]
 _FLUIDS = {"water": "water", "h2o": "water", "co2": "CO2", "sco2": "CO2", "carbondioxide": "CO2"}
 _USUAL, _FRACTURES = defaults.RESERVOIR, defaults.FRACTURES
 
@@ -27,7 +29,7 @@ _USUAL, _FRACTURES = defaults.RESERVOIR, defaults.FRACTURES
 class Circulating(ResourceKind):
     """A resource whose rock is modelled."""
 
-    fluid: Literal["water", "CO2"] = option("water", "The fluid that circulates. If absent, CO2 for a co2_turbine")
+    fluid: Literal["water", "CO2"] = option("water", f"The fluid that circulates. If absent, CO2 for a {_ON_CO2}")
 
     @staticmethod
     def fluid_named(given: Entries, plant: type[PlantKind]) -> object:
@@ -138,7 +140,7 @@ class Reservoir(Circulating):
 
     def check(self, spec: Spec) -> None:
         if self.fluid == "CO2" and (spec.plant.geofluid != "CO2" or spec.heat is not None):
-            raise InputError('resource.fluid = "CO2" needs plant.kind = "co2_turbine", and sells no [heat].')
+            raise InputError(f'resource.fluid = "CO2" needs plant.kind = "{_ON_CO2}", and sells no [heat].')
         if spec.plant.geofluid != self.fluid:
             raise InputError(f'plant.kind = "{spec.plant.kind}" needs resource.fluid = "{spec.plant.geofluid}".')
         if self.pumps == "production" and spec.plant.flashes:
