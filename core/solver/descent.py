@@ -20,6 +20,7 @@ class Start(Enum):
     WARM = auto()  # the last solution
     COLD = auto()  # the blocks' initial values
     REPAIRED = auto()  # near a solution, whose multipliers may serve if the equations are the same
+    NEAR = auto()  # on the slope of the optimum that is wanted, which Newton's steps might leap from
 
 
 _OPTIONS: dict[Start, dict[str, float]] = {Start.REPAIRED: {"mu_init": 1e-4}}
@@ -32,7 +33,7 @@ class Descent:
 
     def __init__(self, solver: Solver, tee: bool) -> None:
         self._solver, self._tee = solver, tee
-        self._indirect: set[Start] = set()  # those from which only proximal steps have found an optimum
+        self._indirect = {Start.NEAR}  # and those from which only proximal steps have found an optimum
         self.restart()
 
     def restart(self) -> None:

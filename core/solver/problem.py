@@ -17,6 +17,7 @@ from fumarole.solver.checkpoint import Checkpoint
 from fumarole.solver.diagnostics.specification import free_choices
 from fumarole.solver.diagnostics.user_limits import listed, name_of
 from fumarole.solver.nlp.external import find_solver
+from fumarole.solver.odd_points import with_odd_points_restarted
 from fumarole.solver.recovery import continuation
 from fumarole.solver.recovery.trials import Recovery
 from fumarole.solver.results.binding import constraints_reached
@@ -157,7 +158,7 @@ class Problem(Statement):
 
     def _followed(self, search: Recovery) -> Result:
         try:
-            return search.follow(STRATEGY)
+            return with_odd_points_restarted(search, search.follow(STRATEGY))
         except ImpossibleError:
             raise
         except SolveError as error:

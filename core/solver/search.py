@@ -73,6 +73,12 @@ class Search:
         """Record the last run of the refinement."""
         self.attempts.append(Attempt(name, outcome, self.refinement.rounds, self.descent.took_proximal_steps))
 
+    def crown(self, place: int) -> None:
+        """Mark an attempt in the log as the one that won, in the place of any that had."""
+        for k, attempt in enumerate(self.attempts):
+            if k == place or attempt.outcome == "won":
+                self.attempts[k] = replace(attempt, outcome="won" if k == place else "solved")
+
     def result(self, checks: Checks) -> Result:
         """Of the verified solution that the model holds, from which the next search may start."""
         self.session.is_solved = True

@@ -43,6 +43,7 @@ class Session:
         self.last_objective: tuple[str, int] | None = None  # the name and sense of the last problem's
         self.last_program: Program | None = None  # which outlasts a change of the equations
         self.settled_active_set: tuple[Program, bytes] | None = None  # the last at which no size was left open
+        self.odd_by_nature: frozenset[frozenset[int]] = frozenset()  # points that stand out, but have no other peak
         self.imposed = ImposedLimits()
         self._program: Program | None = None
         self._wiring: Wiring | None = None

@@ -1,7 +1,6 @@
 """The attempts that leave the problem as it is, and differ only in where they start."""
 
 import math
-from dataclasses import replace
 
 from fumarole.errors import ImpossibleError, SolveError, UnboundedError, UnstartableError
 from fumarole.modelling.checks import Checks
@@ -53,9 +52,9 @@ def _best_of(search: Search) -> Result | None:
     while variant < count and _initialise(search, variant, keep_restrictions=is_repeat or variant > 0):
         count, restrictions = session.offered_starts, len(session.restrictions)
         name = f"start {variant + 1}{', restricted' if is_repeat else ''}"
-        checks = _from_cold(search, name)
+        checks = solve_from_start(search, name)
         if not checks and best is None:
-            checks = _from_cold(search, f"{name}, relaxed", is_relaxed=True)
+            checks = solve_from_start(search, f"{name}, relaxed", is_relaxed=True)
         is_repeat = not is_repeat and len(session.restrictions) > restrictions
         if not is_repeat:
             variant += 1
@@ -71,7 +70,7 @@ def _best_of(search: Search) -> Result | None:
     if best is None:
         return None
     checks, place, least = *best, min(costs)
-    search.attempts[place] = replace(search.attempts[place], outcome="won")
+    search.crown(place)
     gaps = [cost - least for cost in costs if cost - least > SAME_COST * abs(least)]
     session.cold_optimum = least, min(gaps, default=math.inf)
     return search.result(checks)
@@ -91,7 +90,7 @@ def _initialise(search: Search, variant: int, keep_restrictions: bool) -> bool:
     return True
 
 
-def _from_cold(search: Search, name: str, is_relaxed: bool = False) -> Checks | None:
+def solve_from_start(search: Search, name: str, is_relaxed: bool = False, start: Start = Start.COLD) -> Checks | None:
     """If it ``is_relaxed``, it goes on from a failed solve, without the restrictions that verification can put back."""
     session, refinement = search.session, search.refinement
     try:
@@ -99,7 +98,7 @@ def _from_cold(search: Search, name: str, is_relaxed: bool = False) -> Checks | 
             refinement.relax()
         (program := session.program()).rescale()
         reset_tie_breaks(program, session.is_goal_output)
-        checks = refinement.run(Start.COLD)
+        checks = refinement.run(start)
     except ImpossibleError:
         raise
     except SolveError as error:  # the solver wandered out of a fluid's range

@@ -1,7 +1,8 @@
 """The order of a solve's attempts. The first that gives a verified design ends it, and each is logged in the result.
 
 The starts come first: the last solution, and each start that the blocks offer. Then come easier problems, which
-may lead to the optimum, and otherwise raise the error that explains why there is none.
+may lead to the optimum, and otherwise raise the error that explains why there is none. Once there is a
+design, ``odd_points.py`` tries for a better one if some of its operating points stand out from the others.
 """
 
 from fumarole.solver.recovery import continuation, elastic

@@ -112,7 +112,7 @@ def test_limits_that_can_be_met_after_all_lead_to_the_optimum(monkeypatch):
     def give_up(search, name, is_relaxed=False):
         search.refinement.failures.append(NotConvergedError("No valid design was found."))
 
-    monkeypatch.setattr(starts, "_from_cold", give_up)
+    monkeypatch.setattr(starts, "solve_from_start", give_up)
     model, fs = wellhead_unit()
     fs.turbine.power.setlb(1.4e7)
     result = optimize(model, maximize="net_power")

@@ -79,8 +79,8 @@ def failing_starts(monkeypatch):
                 return search.refinement.failures.append(NotConvergedError("No valid design was found."))
             return real(search, *arguments, **options)
 
-        real = starts._from_cold
-        monkeypatch.setattr(starts, "_from_cold", from_cold)
+        real = starts.solve_from_start
+        monkeypatch.setattr(starts, "solve_from_start", from_cold)
 
     return arrange
 
