@@ -1,0 +1,60 @@
+"""The campaign in benchmarks/layouts: its cases are reproducible and sufficient, and its audit is strict."""
+
+from copy import deepcopy
+from itertools import count
+
+import pytest
+from cases import describe, draw
+from judge import faults, is_another_root
+from laws import net_power
+from specify import Freedom
+from wire import solution, solve_from_design
+
+
+@pytest.fixture(scope="module")
+def solved():
+    """A small cycle with a fixed pinch, as drawn and as solved."""
+    drawn = (draw(number, seed=1) for number in count())
+    case = next(
+        case
+        for case in drawn
+        if case.family == "binary"
+        and not case.objective
+        and len(case.blocks) < 8
+        and any(each.quantity == "pinch" for each in case.specifications)
+    )
+    return case, solution(case, *solve_from_design(case))
+
+
+def test_a_case_depends_only_on_its_number_and_seed():
+    first, other, again = (describe(draw(5, seed)) for seed in (1, 2, 1))
+    assert first == again != other
+
+
+def test_the_model_has_the_drawn_design_as_a_root(solved):
+    case, found = solved
+    assert faults(found) == []
+    assert not is_another_root(case, found)
+
+
+def test_the_audit_catches_a_falsified_turbine(solved):
+    found = deepcopy(solved[1])
+    turbine = next(unit for unit in found.sheet.units if unit.kind == "Turbine")
+    turbine.outlets["outlet"].enthalpy -= 50
+    assert any(fault.startswith(f"{turbine.name}: efficiency") for fault in faults(found))
+
+
+def test_the_audit_catches_a_missed_pinch_and_a_misreported_power(solved):
+    found = deepcopy(solved[1])
+    pinch = next(each for each in found.specifications if each.quantity == "pinch")
+    pinch.value += 0.1
+    missed, misreported = faults(found, reported_power=1.001 * net_power(found.sheet.units))
+    assert missed.startswith(f"{pinch} is")
+    assert misreported.startswith("net power is")
+
+
+def test_every_specification_is_needed_and_none_counts_twice(solved):
+    case = deepcopy(solved[0])
+    freedom = Freedom(case.sheet)
+    assert freedom.degrees == len(case.specifications)
+    assert [freedom.offer(each, 1e-3) for each in case.specifications[:1] * 2] == [True, False]
