@@ -85,7 +85,7 @@ class Cycle:
         form = sheet.pick(
             saturated=3,
             superheated=5,
-            supercritical=2 * is_hot,
+            supercritical=3 * is_hot,
             transcritical=1.2 * is_hot,
             trilateral=0.6 * is_sensible,
         )
@@ -97,7 +97,7 @@ class Cycle:
             if form != "transcritical" and not is_latent and sheet.chance(0.15, "two_pressures"):
                 stations.append(self._admit)
             for _ in range(2 if form != "transcritical" and len(stations) < 2 else 0):
-                if sheet.chance(0.15):
+                if sheet.chance(0.18):
                     stations.append(getattr(self, f"_{sheet.pick(open_feed_heater=1, closed_feed_heater=1)}"))
         vapour = live
         if sheet.chance(0.06, "throttled_turbine"):

@@ -28,7 +28,7 @@ def plant(sheet, family):
         feed = wet_source(sheet) if sheet.chance(0.5, "two_phase_feed") else liquid_source(sheet, 190, 290)
         if sheet.chance(0.1, "two_sources"):
             feed = sheet.mix([feed, wet_source(sheet)])
-        brine = flash(sheet, feed, rng.choice([1, 1, 2, 2, 2, 3]))
+        brine = flash(sheet, feed, rng.choice([1, 1, 2, 2, 2, 3, 3]))
         if brine.temperature > 375 and sheet.chance(0.4, "bottoming"):
             brine = use_brine(sheet, brine, is_plain=True)
         reinject(sheet, brine)
@@ -81,7 +81,7 @@ def use_brine(sheet, brine, is_plain=False):
         then_offtake=1.5 * (temperature > 390),
         in_series=2.5 * (is_rich and temperature > 410),
         in_parallel=2.5 * is_rich,
-        water_loop=1.2 * (is_rich and temperature > 390),
+        water_loop=1.6 * (is_rich and temperature > 390),
     )
     if use == "one_cycle":
         return binary(sheet, brine, is_plain=is_plain)

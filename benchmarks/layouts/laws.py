@@ -117,7 +117,6 @@ OF_UNIT = {
     "range": lambda u: u.sides[3].temperature - u.sides[2].temperature,
     "approach": lambda u: u.sides[1].boiling - u.sides[2].temperature,
     "air_flow": lambda u: u.sides[2].flow,
-    "share": lambda u: u.outlets["branch"].flow / u.inlets["inlet"].flow,
     "steam_fraction": lambda u: u.outlets["steam"].flow / u.inlets["inlet"].flow,
     "pressure_drop": lambda u: _ends(u)[0].pressure - _ends(u)[1].pressure,
     "pressure_rise": lambda u: _ends(u)[1].pressure - _ends(u)[0].pressure,
@@ -144,6 +143,11 @@ ALIASES = {  # by kind, the variables of a unit that stand for a quantity at one
 }
 
 
+def share_index(name):
+    """The outlet's number in a name such as ``shares[2]``."""
+    return int(name.removeprefix("shares[").removesuffix("]"))
+
+
 class Variable(NamedTuple):
     """A variable of the state at a unit's ``port`` or, with none, of the unit. Net power has no unit."""
 
@@ -159,6 +163,8 @@ class Variable(NamedTuple):
         """The port, if it has one, and the quantity."""
         if self.port or not self.unit:
             return self.port, self.name
+        if self.name.startswith("shares"):
+            return None, "share"
         return ALIASES.get(self.unit.kind, {}).get(self.name, (None, self.name))
 
     def streams(self, sheet):
@@ -171,6 +177,9 @@ class Variable(NamedTuple):
         port, name = self.meaning
         if port:
             return OF_STATE[name](self.unit.ports[port])
+        if name == "share":
+            outlet = list(self.unit.outlets.values())[1 if self.name == "share" else share_index(self.name)]
+            return outlet.flow / self.unit.inlets["inlet"].flow
         if name in ("pinch", "area"):
             return (pinch if name == "pinch" else area)(self.unit, fineness)
         return OF_UNIT[name](self.unit) if self.unit else net_power(sheet.units)

@@ -58,8 +58,7 @@ def outcome(number, seed=0, timeout=60.0, from_design=False):
     try:
         with cpu_limit(timeout):
             if from_design:
-                case.objective = None
-                m, result = solve_from_design(case)
+                m, result = solve_from_design(case, is_fixed=False)
             else:
                 m, goal = model(case)
                 result = fumarole.optimize(m, **goal)
@@ -144,9 +143,7 @@ def main():
     parser.add_argument("--only", type=lambda text: [int(each) for each in text.split(",")], metavar="I[,J]")
     parser.add_argument("--show", type=int, metavar="I", help="print a case's wiring, specifications and design")
     parser.add_argument("--timeout", type=float, default=60.0, help="seconds of CPU time for each case")
-    parser.add_argument(
-        "--from-design", action="store_true", help="check the campaign: start at each design, all fixed"
-    )
+    parser.add_argument("--from-design", action="store_true", help="check the campaign: start at each design")
     options = parser.parse_args()
     if options.show is not None:
         print(describe(draw(options.show, options.seed)))

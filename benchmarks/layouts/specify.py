@@ -157,8 +157,9 @@ def usual(rng, choice):
     if aspect == "share":
         if rng.random() < 0.15:
             return Specification((at_stream(rng, subject, "flow_mass"),))
-        if port == "branch" and rng.random() < 0.8:
-            return Specification((Variable(unit, None, "share"),))
+        if rng.random() < 0.75:
+            name = "share" if port == "branch" else port.replace("outlets", "shares")
+            return Specification((Variable(unit, None, name),))
         return _pair(rng, "flow_mass", "ratio", subject, unit.inlets["inlet"])
     if aspect == "drop":
         return Specification((Variable(unit, None, "pressure_drop"),))
@@ -198,7 +199,7 @@ def any_other(rng, sheet):
         "Pump": ["pressure_rise"],
         "Throttle": ["pressure_drop"],
         "Separator": ["steam_fraction"],
-        "Splitter": ["share"] if "branch" in unit.outlets else [],
+        "Splitter": ["share"] if "branch" in unit.outlets else ["shares[0]", "shares[1]"],
         **{kind: ["duty"] for kind in ("Heater", "Cooler", "IdealCondenser")},
     }.get(unit.kind)
     return Specification((Variable(unit, None, rng.choice(names)),)) if names else None
@@ -224,14 +225,15 @@ def sufficient(sheet, inverse_share):
             wanted.append(usual(rng, choice))
             wanted[-1].role = choice.role
     exchangers = sorted((unit for unit in sheet.units if unit.sides), key=pinch)
-    wanted += [Specification((_size(rng, unit, is_usual=True),), role="size") for unit in exchangers]
+    pinches = [Specification((Variable(unit, None, "pinch"),), role="size") for unit in exchangers]
+    sizes = [Specification((_size(rng, unit, is_usual=True),), role="size") for unit in exchangers]
+    wanted += pinches if rng.random() < 0.35 else sizes
     spared = [each for each in wanted if each.role != "given" and rng.random() < inverse_share]
     for specification in wanted:
         if specification not in spared:
             freedom.offer(specification)
     if not inverse_share:
-        spared = [Specification((Variable(unit, None, "pinch"),), role="size") for unit in exchangers]
-        spared = [each for each in spared if not freedom.offer(each)]
+        spared = [each for each in pinches if each not in freedom.kept and not freedom.offer(each)]
     for _ in range(150):
         if freedom.degrees and (specification := any_other(rng, sheet)):
             freedom.offer(specification, 2 * CLEARLY)
@@ -249,7 +251,8 @@ def release(sheet, specifications, objective):
     # Only where pinches settle the flows does a pressure level have its peak well inside what is possible.
     by_pinches = all(s.role != "inverse" and (s.role != "size" or s.quantity == "pinch") for s in specifications)
     for specification in rng.sample(candidates, min(rng.randint(1, 4), len(candidates))):
-        is_open = specification.role == "peak" and by_pinches and rng.random() < 0.6
+        has_peak = specification.role == "peak" or specification.variables[0].name.startswith("evaporation_")
+        is_open = has_peak and by_pinches and rng.random() < 0.7
         specification.bounds = (None, None) if is_open else _bounds(rng, specification)
 
 

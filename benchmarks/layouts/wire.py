@@ -5,7 +5,7 @@ from copy import deepcopy
 import pyomo.environ as pyo
 from fluids import ATMOSPHERE
 from idaes.core import FlowsheetBlock
-from laws import MACHINES, OF_UNIT, Variable
+from laws import MACHINES, OF_UNIT, Variable, share_index
 
 from fumarole import connect, units
 from fumarole.costing import EquipmentCosting
@@ -27,6 +27,8 @@ def var_of(fs, variable):
     unit, port, name = variable
     if port:
         return getattr(state_of(fs, unit, port), name)
+    if name.startswith("shares"):
+        return fs.component(unit.name).shares[0, share_index(name)]
     var = getattr(fs.component(unit.name) if unit else units.totals(fs), name)
     return var[0] if var.is_indexed() else var
 
@@ -99,13 +101,13 @@ def solution(case, m, result):
     return solved
 
 
-def solve_from_design(case):
-    """The model and the result with everything fixed, started from the design. No case is judged from this start.
+def solve_from_design(case, is_fixed=True):
+    """The model and its result, started from the design. No case is judged from this start.
 
     It gives the design's own cost, and checks that the grammar and the model agree.
     """
-    m, _ = model(case, is_fixed=True)
-    (problem := Problem(m)).prepare()
+    m, goal = model(case, is_fixed)
+    (problem := Problem(m, **goal)).prepare()
     session = problem.session
     initialise.forget(session.structure)
 
@@ -120,9 +122,11 @@ def solve_from_design(case):
                 for name in ("flow_mass", "pressure", "enth_mass"):
                     variable = Variable(unit, port, name)
                     start(var_of(m.fs, variable), variable.value(case.sheet))
-        for name in ("duty", "range", "air_flow", "share", "steam_fraction", "pressure_drop"):
-            if block.component(name) is not None and (name != "share" or "branch" in unit.outlets):
+        for name in ("duty", "range", "air_flow", "steam_fraction", "pressure_drop"):
+            if block.component(name) is not None:
                 start(block.component(name)[0], OF_UNIT[name](unit))
+        for k, outlet in enumerate(unit.outlets.values() if unit.kind == "Splitter" else []):
+            start(block.shares[0, k], outlet.flow / unit.inlets["inlet"].flow)
         if unit.kind in MACHINES:
             inlet, outlet = unit.ports.values()
             start(block.isentropic_state[0].enth_mass, inlet.fluid.isentropic(*inlet.state, outlet.pressure))
