@@ -2,6 +2,8 @@
 
 import atexit
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NoReturn
 
@@ -12,7 +14,6 @@ from fumarole.app.database_cli import database
 from fumarole.app.launch import INTERRUPTED
 from fumarole.app.operate_cli import operate
 from fumarole.app.options import (
-    Argument,
     case_path,
     chosen_units,
     interruption,
@@ -34,13 +35,18 @@ from fumarole.io.files import is_disk_full, unwritable
 from fumarole.measures.systems import glossed
 
 
+@contextmanager
+def _guarded() -> Iterator[None]:
+    """End with a message if the output cannot be written, whether a command prints it or click does."""
+    try:
+        with guarded_streams():
+            yield
+    except FumaroleError as error:
+        _leave(f"Error: {error}", error.exit_status)
+
+
 class _Commands(click.Group):
-    def main(self, *arguments: Argument, **options: Argument) -> Argument:
-        try:
-            with guarded_streams():
-                return super().main(*arguments, **options)
-        except FumaroleError as error:
-            _leave(f"Error: {error}", error.exit_status)
+    main = _guarded()(click.Group.main)
 
     def invoke(self, context: click.Context) -> object:
         try:
@@ -82,15 +88,25 @@ for each in (run, show, plot, database, operate, plan, *COMMANDS):
 @set_option("Change a key in the improved case.")
 @solver_option
 @units_option
-def compare(baseline: str, improved: str | None, as_json: bool, units: str, **options: Argument) -> None:
+def compare(
+    baseline: str,
+    improved: str | None,
+    as_json: bool,
+    scale: dict[str, object],
+    changes: dict[str, object],
+    solver: str | None,
+    units: str,
+) -> None:
     """Set BASELINE beside an improved case, with each change's share of the fall in the cost of energy.
 
     The changes are those in BASELINE's [improved] table and in the options, or else those that make it IMPROVED.
     """
     from fumarole import studies
+    from fumarole.studies.changes import check_factors
 
     with working():
-        found = studies.compare(case_path(baseline), case_path(improved) if improved else None, **options)
+        cases = case_path(baseline), case_path(improved) if improved else None
+        found = studies.compare(*cases, scale=check_factors(scale, changes), changes=changes, solver=solver)
     tell(found, units, as_json)
 
 

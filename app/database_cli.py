@@ -6,7 +6,6 @@ import click
 
 from fumarole.app import plots
 from fumarole.app.options import (
-    Argument,
     Command,
     json_option,
     scheduler_option,
@@ -51,9 +50,11 @@ def build(
     file: str,
     grid: str | None,
     vary: Sequence[tuple[str, str, str, int]],
-    changes: dict[str, Argument],
+    changes: dict[str, object],
+    workers: int | None,
+    scheduler: str | None,
+    overwrite: bool,
     units: str,
-    **how: Argument,
 ) -> None:
     """Solve a grid of designs into FILE, or resume doing so. The default is the paper's 2.5 million."""
     from fumarole.studies import build_database
@@ -63,7 +64,7 @@ def build(
             raise InputError(f"--vary {name}: it is not an axis. {suggestion(name, AXES)}")
     changes |= {name: {"first": first, "last": last, "count": count} for name, first, last, count in vary}
     with working(resumes=True):
-        built = build_database(file, grid, changes=changes, **how)
+        built = build_database(file, grid, changes=changes, workers=workers, scheduler=scheduler, overwrite=overwrite)
     tell(built, units)
     click.echo(f"\nWrote {file}, of {built.path.stat().st_size / 1e6:.3g} MB.")
 
@@ -99,9 +100,7 @@ def query(file: str, time: str | None, as_json: bool, units: str, **design: str 
 @set_option("Change a case key, as in 'costing.drilling_cost=500 USD/m'.")
 @json_option
 @units_option
-def cost(
-    file: str, product: str, changes: dict[str, Argument], as_json: bool, units: str, **design: str | None
-) -> None:
+def cost(file: str, product: str, changes: dict[str, object], as_json: bool, units: str, **design: str | None) -> None:
     """Give the cost of heat or power from one design in FILE."""
     from fumarole.studies import Database
 

@@ -3,7 +3,6 @@
 import click
 
 from fumarole.app.options import (
-    Argument,
     case_path,
     check_out,
     json_option,
@@ -30,7 +29,7 @@ def operate(
     conditions: str,
     out: str | None,
     overwrite: bool,
-    changes: dict[str, Argument],
+    changes: dict[str, object],
     as_json: bool,
     units: str,
 ) -> None:

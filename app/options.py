@@ -2,7 +2,7 @@
 
 import sys
 import tomllib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from operator import methodcaller
 from pathlib import Path
@@ -12,13 +12,11 @@ import click
 
 from fumarole import examples
 from fumarole.errors import InputError
-from fumarole.io.documents import DocumentValue
 from fumarole.io.files import check_suffix, check_writable
 from fumarole.io.nesting import check_toml
 from fumarole.measures.systems import SYSTEMS
 
-# What click passes to a command, and a value of TOML. The function that it is handed on to checks it.
-Argument = DocumentValue
+_Value = TypeVar("_Value")
 Command = TypeVar("Command", bound=Callable[..., object])
 
 _UNITS, _RESUMES = "fumarole.units", "fumarole.resumes"
@@ -50,7 +48,7 @@ units_option = click.option(
 def key_option(flag: str, name: str, value: str, meaning: str) -> Callable[[Command], Command]:
     """A flag that may be repeated, and gives the command a dict by key."""
 
-    def read(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> dict[str, Argument]:
+    def read(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> dict[str, object]:
         return dict(setting(text, flag) for text in texts)
 
     return click.option(flag, name, multiple=True, metavar=f"KEY={value}", callback=read, help=meaning)
@@ -100,9 +98,9 @@ def check_out(out: str | None, suffix: str, *inputs: str) -> None:
         check_writable(Path(out))
 
 
-def stated(options: dict[str, Argument]) -> dict[str, Argument]:
+def stated(options: Mapping[str, _Value | None]) -> dict[str, _Value]:
     """The options that were given, so that the function's own defaults hold."""
-    return {name: value for name, value in options.items() if value not in (None, ())}
+    return {name: value for name, value in options.items() if value is not None and value != ()}
 
 
 def case_path(case: str) -> str | Path:
@@ -115,11 +113,11 @@ def case_path(case: str) -> str | Path:
     return examples.path(case)
 
 
-def value_of(text: str) -> Argument:
+def value_of(text: str) -> object:
     return setting(f"value={text}")[1]
 
 
-def setting(text: str, flag: str = "--set") -> tuple[str, Argument]:
+def setting(text: str, flag: str = "--set") -> tuple[str, object]:
     """A value is read as TOML if it is TOML, and as plain text if not. An empty one restores the default."""
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals:

@@ -6,14 +6,12 @@ import click
 
 from fumarole.app import plots
 from fumarole.app.options import (
-    Argument,
     case_path,
     check_out,
     json_option,
     scheduler_option,
     set_option,
     setting,
-    stated,
     tell,
     units_option,
     workers_option,
@@ -29,7 +27,7 @@ def plan() -> None:
     """Compare plans for a steamfield, or search for the best."""
 
 
-def _values(name: str, texts: Sequence[str]) -> list[Argument]:
+def _values(name: str, texts: Sequence[str]) -> list[object]:
     """The values of a repeated option. An order of drilling may be a list of wells between commas."""
     return [text.split(",") if "," in text and "[" not in text else setting(f"{name}={text}")[1] for text in texts]
 
@@ -44,14 +42,19 @@ def _values(name: str, texts: Sequence[str]) -> list[Argument]:
 @click.option("--plot", metavar="IMAGE", help="Draw the cash flows in this PNG, SVG or PDF file.")
 @units_option
 def compare(
-    cases: Sequence[str], changes: dict[str, Argument], out: str | None, plot: str | None, units: str, **tried: Argument
+    cases: Sequence[str],
+    changes: dict[str, object],
+    out: str | None,
+    plot: str | None,
+    units: str,
+    **texts: Sequence[str],
 ) -> None:
     """Set the plans in CASES side by side, under every mix of the delays, intervals and orders."""
     from fumarole.studies import compare_plans
 
     check_out(out, ".csv", *cases)
     plots.check_image(plot)
-    tried = {name: _values(name, texts) for name, texts in tried.items()}
+    tried = {name: _values(name, each) for name, each in texts.items()}
     with working():
         found = compare_plans(list(map(case_path, cases)), changes=changes, **tried)
     tell(found, units)
@@ -71,13 +74,23 @@ def compare(
 @scheduler_option
 @json_option
 @units_option
-def search(case: str, out: str | None, as_json: bool, units: str, **how: Argument) -> None:
+def search(
+    case: str,
+    changes: dict[str, object],
+    budget: int | None,
+    out: str | None,
+    workers: int | None,
+    scheduler: str | None,
+    as_json: bool,
+    units: str,
+) -> None:
     """Find the plan of the greatest npv among the [options] of CASE."""
-    from fumarole.studies import search_plans
+    from fumarole.studies.plans.search import BUDGET, search_plans
 
     check_out(out, ".toml", case)
     with working():
-        found = search_plans(case_path(case), **stated(how))
+        budget = BUDGET if budget is None else budget
+        found = search_plans(case_path(case), changes=changes, budget=budget, workers=workers, scheduler=scheduler)
     tell(found, units, as_json)
     if out:
         found.save_plan(out)

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TypedDict, Unpack
 
 import click
 
 from fumarole.app import plots, reports
 from fumarole.app.options import (
-    Argument,
     case_path,
     json_option,
     set_option,
@@ -28,7 +28,16 @@ _reports = click.option(
 )
 
 
-def _solved(case: str, changes: dict[str, Argument], solver: str | None = None) -> Result:
+class _Output(TypedDict):
+    """The options that say how a result is printed and reported."""
+
+    as_json: bool
+    cash_flow: bool
+    outs: Sequence[str]
+    units: str
+
+
+def _solved(case: str, changes: dict[str, object], solver: str | None = None) -> Result:
     from fumarole.flowsheets.api import load
 
     loaded = load(case_path(case), changes)
@@ -57,7 +66,7 @@ def _tell_and_report(
 @_cash_flow
 @solver_option
 @units_option
-def run(case: str, changes: dict[str, Argument], solver: str | None, **how: Argument) -> None:
+def run(case: str, changes: dict[str, object], solver: str | None, **how: Unpack[_Output]) -> None:
     """Optimise CASE: a TOML file, the name of an example, or a saved JSON result to solve again."""
     for out in how["outs"]:
         reports.check_report(out)
@@ -70,7 +79,7 @@ def run(case: str, changes: dict[str, Argument], solver: str | None, **how: Argu
 @_reports
 @_cash_flow
 @units_option
-def show(result: str, **how: Argument) -> None:
+def show(result: str, **how: Unpack[_Output]) -> None:
     """Print or report RESULT, a saved JSON file, without solving it again."""
     for out in how["outs"]:
         reports.check_report(out)
@@ -85,11 +94,20 @@ def show(result: str, **how: Argument) -> None:
 @click.option("--plant", metavar="NAME", help="The plant of a plan to draw, in place of the largest.")
 @set_option()
 @units_option
-def plot(source: str, kind: str, out: str | None, changes: dict[str, Argument], **how: Argument) -> None:
+def plot(
+    source: str,
+    kind: str,
+    out: str | None,
+    changes: dict[str, object],
+    point: str | None,
+    plant: str | None,
+    units: str,
+) -> None:
     """Draw SOURCE: a saved JSON result, or a case, which is solved first."""
     if kind not in kinds.KINDS:
         raise InputError(f"{kinds.unknown(kind)} The kinds are: {', '.join(kinds.KINDS)}.")
     plots.check_image(out := out or f"{Path(source).stem}_{kind}.png")
     is_saved = Path(source).suffix.lower() == ".json" and not changes
-    plots.plot(Result.load(source) if is_saved else _solved(source, changes), kind, out, **how)
+    result = Result.load(source) if is_saved else _solved(source, changes)
+    plots.plot(result, kind, out, units=units, point=point, plant=plant)
     wrote(out)

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NotRequired, TypedDict, Unpack
 
 import click
 
 from fumarole import studies
 from fumarole.app import plots
 from fumarole.app.options import (
-    Argument,
     case_path,
     check_out,
     json_option,
@@ -33,6 +33,22 @@ _seed = click.option("--seed", type=int, help="The seed of the random numbers; 0
 _show = click.option("--show", multiple=True, metavar="KEY", help="A result to plot, in place of the objective.")
 
 
+class _Options(TypedDict):
+    """What ``_study`` and ``_show`` give a command."""
+
+    case: str
+    changes: dict[str, object]
+    out: str | None
+    overwrite: bool
+    plot: str | None
+    workers: int | None
+    scheduler: str | None
+    units: str
+    solver: str | None
+    as_json: bool
+    show: NotRequired[Sequence[str]]
+
+
 def _study(command: Callable[..., None]) -> Callable[..., None]:
     """The argument and the options that every study takes."""
     for decorate in (
@@ -51,29 +67,31 @@ def _study(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def _run(name: str, case: str, as_json: bool, plot: str | None, units: str, **options: Argument) -> None:
+def _run(name: str, options: _Options, **own: object) -> None:
+    """Run a study with the options that all share, and with its ``own`` arguments."""
+    as_json, plot, units, out = options["as_json"], options["plot"], options["units"], options["out"]
     plots.check_image(plot)
-    show, given = options.pop("show", ()), stated(options)
-    with working(resumes="out" in given):
-        study = getattr(studies, name)(case_path(case), **given)
+    passed = {key: options.get(key) for key in ("changes", "out", "overwrite", "workers", "scheduler", "solver")}
+    with working(resumes=out is not None):
+        study = getattr(studies, name)(case_path(options["case"]), **stated(passed | own))
     tell(study, units, as_json)
-    wrote(given.get("out"), as_json=as_json)
+    wrote(out, as_json=as_json)
     if study.solved.empty:
         raise (InputError if (study["status"] == "invalid").all() else SolveError)("No point has a design.")
     if plot is not None:
-        plots.plot(study, out=plot, units=units, show=show)
+        plots.plot(study, out=plot, units=units, show=options.get("show", ()))
     wrote(plot, as_json=as_json)
 
 
-def _once(pairs: Sequence[tuple[str, Argument]]) -> dict[str, Argument]:
+def _once(pairs: Sequence[tuple[str, object]]) -> dict[str, object]:
     if repeated := [key for k, (key, _) in enumerate(pairs) if key in dict(pairs[:k])]:
         raise InputError(f"{repeated[0]} is given twice. Give each key once.")
     return dict(pairs)
 
 
-def _listed(key: str, text: str) -> list[Argument]:
+def _listed(key: str, text: str) -> list[object]:
     values = value_of(text) if text.lstrip().startswith("[") else [value_of(part) for part in text.split(",")]
-    if None in values:
+    if not isinstance(values, list) or None in values:
         raise InputError(f"--each {key} {text}: a value is empty. Put one comma between each two.")
     return values
 
@@ -90,13 +108,18 @@ def _listed(key: str, text: str) -> list[Argument]:
 @click.option("--sites", metavar="FILE", help="A row for each site, with headers like 'resource.temperature [degC]'.")
 @_study
 @_show
-def sweep(vary: Sequence[tuple[str, str, str, int]], each: Sequence[tuple[str, str]], **options: Argument) -> None:
+def sweep(
+    vary: Sequence[tuple[str, str, str, int]],
+    each: Sequence[tuple[str, str]],
+    sites: str | None,
+    **options: Unpack[_Options],
+) -> None:
     """Optimise CASE anew at every mix of the values, or as its [sweep] table says."""
-    axes: list[tuple[str, Argument]] = [(key, _listed(key, text)) for key, text in each]
+    axes: list[tuple[str, object]] = [(key, _listed(key, text)) for key, text in each]
     axes += [
         (key, {"first": value_of(first), "last": value_of(last), "count": count}) for key, first, last, count in vary
     ]
-    _run("sweep", vary=_once(axes), **options)
+    _run("sweep", options, vary=_once(axes), sites=sites)
 
 
 @click.command("trade-off")
@@ -105,9 +128,15 @@ def sweep(vary: Sequence[tuple[str, str, str, int]], each: Sequence[tuple[str, s
 @click.option("--count", type=int, metavar="N", help="Points on the front; 12 by default.")
 @click.option("--between", nargs=2, metavar="FIRST LAST", help="The range of the result that is listed first here.")
 @_study
-def trade_off(**options: Argument) -> None:
+def trade_off(
+    maximize: Sequence[str],
+    minimize: Sequence[str],
+    count: int | None,
+    between: tuple[str, str] | None,
+    **options: Unpack[_Options],
+) -> None:
     """Find the designs of CASE that no other beats in both of two results."""
-    _run("trade_off", **options)
+    _run("trade_off", options, maximize=maximize, minimize=minimize, count=count, between=between)
 
 
 @click.command()
@@ -125,9 +154,20 @@ def trade_off(**options: Argument) -> None:
 @click.option("--indices/--no-indices", default=None, help="Find Sobol indices too.")
 @_study
 @_show
-def uncertainty(inputs: Sequence[str], **options: Argument) -> None:
+def uncertainty(
+    inputs: Sequence[str],
+    samples: int | None,
+    method: str | None,
+    seed: int | None,
+    design: str | None,
+    indices: bool | None,
+    **options: Unpack[_Options],
+) -> None:
     """Sample the inputs in the [uncertainty] table of CASE, for P10, P50 and P90."""
-    _run("uncertainty", inputs=_once([setting(text, "--input") for text in inputs]), **options)
+    given = _once([setting(text, "--input") for text in inputs])
+    _run(
+        "uncertainty", options, inputs=given, samples=samples, method=method, seed=seed, design=design, indices=indices
+    )
 
 
 @click.command()
@@ -135,18 +175,18 @@ def uncertainty(inputs: Sequence[str], **options: Argument) -> None:
 @click.option("--fluid", "fluids", multiple=True, metavar="NAME", help="A working fluid to try.")
 @_study
 @_show
-def screen(**options: Argument) -> None:
+def screen(plants: Sequence[str], fluids: Sequence[str], **options: Unpack[_Options]) -> None:
     """Rank kinds of plant and working fluids on the resource of CASE."""
-    _run("screen", **options)
+    _run("screen", options, plants=plants, fluids=fluids)
 
 
 @click.command()
 @click.option("--starts", type=int, metavar="N", help="Beside the ordinary one; 8 by default.")
 @_seed
 @_study
-def multistart(**options: Argument) -> None:
+def multistart(starts: int | None, seed: int | None, **options: Unpack[_Options]) -> None:
     """Look for other local optima of CASE."""
-    _run("multistart", **options)
+    _run("multistart", options, starts=starts, seed=seed)
 
 
 @click.command()
@@ -157,7 +197,7 @@ def multistart(**options: Argument) -> None:
 @solver_option
 @units_option
 def sensitivity(
-    case: str, changes: dict[str, Argument], out: str | None, plot: str | None, solver: str | None, units: str
+    case: str, changes: dict[str, object], out: str | None, plot: str | None, solver: str | None, units: str
 ) -> None:
     """Show how the optimum of CASE responds to every input, and what each limit costs."""
     from fumarole.flowsheets.api import load

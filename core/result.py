@@ -3,16 +3,17 @@
 import json
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fumarole.io.documents import Document, DocumentValue
+from fumarole.io.documents import Document
 from fumarole.measures.systems import in_units
 from fumarole.quantities import Figure
 
 if TYPE_CHECKING:
     import pandas
+    from _typeshed import DataclassInstance
 
 FORMAT = 1
 
@@ -172,7 +173,7 @@ class Result:
 
     def to_dict(self) -> Document:
         """What ``fumarole run --json`` prints."""
-        data = {"format": FORMAT, **plain(self)}
+        data = {"format": FORMAT, **_plain_fields(self)}
         optional = ("points", "ranking", "plants", "cash_flow", "lifetime", "converted", "production", "absent")
         return {key: value for key, value in data.items() if value or key not in (*optional, "attempts")}
 
@@ -245,10 +246,14 @@ def headed(figures: dict[str, Figure]) -> dict[str, float]:
     return {header_for(key, f.unit): f.value for key, f in figures.items()}
 
 
-def plain(value: DocumentValue) -> DocumentValue:
+def _plain_fields(record: "DataclassInstance") -> Document:
+    return {f.name: plain(item) for f in fields(record) if (item := getattr(record, f.name)) is not None}
+
+
+def plain(value: object) -> object:
     """Results as dictionaries, lists and numbers."""
-    if hasattr(value, "__dataclass_fields__"):
-        value = {f.name: item for f in fields(value) if (item := getattr(value, f.name)) is not None}
+    if is_dataclass(value) and not isinstance(value, type):
+        return _plain_fields(value)
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
     return [plain(item) for item in value] if isinstance(value, list | tuple) else value

@@ -4,12 +4,11 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import cast
 
 from fumarole.errors import InputError
 from fumarole.flowsheets.api import Case, in_force
 from fumarole.flowsheets.case import kinds
-from fumarole.flowsheets.case.dotted import dotted, improvements
+from fumarole.flowsheets.case.dotted import dotted, improvements, table_of
 from fumarole.flowsheets.case.fields import use_of
 from fumarole.flowsheets.case.spec import KEYED_TABLES, STUDY_TABLES
 from fumarole.io.quoting import shown
@@ -53,24 +52,27 @@ class ChangedCase(Variants):
         return self._case.solve(solver=solver)
 
     def cost_year(self, made: Collection[int], result: Result) -> int | None:
-        return int(result.inputs["costing"]["year"])
+        return year if isinstance(year := table_of(result.inputs, "costing")["year"], int) else None
 
 
-def check_factors(scale: Mapping[str, object], values: Mapping[str, object]) -> None:
+def check_factors(scale: Mapping[str, object], values: Mapping[str, object]) -> dict[str, float]:
+    """The factors, if each is a number and no key is set as well."""
     if both := sorted(scale.keys() & values.keys()):
         raise InputError(f"{both[0]} is both scaled and set. Choose one.")
+    factors: dict[str, float] = {}
     for key, factor in scale.items():
         if isinstance(factor, bool) or not isinstance(factor, int | float) or not 0 <= factor < math.inf:
             raise InputError(f"The factor on {key} is {shown(factor)}, but it must be a number, 0 or more.")
+        factors[key] = factor
+    return factors
 
 
 def listed(case: Case, scale: Mapping[str, float], values: Mapping[str, object]) -> list[Change]:
     """The changes of the case's ``[improved]`` table, with those of ``scale`` and ``values``."""
     own_scale, own_values = improvements(case.given)
     factors, values = {**own_scale, **scale}, {**own_values, **values}
-    check_factors(factors, values)
     found = []
-    for key, factor in cast(dict[str, float], factors).items():
+    for key, factor in check_factors(factors, values).items():
         old = in_force(case, key)
         found.append(_change(key, old, scaled(key, old, factor)))
     return [*found, *(_change(key, _in_force_if_any(case, key), value) for key, value in values.items())]

@@ -60,7 +60,8 @@ def verified(result: "Result") -> str:
 
 def objective_name(result: "Result") -> str:
     """The name of the quantity that the sensitivities are of, even if nothing was optimised."""
-    return next(iter((result.objective or result.inputs.get("optimize", {})).values()), "the objective")
+    goal = result.objective or result.inputs.get("optimize")
+    return next(iter(goal.values())) if isinstance(goal, dict) and goal else "the objective"
 
 
 def _sensitivities(result: "Result") -> list[str]:

@@ -12,7 +12,7 @@ from fumarole.costing.finance import NO_RETURN
 from fumarole.defaults import SHARED_ITEMS
 from fumarole.errors import InputError, SolveError
 from fumarole.flowsheets.case.currency import converted
-from fumarole.flowsheets.case.dotted import dotted
+from fumarole.flowsheets.case.dotted import dotted, table_of
 from fumarole.flowsheets.case.schema.finance import NEEDS_CASH_FLOW
 from fumarole.flowsheets.case.unused import UnusedKey
 from fumarole.flowsheets.plans.accounts import Accounts, own_costs, runs_in
@@ -133,7 +133,7 @@ def _plant(plan: Plan, member: Member, result: Result | str, accounts: Accounts)
         return plant
     inputs = {name: result.inputs[name] for name in ("plant", "cooling", "limits")}
     if result.ranking:
-        inputs["plant"] = inputs["plant"] | {"working_fluid": result.ranking[0].working_fluid}
+        inputs["plant"] = table_of(inputs, "plant") | {"working_fluid": result.ranking[0].working_fluid}
     return replace(
         plant,
         summary=_summary(_totals([result]) | accounts.of_plant(member.name)),

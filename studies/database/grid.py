@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from fumarole.errors import InputError, suggestion
-from fumarole.io.documents import Document, DocumentValue, GivenDocument
+from fumarole.io.documents import Document, GivenDocument
 from fumarole.io.files import read_toml
 from fumarole.quantities import GRADIENT, LENGTH, TEMPERATURE
 from fumarole.studies.database import keys
@@ -73,7 +73,7 @@ def _read(path: Path) -> Document:
     return found
 
 
-def _listed(name: str, given: object) -> list[DocumentValue]:
+def _listed(name: str, given: object) -> list[object]:
     values = list(given) if isinstance(given, list | tuple | np.ndarray) else [given]
     if not 1 <= len(values) <= MOST_VALUES:
         raise InputError(f"{name} has {len(values):,} values. Give from 1 to {MOST_VALUES:,}.")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from fumarole.flowsheets.case.bindings import Binding
-from fumarole.flowsheets.case.dotted import with_keys
+from fumarole.flowsheets.case.dotted import table_of, with_keys
 from fumarole.flowsheets.case.operation import is_adjusted, is_sizing
 from fumarole.flowsheets.case.spec import Spec
 from fumarole.quantities import Range
@@ -27,7 +27,7 @@ def case_as_built(
         if is_sizing(key, spec) and value is not None:
             changes[key] = {}
         elif is_adjusted(key, spec) and value is not None and role is not Role.FLOOR:
-            stated = design.inputs[table][name]
+            stated = table_of(design.inputs, table)[name]
             entries = stated if isinstance(stated, list) else [stated] * binding.entries
             ranges = [each if isinstance(each, Mapping) else {} for each in entries]
             changes[key] = ranges[0] if binding.entry is None else ranges

@@ -10,6 +10,7 @@ import tomli_w
 
 from fumarole.errors import InputError, SolveError
 from fumarole.flowsheets.api import Case
+from fumarole.flowsheets.case.dotted import table_of, tables_of
 from fumarole.flowsheets.plans.entry import blamed
 from fumarole.flowsheets.plans.field import EACH_PLANTS, Field, read_field
 from fumarole.flowsheets.resources.well_table import check_known, named
@@ -75,10 +76,10 @@ class PlanSearch:
 
     def printed(self, units: str = "si") -> str:
         """What ``fumarole plan search`` prints, in ``"si"`` or ``"us"`` units."""
-        choices = [f"order of drilling: {', '.join(self.plan['schedule']['order'])}"]
-        for name, plant in self.plan["plants"].items():
-            topping = f"; of these, to a topping turbine: {', '.join(plant.get('topping_wells', []))}"
-            choices.append(f"{name}: wells {', '.join(plant['wells'])}{topping * ('topping_wells' in plant)}")
+        choices = [f"order of drilling: {_wells(table_of(self.plan, 'schedule'), 'order')}"]
+        for name, plant in tables_of(table_of(self.plan, "plants")).items():
+            topping = f"; of these, to a topping turbine: {_wells(plant, 'topping_wells')}"
+            choices.append(f"{name}: wells {_wells(plant, 'wells')}{topping * ('topping_wells' in plant)}")
         if self.result["npv"] < 0:
             choices.append("Each plant pays its way, but together they do not pay for the field.")
         if self.baseline is not None:
@@ -88,6 +89,10 @@ class PlanSearch:
         return "\n\n".join(
             filter(None, [self.result.printed(units), lines("Choices", choices), failures, self.verdict])
         )
+
+
+def _wells(table: GivenDocument, key: str) -> str:
+    return ", ".join(wells) if isinstance(wells := table.get(key), list) else ""
 
 
 def search_plans(
@@ -136,7 +141,7 @@ def search_plans(
 def _candidates(given: GivenDocument, field: Field) -> "Candidates":
     from fumarole.studies.plans.candidates import Candidates
 
-    return Candidates(field, is_order_free="order" not in given.get("schedule", {}))
+    return Candidates(field, is_order_free="order" not in table_of(given, "schedule"))
 
 
 class _Valuer:
@@ -180,18 +185,18 @@ def _plan(given: GivenDocument, candidates: "Candidates", layout: "Layout") -> D
     from fumarole.studies.plans.candidates import CENTRAL, TOPPING
 
     units, plants = candidates.units(layout), {}
-    for name, option in given["options"].items():
+    for name, option in tables_of(table_of(given, "options")).items():
         wells = [well for well in units.order if units.options.get(well) == name]
         keys = _without(option, "wells", "topping_wells")
         if name == layout.option:
             wells, topping = candidates.wells(layout, CENTRAL, TOPPING), candidates.wells(layout, TOPPING)
             keys = keys | {"topping_wells": topping} if topping else _without(keys, "topping_pressure")
-        if throttled := keys.get("resource", {}).get("throttled"):
-            keys["resource"] = keys["resource"] | {"throttled": {k: v for k, v in throttled.items() if str(k) in wells}}
+        if throttled := table_of(resource := table_of(keys, "resource"), "throttled"):
+            keys["resource"] = resource | {"throttled": {k: v for k, v in throttled.items() if str(k) in wells}}
         if wells:
             plants[name] = {"wells": wells, **keys}
     if not plants:
         why = candidates.failures[0] if candidates.failures else "Raise finance.electricity_price, or add options."
         raise SolveError(f"No option pays on any well, so the best plan is to build nothing. {why}")
-    schedule = {**given.get("schedule", {}), "order": units.order}
+    schedule = {**table_of(given, "schedule"), "order": units.order}
     return {"format": 1, **_without(given, "options"), "schedule": schedule, "plants": plants}

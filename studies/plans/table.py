@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from fumarole.errors import InputError, SolveError
 from fumarole.flowsheets.api import Case
 from fumarole.flowsheets.plans.entry import blamed
-from fumarole.io.documents import Document, DocumentValue, GivenDocument
+from fumarole.io.documents import GivenDocument
 from fumarole.io.files import write_table
 from fumarole.io.quoting import shown
 from fumarole.io.result_text import bullets, columns, lines
@@ -22,6 +22,8 @@ from fumarole.studies.cases import AnyCase, check_unedited, given_of
 if TYPE_CHECKING:
     import pandas
 
+Row = dict[str, str | float]
+
 _SHOWN = ("gross_power", "net_power", "capital_cost", "lcoe", "npv", "irr", "payback")
 
 
@@ -29,7 +31,7 @@ _SHOWN = ("gross_power", "net_power", "capital_cost", "lcoe", "npv", "irr", "pay
 class PlanComparison:
     """A row for each plan and schedule. ``results`` has those that were solved, by a name that tells them apart."""
 
-    rows: list[Document]
+    rows: list[Row]
     results: dict[str, Result]
 
     @property
@@ -54,9 +56,9 @@ class PlanComparison:
         keys = [key for key in dict.fromkeys(k for row in self.rows for k in row) if key not in ("status", "reason")]
         cells = [[key.partition(" [")[0] for key in keys], [key.partition(" [")[2].rstrip("]") for key in keys]]
         for row in self.rows:
-            cells.append([readable(c) if isinstance(c := row.get(key, ""), float) else c for key in keys])
+            cells.append([c if isinstance(c := row.get(key, ""), str) else readable(c) for key in keys])
         failures = dict.fromkeys(
-            f"{row['plan']}: {glossed(row['reason'], units)}" for row in self.rows if "reason" in row
+            f"{row['plan']}: {glossed(str(row['reason']), units)}" for row in self.rows if "reason" in row
         )
         plans = defaultdict[str, list[str]](list)
         for name, result in self.results.items():
@@ -72,9 +74,9 @@ class PlanComparison:
 def compare_plans(
     plans: Sequence[AnyCase] | Mapping[str, AnyCase],
     *,
-    delays: Sequence[str] = (),
-    intervals: Sequence[str] = (),
-    orders: Sequence[DocumentValue] = (),
+    delays: Sequence[object] = (),
+    intervals: Sequence[object] = (),
+    orders: Sequence[object] = (),
     changes: GivenDocument | None = None,
 ) -> PlanComparison:
     """Solve each plan under each mix of the values for ``schedule.delay``, ``interval`` and ``order``.
@@ -88,7 +90,7 @@ def compare_plans(
     tried = {"delay": delays, "interval": intervals, "order": orders}
     tried = {f"schedule.{k}": [values] if isinstance(values, str) else values for k, values in tried.items() if values}
     schedules = [dict(zip(tried, values, strict=True)) for values in product(*tried.values())]
-    cases, rows, results = {}, [], {}
+    cases, rows, results = {}, list[Row](), {}
     for name, source in _named(plans).items():
         with blamed(name):
             check_unedited(source)
@@ -96,7 +98,8 @@ def compare_plans(
             if cases[name]["finance.electricity_price"] is None:
                 raise InputError("Plans are compared by their npv, so give finance.electricity_price.")
     for (name, case), schedule in product(cases.items(), schedules):
-        rows.append(row := {"plan": name, "order": _text(schedule.get("schedule.order", case["schedule.order"]))})
+        row: Row = {"plan": name, "order": _text(schedule.get("schedule.order", case["schedule.order"]))}
+        rows.append(row)
         try:
             with blamed(name):
                 case.update(schedule)

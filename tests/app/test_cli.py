@@ -1,3 +1,4 @@
+import csv
 import json
 import subprocess
 import sys
@@ -107,3 +108,12 @@ def test_a_mistake_in_a_case_imports_no_modelling_library(tmp_path):
     )
     process = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path, check=True)
     assert process.stdout.strip() == "[]"
+
+
+def test_a_sweep_reads_its_sites(run, tmp_path):
+    (tmp_path / "sites.csv").write_text("resource.flow [kg/s]\n75\n150\n", encoding="utf-8")
+    ran = run("sweep", "plant.toml", "--sites", "sites.csv", "--set", "optimize.maximize=net_power", "--out", "t.csv")
+    assert ran.exit_code == 0
+    with (tmp_path / "t.csv").open(encoding="utf-8-sig") as file:
+        half, whole = (float(row["net_power [kW]"]) for row in csv.DictReader(file))
+    assert whole == pytest.approx(2 * half, rel=1e-3)
