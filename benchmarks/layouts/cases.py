@@ -6,20 +6,20 @@ from dataclasses import dataclass
 from grammar import FAMILIES, plant
 from laws import net_power, pinch, power
 from sheet import NoDesignError, Sheet, require
-from specify import release, sufficient
+from specify import release, sufficient, usual_limits
 
 LEAST_PINCH, MOST_UNITS = 1.5, 26
 
 
 @dataclass
 class Case:
-    """``objective`` is None, ``net_power``, ``least_power`` or ``lcoe``. ``pinches`` are lower bounds, by unit."""
+    """``objective`` is None, ``net_power``, ``least_power`` or ``lcoe``. ``limits`` only bound an optimum."""
 
     family: str
     sheet: Sheet
     specifications: list
     objective: str | None
-    pinches: dict
+    limits: list
     blocks: list  # the units, in the order in which they are added
     arcs: list  # the streams, in the order in which they are connected
     field_cost: float
@@ -46,16 +46,14 @@ def _attempt(sheet, family, objective, inverse_share):
     gross = sum(power(unit) for unit in units if unit.kind == "Turbine")
     require(len(units) <= MOST_UNITS and (not gross or net_power(units) > 0.35 * gross))
     require(all(stream.flow > 0.2 for stream in sheet.streams) and all(pinch(u) > LEAST_PINCH for u in exchangers))
-    specifications, pinches = sufficient(sheet, inverse_share), {}
+    specifications, limits = sufficient(sheet, inverse_share), []
     if objective:
         release(sheet, specifications, objective)
-        stated = [each.variables[0].unit for each in specifications if each.quantity == "pinch"]
-        if rng.random() < 0.7:
-            pinches = {unit: min(3.0, 0.8 * pinch(unit)) for unit in exchangers if unit not in stated}
+        limits = list(usual_limits(sheet, specifications))
     arcs = [stream for stream in sheet.streams if len(stream.ends) == 2]
     shuffled = (rng.sample(each, len(each)) for each in (specifications, units, arcs))
     field_cost = rng.uniform(0.5, 3) * net_power(units)
-    return Case(family, sheet, next(shuffled), objective, pinches, *shuffled, field_cost)
+    return Case(family, sheet, next(shuffled), objective, limits, *shuffled, field_cost)
 
 
 def describe(case):
@@ -67,10 +65,9 @@ def describe(case):
         ]
         lines.append(f"  {unit.name} = {unit.kind}({', '.join(constants)})")
     lines += ["", "Specifications"]
-    for each in case.specifications:
+    for each in case.specifications + case.limits:
         free = f", free within {each.bounds}" if each.bounds else ""
         lines.append(f"  {each} = {each.value:.7g}{free} ({each.role})")
-    lines += [f"  {unit.name}.pinch >= {least:.3g}" for unit, least in case.pinches.items()]
     lines += ["", f"{'Streams':62}{'fluid':13}{'kg/s':>10}{'bar':>9}{'kJ/kg':>9}{'K':>8}{'quality':>8}"]
     for s in sorted(case.sheet.streams, key=lambda s: (s.fluid.name, case.sheet.streams.index(s))):
         ends = [f"{s.ends[end][0].name}.{s.ends[end][1]}" if end in s.ends else "" for end in ("from", "to")]

@@ -12,11 +12,11 @@ def faults(solved, reported_power=None):
     """What is wrong with a case that holds a solution, as a list of sentences."""
     sheet = solved.sheet
     try:
-        found = [f"{unit.name}: {fault}" for unit in sheet.units for fault in _of_unit(unit, solved.pinches.get(unit))]
-        for specification in solved.specifications:
+        found = [f"{unit.name}: {fault}" for unit in sheet.units for fault in _of_unit(unit)]
+        for specification in solved.specifications + solved.limits:
             low, high = specification.bounds or (specification.value, specification.value)
             value, slack = specification.measure(sheet, FINENESS), _tolerance(specification)
-            if low is not None and not low - slack <= value <= high + slack:
+            if not ((low is None or value >= low - slack) and (high is None or value <= high + slack)):
                 found.append(f"{specification} is {value:.7g}, not {specification.bounds or specification.value}")
     except (ValueError, ZeroDivisionError) as error:
         return [f"a state cannot be evaluated: {error}"]
@@ -33,13 +33,13 @@ def _tolerance(specification):
     return (AREA if quantity == "area" else 1e-4 if quantity == "net_power" else LAW) * specification.scale
 
 
-def _of_unit(unit, least_pinch):
+def _of_unit(unit):
     for name, residual, scale in equations(unit):
         if not abs(residual) <= LAW * scale * (10 if unit.kind == "AirCooledCondenser" else 1):
             yield f"{name} is off by {residual:.3g}"
     if min(stream.flow for stream in unit.ports.values()) < -1e-6:
         yield "a flow is negative"
-    if unit.sides and (least := pinch(unit, FINENESS)) < max((least_pinch or 0) - PINCH, 0):
+    if unit.sides and (least := pinch(unit, FINENESS)) <= 0:
         yield f"the pinch is {least:.3f} K"
     passes_energy = unit.sides or unit.kind in (*MACHINES, "Heater", "Cooler", "IdealCondenser")
     if passes_energy and duty(unit) < -10:

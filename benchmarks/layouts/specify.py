@@ -256,6 +256,17 @@ def release(sheet, specifications, objective):
         specification.bounds = (None, None) if is_open else _bounds(rng, specification)
 
 
+def usual_limits(sheet, specifications):
+    """A most for cooling water, which is free and so would grow without end; and, often, a least for each pinch."""
+    stated, has_pinches = [each.variables[0] for each in specifications], sheet.rng.random() < 0.7
+    for unit in sheet.units:
+        if unit.kind == "Source":
+            flow = unit.outlets["outlet"].flow
+            yield Specification((Variable(unit, None, "flow"),), None, "limit", flow, (0.0, 3 * flow))
+        elif unit.sides and has_pinches and (variable := Variable(unit, None, "pinch")) not in stated:
+            yield Specification((variable,), None, "limit", pinch(unit), (min(3.0, 0.8 * pinch(unit)), None))
+
+
 def _bounds(rng, specification):
     value, quantity, (variable, *_) = specification.value, specification.quantity, specification.variables
     down, up = rng.uniform(0.3, 1), rng.uniform(0.3, 1)

@@ -56,8 +56,8 @@ def model(case, is_fixed=False):
         connect(port_of(fs, *stream.ends["from"]), port_of(fs, *stream.ends["to"]))
     for k, specification in enumerate(case.specifications):
         _specify(fs, f"specification_{k}", specification, None if is_fixed else specification.bounds)
-    for unit, least in case.pinches.items():
-        fs.component(unit.name).pinch.setlb(least)
+    for limit in case.limits:
+        var_of(fs, limit.variables[0]).bounds = limit.bounds
     if case.objective == "lcoe":
         fs.costing = EquipmentCosting(year=2019, field_cost=case.field_cost)
     if is_fixed or not case.objective:
