@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -25,11 +25,46 @@ class Setting(Figure):
     """A design quantity: whether the solver chose it, and the bound (``min`` or ``max``) that it rests on.
 
     It is ``absent`` if it belongs to a unit that has shrunk to nothing. A size is then zero, and all else is arbitrary.
+    A ``decision`` stands for a degree of freedom: the other free settings follow from those. One that is ``unlisted``
+    is found only by its key, as :class:`Design` has it.
     """
 
     free: bool = False
     bound: str | None = None
     absent: bool | None = None
+    decision: bool | None = None
+    unlisted: bool | None = None
+
+
+class Design(dict[str, Setting]):
+    """Settings by key. Those that are ``unlisted`` take no part in loops, ``len`` or ``in``, but can be looked up."""
+
+    def __init__(self, settings: Mapping[str, Setting] | Iterable[tuple[str, Setting]] = ()) -> None:
+        self.whole: dict[str, Setting] = dict(settings)
+        super().__init__((key, each) for key, each in self.whole.items() if not getattr(each, "unlisted", None))
+
+    def __missing__(self, key: str) -> Setting:
+        return self.whole[key]
+
+    def get(self, key: str, default: Setting | None = None) -> Setting | None:  # type: ignore[override]
+        return super().get(key, self.whole.get(key, default))
+
+    def copy(self) -> "Design":
+        return Design(every_setting(self))
+
+    def __or__(self, other: Mapping[str, Setting]) -> "Design":  # type: ignore[override]
+        return Design(every_setting(self) | every_setting(other))
+
+    def __ror__(self, other: Mapping[str, Setting]) -> "Design":  # type: ignore[override]
+        return Design(every_setting(other) | every_setting(self))
+
+
+def every_setting(design: Mapping[str, Setting]) -> dict[str, Setting]:
+    """A design with what it does not list."""
+    if not isinstance(design, Design):
+        return dict(design)
+    kept = {key: each for key, each in design.whole.items() if key in design or getattr(each, "unlisted", None)}
+    return {**kept, **design}
 
 
 @dataclass(frozen=True)
@@ -66,6 +101,9 @@ class Point:
     design: dict[str, Setting]
     streams: Table
     equipment: Table
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "design", Design(every_setting(self.design)))
 
 
 @dataclass(frozen=True)
@@ -163,8 +201,11 @@ class Result:
     absent: list[str] = field(default_factory=list)  # the units that have shrunk to nothing
     attempts: list[Attempt] = field(default_factory=list, compare=False)  # how the solver got here, in order
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "design", Design(every_setting(self.design)))
+
     def __getitem__(self, key: str) -> float:
-        known = {**self.design, **self.production, **self.summary}
+        known = {**every_setting(self.design), **self.production, **self.summary}
         if f"{key}[0]" in known and f"{key}[1]" not in known:
             key = f"{key}[0]"
         if key not in known:
@@ -237,6 +278,11 @@ class Result:
         return self.printed()
 
 
+def has_case(result: Result) -> bool:
+    """Whether its inputs are a case's tables. Those of a flowsheet built by hand are values by their paths."""
+    return any(isinstance(table, dict) for table in result.inputs.values())
+
+
 def header_for(key: str, unit: str | None) -> str:
     return f"{key} [{unit}]" if unit else key
 
@@ -254,6 +300,8 @@ def plain(value: object) -> object:
     """Results as dictionaries, lists and numbers."""
     if is_dataclass(value) and not isinstance(value, type):
         return _plain_fields(value)
+    if isinstance(value, Design):
+        value = every_setting(value)
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
     return [plain(item) for item in value] if isinstance(value, list | tuple) else value

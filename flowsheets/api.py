@@ -18,7 +18,7 @@ from fumarole.flowsheets.plans.plan import Plan, read_plan
 from fumarole.imports import importing_models
 from fumarole.interrupts import deferring_interrupts
 from fumarole.io.files import read_toml
-from fumarole.result import Result
+from fumarole.result import Result, has_case
 
 if TYPE_CHECKING:
     import pyomo.environ as pyo
@@ -154,8 +154,10 @@ def raw_case(case: Source, changes: Mapping[str, object] | None = None) -> dict[
     """A case as a dict that needs no other file, and is not yet checked."""
     if isinstance(case, str | os.PathLike) and Path(case).suffix.lower() == ".json":
         case = Result.load(case)
-    if isinstance(case, Result) and not (case := case.inputs):
-        raise InputError("This result is of a flowsheet built by hand, so it holds no case. Run its script again.")
+    if isinstance(case, Result):
+        if not has_case(case):
+            raise InputError("This result is of a flowsheet built by hand, so it holds no case. Run its script again.")
+        case = case.inputs
     if isinstance(case, Mapping):
         return with_files(with_keys(case, changes), Path())
     if not isinstance(case, str | os.PathLike):

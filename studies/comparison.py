@@ -15,7 +15,7 @@ from fumarole.io.files import check_suffix, write_atomically
 from fumarole.io.result_text import bullets, columns, lines
 from fumarole.measures.systems import in_units
 from fumarole.quantities import Figure, readable
-from fumarole.result import Result, header_for, plain
+from fumarole.result import Result, every_setting, header_for, plain
 from fumarole.studies.cases import AnySubject, Objective, goal_keys, goal_of, is_model, own_case
 from fumarole.studies.changes import Change, ChangedCase, Variants, between, listed
 
@@ -81,7 +81,8 @@ class Comparison:
         )
 
     def _pairs(self, part: str) -> dict[str, tuple[str, float | None, float | None]]:
-        old, new = getattr(self.baseline, part), getattr(self.improved, part)
+        sides = (self.baseline, self.improved)
+        old, new = (every_setting(side.design) if part == "design" else getattr(side, part) for side in sides)
         return {
             key: (figure.unit, old[key].value if key in old else None, new[key].value if key in new else None)
             for key, figure in (old | new).items()

@@ -15,7 +15,7 @@ from fumarole.app.reports.sheets import sheets
 from fumarole.app.shown import Units
 from fumarole.io.result_text import headline, verified
 from fumarole.quantities import MONEY, Figure
-from fumarole.result import Result
+from fumarole.result import Result, has_case
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _KEY_FIGURES = {
@@ -54,7 +54,7 @@ def page(result: Result, units: Units, title: str) -> str:
                 parts.append(
                     folded(name, contents(name, tables[name]), is_open and section not in ("Process", "Lifetime"))
                 )
-        if section == "Inputs" and result.inputs:
+        if section == "Inputs" and has_case(result):
             parts.append(folded("As a case file, to run again", f"<pre>{escape(tomli_w.dumps(result.inputs))}</pre>"))
         if parts:
             sections[section] = "\n".join(parts)

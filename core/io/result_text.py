@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from fumarole.quantities import ECONOMIC, Figure, readable
-from fumarole.result import Setting
+from fumarole.result import Setting, every_setting
 
 if TYPE_CHECKING:
     from fumarole.result import Candidate, Result
@@ -25,11 +25,15 @@ def printed(result: "Result") -> str:
         if total
     }
     cents = {item: f"{part.value / 10:6.2f} cents/kWh" for item, part in result.levelised_costs.items()}
+    settings = every_setting(result.design)
+    freedoms = {key: freedom(value) for key, value in settings.items()}
+    unlisted = {key: value for key, value in settings.items() if value.unlisted}
     sections = [
         headline(result),
         _section("Summary", result.summary | result.production, remarks),
         lines("Plants", _plants(result)),
-        _section("Design", result.design, {key: freedom(value) for key, value in result.design.items()}),
+        _section("Design", result.design, freedoms),
+        _section("Fixed, or following from the design", unlisted, freedoms),
         _section("Capital cost", result.costs, shares),
         _section("Cost of energy", result.levelised_costs, cents),
         lines(f"Largest sensitivities: % of {objective_name(result)} for a rise of 1 %", _sensitivities(result)),

@@ -91,7 +91,8 @@ def in_units(value: T, units: str, key: str = "") -> T:
         unit, factor, offset = shown_unit(value.unit, units, key)
         found = replace(value, value=value.value * factor + offset, unit=unit)
     elif isinstance(value, dict):
-        found = {name: in_units(item, units, str(name)) for name, item in value.items()}
+        entries = {**getattr(value, "whole", {}), **value}  # a design lists only some of its settings
+        found = {name: in_units(item, units, str(name)) for name, item in entries.items()}
     elif isinstance(value, list):
         found = [in_units(item, units, key) for item in value]
     elif is_dataclass(value) and not isinstance(value, type):

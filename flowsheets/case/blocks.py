@@ -10,6 +10,7 @@ from fumarole.modelling.hooks import Goal, SolveHooks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.search import bounds_of
 from fumarole.modelling.variables import variable
+from fumarole.modelling.wiring import is_within, rewired_ports
 from fumarole.quantities import POWER
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ class CaseBlock(SolveHooks, ScalarBlock):
         self.freed: list[tuple[VarData, float | None]] = []  # inputs that are no part of a usual design, with defaults
         self.point_names: list[str] = []
         self.has_ages = False
+        self.built: list[pyo.Block] = []
 
     def add_size(self, power: pyo.Var) -> pyo.Var:
         """A variable of the case's own for a total, so that limits on that total keep their own bounds."""
@@ -44,5 +46,7 @@ class CaseBlock(SolveHooks, ScalarBlock):
             guesses.lock(var, (low + high) / 2 if default is None else default)
 
     def describe(self, report: "Report") -> None:
-        report.named_design, report.first_is_design = self.design, self.has_ages
+        report.named_design, report.built, report.first_is_design = self.design, self.built, self.has_ages
+        if rewired_ports(model := self.model()):  # a script may have taken units out
+            report.named_design = {key: var for key, var in self.design.items() if is_within(var, model)}
         report.names.update(zip(report.times, self.point_names, strict=False))

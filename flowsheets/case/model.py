@@ -43,6 +43,7 @@ class CaseModel:
         self._layout_kinds, self._years = list(map(type, spec.tables.values())), by_year(spec)
         self._shape = self._shape_of(spec)
         self._own = self._constraints()
+        self.model.fs.case.built += self.model.fs.component_data_objects(pyo.Block, descend_into=False)
 
     def _shape_of(self, spec: Spec) -> list[dict[str, object]]:
         """For each operating point, all of a case that cannot change without a new model."""

@@ -11,7 +11,7 @@ import numpy as np
 from fumarole.errors import FumaroleError, InputError
 from fumarole.io.tables.cells import heading
 from fumarole.quantities import SUMMARY
-from fumarole.result import Result, headed
+from fumarole.result import Result, every_setting, headed
 from fumarole.studies.design.journal import Journal, journal_for, now_and_then
 from fumarole.studies.design.points import Points
 from fumarole.studies.design.study import write_frame
@@ -62,7 +62,7 @@ class _Work:
             return {"status": "failed", "reason": f"The model could not be evaluated: {error!r}"}
         self.is_cold = False
         best = {"plant.working_fluid": result.ranking[0].working_fluid} if result.ranking else {}
-        figures = headed({**result.summary, **result.design})
+        figures = headed({**result.summary, **every_setting(result.design)})
         return {"status": result.status, **figures, **best, "warnings": " ".join(result.warnings)}
 
 

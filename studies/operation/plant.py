@@ -12,7 +12,7 @@ from fumarole.flowsheets.section import sections_of
 from fumarole.modelling.fingerprint import equations, specification
 from fumarole.modelling.structure import label
 from fumarole.quantities import Figure
-from fumarole.result import Result
+from fumarole.result import Result, every_setting
 from fumarole.solver.session import Session
 from fumarole.studies.cases import Objective
 from fumarole.studies.operation.built import BuiltModel, Setup
@@ -69,7 +69,8 @@ class Plant(ABC):
 
     def settings_of(self, result: Result) -> dict[str, Figure]:
         """What the operator chose in a run, and the flow that the plant drew."""
-        chosen = {key: each for key, each in result.design.items() if each.free and key not in self._consequences}
+        settings = every_setting(result.design)
+        chosen = {key: each for key, each in settings.items() if each.free and key not in self._consequences}
         flows = [result.equipment[name]["flow"] for name in self._sources]
         if not flows:
             return dict(chosen)

@@ -3,7 +3,7 @@
 from fumarole.errors import NoFlowError, SolveError
 from fumarole.flowsheets import ranges
 from fumarole.quantities import MASS_FLOW, SUMMARY
-from fumarole.result import Result
+from fumarole.result import Result, every_setting
 from fumarole.studies.operation.lattice import Lattice, Point
 
 _ZERO_DRIFT = 0.1  # of the design's flow: the most that an idle meter is taken to read below zero
@@ -71,7 +71,8 @@ def holds(result: Result) -> list[str]:
     limits = result.active_limits
     names = {key: f"limits.{key}" if key in SUMMARY else f"the constraint {key}" for key in limits if "." not in key}
     found = [f"{name} is at its {limits[key]}" for key, name in names.items()]
-    found += [f"{key} is at its {each.bound} of {each}" for key, each in result.design.items() if each.bound]
+    settings = every_setting(result.design)
+    found += [f"{key} is at its {each.bound} of {each}" for key, each in settings.items() if each.bound]
     found += [
         f"{name} has its valve wide open, at its swallowing capacity"
         for name, figures in result.equipment.items()

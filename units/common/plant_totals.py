@@ -8,6 +8,7 @@ from pyomo.core.base.block import ScalarBlock
 
 from fumarole.errors import NoOutputError
 from fumarole.modelling.algebra import Term
+from fumarole.modelling.foreign import is_expander, is_machine
 from fumarole.modelling.hooks import SolveHooks, mean, replace
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable
@@ -52,10 +53,12 @@ class Totals(SolveHooks, ScalarBlock):
             return
         self._units = units
         ours = _own(units)
-        shafts = [unit.work_mechanical for unit in units if hasattr(unit, "work_mechanical")]
+        machines = list(filter(is_machine, units))
+        given = [unit.work_mechanical for unit in machines if is_expander(unit)]
+        taken = [unit.work_mechanical for unit in machines if not is_expander(unit)]
         time, zero = self.parent_block().time, 0 * unit_of(POWER)
-        self.makes_power = any(unit.makes_power for unit in ours)
-        self.has_generators = any(unit.makes_power and not unit.gives_net_power for unit in ours)
+        self.makes_power = bool(given) or any(unit.makes_power for unit in ours)
+        self.has_generators = bool(given) or any(unit.makes_power and not unit.gives_net_power for unit in ours)
         in_field = [unit for unit in ours if unit.field_duty]
         sellers = [unit for unit in ours if unit.heat_delivered(time.first()) is not None]
         self.makes_heat = bool(sellers)
@@ -63,11 +66,14 @@ class Totals(SolveHooks, ScalarBlock):
         def total(method: str, among: list["Unit"], t: float) -> Term:
             return sum((getattr(unit, method)(t) for unit in among), zero)
 
+        def made(t: float) -> Term:
+            return total("generation", ours, t) - sum(work[t] for work in given)
+
         def load(t: float) -> Term:
-            return total("consumption", ours, t) + sum(work[t] for work in shafts)
+            return total("consumption", ours, t) + sum(work[t] for work in taken)
 
         rules = {
-            "generation": lambda _, t: self.gross_power[t] == total("generation", ours, t),
+            "generation": lambda _, t: self.gross_power[t] == made(t),
             "power_balance": lambda _, t: self.net_power[t] == self.gross_power[t] - load(t),
             "plant_balance": lambda _, t: self.plant_power[t] == self.net_power[t] + total("consumption", in_field, t),
             "delivery": lambda _, t: self.heat[t] == total("heat_delivered", sellers, t),

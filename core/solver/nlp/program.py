@@ -94,6 +94,7 @@ class Program:
         self.inputs = [source for source, _ in compiler.inputs]
         self.has_kind = np.array([_has_kind(group) for group in self.unknowns], dtype=bool)
         self.ipopts: dict[Hashable, ca.Function] = {}  # Ipopt as set up for this program, by its options
+        self.readers: dict[type, object] = {}  # what reads its solutions and need be set up only once, by class
         self._named = compiler.named
         self._groups = structure.distinct_groups()
         self._fixed = [group.fixed for group in self._groups]

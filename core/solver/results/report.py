@@ -3,23 +3,28 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import pyomo.environ as pyo
 from pyomo.core.base.var import VarData
 
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.compat import components
+from fumarole.modelling.foreign import is_expander, is_machine, kind_named, quantities_of
 from fumarole.modelling.hooks import SolveHooks, weights
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluator
 from fumarole.modelling.variables import bound_reached, figure_of, kind_of
 from fumarole.quantities import AREA, MASS_FLOW, POWER, SUMMARY, Figure
-from fumarole.result import Point, Result, Setting, Table
+from fumarole.result import Point, Result, Setting, Table, every_setting
 from fumarole.solver.nlp.program import Program
+from fumarole.solver.results.decisions import ByPoint, Decisions
+from fumarole.solver.results.fixed_inputs import FixedInputs
 from fumarole.solver.results.streams import Wiring
 
 F = TypeVar("F", bound=Figure)
+R = TypeVar("R")
+_NO_WORK = 1.0  # W
 _EXTENSIVE = {kind.unit for kind in (AREA, MASS_FLOW, POWER)}
 
 
@@ -37,6 +42,7 @@ class Report:
         self.names = {t: f"{t:g}" for t in self.times}
         self.design: dict[str, pyo.Var] = {}
         self.named_design: dict[str, pyo.Var] | None = None  # a case's keys, which replace the above
+        self.built: list[pyo.Block] = []  # the blocks that a case built, as opposed to those that a script added
         self.first_is_design = False  # if not, the top level has the means of all points
         self.costs: dict[str, Figure] = {}
         self.assumed: list[str] = []
@@ -73,20 +79,17 @@ class Report:
         for block in blocks:
             if isinstance(block, SolveHooks):
                 block.describe(self)
-            elif hasattr(block, "work_mechanical"):  # one of IDAES's own machines
-                for t in self.times:
-                    work = block.work_mechanical[t].value
-                    role = "consumption" if work > 0 else "generation"
-                    self.equipment[t][label(block)][role] = POWER.figure(abs(work))
+            else:
+                self._add_foreign(block)
         self._empty_absent_units()
-        design = self.design if self.named_design is None else self.named_design
+        decisions = self._reader(Decisions, summary.values()).by_name(self.named_design or {}, set(map(id, self.built)))
         shares = [weights(self.flowsheet)[t].value for t in self.times] if len(self.times) > 1 else [1.0]
         points = [
             Point(
                 name=self.names[t],
                 weight=share / sum(shares),
                 summary=self._summary(summary, t),
-                design={key: self.setting(entry, t) for key, entry in design.items()},
+                design=self._design(decisions, t),
                 streams=self._wiring.streams(t),
                 equipment=dict(self.equipment[t]),
             )
@@ -96,7 +99,7 @@ class Report:
         shown, parts = ([first], [1.0]) if self.first_is_design else (points, shares)
         return Result(
             summary=_means([point.summary for point in points], shares),
-            design=_means([point.design for point in shown], parts),
+            design=_means([every_setting(point.design) for point in shown], parts),
             costs=self.costs,
             streams={} if len(shown) > 1 else first.streams,
             equipment={name: _means([p.equipment[name] for p in shown], parts) for name in first.equipment},
@@ -110,8 +113,45 @@ class Report:
             points=points if several else [],
             status=status,
             objective=objective,
+            inputs=self._reader(FixedInputs).written() if self.named_design is None else {},
             **self.further,  # type: ignore[arg-type]
         )
+
+    def _reader(self, kind: type[R], *arguments: object) -> R:
+        """One that serves every solution of the program."""
+        if kind not in self.program.readers:
+            self.program.readers[kind] = kind(self.program, self.flowsheet, *arguments)  # type: ignore[call-arg]
+        return cast(R, self.program.readers[kind])
+
+    def _add_foreign(self, unit: pyo.Block) -> None:
+        """List one of IDAES's own units."""
+        quantities = quantities_of(unit)
+        for t in self.times:
+            figures = self.equipment[t][label(unit)]
+            for name, quantity in quantities.items():
+                if (value := quantity[t].value) is not None:
+                    figures[name] = kind_named(name).figure(value)
+            if is_machine(unit):
+                work = unit.work_mechanical[t].value
+                figures["consumption" if work > 0 else "generation"] = POWER.figure(abs(work))
+                if work < -_NO_WORK and not is_expander(unit):
+                    warning = f"{label(unit)} gives work, which is not in the gross power. Give it compressor=False."
+                    self.warnings += [warning] if warning not in self.warnings else []
+
+    def _design(self, decisions: dict[str, ByPoint], t: float) -> dict[str, Setting]:
+        """A case lists all the keys of its design, so that each can be read back. A script lists only the decisions."""
+        is_case = self.named_design is not None
+        quantities: dict[str, ByPoint] = dict(self.design if self.named_design is None else self.named_design)
+        settings = {}
+        for key, quantity in (quantities | decisions).items():
+            if isinstance(quantity, dict) and t not in quantity:
+                continue
+            settings[key] = setting = self.setting(quantity, t)
+            if key in decisions:
+                settings[key] = replace(setting, decision=True)
+            elif not is_case:
+                settings[key] = replace(setting, unlisted=True)
+        return settings
 
     def _empty_absent_units(self) -> None:
         """What is left of their sizes is the trace of the solver's barrier, or of a least flow.
@@ -133,7 +173,7 @@ class Report:
         figures = {key: figure_of(_at(var, t)) for key, var in variables.items()} | self.figures[t]
         return {key: figures[key] for key in [*SUMMARY, *figures] if key in figures and key not in self.omitted}
 
-    def setting(self, design: pyo.Var, t: float) -> Setting:
+    def setting(self, design: ByPoint, t: float) -> Setting:
         var = _at(design, t)
         group, figure = self.program.structure.group(var), figure_of(var)
         if group not in self.program.undetermined:
@@ -146,8 +186,8 @@ class Report:
         return Setting(0.0 if is_zero else figure.value, figure.unit, True, side)  # the barrier's trace is no result
 
 
-def _at(var: pyo.Var, t: float) -> VarData:
-    return var[t] if var.is_indexed() else var
+def _at(var: ByPoint, t: float) -> VarData:
+    return var[t] if isinstance(var, dict) or var.is_indexed() else var
 
 
 def _means(tables: list[dict[str, F]], shares: list[float]) -> dict[str, F]:

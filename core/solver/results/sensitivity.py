@@ -116,7 +116,7 @@ class ShadowPrices:
         size = abs(self.kind.figure(evaluate(self.program.objective)).value) * self.kind.factor
         elasticities, derivatives = {}, {}
         for key, slopes in inputs.items():
-            kind, total = _kind(quantities[key][0]), sum(slope for _, slope in slopes)
+            kind, total = kind_of_input(quantities[key][0]), sum(slope for _, slope in slopes)
             reach = sum(abs(slope) * max(abs(value), kind.typical) for value, slope in slopes)
             if math.isfinite(total) and reach > _NOISE * size:
                 derivatives[key] = self.per_unit(total, kind)
@@ -213,7 +213,7 @@ def _name(var: VarData, flowsheet: pyo.Block) -> str:
     return label(var).removesuffix(f"[{var.index()}]") if owner.index_set() is flowsheet.time else label(var)
 
 
-def _kind(source: Quantity) -> Kind:
+def kind_of_input(source: Quantity) -> Kind:
     return kind_of(source) if source.is_variable_type() or source.get_units() is not None else NUMBER
 
 
