@@ -9,6 +9,7 @@ from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue
 from pyomo.core.base.var import VarData
 
+from fumarole.errors import InputError
 from fumarole.modelling.algebra import Term, positive_part
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.initial_values import Guesses
@@ -52,6 +53,11 @@ class SeparatorData(Unit):
         inlet = self.add_inlet()
         steam, brine = self.add_outlet("steam", "vapour", self.config.steam_package), self.add_outlet("brine", "liquid")
         self.is_mixture = bool(inlet[self.points[0]].composition)
+        if self.is_mixture and (phase := inlet[self.points[0]].phase) in ("liquid", "vapour"):
+            raise InputError(
+                f"{label(self)} has gas, salt or silica at its inlet, which therefore cannot be declared {phase}. "
+                "Leave the inlet out of phases=."
+            )
         dome = {t: (inlet[t].closure.water if self.is_mixture else inlet[t]).saturation for t in self.points}
         self.define("pressure", PRESSURE, lambda t: inlet[t].pressure, "Separator pressure", design=True)
         self.define(

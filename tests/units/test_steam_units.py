@@ -1,7 +1,10 @@
+import pyomo.environ as pyo
 import pytest
 from CoolProp.CoolProp import PropsSI
+from idaes.core import FlowsheetBlock
 
 from fumarole import InputError, SolveError, connect, optimize
+from fumarole.properties import Geofluid
 from fumarole.units import (
     BrineSource,
     InjectionWell,
@@ -136,6 +139,21 @@ def test_a_separator_parts_wet_dry_superheated_and_subcooled_feeds(state, steam)
         min(enthalpy, water("H", "P", 6e5, "Q", 0)), abs=6
     )
     assert bool(result.warnings) == (steam == 0)
+
+
+def test_a_geofluids_separator_may_be_told_that_its_feed_boils_but_not_that_it_is_liquid():
+    def steam(phase):
+        model = pyo.ConcreteModel()
+        fs = model.fs = FlowsheetBlock(dynamic=False)
+        fs.brine = Geofluid(solutes=["gas_fraction"])
+        fs.unit = Separator(property_package=fs.brine, phases={"inlet": phase})
+        for name, value in {"flow_mass": 100, "pressure": 6 * BAR, "enth_mass": 1.1e6, "gas_fraction": 1e-6}.items():
+            getattr(fs.unit.inlet, name).fix(value)
+        return optimize(model).streams["unit.steam"]["flow"].value
+
+    assert steam("two_phase") == pytest.approx(100 * water("Q", "P", 6 * BAR, "H", 1.1e6), rel=1e-4)
+    with pytest.raises(InputError, match="cannot be declared liquid"):
+        steam("liquid")
 
 
 def test_a_separator_is_sized_by_its_steam_volume():
