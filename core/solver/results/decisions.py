@@ -19,7 +19,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from fumarole.modelling.foreign import DESIGN_QUANTITIES, quantities_of
-from fumarole.modelling.structure import AliasGroup, label
+from fumarole.modelling.structure import AliasGroup, has_key, label
 from fumarole.modelling.variables import kind_of
 from fumarole.modelling.wiring import is_inlet, state_at
 from fumarole.quantities import AREA, MASS_FLOW, NUMBER, PRESSURE, TEMPERATURE, Range
@@ -176,7 +176,7 @@ class Decisions:
             return True
         if block is unit:
             owner = var.parent_component()
-            is_known = isinstance(unit, UnitModelBlockData) or hasattr(owner, "display_name")
+            is_known = isinstance(unit, UnitModelBlockData) or has_key(owner)
             return is_known and id(owner) not in self._outputs
         if (state := _state_around(var)) is None or id(getattr(state, "pressure", None)) not in self._ports:
             return False
