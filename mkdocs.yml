@@ -84,8 +84,9 @@ nav:
           - units/mixer.md
           - units/splitter.md
           - units/pipeline.md
-      - Turbine and pumps:
+      - Machines:
           - units/turbine.md
+          - units/compressor.md
           - units/pump.md
           - units/downhole-pump.md
           - units/field-pump.md
@@ -93,6 +94,8 @@ nav:
           - units/heat-exchanger.md
           - units/evaporator.md
           - units/heat-offtake.md
+          - units/heater.md
+          - units/cooler.md
       - Condensers and cooling:
           - units/condensers.md
           - units/surface-condenser.md

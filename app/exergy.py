@@ -80,7 +80,7 @@ def _coolants(view: PlantView) -> dict[str, str]:
 
 
 def _dead_state(view: PlantView, coolants: dict[str, str]) -> tuple[float, float]:
-    """The coldest sink at hand: the air, its wet bulb if there is a tower, or water that is drawn in for cooling."""
+    """The coldest sink at hand: the air, its wet bulb if there is a tower, or any coolant."""
     air = next((name for name, figures in view.equipment.items() if "wet_bulb" in figures), None)
     temperature, pressure = defaults.AIR_TEMPERATURE, defaults.AIR_PRESSURE
     if air is not None:
@@ -89,4 +89,6 @@ def _dead_state(view: PlantView, coolants: dict[str, str]) -> tuple[float, float
         pressure = view.figure(air, "pressure") * q.PRESSURE.factor
     sources = {stream for stream, unit in view.origins.items() if view.nodes[unit].kind == "Source"}
     drawn = [view.value(stream, "temperature") + q.ZERO_CELSIUS for stream in sources | set(coolants)]
+    coolers = [name for name, figures in view.equipment.items() if "coolant_temperature" in figures]
+    drawn += [view.figure(name, "coolant_temperature") + q.ZERO_CELSIUS for name in coolers]
     return min([temperature, *drawn]), pressure

@@ -128,7 +128,7 @@ COST_ITEMS = (*PLANT_ITEMS, *FIELD_ITEMS, "transmission", "production_pumps", "i
 SHARED_ITEMS = tuple(item for item in FIELD_ITEMS if item != "piping")  # by the plants of one field
 YEARLY_ITEMS = (
     *("operation", "plant_labour", "plant_maintenance", "field_labour", "field_maintenance", "pump_replacement"),
-    *("makeup_wells", "reservoir_replacement", "other_costs"),
+    *("makeup_wells", "reservoir_replacement", "fuel", "other_costs"),
 )
 PRICE_INDICES = (
     *("turbine_generator", "heat_exchanger", "pump", "process_equipment", "pipe"),
@@ -145,6 +145,7 @@ COST_YEAR = 2019
 DISCOUNT_RATE = 0.096
 LIFETIME = 25.0
 CAPACITY_FACTOR = 0.85
+FUEL_PRICE = 15.0  # USD/MWh: the 4.42 USD of 2018 for a million Btu of natural gas in IDAES's power-plant costing
 OM_FRACTION = 0.045
 FIXED_CHARGE_RATE = 0.0941  # SAM's
 PIPE_PER_PRODUCER, PIPE_DIAMETER = RESERVOIR["well_spacing"], RESERVOIR["well_diameter"]

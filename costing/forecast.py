@@ -9,6 +9,7 @@ from fumarole import quantities as q
 from fumarole.costing import decline
 from fumarole.costing.cash_flow import Life, Series, in_year
 from fumarole.costing.finance import Outlook
+from fumarole.costing.heaters import burns_fuel, fuel_cost
 from fumarole.errors import InputError, SolveError
 from fumarole.modelling.algebra import Term, shared
 from fumarole.modelling.structure import label
@@ -33,6 +34,8 @@ class Forecast:
         series = [method.inventory.series(var, life) for var in totalled]
         costs: dict[str, Series] = {**method.checked(method.yearly_costs(), defaults.YEARLY_ITEMS, q.COST_PER_YEAR)}
         costs["other_costs"] = costs.get("other_costs", 0) + number(method.other_costs)
+        if burns_fuel(method.inventory):
+            costs["fuel"] = fuel_cost(method, life)
         flow: Series = 1.0
         warmth: Series = 1.0
         reservoir = shared(method.reservoir_cost())

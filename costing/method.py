@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, get_args
 
 import pyomo.environ as pyo
 from idaes.core import UnitModelBlockData
-from pyomo.common.config import ConfigValue, In
+from pyomo.common.config import ConfigValue, In, NonNegativeFloat
 
 from fumarole import defaults
 from fumarole import quantities as q
@@ -16,6 +16,7 @@ from fumarole.costing.correlations import H2S_ABATEMENT, INSTALLATION
 from fumarole.costing.dependence import Dependence
 from fumarole.costing.finance import Finance, check_sells
 from fumarole.costing.forecast import Forecast
+from fumarole.costing.heaters import burns_fuel, cheap_sunlight, heaters
 from fumarole.costing.indices import Prices
 from fumarole.costing.inputs import Input
 from fumarole.costing.inventory import Field, Inventory, combined, estimated_fields
@@ -33,6 +34,7 @@ from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import USD, figure_of, number, unit_of, variable
 from fumarole.quantities import Kind
 from fumarole.units.common.plant_totals import totals, units_of
+from fumarole.units.heater import HeaterData
 
 if TYPE_CHECKING:
     from fumarole.solver.results.report import Report
@@ -84,6 +86,9 @@ class CostMethod(Finance):
         ConfigValue(domain=float, description="Depth of the injectors in m, if not that of the producers"),
     )
     CONFIG.declare("stimulation", ConfigValue("none", In(get_args(defaults.Stimulation)), "Which wells are stimulated"))
+    CONFIG.declare(
+        "fuel_price", ConfigValue(domain=NonNegativeFloat, description="Price of a heater's fuel in USD/MWh")
+    )
     CONFIG.declare("flow_decline", ConfigValue(domain=float, description="Yearly decline of each well's flow"))
     CONFIG.declare(
         "temperature_decline",
@@ -132,6 +137,7 @@ class CostMethod(Finance):
         )
         self.h2s_fraction = Input(q.NUMBER, config.h2s_fraction, doc="Mass fraction of H2S in the geofluid")
         self.om_fraction = Input(q.RATE, default=defaults.OM_FRACTION, doc="Yearly O&M as a share of capital")
+        self.fuel_price = Input(q.COST_PER_ENERGY, config.fuel_price, defaults.FUEL_PRICE, "Price of a heater's fuel")
         self.other_costs = variable(q.COST_PER_YEAR, fixed=0.0, doc="Yearly costs beyond the method's own")
         self._given: dict[str, Term] = {}
         self._figures: list[str] = []
@@ -251,6 +257,10 @@ class CostMethod(Finance):
             self._given[item] = in_dollars(item, cost)
         self._is_changed = True
 
+    @property
+    def has_steady_costs(self) -> bool:
+        return super().has_steady_costs and not burns_fuel(self.inventory)
+
     def stated_declines(self) -> list[Input]:
         return [rate for rate in (self.flow_decline, self.temperature_decline) if rate.is_given]
 
@@ -295,6 +305,9 @@ class CostMethod(Finance):
         inventory, items = self.inventory, defaults.COST_ITEMS
         self.field = field = combined([*inventory.modelled_fields(), *estimated_fields(self)])
         costs = {} if "plant" in self._given else self.checked(self.plant_costs(), items)
+        if costs and not self._prices_equipment:  # no price of a whole geothermal plant includes a heater
+            bought = [each for unit in heaters(inventory) for each in purchases_of(unit, *self.price_lists())]
+            costs = _added(costs, self.buy(bought, INSTALLATION))
         stated = self.is_given(self.field_cost) or self.is_given(self.field_cost_per_flow)
         if stated:
             estimate = {"wells": number(self.field_cost) + number(self.field_cost_per_flow) * inventory.flow}
@@ -381,7 +394,7 @@ class CostMethod(Finance):
         self._forecast.check_reservoir_life()
 
     def _warn_of_missing_prices(self, checks: Checks) -> None:
-        for unit in self.inventory.units:
+        for unit in (each for each in self.inventory.units if not isinstance(each, HeaterData)):
             rule = price_rule(unit, *self.price_lists())
             if rule is None:
                 checks.warn(
@@ -399,6 +412,7 @@ class CostMethod(Finance):
         for var in self._unread_inputs(report):
             report.warnings.append(f"{label(var)} = {figure_of(var)} is unused: no cost of this project depends on it.")
         self._holds.describe(report)
+        report.warnings += cheap_sunlight(self)
         report.assumed += self._assumed
         if "wells" in self._assumed and not self.flow_per_well.is_given:
             report.warnings += self.inventory.doubts_on(self.flow_per_well)

@@ -18,6 +18,7 @@ from fumarole.modelling.search import bounds_of, scalars
 from fumarole.modelling.structure import label
 from fumarole.quantities import ECONOMIC, FREE, Range
 from fumarole.units.condenser import Condenser
+from fumarole.units.cooler import CoolerData
 from fumarole.units.cooling_tower import WetCoolingTowerData
 from fumarole.units.correlations.fitted_condenser import FittedCondenserData
 from fumarole.units.gas_removal import GasRemovalData
@@ -79,6 +80,9 @@ def unpriced(units: Sequence[UnitModelBlockData], is_priced: Callable[[UnitModel
     """The design variables of the units whose sizes no cost depends on. A built unit has none."""
     towers = {id(_condenser_of(unit)): unit for unit in units if isinstance(unit, WetCoolingTowerData)}
     for unit in units:
+        if isinstance(unit, CoolerData) and not unit.is_frozen and not is_priced(unit):
+            is_set = any(map(_is_fixed, (unit.outlet_temperature, unit.duty, unit.area)))
+            yield unit.approach, None if is_set else _DIFFERENCE
         if not isinstance(unit, HeatExchangerData | Condenser) or unit.is_frozen:
             continue
         if isinstance(unit, HeatExchangerData):

@@ -28,6 +28,7 @@ PHASES = {
 STATE_TOLERANCE = 1e-6
 
 _DENSITY = pyo.units.kg / pyo.units.m**3
+_FAR_BEYOND = 1e7  # J/kg
 CORNER = 0.2 * unit_of(ENTHALPY)  # the width over which a state of any phase rounds the saturation line
 
 
@@ -162,9 +163,12 @@ class PhaseBoundary(Provisional):
     def __init__(self, fluid: Substance, pressure: Term, enthalpy: Term, phase: str) -> None:
         super().__init__(concrete=True)
         self.saturation = dome = Saturation(fluid, pressure)
-        self.held = pyo.Constraint(
-            expr=enthalpy <= dome.liquid.enthalpy if phase == "liquid" else dome.vapour.enthalpy <= enthalpy
-        )
+        self.slack = pyo.Param(initialize=0.0, mutable=True, units=unit_of(ENTHALPY))
+        beyond = enthalpy - dome.liquid.enthalpy if phase == "liquid" else dome.vapour.enthalpy - enthalpy
+        self.held = pyo.Constraint(expr=beyond - self.slack <= 0)
+
+    def lift(self) -> None:
+        self.slack.value = _FAR_BEYOND
 
 
 class TwoPhase:

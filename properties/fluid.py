@@ -365,16 +365,27 @@ class FluidStateData(SolveHooks, StateBlockData):
     def _repair(self, checks: Checks) -> None:
         """If the optimiser takes the state across its saturation line again, after other repairs, rule that out."""
         if self._other_phase() > 0 and (checks.is_free(self.enth_mass) or checks.is_free(self.pressure)):
-            if self._crossing in checks.visited and self.component("boundary") is None:
-                self.boundary = PhaseBoundary(self.substance, self.pressure, self.enth_mass, str(self.phase))
+            if self._crossing in checks.visited or self.component("boundary") is not None:
+                self.hold_phase()
             checks.visited.add(self._crossing)
         self.update_phases()
 
+    def hold_phase(self) -> None:
+        """Until the next cold start, constrain a declared liquid or vapour to its side of the saturation line."""
+        if self._has_a_side:
+            if self.component("boundary") is None:
+                self.boundary = PhaseBoundary(self.substance, self.pressure, self.enth_mass, str(self.phase))
+            self.boundary.slack.value = 0.0
+            self.boundary.saturation.update_phases()
+
+    @property
+    def _has_a_side(self) -> bool:
+        is_declared = self.phase in ("liquid", "vapour", "gas") and not self.composition
+        return is_declared and self.substance.has_dome(self.pressure.value)
+
     def _other_phase(self) -> float:
         """The share of vapour in a pure fluid that is declared liquid, or of liquid in one that is declared vapour."""
-        if self.phase not in ("liquid", "vapour", "gas") or self.composition:
-            return 0.0
-        if not self.substance.has_dome(self.pressure.value):
+        if not self._has_a_side:
             return 0.0
         quality = self.substance.quality_at(self.pressure.value, self.enth_mass.value)
         return max(quality if self.phase == "liquid" else 1 - quality, 0.0)

@@ -5,8 +5,10 @@ Each is smooth across that line and goes on past it. So it is exact on the line,
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
 from pyomo.core.base.expression import ExpressionData
@@ -17,6 +19,7 @@ from fumarole.modelling.algebra import Term, positive_part
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.hooks import Goal, SolveHooks
 from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.roots import root_between
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import kind_of, unit_of, variable
@@ -174,14 +177,14 @@ class PhasePosition(SaturationMeasure):
             if state.phase is not None and state.phase not in self.phases(self.var.value):
                 raise InputError(
                     f"{self._stated()} contradicts {label(state.parent_block())}, where {label(state)} must be "
-                    f"{PHASES[state.phase]}. Change that value, or specify the stream elsewhere."
+                    f"{PHASES[state.phase]}. Change that value, or that unit's phases=."
                 )
             for other in state.phase_positions():
                 if other is not self and other.var.fixed and other.var.value is not None:
                     raise InputError(f"{self._stated()} and {other._stated()} both place one state. Fix only one.")
 
     def start(self, guesses: Guesses) -> None:
-        """A locked value gives the pressure if the temperature is locked too, and the enthalpy from the pressure."""
+        """A locked value gives the pressure from a locked temperature or enthalpy, and the enthalpy from that."""
         super().start(guesses)
         if not guesses.is_locked(self.var):
             return
@@ -192,10 +195,28 @@ class PhasePosition(SaturationMeasure):
                 pressure = state.substance.saturated_at(guesses[temperature] - self.above_boiling(value)).pressure
                 guesses.lock(state.pressure, pressure)
                 guesses.confirm(state.pressure, pressure, temperature, self.var)
-        if guesses.known(state.pressure) and state.substance.has_dome(guesses[state.pressure]):
+        if guesses.fixed(state.enth_mass):
+            if not guesses.is_locked(state.pressure) and (
+                pressure := self._pressure_at(guesses[state.enth_mass], value)
+            ):
+                guesses.lock(state.pressure, pressure)
+        elif guesses.known(state.pressure) and state.substance.has_dome(guesses[state.pressure]):
             enthalpy = self.enthalpy(state.substance.saturated(guesses[state.pressure]), value)
             guesses.lock(state.enth_mass, enthalpy)
             guesses.confirm(state.enth_mass, enthalpy, state.pressure, self.var)
+
+    def _pressure_at(self, enthalpy: float, value: float) -> float:
+        """The least pressure at which this value goes with an enthalpy, or zero if there is none."""
+        fluid = self.state.substance
+
+        def excess(boiling: float) -> float:
+            return self.enthalpy(fluid.saturated_at(boiling), value) - enthalpy
+
+        coldest = fluid.min_temperature + 1 + max(-self.above_boiling(value), 0.0)
+        for low, high in pairwise(np.linspace(coldest, _AT_CRITICAL * fluid.critical_temperature, 12).tolist()):
+            if excess(low) * excess(high) <= 0:
+                return fluid.saturated_at(root_between(excess, low, high)).pressure
+        return 0.0
 
 
 class VapourFraction(PhasePosition):

@@ -273,10 +273,6 @@ class Unit(SolveHooks, UnitModelBlockData):
         """Heat sold, if the unit sells any."""
         return None
 
-    def fuel_burnt(self, t: float) -> Term | None:
-        """Heat in the fuel that the unit burns, if it burns any. Every cost method charges for it."""
-        return None
-
     def energy_gain(self, t: float) -> Term:
         """Heat and work that enter other than through the ports."""
         return NO_POWER

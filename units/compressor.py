@@ -7,14 +7,18 @@ from idaes.core import declare_process_block_class
 
 from fumarole import defaults
 from fumarole.modelling.algebra import Term, positive_part
+from fumarole.modelling.checks import Checks
 from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
 from fumarole.modelling.variables import unit_of, variable
-from fumarole.quantities import AREA, ENTHALPY, NUMBER, POWER, TEMPERATURE, VOLUME_FLOW
+from fumarole.quantities import AREA, ENTHALPY, NUMBER, POWER, PRESSURE, TEMPERATURE, VOLUME_FLOW
 from fumarole.units.base import Unit
 from fumarole.units.common import part_load
+from fumarole.units.common.phase_guard import PhaseGuard
 from fumarole.units.common.roles import Role, Roles, having, state_roles
 
 _USUAL_RATIO = 2.5
+_DROPLETS = 1e-4  # the least share of liquid that is not rounding
 
 
 @declare_process_block_class("Compressor")
@@ -81,6 +85,7 @@ class CompressorData(Unit):
         self.define("power", POWER, lambda t: self.shaft_power[t] / self.motor_efficiency[t], "Electric power")
         self.size("rating", POWER, lambda t: self.shaft_power[t], "Greatest shaft power")
         self.size("suction_volume", VOLUME_FLOW, lambda t: inlet[t].flow_vol, "Greatest volume flow at the inlet")
+        self.inlet_guard = PhaseGuard(inlet)
 
     def _flow_area(self, t: float) -> Term:
         """It is in proportion to the flow coefficient, where the speed is set to suit the rise."""
@@ -119,11 +124,40 @@ class CompressorData(Unit):
         inlet = state.guessed(guesses)
         low, high = guesses.bounds(ratio)
         pressure = guesses.choose(outlet.pressure, min(max(_USUAL_RATIO, low), high) * inlet.pressure)
+        self._check_duty(guesses, t)
         ideal = state.fluid.at_entropy(max(pressure, inlet.pressure), inlet.entropy)
         efficiency = guesses.choose(self.isentropic_efficiency[t], defaults.COMPRESSOR_EFFICIENCY)
         guesses.choose(self.motor_efficiency[t], defaults.MOTOR_EFFICIENCY)
         guesses.set(self.isentropic_state[t].enth_mass, ideal.enthalpy)
         guesses.set(outlet.enth_mass, inlet.enthalpy + (ideal.enthalpy - inlet.enthalpy) / efficiency)
+
+    def _check_duty(self, guesses: Guesses, t: float) -> None:
+        state, outlet = self.inlet_state[t], self.outlet_state[t]
+        pressure, fluid = guesses[state.pressure], state.fluid
+        if guesses.certain(state.pressure, outlet.pressure) and guesses[outlet.pressure] < pressure - 1:
+            guesses.hint(
+                f"{label(self)} cannot lower the pressure, from {PRESSURE.show(pressure)} to "
+                f"{PRESSURE.show(guesses[outlet.pressure])}. Change either, or use a Throttle or a Turbine.",
+                is_certain=True,
+            )
+        if state.phase == "gas" and fluid.has_dome(pressure):
+            liquid = min(1 - fluid.quality_at(pressure, guesses[state.enth_mass]), 1.0)
+            if liquid > _DROPLETS:
+                guesses.hint(
+                    f"The inlet of {label(self)} is {liquid:.1%} liquid at {PRESSURE.show(pressure)}, but must be "
+                    "vapour or supercritical. Heat it further, take its liquid out in a Separator, or use a Pump.",
+                    state.is_certain(guesses),
+                )
+
+    def verify(self, checks: Checks) -> None:
+        super().verify(checks)
+        ends = [(state.fluid, state.pressure.value, state.enth_mass.value) for state in self.outlet_state.values()]
+        liquid = max((1 - fluid.quality_at(p, h) for fluid, p, h in ends if fluid.has_dome(p)), default=0.0)
+        if liquid > _DROPLETS:
+            checks.warn(
+                f"The discharge of {label(self)} is {liquid:.1%} liquid, which harms most compressors. "
+                "Superheat its inlet further."
+            )
 
 
 if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name

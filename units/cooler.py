@@ -6,6 +6,7 @@ from idaes.core import declare_process_block_class
 
 from fumarole import defaults
 from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
 from fumarole.modelling.variables import variable
 from fumarole.quantities import AREA, HEAT_TRANSFER, TEMPERATURE, TEMPERATURE_DIFFERENCE
 from fumarole.units.common.one_sided import OneSided
@@ -52,6 +53,26 @@ class CoolerData(OneSided):
     def likely_temperature(self, guesses: Guesses, t: float) -> float:
         low, high = guesses.bounds(self.approach[t])
         return guesses[self.coolant_temperature[t]] + min(max(_USUAL_APPROACH, low), high)
+
+    def farthest_temperature(self, guesses: Guesses, t: float) -> float:
+        freezing = self.outlet_state[t].substance.min_temperature + 1
+        return max(guesses[self.coolant_temperature[t]] + LEAST_APPROACH, freezing)
+
+    def start_at(self, guesses: Guesses, t: float) -> None:
+        coolant, outlet = (
+            guesses.choose(self.coolant_temperature[t], defaults.COOLING_WATER_TEMPERATURE),
+            self.outlet_state[t],
+        )
+        if guesses.is_locked(self.approach[t]):
+            guesses.lock(self.outlet_temperature[t], coolant + guesses[self.approach[t]])
+        super().start_at(guesses, t)
+        if (temperature := outlet.guessed(guesses).temperature) < coolant + LEAST_APPROACH - 1e-6:
+            is_certain = guesses.fixed(self.outlet_temperature[t]) or outlet.is_certain(guesses)
+            guesses.hint(
+                f"{label(self)} cannot cool its stream to {TEMPERATURE.show(temperature)} with "
+                f"{label(self.coolant_temperature)} = {TEMPERATURE.show(coolant)}. Lower that, or cool less.",
+                is_certain and guesses.fixed(self.coolant_temperature[t]),
+            )
 
 
 if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name

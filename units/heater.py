@@ -7,14 +7,19 @@ from pyomo.common.config import ConfigValue, In
 
 from fumarole import defaults
 from fumarole.modelling.algebra import Term, positive_part
+from fumarole.modelling.checks import Checks
 from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.structure import label
 from fumarole.modelling.variables import unit_of, variable
+from fumarole.properties import solutes
+from fumarole.properties.mixture import Mixture
 from fumarole.quantities import AREA, HEAT_FLUX, HEAT_TRANSFER, NUMBER, POWER, TEMPERATURE, TEMPERATURE_DIFFERENCE
 from fumarole.units.common.one_sided import OneSided
 from fumarole.units.common.roles import Role, Roles, having
 
 _USUAL_RISE = 30.0  # K
-_DUSK = 0.01 * unit_of(HEAT_FLUX)  # the width over which a collector's gain is rounded off at zero
+_DUSK = 0.01  # W/m2: the width over which a collector's gain is rounded off at zero
+_RISE_IN_THE_DARK = 100.0  # J/kg, more than that rounding gives a real field
 
 
 @declare_process_block_class("Heater")
@@ -74,7 +79,7 @@ class HeaterData(OneSided):
         """The usual quadratic curve, at the mean of the inlet's and the outlet's temperatures."""
         excess = (self.inlet_state[t].temperature + self.outlet_temperature[t]) / 2 - self.ambient_temperature[t]
         loss = self.loss_coefficient * excess * (1 + excess / self.loss_doubling)
-        return positive_part(self.optical_efficiency * self.irradiance[t] - loss, _DUSK)
+        return positive_part(self.optical_efficiency * self.irradiance[t] - loss, _DUSK * unit_of(HEAT_FLUX))
 
     def roles(self) -> Roles:
         """A burner holds its duty if that is fixed, and else its outlet temperature. Collectors follow the sun."""
@@ -84,11 +89,12 @@ class HeaterData(OneSided):
         given = (var for var in (self.duty, self.fuel) if any(each.fixed for each in var.values()))
         return [(next(given, self.outlet_temperature), Role.CONDITION)]
 
-    def fuel_burnt(self, t: float) -> Term | None:
-        return None if self.is_solar else self.fuel[t]
-
     def likely_temperature(self, guesses: Guesses, t: float) -> float:
         return self.inlet_state[t].guessed(guesses).temperature + _USUAL_RISE
+
+    def farthest_temperature(self, guesses: Guesses, t: float) -> float:
+        state = self.outlet_state[t]
+        return solutes.HOTTEST if isinstance(state.fluid, Mixture) else state.substance.max_temperature
 
     def given_duty(self, guesses: Guesses, t: float) -> float | None:
         if guesses.is_locked(self.duty[t]):
@@ -113,6 +119,17 @@ class HeaterData(OneSided):
             inlet, outlet = self.inlet_state[t], self.outlet_state[t]
             duty = guesses[inlet.flow_mass] * (guesses[outlet.enth_mass] - guesses[inlet.enth_mass])
             guesses.set(self.area, duty / max(self._absorbed(guesses, t), 1.0))
+
+    def verify(self, checks: Checks) -> None:
+        """Refuse heat that comes only from the rounding of the gain, over a boundless area."""
+        super().verify(checks)
+        for t in self.points if self.is_solar else []:
+            rise = self.outlet_state[t].enth_mass.value - self.inlet_state[t].enth_mass.value
+            if not checks.hold("sunlight", rise if self.gain[t].value < _DUSK else 0.0, _RISE_IN_THE_DARK, ""):
+                checks.blame(
+                    f"At {label(self.irradiance[t])} = {HEAT_FLUX.show(self.irradiance[t].value)}, the collectors lose "
+                    "all that they absorb, so they cannot heat the stream. Free its outlet, or give more sunlight."
+                )
 
 
 if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name

@@ -22,6 +22,7 @@ from fumarole.properties.transport import boiling_pressure
 from fumarole.quantities import GRAVITY, LENGTH, NUMBER, POWER, PRESSURE, PRESSURE_DIFFERENCE, TEMPERATURE
 from fumarole.solver.diagnostics.user_limits import with_value
 from fumarole.units.base import Unit
+from fumarole.units.common.phase_guard import PhaseGuard
 from fumarole.units.common.roles import Role, Roles, having, state_roles
 
 _GRAVITY = GRAVITY * pyo.units.m / pyo.units.s**2
@@ -119,6 +120,8 @@ class PumpData(Unit):
         self.size(
             "rating", POWER, lambda t: self.shaft_power[t], "Greatest shaft power", is_limit=not self.config.has_margin
         )
+        if not self.field_duty:
+            self.inlet_guard = PhaseGuard(inlet)
         if "gas_fraction" in inlet[self.points[0]].composition and inlet[self.points[0]].phase == "liquid":
             self._keep_gas_dissolved()
 

@@ -5,13 +5,17 @@ from typing import TYPE_CHECKING
 from idaes.core import declare_process_block_class
 from pyomo.common.config import ConfigValue, PositiveInt
 
-from fumarole.errors import InputError
+from fumarole.errors import ImpossibleError, InputError
 from fumarole.modelling.algebra import Term
+from fumarole.modelling.hooks import Goal
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
-from fumarole.modelling.variables import variable
+from fumarole.modelling.variables import figure_of, variable
 from fumarole.quantities import NUMBER
 from fumarole.units.base import Unit
+
+if TYPE_CHECKING:
+    from fumarole.solver.results.report import Report
 
 
 @declare_process_block_class("Splitter")
@@ -47,6 +51,18 @@ class SplitterData(Unit):
         @self.Constraint(self.time, range(count), ["enth_mass", "pressure"])
         def same_state(_: object, t: float, k: int, name: str) -> Term:
             return getattr(outlets[k][t], name) == getattr(inlet[t], name)
+
+    def prepare(self, goal: Goal) -> None:
+        for t in self.points:
+            shares = [self.shares[t, k] for k in range(self.config.outlets)]
+            fixed = [share.value or 0.0 for share in shares if share.fixed]
+            if (total := sum(fixed)) > 1 + 1e-9 or (len(fixed) == len(shares) and total < 1 - 1e-9):
+                raise ImpossibleError(f"The fixed shares of {label(self)} add up to {total:.9g}, not 1. Free one.")
+
+    def describe(self, report: "Report") -> None:
+        super().describe(report)
+        for (t, k), share in self.shares.items() if self.config.outlets > 2 else ():
+            report.equipment[t][label(self)][f"share_{k + 1}"] = figure_of(share)
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         """The outlets with neither a share nor a flow of their own divide equally what the others leave."""

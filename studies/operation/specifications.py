@@ -7,6 +7,7 @@ from pyomo.network import Port
 
 from fumarole.modelling.search import bounds_of, scalars
 from fumarole.modelling.structure import Structure, label
+from fumarole.properties.saturation_measures import PhasePosition, SaturationMeasure
 from fumarole.quantities import Range
 from fumarole.units.base import Unit
 from fumarole.units.common.plant_totals import totals, units_of
@@ -32,6 +33,7 @@ class Specifications:
                 role = Role.OUTPUT
             for var in scalars([owner]):
                 self.declared[var] = min(role, self.declared.get(var, role))
+        self._declare_saturation_measures()
         self._stated = ComponentMap((var, stated_role(var)) for var in filter(stated_role, structure.find(pyo.Var)))
         for owner, role in roles or ():
             self.declared.update([(var, role) for var in scalars([owner]) if self.role(var) is None])
@@ -43,6 +45,16 @@ class Specifications:
                 found += [*unit.roles(), *_open_inlets(unit)]
         every = self._structure.find(pyo.Var)
         return found + having(Role.CONDITION, *(v for v in every if getattr(v.parent_component(), "has_default", 0)))
+
+    def _declare_saturation_measures(self) -> None:
+        """A saturation temperature has the role of its pressure, and a superheat or the like that of its enthalpy.
+
+        But an operator who adjusts the enthalpy keeps at least the superheat, subcooling or vapour of the design.
+        """
+        for measure in (block for block in self._structure.blocks if isinstance(block, SaturationMeasure)):
+            is_position = isinstance(measure, PhasePosition)
+            if role := self.declared_role(measure.state.enth_mass if is_position else measure.state.pressure):
+                self.declared[measure.var] = Role.FLOOR if is_position and role is Role.SETTING else role
 
     def role(self, var: VarData) -> Role | None:
         """What the author states of it or of a variable that equals it; or else what the units declare."""

@@ -46,12 +46,21 @@ def topping_plant():
     return model, fs
 
 
+def fired_plant():
+    model, fs = heat_plant()
+    fs.heater = units.Heater(property_package=fs.water)
+    feed(fs.heater.inlet, "Water", 20, 20, quality=1)
+    fs.heater.duty.fix(5e6)
+    return model, fs
+
+
 POINTS = [{"exergy": 100e3, "plant": 900.0}, {"exergy": 400e3, "plant": 600.0}]
 BUILDS = {  # the plant, its method, and any other options that the input needs
     "heat": (heat_plant, EquipmentCosting, {}),
     "getem": (curve_plant, GetemCosting, {}),
     "battye": (curve_plant, BattyeCosting, {"cost_points": POINTS}),
     "sanyal": (topping_plant, SanyalCosting, {"field_cost": 1e6}),
+    "fired": (fired_plant, EquipmentCosting, {}),
 }
 INPUTS = [
     ("heat", "electricity_price", 80.0),
@@ -68,8 +77,14 @@ INPUTS = [
     ("getem", "om_fraction", 0.0),
     ("battye", "inflation_factor", 1.0),
     ("sanyal", "topping_cost", 900.0),
+    ("fired", "fuel_price", 40.0),
 ]
-REFUSED = [("heat", "temperature_decline"), ("sanyal", "temperature_decline"), ("sanyal", "flow_decline")]
+REFUSED = [
+    ("heat", "temperature_decline"),
+    ("fired", "temperature_decline"),
+    ("sanyal", "temperature_decline"),
+    ("sanyal", "flow_decline"),
+]
 
 
 def costed(build, **options):

@@ -33,7 +33,7 @@ def test_each_specification_gives_coolprops_enthalpy_in_turn_on_one_model(fluid,
     model, _, state = heated(fluid, bar)
     for name, value in PLACES:
         getattr(state, name).fix(value)
-        simulate(model)
+        optimize(model)
         assert state.enth_mass.value == pytest.approx(enthalpy(fluid, bar, name, value), abs=0.01), (name, value)
         getattr(state, name).unfix()
 
@@ -50,6 +50,27 @@ def test_with_a_temperature_it_gives_the_pressure(name, value):
     simulate(model)
     boiling = C + 150 + {"superheat": -value, "subcooling": value}.get(name, 0)
     assert state.pressure.value == pytest.approx(PropsSI("P", "T", boiling, "Q", 0, "Water"), rel=1e-8)
+
+
+def test_with_an_enthalpy_it_gives_the_pressure():
+    model, fs, _ = heated("Water")
+    fs.unit.inlet.pressure.unfix()
+    fs.unit.inlet.enth_mass.fix(enthalpy("Water", 12, "vapour_fraction", 0.1))
+    fs.unit.inlet_state[0].vapour_fraction.fix(0.1)
+    fs.unit.duty.fix(1e3)
+    simulate(model)
+    assert fs.unit.inlet.pressure[0].value == pytest.approx(12 * BAR, rel=1e-7)
+
+
+@pytest.mark.parametrize(("name", "value"), [("superheat", 0), ("subcooling", 0), ("vapour_fraction", 0.5)])
+def test_it_sets_the_duty_of_an_exchanger(name, value):
+    model, fs = flowsheet(fluid="Isobutane")
+    fs.unit = units.HeatExchanger(property_package=fs.water, cold_package=fs.fluid)
+    feed(fs.unit.hot_in, "Water", 20, 30, 150)
+    entering = feed(fs.unit.cold_in, "Isobutane", 5, 15, 30)
+    getattr(fs.unit.cold_out_state[0], name).fix(value)
+    optimize(model)
+    assert fs.unit.duty[0].value == pytest.approx(5 * (enthalpy("Isobutane", 15, name, value) - entering), rel=1e-7)
 
 
 def test_the_temperature_may_be_given_across_an_arc():
