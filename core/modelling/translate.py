@@ -35,8 +35,9 @@ class Translator:
 
     def __call__(self, root: Term) -> Term:
         """Translate depth first, without recursion: an expression built in a loop is deeper than Python's stack."""
-        done, waiting = self._done, list[tuple[Term, Callable[..., Term], Iterator[Term], list[Term]]]()
-        node, apply, parts, terms = root, _same, iter((root,)), list[Term]()
+        waiting: list[tuple[Term, Callable[..., Term], Iterator[Term], list[Term]]] = []
+        terms: list[Term] = []
+        done, node, apply, parts = self._done, root, _same, iter((root,))
         while True:
             for part in parts:
                 if part.__class__ in native_numeric_types:

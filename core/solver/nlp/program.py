@@ -3,24 +3,22 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import casadi as ca
 import numpy as np
-from pyomo.core.base.param import ParamData
 from scipy.sparse import csc_array, csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from fumarole.errors import InputError
-from fumarole.modelling.algebra import SYMBOLS, Numeric, Symbol, Term, symbols, vector
+from fumarole.modelling.algebra import Numeric, Term
 from fumarole.modelling.hooks import SolveHooks
-from fumarole.modelling.kernel import KernelCall
 from fumarole.modelling.rows import Releasable, infinity_of, mutable_bounds, rows_of
 from fumarole.modelling.structure import AliasGroup, Structure, label
 from fumarole.modelling.supported import check_supported
-from fumarole.modelling.translate import Translator
 from fumarole.modelling.variables import kind_of
-from fumarole.solver.nlp.derivatives import Call, Derivatives
+from fumarole.solver.nlp.derivatives import Derivatives
+from fumarole.solver.nlp.tape import Recording
 from fumarole.solver.nlp.warm_start import Multipliers, WarmStart
 
 _NUMBERS = (float, int, np.number)
@@ -39,42 +37,6 @@ class Snapshot:
     multipliers: Multipliers | None
 
 
-class _Compiler(Translator):
-    """Makes a symbol for each unknown, input and output of a kernel."""
-
-    def __init__(self, structure: Structure) -> None:
-        super().__init__(SYMBOLS, self._leaf)
-        self.structure = structure
-        self.unknowns: dict[AliasGroup, Symbol] = {}
-        self.scales: list[Symbol] = []
-        self.inputs: list[tuple[AliasGroup | ParamData, Symbol]] = []  # fixed groups and mutable parameters
-        self.calls: list[Call] = []
-        self._terms: dict[AliasGroup, Term] = {}
-
-    def _leaf(self, component: Term) -> Term:
-        if not component.is_variable_type():
-            return self._input(component)
-        group = self.structure.group(component)
-        if group not in self._terms:
-            if group.fixed:
-                self._terms[group] = self._input(group)
-            else:
-                self.unknowns[group] = Symbol(ca.SX.sym("x"))
-                self.scales.append(Symbol(ca.SX.sym("scale")))
-                self._terms[group] = self.unknowns[group] * self.scales[-1]
-        return self._terms[group]
-
-    def _input(self, source: AliasGroup | ParamData) -> Symbol:
-        self.inputs.append((source, Symbol(ca.SX.sym("p"))))
-        return self.inputs[-1][1]
-
-    def call(self, call: KernelCall) -> Sequence[Term]:
-        arguments = [self(argument) for argument in call.arguments]
-        outputs = symbols(ca.SX.sym("y", call.kernel.outputs))
-        self.calls.append(Call(call.kernel, arguments, outputs))
-        return outputs
-
-
 class Program:
     """Minimise an objective subject to a structure's constraints.
 
@@ -86,23 +48,23 @@ class Program:
         self.structure, self.objective, self.sense = structure, objective, sense
         self.rows = list(rows_of(structure.relations))
         self._bounds_seen = [(side, infinity_of(side)) for side in mutable_bounds(structure.relations)]
-        compiler = _Compiler(structure)
-        residuals = vector([compiler(row.left) - compiler(row.right) for row in self.rows])
-        cost = vector([sense * compiler(objective)])
-        self.unknowns = list(compiler.unknowns)
+        recording = Recording(structure, self.rows, objective, sense)
+        self.unknowns = list(recording.unknowns)
         self._first_members = [group.members[0] for group in self.unknowns]
-        self.inputs = [source for source, _ in compiler.inputs]
+        self.inputs = [source for source, _ in recording.inputs.values()]
         self.has_kind = np.array([_has_kind(group) for group in self.unknowns], dtype=bool)
         self.ipopts: dict[Hashable, ca.Function] = {}  # Ipopt as set up for this program, by its options
         self.readers: dict[type, object] = {}  # what reads its solutions and need be set up only once, by class
-        self._named = compiler.named
+        self._named = recording.named
         self._groups = structure.distinct_groups()
         self._fixed = [group.fixed for group in self._groups]
         self._members = [var for group in self._groups for var in group.members]
         self._members_fixed = [var.fixed for var in self._members]
         check_supported(structure.unhonoured, self._members)
         self.reset()
-        self._differentiate(compiler, cost, residuals)
+        self._derivatives = made = Derivatives(recording)
+        self.cost, self.gradient, self.hessian = made.cost(), made.gradient(), made.hessian()
+        self.residuals, self.jacobian, self.has_cost = made.residuals(), made.jacobian(), made.has_cost
         self.residuals_at, self.jacobian_at = Numeric(self.residuals), Numeric(self.jacobian)
         self.gradient_at, shape = Numeric(self.gradient), self.jacobian.sparsity_out(1)
         places = (np.array(each, dtype=np.int32) for each in (shape.row(), shape.colind()))  # as older SciPy needs
@@ -120,26 +82,10 @@ class Program:
         self.is_spare = np.array([group in spare for group in self.unknowns], dtype=bool)
         self.tie_breaks = np.zeros(len(self.unknowns))  # what each scaled unknown adds to the scaled cost
 
-    def _differentiate(self, compiler: _Compiler, cost: ca.SX, residuals: ca.SX) -> None:
-        x = vector(list(compiler.unknowns.values()))
-        row_scales, cost_scale = ca.SX.sym("rows", residuals.numel()), ca.SX.sym("cost")
-        tie_breaks = ca.SX.sym("tie_breaks", x.numel())
-        inputs = vector([term for _, term in compiler.inputs])
-        p = ca.vertcat(inputs, vector(compiler.scales), row_scales, cost_scale, tie_breaks)
-        f, g = ca.densify(cost * cost_scale), ca.densify(residuals * row_scales)
-        depends_on_x, f = ca.depends_on(f, x), f + ca.dot(tie_breaks, x)
-        made = Derivatives(x, p, f, g, compiler.calls)
-        self.has_cost = made.has_kernel_in_cost or depends_on_x
-        self._is_cost_curved = made.has_kernel_in_cost or not ca.is_linear(f, x)
-        self.cost, self.gradient, self.hessian = made.cost(), made.gradient(), made.hessian()
-        self.residuals, self.jacobian = made.residuals(), made.jacobian()
-        self._make_input_gradient: Callable[[], ca.Function] = partial(made.by_inputs, inputs)
-
     @cached_property
     def input_gradient(self) -> Numeric:
         """The Lagrangian's gradient in the inputs, given its multipliers. At an optimum, it is the optimal cost's."""
-        made, self._make_input_gradient = self._make_input_gradient(), ca.Function  # which frees the expressions
-        return Numeric(made)
+        return Numeric(self._derivatives.by_inputs())
 
     def is_current(self, objective: Term, sense: int) -> bool:
         """Whether only values and bounds have changed, given that the structure has not."""
@@ -341,7 +287,7 @@ class Program:
         x, p = self.point(), self.parameters()
         (cost,), slopes = self.gradient_at(x, p)
         curvatures = np.zeros(len(x))
-        if with_curvature and self._is_cost_curved:
+        if with_curvature and self._derivatives.is_cost_curved:
             curvatures = ca.diag(self.hessian(x, p, 1.0, np.zeros(len(self.rows)))).full().ravel()
         terms = cost - self.tie_breaks @ x, slopes - self.tie_breaks, curvatures
         cost, slopes, curvatures = (np.where(np.isfinite(each), np.abs(each), 0.0) for each in terms)
