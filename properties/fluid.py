@@ -31,6 +31,7 @@ from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
 from fumarole.modelling.variables import variable
+from fumarole.properties.display import displayed
 from fumarole.properties.equilibrium import (
     PHASES,
     STATE_TOLERANCE,
@@ -240,9 +241,11 @@ class FluidStateData(SolveHooks, StateBlockData):
     def mw(self) -> Term:
         return self.substance.molar_mass * pyo.units.kg / pyo.units.mol
 
-    @property
-    def flow_mol(self) -> Term:
-        return self.flow_mass / self.mw
+    @cached_property
+    def flow_mol(self) -> pyo.Expression:
+        """A component, since IDAES's ``Valve`` makes a reference to it."""
+        self.add_component("flow_mol", flow := pyo.Expression(expr=self.flow_mass / self.mw))
+        return flow
 
     @property
     def enth_mol(self) -> Term:
@@ -412,6 +415,9 @@ class FluidStateData(SolveHooks, StateBlockData):
 
     def define_state_vars(self) -> dict[str, pyo.Var]:
         return {"flow_mass": self.flow_mass, "enth_mass": self.enth_mass, "pressure": self.pressure, **self.composition}
+
+    def define_display_vars(self) -> dict[str, dict[None, Term]]:
+        return displayed(self)
 
     def get_material_flow_terms(self, phase: str, component: str) -> Term:
         return self.flow_mass

@@ -20,6 +20,7 @@ from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable
 from fumarole.quantities import AREA, MASS_FLOW, POWER, Kind
+from fumarole.units.common.idaes_interface import IdaesInterface
 from fumarole.units.common.part_load import FROZEN, Film, NominalSize, mode_of, unit_sizes
 from fumarole.units.common.plant_totals import totals
 from fumarole.units.common.roles import Roles
@@ -39,7 +40,7 @@ def require_water(unit: "Unit") -> None:
         raise InputError(f"{label(unit)} takes only water, not {fluid.name}.")
 
 
-class Unit(SolveHooks, UnitModelBlockData):
+class Unit(SolveHooks, IdaesInterface):
     """Base of fumarole's unit models. A port named ``inlet`` has its states in ``inlet_state``."""
 
     CONFIG = UnitModelBlockData.CONFIG()

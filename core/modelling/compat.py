@@ -5,17 +5,23 @@ library that fumarole reads is a sheet's path in openpyxl: ``io/tables/workbook.
 """
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from idaes.core import PhysicalParameterBlock
+from idaes.core import PhysicalParameterBlock, UnitModelBlockData
+from idaes.core.util.tables import create_stream_table_dataframe
 from pyomo.common.config import ConfigDict
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.expression import ExpressionData
+from pyomo.core.base.var import VarData
 from pyomo.core.expr.symbol_map import SymbolMap
+from pyomo.network import Port
 from pyomo.network.arc import ArcData
 from pyomo.opt import SolverResults
 
 from fumarole.modelling.algebra import Term
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _Kind = TypeVar("_Kind")
 _PLAIN = (bool, int, float, str, type(None))
@@ -105,3 +111,20 @@ class PropertyPackage(PhysicalParameterBlock):
     def _get_config_args(self) -> None:
         self.check_options(self.parent_component()._block_data_config_default)
         super()._get_config_args()
+
+
+class ReportingUnit(UnitModelBlockData):
+    """A unit model that says what IDAES's ``report`` is to print."""
+
+    def reported_variables(self, t: float) -> dict[str, VarData]:
+        raise NotImplementedError
+
+    def reported_streams(self) -> dict[str, Port]:
+        raise NotImplementedError
+
+    def _get_performance_contents(self, time_point: float = 0) -> dict[str, dict[str, VarData]]:
+        return {"vars": self.reported_variables(time_point)}
+
+    def _get_stream_table_contents(self, time_point: float = 0) -> "DataFrame | None":
+        streams = self.reported_streams()
+        return create_stream_table_dataframe(streams, time_point=time_point) if streams else None

@@ -57,5 +57,5 @@ def is_machine(block: pyo.Block) -> bool:
 
 def is_expander(machine: UnitModelBlockData) -> bool:
     """Whether it is built to give work, as a ``Turbine`` is. A ``Valve`` is no compressor either, but gives none."""
-    assumption = machine.config.get("thermodynamic_assumption")
-    return machine.config.get("compressor") is False and getattr(assumption, "name", None) != "adiabatic"
+    assumption = getattr(machine.config, "thermodynamic_assumption", None)
+    return not getattr(machine.config, "compressor", True) and getattr(assumption, "name", None) != "adiabatic"
