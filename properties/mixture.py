@@ -160,10 +160,7 @@ class Mixture:
 
     def _boiling(self, temperature: float, boiled: float) -> Flash:
         blend = self._blend(temperature, boiled)
-        liquid, vapour = _dome_of_water(blend)
-        enthalpy, entropy = (a + boiled * (b - a) for a, b in zip(liquid[3:5], vapour[3:5], strict=True))
-        density = 1 / (boiled / vapour.density + (1 - boiled) / liquid.density)
-        return self._flash(blend, StatePoint(vapour.pressure, liquid.temperature, density, enthalpy, entropy, boiled))
+        return self._flash(blend, _boiling_water(blend, boiled))
 
     @lru_cache(maxsize=256)  # noqa: B019 (every flash at one pressure needs its bubble and dew points)
     def _boiling_at(self, pressure: float, boiled: float) -> Flash:
@@ -186,8 +183,10 @@ class Mixture:
             return None
 
         def residuals(temperature: float, boiled: float) -> tuple[float, float]:
-            point, own, blend = self._boiling(temperature, boiled)
-            return blend.pressure_balance(own.pressure, pressure), getattr(point, name) - value
+            blend = self._blend(temperature, boiled)
+            own = _boiling_water(blend, boiled)
+            found = blend.enthalpy(own.enthalpy) if name == "enthalpy" else getattr(self._flash(blend, own).point, name)
+            return blend.pressure_balance(own.pressure, pressure), found - value
 
         hot = self._boiling(min(water.saturated(pressure).temperature, _NEARLY_CRITICAL), 0.0).point
         least, middle, most = (getattr(point, name) for point in (bubble, hot, dew))
@@ -263,6 +262,14 @@ class Mixture:
 def _dome_of_water(blend: Blend) -> Dome:
     """Saturation of the pure water that boils as a blend does, kept between the triple and the critical point."""
     return substance("Water").saturated_at(min(max(blend.equivalent, 273.16), _NEARLY_CRITICAL))
+
+
+def _boiling_water(blend: Blend, boiled: float) -> StatePoint:
+    liquid, vapour = _dome_of_water(blend)
+    enthalpy = liquid.enthalpy + boiled * (vapour.enthalpy - liquid.enthalpy)
+    entropy = liquid.entropy + boiled * (vapour.entropy - liquid.entropy)
+    density = 1 / (boiled / vapour.density + (1 - boiled) / liquid.density)
+    return StatePoint(vapour.pressure, liquid.temperature, density, enthalpy, entropy, boiled)
 
 
 def _root(excess: Callable[[float], float], low: float, high: float) -> float:

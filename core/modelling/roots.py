@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 _ROUNDING, _MOST_STEPS = 4 * sys.float_info.epsilon, 200
 _MOST_NEWTON_STEPS, _NUDGE, _CONVERGED = 20, 1e-8, 1e-9  # the last two are shares of the box's sides
+_CLOSING = 0.01  # while each step is less than this share of the last, the slopes need not be found again
 _TO_BOUNDARY = 0.9  # the most of the way to the box's edge that a step may go
 
 Pair = tuple[float, float]
@@ -55,18 +56,21 @@ def root_in_box(function: Callable[[float, float], Pair], start: Pair, low: Pair
     The steps stay between ``low`` and ``high``. Returns None if they do not converge, though there may be a root.
     """
     (x, y), width, height = start, high[0] - low[0], high[1] - low[1]
+    last_step, needs_slopes = 0.0, True
     for _ in range(_MOST_NEWTON_STEPS):
-        nudge_x, nudge_y = (math.copysign(_NUDGE, low[k] + high[k] - 2 * at) for k, at in enumerate((x, y)))  # inwards
         f, g = function(x, y)
-        (f_x, g_x), (f_y, g_y) = function(x + nudge_x * width, y), function(x, y + nudge_y * height)
-        determinant = (f_x - f) * (g_y - g) - (f_y - f) * (g_x - g)
-        if not 0 < abs(determinant) < math.inf:
+        if needs_slopes:
+            nudge_x, nudge_y = (math.copysign(_NUDGE, low[k] + high[k] - 2 * at) for k, at in enumerate((x, y)))
+            by_x, by_y = function(x + nudge_x * width, y), function(x, y + nudge_y * height)  # both are inwards
+            f_x, g_x = (by_x[0] - f) / nudge_x, (by_x[1] - g) / nudge_x
+            f_y, g_y = (by_y[0] - f) / nudge_y, (by_y[1] - g) / nudge_y
+        if not 0 < abs(determinant := f_x * g_y - f_y * g_x) < math.inf:
             return None
-        step_x = nudge_x * (g * f_y - f * g_y) / determinant
-        step_y = nudge_y * (f * g_x - g * f_x) / determinant
+        step_x, step_y = (g * f_y - f * g_y) / determinant, (f * g_x - g * f_x) / determinant
         x, y = _towards(x, step_x * width, low[0], high[0]), _towards(y, step_y * height, low[1], high[1])
-        if max(abs(step_x), abs(step_y)) < _CONVERGED:
+        if (step := max(abs(step_x), abs(step_y))) < _CONVERGED:
             return x, y
+        last_step, needs_slopes = step, not step < _CLOSING * last_step
     return None
 
 

@@ -3,6 +3,9 @@
 from enum import Enum, auto
 from functools import partial
 
+import numpy as np
+from pyomo.opt import TerminationCondition
+
 from fumarole.solver.drift import check_growth, with_least_sizes, without_drift
 from fumarole.solver.nlp.accuracy import Accuracy, in_final_scale
 from fumarole.solver.nlp.external import ExternalSolver
@@ -10,6 +13,7 @@ from fumarole.solver.nlp.ipopt import CasadiIpopt
 from fumarole.solver.nlp.outcome import Outcome
 from fumarole.solver.nlp.program import Program
 from fumarole.solver.nlp.proximal import ProximalSteps
+from fumarole.solver.nlp.warm_start import Multipliers
 
 Solver = CasadiIpopt | ExternalSolver
 
@@ -26,6 +30,7 @@ class Start(Enum):
 _OPTIONS: dict[Start, dict[str, float]] = {Start.REPAIRED: {"mu_init": 1e-4}}
 _WITH_OLD_MULTIPLIERS: dict[str, float] = {"max_iter": 10}
 _DIRECT: dict[str, float] = {"max_iter": 50}  # a direct solve that takes longer has nearly always lost its way
+_NEARLY_HOLDS = 1e-4  # but not if no row is then missed by more than this, so it gets a few steps more
 
 
 class Descent:
@@ -70,10 +75,23 @@ class Descent:
         if start not in self._indirect and not self.is_flat:
             direct.append((False, options | _DIRECT))
         for is_warm, settings in direct:
-            if (outcome := run(warm=is_warm, options=settings)).converged:
+            outcome = run(warm=is_warm, options=settings)
+            if not is_warm and _is_cut_short(program, outcome):
+                program.warm_start.multipliers = Multipliers(
+                    np.array(outcome.bound_multipliers), np.array(outcome.multipliers)
+                )
+                outcome = run(warm=True, options=_WITH_OLD_MULTIPLIERS)
+            if outcome.converged:
                 return outcome
             program.store(point)
         self.took_proximal_steps = True
         if (outcome := self._proximal.solve(program)).converged:
             self._indirect.add(start)
         return outcome
+
+
+def _is_cut_short(program: Program, outcome: Outcome) -> bool:
+    """Whether a solve ran out of iterations at a point where the equations all but hold."""
+    if outcome.condition != TerminationCondition.maxIterations:
+        return False
+    return bool(program.misses(program.point(), program.parameters())[program.is_held].max(initial=0.0) < _NEARLY_HOLDS)
