@@ -22,6 +22,15 @@ def test_a_solve_by_proximal_steps_reaches_the_same_optimum_as_a_direct_one(monk
     assert fumarole.run(tables)["net_power"] == pytest.approx(4467.4, rel=1e-4)  # TESPy 0.11
 
 
+def test_a_direct_solve_that_runs_out_of_iterations_near_its_end_is_finished(monkeypatch):
+    tables = textbook(brine(150, 100, pressure="20 bar"), "binary", pinch="5 K", condensing_temperature="30 degC")
+    tables["plant"]["superheat"] = "0 K"
+    monkeypatch.setattr(descent, "_DIRECT", {"max_iter": 15, "tol": 1e-30, "acceptable_iter": 0})
+    result = fumarole.run(tables)
+    assert result["net_power"] == pytest.approx(4467.4, rel=1e-4)  # TESPy 0.11
+    assert not any(attempt.proximal for attempt in result.attempts)
+
+
 def test_a_fixed_pinch_moves_to_the_hot_end_if_a_limit_keeps_the_brine_warm():
     tables = case(brine(215), "binary", working_fluid="Propane", pinch="6 K")
     result = fumarole.run(tables, {"limits.reinjection_temperature": {"min": "140 degC"}})
@@ -131,6 +140,7 @@ def test_steps_that_swing_over_a_sharp_bend_come_to_rest():
 
 def test_a_cycle_at_its_best_size_that_does_not_pay_is_told():
     tables = saved_case("cycle_that_does_not_pay")
+    tables["resource"]["cost"] = "250e3 USD/(kg/s)"  # with cheaper wells, the solver may itself shrink the cycle away
     steam = {key: tables["plant"][key] for key in ("stages", "turbine_efficiency")}
     combined, alone = fumarole.run(tables), fumarole.run(tables | {"plant": {"kind": "flash", **steam}})
     assert combined.equipment["binary_turbine"]["power"].value > 1000
