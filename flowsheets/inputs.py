@@ -9,7 +9,7 @@ from pyomo.core.base.var import VarData
 from fumarole.errors import InputError, suggestion
 from fumarole.modelling.search import bounds_of, scalars
 from fumarole.modelling.values import Given, value_of
-from fumarole.modelling.variables import kind_of
+from fumarole.modelling.variables import kind_of, note_computed
 from fumarole.quantities import UNBOUNDED, Range, Span
 
 
@@ -39,6 +39,8 @@ def specify(var: VarData, value: float | Range | None, within: Span = UNBOUNDED)
         var.fix(value, skip_validation=True)
     else:
         bounds_of(var).state(value, UNBOUNDED if value is None else within)
+        if var.fixed:
+            note_computed([var])
         var.unfix()
 
 

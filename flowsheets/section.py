@@ -72,7 +72,7 @@ class Section:
         self.feed: Stream | None = None
         self.outlets: list[Stream] = []
         self.goal = Goal()
-        self._blocks: list[pyo.Block] = []
+        self.blocks: list[pyo.Block] = []
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {', '.join(dict.fromkeys(name for name, _ in self.inputs))}>"
@@ -114,7 +114,7 @@ class Section:
         if self not in (sections := sections_of(self.fs)):
             sections.append(self)
         self.fs.add_component(self.prefix + name, block)
-        self._blocks.append(block)
+        self.blocks.append(block)
         if fed_by is not None:
             connect(fed_by, block.inlet)
         return block
@@ -214,12 +214,12 @@ class Section:
     @property
     def is_rewired(self) -> bool:
         """Whether a port of one of its units has been disconnected, and now leads elsewhere or nowhere."""
-        return any(port.parent_block() is block for port in rewired_ports(self.fs) for block in self._blocks)
+        return any(port.parent_block() is block for port in rewired_ports(self.fs) for block in self.blocks)
 
     @property
     def is_whole(self) -> bool:
         """Whether none of its units has been taken out of the flowsheet."""
-        return not self.is_rewired or all(is_within(block, self.fs) for block in self._blocks)
+        return not self.is_rewired or all(is_within(block, self.fs) for block in self.blocks)
 
     def suggest(self, start: Callable[[Guesses, float], None], guesses: Guesses, t: float) -> None:
         """Give initial values. Once the section is rewired, the values that they go by may never come."""
@@ -321,6 +321,9 @@ class _Sections(SolveHooks, ScalarBlock):
         for section in self.members:
             for var in (var for each in section.inputs.values() for var in each.each):
                 bounds_of(var).write()
+
+    def started_units(self) -> list[pyo.Block]:
+        return [block for section in self.members for block in section.blocks]
 
     def held_variables(self) -> list[pyo.Var]:
         return scalars(var for section in self.members for var in section.held_variables())

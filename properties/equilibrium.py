@@ -5,15 +5,18 @@ explicit in them. Each block can take its values from CoolProp, and so starts on
 """
 
 import math
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
 
-from fumarole.modelling.algebra import Term, positive_part
+from fumarole.modelling.algebra import Scalar, Term, positive_part, shared
 from fumarole.modelling.hooks import Provisional
+from fumarole.modelling.shortcut import Shortcut
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable
+from fumarole.properties import rough
 from fumarole.properties.substance import StatePoint, Substance
 from fumarole.quantities import ENTHALPY, ENTROPY, NUMBER, PRESSURE, TEMPERATURE
 
@@ -87,6 +90,27 @@ def _assign(var: pyo.Var, value: float) -> None:
         var.set_value(value, skip_validation=True)
 
 
+def _edge(shortcut: Shortcut, fluid: Substance, pressure: Term, name: str) -> Scalar:
+    return getattr(rough.edges(shortcut, fluid, shortcut(pressure)), name)
+
+
+def require_dome(shortcut: Shortcut, fluid: Substance, pressure: Term) -> None:
+    """Keep the shortcut model to the pressures at which a fluid boils."""
+    highest = rough.NEARLY_CRITICAL * fluid.critical_pressure
+    shortcut.require(partial(shortcut, pressure), 1.001 * fluid.triple_pressure, highest)
+
+
+def _simplify(shortcut: Shortcut, block: "SinglePhase | AnyPhase", pressure: Term, enthalpy: Term) -> None:
+    def value(name: str) -> Scalar:
+        return getattr(rough.properties(shortcut, block.fluid, shortcut(pressure), shortcut(enthalpy)), name)
+
+    shortcut.leave_out(block)
+    shortcut.define(block.temperature, partial(value, "temperature"))
+    for name in ("entropy", "density", "vapour_fraction"):
+        if not isinstance(term := getattr(block, name), float | None):
+            shortcut.replace(term, partial(value, name))
+
+
 class Saturation(ScalarBlock):
     """Liquid and vapour in equilibrium at a pressure: equal in pressure and in Gibbs energy."""
 
@@ -104,6 +128,18 @@ class Saturation(ScalarBlock):
         self.equal_gibbs_energy = pyo.Constraint(
             expr=self.latent_heat == self.temperature * (vapour.entropy - liquid.entropy)
         )
+
+    def simplify(self, shortcut: Shortcut) -> None:
+        shortcut.leave_out(self)
+        shortcut.define(self.temperature, partial(_edge, shortcut, self.fluid, self._given[0], "temperature"))
+        require_dome(shortcut, self.fluid, self._given[0])
+        self.replace_phases(shortcut, self._given[0])
+
+    def replace_phases(self, shortcut: Shortcut, pressure: Term) -> None:
+        for side in ("liquid", "vapour"):
+            for name in ("enthalpy", "entropy", "density"):
+                value = partial(_edge, shortcut, self.fluid, pressure, f"{side}_{name}")
+                shortcut.replace(getattr(getattr(self, side), name), value)
 
     def update_phases(self) -> None:
         dome = self.fluid.saturated(evaluate(self._given[0]))
@@ -135,6 +171,9 @@ class SinglePhase(ScalarBlock):
         self.vapour_fraction = {"liquid": 0.0, "vapour": 1.0, "gas": 1.0}.get(phase)
         self.equation_of_state = pyo.Constraint(expr=own.compressibility == pressure / own.ideal_pressure)
         self.caloric_equation = pyo.Constraint(expr=own.enthalpy == enthalpy)
+
+    def simplify(self, shortcut: Shortcut) -> None:
+        _simplify(shortcut, self, *self._given)
 
     def update_phases(self) -> None:
         pressure, enthalpy = map(evaluate, self._given)
@@ -209,13 +248,17 @@ class AnyPhase(ScalarBlock):
         latent = -self.side * self.near_dome * positive_part(self.side * (edge - enthalpy), CORNER)
         self.single = single = SinglePhase(fluid, pressure, enthalpy - latent, "single")
         changed = latent / dome.latent_heat
-        self.vapour_fraction = (1 + self.side) / 2 + changed
-        self.entropy = single.entropy + latent / single.temperature
+        self.vapour_fraction = shared((1 + self.side) / 2 + changed)
+        self.entropy = shared(single.entropy + latent / single.temperature)
         self.density = 1 / (1 / single.density + changed * (1 / dome.vapour.density - 1 / dome.liquid.density))
 
     @property
     def temperature(self) -> pyo.Var:
         return self.single.temperature
+
+    def simplify(self, shortcut: Shortcut) -> None:
+        _simplify(shortcut, self, *self._given)
+        self.saturation.replace_phases(shortcut, self._given[0])
 
     def update_phases(self) -> None:
         pressure, enthalpy = map(evaluate, self._given)

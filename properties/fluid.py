@@ -30,7 +30,7 @@ from fumarole.modelling.compat import PropertyPackage
 from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
-from fumarole.modelling.variables import variable
+from fumarole.modelling.variables import note_computed, variable
 from fumarole.properties.display import displayed
 from fumarole.properties.equilibrium import (
     PHASES,
@@ -44,6 +44,7 @@ from fumarole.properties.equilibrium import (
     TwoPhase,
 )
 from fumarole.properties.mixture import Mixture
+from fumarole.properties.rough_state import RoughState
 from fumarole.properties.saturation_measures import (
     Departure,
     PhasePosition,
@@ -131,7 +132,7 @@ class FluidStates(StateBlock):
 
 
 @declare_process_block_class("FluidState", block_class=FluidStates)
-class FluidStateData(SolveHooks, StateBlockData):
+class FluidStateData(RoughState, SolveHooks, StateBlockData):
     """A stream: ``flow_mass``, ``enth_mass`` and ``pressure``. Other properties are built on first use."""
 
     CONFIG = StateBlockData.CONFIG()
@@ -176,6 +177,8 @@ class FluidStateData(SolveHooks, StateBlockData):
         if self.pressure.value is not None and self.enth_mass.value is not None:
             with suppress(PropertyError):
                 part.update_phases()
+            if isinstance(part, pyo.Block):
+                note_computed(part.component_data_objects(pyo.Var))
         return part
 
     @property
@@ -212,6 +215,7 @@ class FluidStateData(SolveHooks, StateBlockData):
         if self.pressure.value is not None and self.enth_mass.value is not None:
             with suppress(PropertyError):
                 measure.update_phases()
+            note_computed([measure.var, *measure.component_data_objects(pyo.Var)])
         return measure.var
 
     def phase_positions(self) -> list[PhasePosition]:

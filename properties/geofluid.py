@@ -16,6 +16,7 @@ from fumarole.errors import InputError, PropertyError
 from fumarole.modelling.algebra import Term, positive_part
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.initial_values import Guesses
+from fumarole.modelling.shortcut import Shortcut
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import number, unit_of, variable
@@ -104,6 +105,10 @@ class Closure(ScalarBlock):
         liquid = dome.liquid.enthalpy - positive_part(dome.liquid.enthalpy - enthalpy, CORNER)
         vapour = dome.vapour.enthalpy + positive_part(enthalpy - dome.vapour.enthalpy, CORNER)
         return self.blend.split(number(self.water_pressure), liquid / unit_of(q.ENTHALPY), vapour / unit_of(q.ENTHALPY))
+
+    def simplify(self, shortcut: Shortcut) -> None:
+        shortcut.keep(self.water_enthalpy, self._given[0].step)
+        shortcut.refreshers.append(self.update_phases)
 
     def update_phases(self) -> None:
         like, *state = self._given

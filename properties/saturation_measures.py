@@ -15,15 +15,25 @@ from pyomo.core.base.expression import ExpressionData
 from pyomo.core.expr import identify_variables
 
 from fumarole.errors import ImpossibleError, InputError, PropertyError
-from fumarole.modelling.algebra import Term, positive_part
+from fumarole.modelling.algebra import Scalar, Term, positive_part
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.hooks import Goal, SolveHooks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.roots import root_between
+from fumarole.modelling.shortcut import Shortcut, larger
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import kind_of, unit_of, variable
-from fumarole.properties.equilibrium import CORNER, PHASES, STATE_TOLERANCE, Saturation, SinglePhase, resting_pressure
+from fumarole.properties import rough
+from fumarole.properties.equilibrium import (
+    CORNER,
+    PHASES,
+    STATE_TOLERANCE,
+    Saturation,
+    SinglePhase,
+    require_dome,
+    resting_pressure,
+)
 from fumarole.properties.substance import Dome
 from fumarole.quantities import ENTHALPY, HEAT_CAPACITY, NUMBER, PRESSURE, TEMPERATURE, TEMPERATURE_DIFFERENCE
 
@@ -110,6 +120,19 @@ class SaturationMeasure(SolveHooks, ScalarBlock):
         if not self.var.fixed:
             self.var.set_value(evaluate(self.definition.expr.args[1]), skip_validation=True)
 
+    def simplify(self, shortcut: Shortcut) -> None:
+        def value() -> Scalar:
+            require_dome(shortcut, self.state.substance, self.state.pressure)
+            return self._rough_value(
+                shortcut, rough.edges(shortcut, self.state.substance, shortcut(self.state.pressure))
+            )
+
+        shortcut.leave_out(self)
+        shortcut.define(self.var, value)
+
+    def _rough_value(self, shortcut: Shortcut, dome: rough.Edges) -> Scalar:
+        raise NotImplementedError
+
     def _update_parts(self) -> None:
         self.saturation.update_phases()
 
@@ -128,6 +151,9 @@ class SaturationTemperature(SaturationMeasure):
     def __init__(self, state: "FluidStateData") -> None:
         super().__init__(state, "saturation_temperature", variable(TEMPERATURE, doc="Boiling point at this pressure"))
         self._define(self.saturation.temperature)
+
+    def _rough_value(self, shortcut: Shortcut, dome: rough.Edges) -> Scalar:
+        return dome.temperature
 
     def start(self, guesses: Guesses) -> None:
         if guesses.is_locked(self.var):
@@ -228,6 +254,9 @@ class VapourFraction(PhasePosition):
         super().__init__(state, "vapour_fraction", variable(NUMBER, doc="Share of vapour by mass"))
         self._define((self._enthalpy - self.saturation.liquid.enthalpy) / self.saturation.latent_heat)
 
+    def _rough_value(self, shortcut: Shortcut, dome: rough.Edges) -> Scalar:
+        return (shortcut(self.state.enth_mass) - dome.liquid_enthalpy) / (dome.vapour_enthalpy - dome.liquid_enthalpy)
+
     def enthalpy(self, dome: Dome, value: float) -> float:
         return (1 - value) * dome.liquid.enthalpy + value * dome.vapour.enthalpy
 
@@ -254,6 +283,11 @@ class Departure(PhasePosition):
         self.single = SinglePhase(state.substance, self._pressure, self._own_enthalpy, phase)
         heat_capacity = _NOMINAL_HEAT_CAPACITY * unit_of(HEAT_CAPACITY)
         self._define(sign * (self.single.temperature - dome.temperature) - lacking / heat_capacity)
+
+    def _rough_value(self, shortcut: Shortcut, dome: rough.Edges) -> Scalar:
+        lacking = larger(-self.state.within(shortcut, self.phase), 0.0) * self.state.step
+        beyond = larger(self._sign * (self.state.rough_properties(shortcut).true_temperature - dome.temperature), 0.0)
+        return beyond - lacking / _NOMINAL_HEAT_CAPACITY
 
     def enthalpy(self, dome: Dome, value: float) -> float:
         temperature = dome.temperature + self.above_boiling(value)

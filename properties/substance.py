@@ -153,6 +153,19 @@ class Substance:
         point = self._point(coolprop.HmassP_INPUTS, enthalpy, pressure, ENTHALPY, PRESSURE)
         return point._replace(pressure=pressure, enthalpy=enthalpy)
 
+    def slopes(self, point: StatePoint) -> list[tuple[float, float]]:
+        """Those of a single phase's temperature and of its density, each in pressure and in enthalpy."""
+        state, slope = self._state, self._state.first_partial_deriv
+        state.specify_phase(coolprop.iphase_gas)  # any one phase, so that the saturation line is not looked for
+        try:
+            state.update(coolprop.DmassT_INPUTS, point.density, point.temperature)
+            pressure, enthalpy = coolprop.iP, coolprop.iHmass
+            return [
+                (slope(of, pressure, enthalpy), slope(of, enthalpy, pressure)) for of in (coolprop.iT, coolprop.iDmass)
+            ]
+        finally:
+            state.unspecify_phase()
+
     def at_entropy(self, pressure: float, entropy: float) -> StatePoint:
         return self._point(coolprop.PSmass_INPUTS, pressure, entropy, PRESSURE, ENTROPY)
 

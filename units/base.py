@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
-from idaes.core import PhysicalParameterBlock, StateBlock, UnitModelBlockData
+from idaes.core import PhysicalParameterBlock, StateBlock, StateBlockData, UnitModelBlockData
 from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue
 
@@ -12,10 +12,12 @@ from fumarole.errors import InputError
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.compat import components
+from fumarole.modelling.effects import Effect
 from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.limit import Limit
 from fumarole.modelling.minmax import ExactMaximum
+from fumarole.modelling.shortcut import Shortcut
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable
@@ -54,6 +56,8 @@ class Unit(SolveHooks, IdaesInterface):
         ),
     )
 
+    effect = Effect.UNKNOWN  # what it does to a stream, by which a cold start estimates a recycle
+    is_in_shortcut = True  # if not, the shortcut model takes its outlets as its own start gives them
     field_duty: str | None = None  # "production" or "injection", for a pump that moves the geofluid
     is_underground = False  # whether its fluid takes heat from the rock; drawings put it below ground
     is_evaporative = False  # whether it cools by evaporation, so that the plant's heat sink is the wet bulb
@@ -99,6 +103,10 @@ class Unit(SolveHooks, IdaesInterface):
     @property
     def makes_power(self) -> bool:
         return type(self).generation is not Unit.generation
+
+    @property
+    def takes_power(self) -> bool:
+        return type(self).consumption is not Unit.consumption
 
     def add_state(
         self, name: str, phase: str | None = None, package: PhysicalParameterBlock = None, is_inlet: bool = False
@@ -281,6 +289,16 @@ class Unit(SolveHooks, IdaesInterface):
     def mass_gain(self, t: float) -> Term:
         """Mass flow that enters other than through the ports."""
         return 0.0
+
+    def effect_on(self, inlet: StateBlockData) -> Effect:
+        """On the stream that enters by an inlet. Only a unit with several sides need give more than ``effect``."""
+        return self.effect
+
+    def simplify(self, shortcut: Shortcut) -> None:
+        if not self.is_in_shortcut:
+            shortcut.leave_out(self)
+            ports = (states[t] for states in self.inlet_states + self.outlet_states for t in self.points)
+            shortcut.hold(var for state in ports for var in state.define_state_vars().values())
 
     def start_at(self, guesses: Guesses, t: float) -> None:
         """Guess the outlets from the inlets. Variables made with :meth:`define` need no guess.

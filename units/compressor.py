@@ -8,6 +8,7 @@ from idaes.core import declare_process_block_class
 from fumarole import defaults
 from fumarole.modelling.algebra import Term, positive_part
 from fumarole.modelling.checks import Checks
+from fumarole.modelling.effects import Effect
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
 from fumarole.modelling.variables import unit_of, variable
@@ -28,6 +29,7 @@ class CompressorData(Unit):
     Specify ``pressure_ratio``, or the outlet's pressure. Bound ``discharge_temperature`` to limit it.
     """
 
+    effect = Effect.COMPRESSES
     enforces_second_law = True
 
     def build(self) -> None:

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from idaes.core import StateBlock, declare_process_block_class
+from idaes.core import StateBlock, StateBlockData, declare_process_block_class
 
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
+from fumarole.modelling.effects import Effect
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
 from fumarole.modelling.variables import variable
@@ -32,6 +33,9 @@ class Condenser(Unit):
     enforces_second_law = True
 
     has_coolant = True  # if so, the condensing state of a built plant follows from the coolant and the size
+
+    def effect_on(self, inlet: StateBlockData) -> Effect:
+        return Effect.COOLS if inlet.parent_component() is self.inlet_state else Effect.HEATS
 
     def add_condensing(self, state: StateBlock) -> None:
         self.define("pressure", PRESSURE, lambda t: state[t].pressure, "Condensing pressure", design=True)

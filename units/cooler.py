@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from idaes.core import declare_process_block_class
 
 from fumarole import defaults
+from fumarole.modelling.effects import Effect
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
 from fumarole.modelling.variables import variable
@@ -23,6 +24,7 @@ class CoolerData(OneSided):
     approach: exact for a condenser, and on the safe side for a stream that enters much warmer than it leaves.
     """
 
+    effect = Effect.COOLS
     direction = -1
 
     def build(self) -> None:

@@ -10,6 +10,7 @@ from idaes.core import declare_process_block_class
 from fumarole import defaults
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
+from fumarole.modelling.effects import Effect
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.roots import root_between
 from fumarole.modelling.search import bounds_of
@@ -56,6 +57,7 @@ class WetCoolingTowerData(Unit):
     evaporation and blowdown at the cold water's temperature, so as much water leaves as enters.
     """
 
+    effect = Effect.COOLS
     CONFIG = Unit.CONFIG()
     declare_air(CONFIG)
 

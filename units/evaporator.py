@@ -4,15 +4,13 @@ from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 
-from fumarole.modelling.checks import Checks
-from fumarole.modelling.hooks import Goal
 from fumarole.modelling.initial_values import Guesses
-from fumarole.quantities import PRESSURE, TEMPERATURE, TEMPERATURE_DIFFERENCE
-from fumarole.units.common.peaks import PeakSearch
+from fumarole.quantities import PRESSURE, TEMPERATURE, TEMPERATURE_DIFFERENCE, ZERO_CELSIUS
 from fumarole.units.common.roles import Role, Roles, having
 from fumarole.units.heat_exchanger import HeatExchangerData
 
 NEARLY_CRITICAL = 0.995  # the highest share of the critical pressure at which a fluid may boil
+_SLIGHT_SUPERHEAT = 1.0  # K
 
 
 @declare_process_block_class("Evaporator")
@@ -21,8 +19,6 @@ class EvaporatorData(HeatExchangerData):
 
     Specify ``evaporation_pressure`` or ``evaporation_temperature``, ``superheat``, and ``pinch`` or
     ``area``. The cold flow then follows. Both evaporation quantities are those at the outlet.
-
-    Where they are free, the solver starts once on each peak of the power that the hot inlet can reach.
     """
 
     cold_outlet_phase = "vapour"
@@ -30,7 +26,6 @@ class EvaporatorData(HeatExchangerData):
     def build(self) -> None:
         super().build()
         vapour = self.cold_out_state
-        self._peaks = PeakSearch(self)
         self.highest_pressure = NEARLY_CRITICAL * vapour[self.points[0]].substance.critical_pressure
         self.define(
             "evaporation_pressure",
@@ -63,28 +58,20 @@ class EvaporatorData(HeatExchangerData):
         boiling = having(Role.SETTING, self.evaporation_pressure, self.evaporation_temperature)
         return [*super().roles(), *boiling, (self.superheat, Role.FLOOR)]
 
-    def prepare(self, goal: Goal) -> None:
-        super().prepare(goal)
-        self._peaks.is_wanted = goal.key is not None or goal.expression is not None
-
     def start_at(self, guesses: Guesses, t: float) -> None:
         vapour, fluid = self.cold_out_state[t], self.cold_out_state[t].substance
-        start = self._peaks.choose(guesses, t)
-        if not guesses.is_locked(self.evaporation_temperature[t]):
-            guesses.lock(vapour.pressure, start.pressure)
+        if not (guesses.is_locked(vapour.pressure) or guesses.is_locked(self.evaporation_temperature[t])):
+            midway = (self.hot_in_state[t].guessed(guesses).temperature + ZERO_CELSIUS + 40) / 2
+            guesses.lock(vapour.pressure, fluid.saturated_at(min(midway, 0.96 * fluid.critical_temperature)).pressure)
         dome = fluid.saturated(guesses[vapour.pressure])
         if guesses.is_locked(self.cold_outlet_temperature[t]):
             guesses.set(self.superheat[t], guesses[self.cold_outlet_temperature[t]] - dome.temperature)
         elif guesses.is_locked(vapour.enth_mass):
             guesses.set(self.superheat[t], vapour.guessed(guesses).temperature - dome.temperature)
         else:
-            temperature = dome.temperature + guesses.set(self.superheat[t], start.superheat)
+            temperature = dome.temperature + guesses.set(self.superheat[t], _SLIGHT_SUPERHEAT)
             guesses.lock(vapour.enth_mass, fluid.at_temperature(dome.pressure, temperature, vapour=True).enthalpy)
         super().start_at(guesses, t)
-
-    def verify(self, checks: Checks) -> None:
-        super().verify(checks)
-        self._peaks.verify(checks)
 
 
 if TYPE_CHECKING:  # at run time, declare_process_block_class makes this name

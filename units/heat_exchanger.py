@@ -10,6 +10,7 @@ from pyomo.common.config import ConfigValue, In
 
 from fumarole import defaults
 from fumarole.modelling.algebra import Term
+from fumarole.modelling.effects import Effect
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.roots import root_between
 from fumarole.modelling.structure import label
@@ -99,6 +100,9 @@ class HeatExchangerData(Zoned):
     @property
     def heats_working_fluid(self) -> bool:
         return not self.cold_in_state[self.points[0]].substance.is_water
+
+    def effect_on(self, inlet: StateBlockData) -> Effect:
+        return Effect.COOLS if inlet.parent_component() is self.hot_in_state else Effect.HEATS
 
     def roles(self) -> Roles:
         """A fixed outlet of the hot side is the coldest that it may leave, as for a limit on reinjection."""

@@ -8,6 +8,7 @@ from pyomo.common.config import ConfigValue, In
 from fumarole import defaults
 from fumarole.modelling.algebra import Term, positive_part
 from fumarole.modelling.checks import Checks
+from fumarole.modelling.effects import Effect
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
 from fumarole.modelling.variables import unit_of, variable
@@ -30,6 +31,7 @@ class HeaterData(OneSided):
     storage, whose ``area`` may be specified instead.
     """
 
+    effect = Effect.HEATS
     CONFIG = OneSided.CONFIG()
     CONFIG.declare("source", ConfigValue("fuel", In(("fuel", "solar")), "Whether the heat is from fuel or the sun"))
 

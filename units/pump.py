@@ -13,6 +13,7 @@ from fumarole import defaults
 from fumarole.errors import PropertyError
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
+from fumarole.modelling.effects import Effect
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.limit import Limit
 from fumarole.modelling.structure import label
@@ -43,6 +44,7 @@ class _BubbleMargin(ScalarBlock):
 class PumpData(Unit):
     """Raises the pressure of a liquid. Specify ``pressure_rise``, ``head``, or the outlet's pressure."""
 
+    effect = Effect.PUMPS
     CONFIG = Unit.CONFIG()
     CONFIG.declare(
         "field_duty",

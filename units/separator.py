@@ -12,6 +12,7 @@ from pyomo.core.base.var import VarData
 from fumarole.errors import InputError
 from fumarole.modelling.algebra import Term, positive_part
 from fumarole.modelling.checks import Checks
+from fumarole.modelling.effects import Effect
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
 from fumarole.modelling.variables import number, unit_of, variable
@@ -38,6 +39,7 @@ class SeparatorData(Unit):
     A dry or superheated feed all leaves as steam, and a subcooled one as brine.
     """
 
+    effect = Effect.SEPARATES
     CONFIG = Unit.CONFIG()
     CONFIG.declare(
         "steam_package",

@@ -56,7 +56,8 @@ class SourceData(Unit):
         return having(Role.CONDITION, self.flow, self.temperature, self.pressure, self.enthalpy, *solutes)
 
     def start_at(self, guesses: Guesses, t: float) -> None:
-        guesses.choose(self.flow[t], 100.0)
+        if not guesses.known(self.flow[t]):
+            guesses.suppose(self.flow[t], 100.0)
         fluid, is_known = self.outlet_state[t].fluid, guesses.is_locked(self.enthalpy[t])
         solutes = [var for name, var in self.outlet_state[t].composition.items() if name != "silica"]
         if self.config.saturated:
@@ -64,12 +65,12 @@ class SourceData(Unit):
             value = self._typical(guesses, t) if name == "temperature" else guesses[self.component(name)[t]]
             point = fluid.edge(self.phase, name, value)
             for var, found in ((self.pressure[t], point.pressure), (self.enthalpy[t], point.enthalpy)):
-                guesses.lock(var, found)
+                (guesses.lock if guesses.is_locked(self.component(name)[t]) else guesses.suppose)(var, found)
                 guesses.confirm(var, found, self.component(name)[t], *solutes)
         elif not is_known:
             given = guesses[self.pressure[t]], self._typical(guesses, t), self.phase == "vapour"
             enthalpy = fluid.at_temperature(*given).enthalpy
-            guesses.lock(self.enthalpy[t], enthalpy)
+            (guesses.lock if guesses.is_locked(self.temperature[t]) else guesses.suppose)(self.enthalpy[t], enthalpy)
             guesses.confirm(self.enthalpy[t], enthalpy, self.pressure[t], self.temperature[t], *solutes)
             self._check_phase(guesses, t)
 

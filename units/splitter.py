@@ -7,6 +7,7 @@ from pyomo.common.config import ConfigValue, PositiveInt
 
 from fumarole.errors import ImpossibleError, InputError
 from fumarole.modelling.algebra import Term
+from fumarole.modelling.effects import Effect
 from fumarole.modelling.hooks import Goal
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
@@ -25,6 +26,7 @@ class SplitterData(Unit):
     Two outlets are also called ``outlet`` and ``branch``, and ``share`` is that of the branch.
     """
 
+    effect = Effect.DIVIDES
     CONFIG = Unit.CONFIG()
     CONFIG.declare("outlets", ConfigValue(default=2, domain=PositiveInt, description="The number of outlets"))
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from idaes.core import declare_process_block_class
 
+from fumarole.modelling.effects import Effect
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import label
 from fumarole.modelling.variables import variable
@@ -16,6 +17,7 @@ from fumarole.units.base import Unit
 class ThrottleData(Unit):
     """Lowers the pressure at constant enthalpy. Specify ``pressure_drop``, or the outlet's pressure."""
 
+    effect = Effect.THROTTLES
     enforces_second_law = True
 
     def build(self) -> None:

@@ -12,6 +12,7 @@ from pyomo.common.config import Bool, ConfigValue
 from fumarole import defaults
 from fumarole.modelling.algebra import Term, positive_part, soft_maximum
 from fumarole.modelling.checks import Checks
+from fumarole.modelling.effects import Effect
 from fumarole.modelling.hooks import mean
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import has_key, label
@@ -48,6 +49,7 @@ class TurbineData(Unit):
     Astolfi (2014). At part load, a valve ahead of the blades throttles at constant enthalpy.
     """
 
+    effect = Effect.EXPANDS
     CONFIG = Unit.CONFIG()
     CONFIG.declare(
         "baumann",

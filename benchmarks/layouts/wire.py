@@ -10,7 +10,8 @@ from laws import MACHINES, OF_UNIT, Variable, share_index
 from fumarole import connect, units
 from fumarole.costing import EquipmentCosting
 from fumarole.properties import Fluid, MoistAir
-from fumarole.solver import Problem, initialise
+from fumarole.solver import Problem
+from fumarole.solver.initialisation.turns import forget
 
 
 def port_of(fs, unit, name):
@@ -109,7 +110,7 @@ def solve_from_design(case, is_fixed=True):
     m, goal = model(case, is_fixed)
     (problem := Problem(m, **goal)).prepare()
     session = problem.session
-    initialise.forget(session.structure)
+    forget(session.structure)
 
     def start(var, value):
         if not (group := session.structure.group(var)).fixed:

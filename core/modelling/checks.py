@@ -12,6 +12,7 @@ from fumarole.quantities import Kind
 from fumarole.result import Check
 
 Repair = Callable[[], None]
+GAIN = 0.03  # about the greatest share of the objective that one peak gains on another for each kelvin
 
 
 class Checks:

@@ -14,6 +14,7 @@ from fumarole.result import Result
 if TYPE_CHECKING:
     from fumarole.modelling.checks import Checks
     from fumarole.modelling.initial_values import Guesses
+    from fumarole.modelling.shortcut import Shortcut
     from fumarole.solver.results.report import Report
 
 
@@ -81,6 +82,18 @@ class SolveHooks:
     def spare_sizes(self) -> list[pyo.Var]:
         """Sizes that need only be large enough. Where the objective is indifferent, the solver takes the least."""
         return []
+
+    def started_units(self) -> list[pyo.Block]:
+        """The units whose initial values it gives, as a section does. Any others are started from the wiring."""
+        return []
+
+    def clear_layout(self) -> None:
+        """Before a start from the wiring: drop the equations that hold for only one arrangement of phases."""
+
+    def simplify(self, shortcut: "Shortcut") -> None:
+        """Give the shortcut model direct calculations in the place of such equations. It has no costs."""
+        if self.cost_key():
+            shortcut.leave_out(self)
 
     def start(self, guesses: "Guesses") -> None:
         """Guess flows, pressures and enthalpies. Called again until no block changes its mind."""

@@ -1,7 +1,7 @@
 """Initialisation: the initial values that blocks work out together, in turns, before the first solve."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import takewhile
@@ -10,7 +10,7 @@ from typing import TypeVar
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.var import VarData
 
-from fumarole.errors import ImpossibleError
+from fumarole.errors import ImpossibleError, PropertyError
 from fumarole.modelling.structure import AliasGroup, Structure
 
 T = TypeVar("T")
@@ -28,6 +28,7 @@ class Turn:
     used: set[AliasGroup] = field(default_factory=set)
     missing: list[VarData] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    error: PropertyError | None = None
     ended: int = 0
 
 
@@ -49,7 +50,28 @@ class Guesses:
         self._changed_at: dict[AliasGroup, int] = {}
         self._locked_by: dict[AliasGroup, object] = {}
         self._confirmed: dict[AliasGroup, float] = {}
+        self._supposed: set[AliasGroup] = set()
         self._links: dict[tuple[int, int], object] = {}
+
+    def preset(self, values: Mapping[AliasGroup, float], is_locked: bool = False) -> None:
+        """Give values before any block has its turn."""
+        for group, value in values.items():
+            group.set(value)
+            if is_locked:
+                self._locked_by[group] = self
+
+    @property
+    def missing(self) -> list[VarData]:
+        """The variables for which blocks still wait."""
+        return [var for turn in self.turns.values() for var in turn.missing]
+
+    @property
+    def doubts(self) -> list[str]:
+        return [doubt for turn in self.turns.values() for doubt in turn.doubts]
+
+    @property
+    def errors(self) -> list[PropertyError]:
+        return [turn.error for turn in self.turns.values() if turn.error is not None]
 
     def ask(self, block: BlockData, start: Callable[["Guesses"], None]) -> None:
         """Give a block its turn, unless nothing that it used has changed since its last."""
@@ -159,6 +181,15 @@ class Guesses:
     def choose(self, var: VarData, value: float) -> float:
         """Give a value only if there is none."""
         return self[var] if self.known(var) else self.set(var, value)
+
+    def suppose(self, var: VarData, value: float) -> float:
+        """Give a value that is only typical, and says nothing of this plant."""
+        self._supposed.add(self._group(var))
+        return self.set(var, value)
+
+    def is_founded(self, var: VarData) -> bool:
+        """Whether it has a value that is more than supposed."""
+        return self.known(var) and (self.is_settled(var) or self._group(var) not in self._supposed)
 
     def lock(self, var: VarData, value: float) -> float:
         """Give a value that other blocks must keep to."""

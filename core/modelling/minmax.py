@@ -17,6 +17,7 @@ from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks, Repair
 from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.rows import Releasable
+from fumarole.modelling.shortcut import Shortcut
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import kind_of, unit_of
@@ -67,6 +68,9 @@ class ExactExtremum(SolveHooks, ScalarBlock):
     def _judge(self, gaps: list[float], multiplier: float, move: Repair) -> tuple[float, Repair]:
         """How far the target is from its terms' extreme, and what to do if that is too far."""
         raise NotImplementedError
+
+    def simplify(self, shortcut: Shortcut) -> None:
+        shortcut.leave_out(self)
 
     def update_phases(self) -> None:
         self._is_started = False

@@ -15,7 +15,7 @@ from fumarole.modelling.structure import label
 _INFINITE = 1e19  # as Ipopt has it
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Row:
     """``left == right`` or ``left <= right``, from a constraint."""
 
@@ -23,6 +23,16 @@ class Row:
     left: Term
     right: Term
     is_equality: bool
+
+    @property
+    def is_of_a_unit(self) -> bool:
+        """Whether it stands in a block of ours or of IDAES's, and not in the flowsheet or a plain block of a script."""
+        block = self.constraint.parent_block()
+        while block is not None and not hasattr(type(block), "is_flowsheet"):
+            if type(block).__module__.partition(".")[0] != "pyomo":
+                return True
+            block = block.parent_block()
+        return False
 
 
 def rows_of(constraints: Sequence[ConstraintData]) -> Iterator[Row]:

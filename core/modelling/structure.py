@@ -66,6 +66,11 @@ class AliasGroup:
         return any(map(_IS_FIXED, self.members))
 
     @property
+    def has_kind(self) -> bool:
+        """Whether one of them is a variable of ours, which knows its kind of quantity."""
+        return any(hasattr(var.parent_component(), "kind") for var in self.members)
+
+    @property
     def value(self) -> float | None:
         """The fixed member's value if there is one, or else any member's."""
         found = None
@@ -75,7 +80,7 @@ class AliasGroup:
             found = var.value if found is None else found
         return found
 
-    def set(self, value: float) -> None:
+    def set(self, value: float | None) -> None:
         for var in self.members:
             if not var.fixed:
                 var.set_value(value, skip_validation=True)

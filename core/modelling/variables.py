@@ -41,7 +41,18 @@ def variable(
     if fixed is not None:
         var.construct()
         var.fix(fixed)
+        note_computed(var.values())
     return var
+
+
+def note_computed(variables: Iterable[VarData]) -> None:
+    """Their present values are none of the user's, so a cold start does not take them for guesses."""
+    for var in variables:
+        vars(var.parent_component()).setdefault("computed", {})[var.index()] = var.value
+
+
+def is_computed(var: VarData) -> bool:
+    return getattr(var.parent_component(), "computed", {}).get(var.index()) == var.value
 
 
 def number(var: VarData) -> Term:

@@ -6,6 +6,7 @@ from pyomo.core.base.param import ParamData
 from fumarole.modelling.compat import components, plain_attributes
 from fumarole.modelling.hooks import Provisional, drop_provisional, replace
 from fumarole.modelling.rows import Releasable
+from fumarole.solver.initialisation.user_guesses import UserGuesses
 from fumarole.solver.session import Session
 
 
@@ -18,6 +19,7 @@ class Checkpoint:
 
     def __init__(self, session: Session) -> None:
         structure, program = session.structure, session.last_program
+        structure.is_current()  # which reads the blocks again, as a start that failed may have changed them
         self._session, self._memory = session, dict(vars(session))
         self._places = [(block.parent_block(), block.local_name, block) for block in structure.blocks[1:]]
         self._places = [place for place in self._places if not place[2].parent_component().is_indexed()]
@@ -45,6 +47,7 @@ class Checkpoint:
         structure.is_current()  # which reads the blocks again, as it may have since
         if drop_provisional(structure.blocks, kept=self._provisional):
             structure.is_current()
+        UserGuesses.of(self._session.model).note_values(structure)
         if self._scaling is not None:
             program, floors, snapshot = self._scaling
             program.floors = floors

@@ -10,6 +10,7 @@ from fumarole.solver.drift import check_growth, with_least_sizes, without_drift
 from fumarole.solver.nlp.accuracy import Accuracy, in_final_scale
 from fumarole.solver.nlp.external import ExternalSolver
 from fumarole.solver.nlp.ipopt import CasadiIpopt
+from fumarole.solver.nlp.null_space import loosen_implied_bounds
 from fumarole.solver.nlp.outcome import Outcome
 from fumarole.solver.nlp.program import Program
 from fumarole.solver.nlp.proximal import ProximalSteps
@@ -84,6 +85,8 @@ class Descent:
             if outcome.converged:
                 return outcome
             program.store(point)
+        if loosen_implied_bounds(program):
+            return self._run(program, start)
         self.took_proximal_steps = True
         if (outcome := self._proximal.solve(program)).converged:
             self._indirect.add(start)

@@ -7,10 +7,12 @@ kind where little more is gained, but that is an unbounded design.
 from collections.abc import Callable
 
 import numpy as np
+import pyomo.environ as pyo
 
 from fumarole.errors import UnboundedError
+from fumarole.modelling.structure import Structure
 from fumarole.modelling.variables import kind_of
-from fumarole.quantities import COST_PER_ENERGY, COST_PER_POWER, RATE, YEARS
+from fumarole.quantities import COST_PER_ENERGY, COST_PER_POWER, MASS_FLOW, POWER, RATE, YEARS
 from fumarole.solver.diagnostics.specification import free_choices
 from fumarole.solver.diagnostics.user_limits import listed, name_of
 from fumarole.solver.nlp.external import ExternalSolver
@@ -29,6 +31,7 @@ _RATIOS = (COST_PER_ENERGY, COST_PER_POWER, RATE, YEARS)
 _PULL = 1e-4  # of the cost, for the whole of the variables that are brought back
 _MOST_PULLS, _SAME_COST = 12, 5e-6
 _AT_REST = 0.95  # of its size before a pull. On so faint a slope, proximal steps may gain only a fifth in each
+_EXTENSIVE, _OUTGROWN = (MASS_FLOW, POWER), 1e3
 
 
 def check_growth(program: Program, start: np.ndarray) -> None:
@@ -104,6 +107,29 @@ def without_drift(
         program.rescale()
     program.restore(before)
     raise _unbounded(program, is_free)
+
+
+class FirstFlows:
+    """The flows and powers at a cold start. Over several solves, a plant can outgrow them unnoticed by any one."""
+
+    def __init__(self, structure: Structure) -> None:
+        found = (var for var in structure.find(pyo.Var) if getattr(var.parent_component(), "kind", 0) in _EXTENSIVE)
+        self._values = [(var, abs(var.value or 0.0)) for var in found]
+
+    def check(self, program: Program) -> None:
+        """Raise an error if a flow without a bound has grown far beyond all that there were, or that are fixed."""
+        most = {
+            kind: max(
+                (abs(var.value) if var.fixed else first for var, first in self._values if kind_of(var) is kind),
+                default=0.0,
+            )
+            for kind in _EXTENSIVE
+        }
+        grown = [var for var, _ in self._values if abs(var.value or 0.0) > _OUTGROWN * most[kind_of(var)] > 0]
+        groups = {program.structure.group(var) for var in grown} & program.undetermined if grown else set()
+        flows = [group for group in groups if kind_of(group.members[0]) is MASS_FLOW]
+        if flows and all(group.bounds()[1] == np.inf for group in flows):
+            raise _unbounded(program, np.array([group in groups for group in program.unknowns]))
 
 
 def _unbounded(program: Program, is_growing: np.ndarray) -> UnboundedError:

@@ -16,6 +16,7 @@ from fumarole.result import Result
 from fumarole.solver.checkpoint import Checkpoint
 from fumarole.solver.diagnostics.specification import free_choices
 from fumarole.solver.diagnostics.user_limits import listed, name_of
+from fumarole.solver.initialisation.user_guesses import UserGuesses
 from fumarole.solver.nlp.external import find_solver
 from fumarole.solver.odd_points import with_odd_points_restarted
 from fumarole.solver.recovery import continuation
@@ -66,6 +67,8 @@ class Problem(Statement):
             By default these are all that are fixed, under their paths in the flowsheet.
     """
 
+    takes_guesses = True  # whether a value that is set on a free variable between solves is a guess
+
     def solve(self, *, solver: object = None, cold: bool = False, tee: bool = False) -> Result:
         """The verified optimum with its sensitivities, or an error that says why there is none."""
         with deferring_interrupts():
@@ -80,7 +83,7 @@ class Problem(Statement):
 
     def solve_prepared(self, *, solver: object = None, cold: bool = False, tee: bool = False) -> Result:
         """As :meth:`solve`, for a model that has not changed since :meth:`prepare`."""
-        with _solving():
+        with self._solving():
             search = self._recovery(solver, cold, tee)
             result = replace(self._followed(search), active_limits=self.active_limits())
             if self.session.has_goal:
@@ -91,7 +94,7 @@ class Problem(Statement):
 
     def optimize_or_explain(self, *, solver: object = None, cold: bool = False, tee: bool = False) -> Result:
         """As :meth:`solve_prepared`, but without the sensitivities and the notes on limits."""
-        with _solving():
+        with self._solving():
             return self._followed(self._recovery(solver, cold, tee))
 
     def optimize(
@@ -108,9 +111,8 @@ class Problem(Statement):
         With ``local``, the only start is the model's present values. With ``start``, it is the offered start of that
         number, counted from zero up to :attr:`offered_starts`.
         """
-        with _solving():
-            self.assemble()
-            memory = Memory.NONE if cold else Memory.FIRST
+        with self._solving():
+            memory = self._memory(cold)
             search = Search(self.session, self.goal(), find_solver(solver), tee, memory)
             if start is not None:
                 self.session.start(start)
@@ -118,7 +120,7 @@ class Problem(Statement):
 
     def check_sizes(self, *, solver: object = None, cold: bool = False) -> None:
         """Raise an error if a fixed flow, area or duty is more than the resource can serve."""
-        with _solving():
+        with self._solving():
             was_solved = self.session.is_solved
             recovery = self._recovery(solver, cold, tee=False)
             self.session.is_solved = was_solved and not cold
@@ -137,7 +139,7 @@ class Problem(Statement):
     @property
     def offered_starts(self) -> int:
         """How many starts the blocks offered at the last cold start."""
-        return self.session.offered_starts
+        return self.session.initialiser.count
 
     @property
     def runner_up(self) -> float:
@@ -145,10 +147,22 @@ class Problem(Statement):
         cost, gap = self.session.cold_optimum
         return gap / abs(cost) if cost else math.inf
 
-    def _recovery(self, solver: object, cold: bool, tee: bool) -> Recovery:
+    @contextmanager
+    def _solving(self) -> Iterator[None]:
+        with deferring_interrupts(), PauseGC():  # a full collection walks every object of the imported libraries
+            try:
+                yield
+            finally:
+                UserGuesses.of(self.session.model).note_values(self.session.structure)
+
+    def _memory(self, cold: bool) -> Memory:
+        """A new guess of the user's comes before the last solution."""
         self.assemble()
-        session, goal = self.session, self.goal()
-        memory = Memory.NONE if cold else Memory.FIRST
+        has_new_guess = self.takes_guesses and UserGuesses.of(self.session.model).read(self.session.structure)
+        return Memory.NONE if cold else Memory.LAST_RESORT if has_new_guess else Memory.FIRST
+
+    def _recovery(self, solver: object, cold: bool, tee: bool) -> Recovery:
+        memory, session, goal = self._memory(cold), self.session, self.goal()
         name = goal.key or (label(goal.expression) if hasattr(goal.expression, "parent_block") else "")
         if goal.key or goal.expression is not None:
             if session.last_objective not in (None, (name, goal.sense)) and not cold:
@@ -176,12 +190,6 @@ class Problem(Statement):
             return []
         names = listed(name_of(group.display_variable()) for group in free)
         return [f"The optimiser was free to choose {names}: fix or bound any that it should not."]
-
-
-@contextmanager
-def _solving() -> Iterator[None]:
-    with deferring_interrupts(), PauseGC():  # a full collection walks every object of the imported libraries
-        yield
 
 
 def _effects_of_limits(search: Recovery, result: Result) -> Iterator[str]:

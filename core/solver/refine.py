@@ -20,6 +20,10 @@ from fumarole.solver.session import Session
 MAX_ROUNDS, _MAX_SAME_FAILURE = 24, 5
 SAME_COST, _SAME_COST_IF_FLAT = 1e-6, 1e-4  # optima whose costs differ by a smaller share are one
 _BETTER = 0.01  # a design that is unverified must gain this share to cast doubt on one that is
+_NO_START = (
+    "No start was found that meets the specifications, though their number is right. "
+    "Check their values, or give guesses with set_value."
+)
 _UNPOLISHED = (
     "This may not be the best design: a steep term, such as a penalty, hides the rest of the objective from the "
     "solver, and a solve in a finer scale failed. Give that term less weight, or write it as a constraint."
@@ -66,6 +70,8 @@ class Refinement:
             self.rounds += 1
             program = session.program()
             program.check()
+            if program.is_overdetermined and program.degrees_of_freedom >= 0 and session.initialiser.may_mislead:
+                raise NotConvergedError(_NO_START)
             check_specification(program, session.has_goal)
             outcome, accuracy = self._descent.solve(program, start)
             if not outcome.converged:
@@ -148,6 +154,7 @@ class Refinement:
             checks.block = block
             block.verify(checks)
         if not checks.failures:
+            self._session.initialiser.verify(checks)
             for block in self._session.participants:
                 checks.block = block
                 block.audit(checks)

@@ -19,10 +19,12 @@ from fumarole.modelling.structure import Structure, label
 from fumarole.modelling.variables import kind_of
 from fumarole.quantities import NUMBER, POWER, SUMMARY
 from fumarole.result import Result
-from fumarole.solver import initialise
 from fumarole.solver.diagnostics.unit_check import UnitCheck
 from fumarole.solver.diagnostics.user_limits import unit_around
 from fumarole.solver.imposed import ImposedLimits
+from fumarole.solver.initialisation.initialiser import Initialiser
+from fumarole.solver.initialisation.plan import InitialPoint
+from fumarole.solver.initialisation.turns import fill
 from fumarole.solver.nlp.ipopt import active_objective
 from fumarole.solver.nlp.program import Program
 from fumarole.solver.nlp.recent import RecentPrograms
@@ -38,7 +40,7 @@ class Session:
         self.model = model
         self.is_solved = self._is_assembled = False
         self.has_started = False  # whether the last initialisation gave every variable a value
-        self.offered_starts = 1  # how many the blocks offered then
+        self.initialiser = Initialiser(self)  # that of the last cold start
         self.cold_optimum = 0.0, math.inf  # the cost of the best of those, and how much more the second best cost
         self.last_objective: tuple[str, int] | None = None  # the name and sense of the last problem's
         self.last_program: Program | None = None  # which outlasts a change of the equations
@@ -164,7 +166,7 @@ class Session:
             self.is_solved = False  # only a cold start can give a new unit its values
         for block in self.participants:
             block.assemble()
-        self._refresh()
+        self.refresh()
         self._is_assembled = True
         if self.is_solved:
             self.is_solved = False
@@ -193,13 +195,17 @@ class Session:
 
     def start(self, variant: int = 0, keep_restrictions: bool = False) -> list[str]:
         """Give every variable a value from scratch, for one of the offered starts. Returns the blocks' doubts."""
-        self.has_started, self.settled_active_set = False, None
         self.structure.is_current()  # which reads the blocks again
         if not keep_restrictions and drop_provisional(self.structure.blocks):
-            self._refresh()
-        initialise.forget(self.structure)
-        doubts, self.offered_starts = initialise.guess(self.structure, self.blocks, variant)
-        self.update_phases()
+            self.refresh()
+        self.initialiser = Initialiser(self)
+        return self.start_again(variant)
+
+    def start_again(self, start: int | InitialPoint) -> list[str]:
+        """From another of the starts that were offered then, or from a spare one, with any restrictions since."""
+        self.has_started, self.settled_active_set = False, None
+        self.refresh()
+        doubts = self.initialiser.start(start) if isinstance(start, int) else self.initialiser.go_to(start)
         self.has_started = True
         return doubts
 
@@ -211,11 +217,11 @@ class Session:
 
     def complete(self) -> None:
         """Give values to the variables that blocks have just added."""
-        self._refresh()
-        initialise.fill(self.structure)
+        self.refresh()
+        fill(self.structure)
         for block in self.participants:
             block.finish_initialisation()
-        initialise.fill(self.structure)
+        fill(self.structure)
 
     def _read_blocks(self) -> None:
         every = self.structure.blocks
@@ -226,7 +232,8 @@ class Session:
             raise InputError("The model holds no FlowsheetBlock.")
         self.flowsheet = flowsheets[0]
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
+        """Take in the equations that blocks have laid out anew."""
         if not self.structure.is_current():
             self.structure = self._recent.known(Structure(self.model))
             self._program = self._wiring = self._own_constraints = None

@@ -8,6 +8,7 @@ from fumarole.result import Result
 from fumarole.solver.checkpoint import Checkpoint
 from fumarole.solver.descent import Start
 from fumarole.solver.drift import reset_tie_breaks
+from fumarole.solver.initialisation.plan import InitialPoint
 from fumarole.solver.predictor import WarmStartPredictor
 from fumarole.solver.refine import SAME_COST
 from fumarole.solver.search import Memory, Search, Step
@@ -49,8 +50,8 @@ def _best_of(search: Search) -> Result | None:
     session, costs = search.session, list[float]()
     best: tuple[Checks, int] | None = None  # with its place in the log
     variant, count, checkpoint, is_repeat = 0, 1, None, False
-    while variant < count and _initialise(search, variant, keep_restrictions=is_repeat or variant > 0):
-        count, restrictions = session.offered_starts, len(session.restrictions)
+    while variant < count and _initialise(search, variant if is_repeat or variant else None):
+        count, restrictions = session.initialiser.count, len(session.restrictions)
         name = f"start {variant + 1}{', restricted' if is_repeat else ''}"
         checks = solve_from_start(search, name)
         if not checks and best is None:
@@ -76,11 +77,30 @@ def _best_of(search: Search) -> Result | None:
     return search.result(checks)
 
 
-def _initialise(search: Search, variant: int, keep_restrictions: bool) -> bool:
-    """Give the model one of the offered starts, and say whether the blocks could."""
+def _from_spare_starts(search: Search) -> Result | None:
+    """Try other solutions of the shortcut model, and last the units' own initial values."""
+    session = search.session
+    first = Checkpoint(session)
+    for count, point in enumerate(session.initialiser.spares(), 1):
+        cause = search.cause
+        if _initialise(search, point) and (checks := solve_from_start(search, f"spare start {count}")):
+            search.crown(len(search.attempts) - 1)
+            session.cold_optimum = session.program().cost_here(), math.inf
+            return search.result(checks)
+        search.cause = cause  # a spare start that cannot be made says nothing of the problem
+    first.restore()
+    return None
+
+
+def _has_spare_starts(search: Search) -> bool:
+    return search.session.has_started and search.session.initialiser.has_spares
+
+
+def _initialise(search: Search, start: int | InitialPoint | None) -> bool:
+    """Give the model a start, or with None the first of a new set, and say whether the blocks could."""
     search.refinement.restart()
     try:
-        doubts = search.session.start(variant, keep_restrictions)
+        doubts = search.session.start() if start is None else search.session.start_again(start)
     except ImpossibleError:
         raise
     except SolveError as error:
@@ -131,6 +151,7 @@ def _from_last_resort(search: Search) -> Result | None:
 STARTS: tuple[Step[Search], ...] = (
     Step("last solution", _from_last_solution, lambda search: search.memory is Memory.FIRST),
     Step("offered starts", _from_offered_starts),
+    Step("spare starts", _from_spare_starts, _has_spare_starts),
     Step("present values", _from_last_resort, lambda search: search.last_resort is not None),
 )
 LOCAL: tuple[Step[Search], ...] = (Step("present values", _from_present_values),)

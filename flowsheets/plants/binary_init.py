@@ -11,12 +11,13 @@ from fumarole import defaults
 from fumarole.flowsheets.cooling.base import Cooling
 from fumarole.flowsheets.plants.base import Plant
 from fumarole.flowsheets.plants.binary_shortcut import Design, Scan, peaks
+from fumarole.modelling.checks import GAIN
 from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.structure import label
 from fumarole.properties.substance import Dome, PropertyError, StatePoint, Substance
 from fumarole.quantities import TEMPERATURE, TEMPERATURE_DIFFERENCE, ZERO_CELSIUS, Span
 from fumarole.solver import Checks, Guesses
-from fumarole.units.common.peaks import GAIN, region
+from fumarole.units.common.peaks import region
 from fumarole.units.evaporator import NEARLY_CRITICAL
 from fumarole.units.heat_exchanger import USUAL_PINCH, reach
 

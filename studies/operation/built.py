@@ -27,6 +27,8 @@ Setting = tuple[ComponentData, float | Range]  # a variable or a parameter with 
 class BuiltModel(Problem):
     """Freezes a model, as :class:`Freezing` does. Unless it ``is_priced``, its cost method takes no part."""
 
+    takes_guesses = False  # a row's start depends on its conditions alone
+
     def __init__(
         self, model: pyo.Block, is_priced: bool, design: DesignValues | None = None, roles: Roles | None = None
     ) -> None:

@@ -19,6 +19,7 @@ from fumarole.units.correlations.effectiveness import Cycle
 class FittedPlant(Unit):
     """Takes liquid brine and gives net power. A curve says nothing of the spent brine, so there is no outlet."""
 
+    is_in_shortcut = False
     CONFIG = Unit.CONFIG()
     CONFIG.declare("cycle", ConfigValue(Cycle.BINARY.value, In(tuple(map(str, Cycle))), description="Binary or flash"))
 

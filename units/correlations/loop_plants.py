@@ -73,6 +73,7 @@ class CirculationPumpData(Unit):
 class LoopPlant(Unit):
     """Takes a loop's fluid, and gives it back at whatever state is specified for the loop's inlet."""
 
+    is_in_shortcut = False
     alternative = "a flowsheet of the cycle's equipment"  # what messages offer where the correlation fails
 
     why_not_operable = "is a curve with no sizes to freeze. Build the plant from units or sections"

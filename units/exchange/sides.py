@@ -4,11 +4,13 @@ from typing import Literal
 
 from pyomo.core.base.var import VarData
 
-from fumarole.modelling.algebra import Term
+from fumarole.modelling.algebra import Scalar, Term
+from fumarole.modelling.shortcut import Shortcut
 from fumarole.modelling.translate import evaluate
 from fumarole.properties.equilibrium import Saturation, SinglePhase
 from fumarole.properties.fluid import FluidStateData
 from fumarole.properties.geofluid import Closure
+from fumarole.properties.substance import Medium
 from fumarole.units.exchange.curves import Curve, line, trace
 from fumarole.units.exchange.profile import FINE, Grid, Profile
 
@@ -20,6 +22,7 @@ class FluidSide:
 
     def __init__(self, cold_end: FluidStateData, hot_end: FluidStateData, pressure_drop: VarData) -> None:
         self.ends, self.fluid, self._drop = (cold_end, hot_end), cold_end.substance, pressure_drop
+        self._dome: Saturation | None = None
 
     @property
     def is_isobaric(self) -> bool:
@@ -28,6 +31,18 @@ class FluidSide:
     @property
     def ends_as_vapour(self) -> bool:
         return self.ends[1].phase == "vapour"
+
+    @property
+    def medium(self) -> Medium | None:
+        return self.ends[0].fluid
+
+    def rough_ends(self, shortcut: Shortcut) -> list[Scalar]:
+        """The pressure, enthalpy and temperature at the cold end and at the hot, in the shortcut model."""
+        rows = (
+            (shortcut(end.pressure), shortcut(end.enth_mass), end.rough_properties(shortcut).temperature)
+            for end in self.ends
+        )
+        return [value for row in rows for value in row]
 
     def curve(self) -> Curve:
         return trace(self.ends[0].fluid, *((end.pressure.value, end.enth_mass.value) for end in self.ends))
@@ -49,7 +64,9 @@ class FluidSide:
         for end in self.ends:
             if end.has_saturation:
                 return end.saturation
-        return self.ends[0].saturation
+        if self._dome is None:  # the profile's own, since another may have the port above its critical pressure
+            self._dome = profile.add_node(Saturation(self.fluid, self.ends[0].pressure))
+        return self._dome
 
     def edge(self, profile: Profile, position: Term, phase: str) -> Term:
         """The temperature at a node where the fluid is saturated ``liquid`` or ``vapour``."""
@@ -59,9 +76,14 @@ class FluidSide:
 
     def temperature(self, profile: Profile, position: Term, phase: str) -> Term:
         """The temperature at a node that is known to be in the given phase."""
-        if phase == "two_phase":
-            return self.saturation(profile, position).temperature
         is_end = isinstance(position, float) and position in (0, 1)
+        if phase == "two_phase":
+            dome = self.saturation(profile, position)
+            if is_end and (end := self.ends[int(position)]).phase is None:
+                # No equation says where the dome ends. A port that passes it gets a new zone, but must stop somewhere.
+                past = dome.liquid.enthalpy - end.enth_mass if position == 0 else end.enth_mass - dome.vapour.enthalpy
+                profile.phase_change.add(past <= dome.latent_heat)
+            return dome.temperature
         if is_end and (end := self.ends[int(position)]).phase in (phase, "single"):
             return end.temperature
         state = self._between("pressure", position), self.enthalpy(position)
@@ -99,10 +121,13 @@ class AirSide:
     """Air of constant heat capacity."""
 
     can_boil: Literal[False] = False
-    is_isobaric, ends_as_vapour = True, False
+    is_isobaric, ends_as_vapour, medium = True, False, None
 
     def __init__(self, cold: Term, hot: Term) -> None:
         self._cold, self._hot = cold, hot
+
+    def rough_ends(self, shortcut: Shortcut) -> list[Scalar]:
+        return [0.0, 0.0, shortcut(self._cold), 0.0, 0.0, shortcut(self._hot)]
 
     def curve(self) -> Curve:
         return line(evaluate(self._cold), evaluate(self._hot), "air")

@@ -14,6 +14,7 @@ from fumarole import defaults
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.hooks import replace
+from fumarole.modelling.shortcut import Shortcut
 from fumarole.modelling.structure import label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable
@@ -21,7 +22,7 @@ from fumarole.quantities import AREA, CONDUCTANCE, HEAT_TRANSFER, POWER, TEMPERA
 from fumarole.units.base import Unit
 from fumarole.units.common import part_load
 from fumarole.units.common.roles import Role, Roles, having
-from fumarole.units.exchange import coarsening
+from fumarole.units.exchange import coarsening, rough_profile
 from fumarole.units.exchange.curves import Comparison, Zone
 from fumarole.units.exchange.profile import SLACK, Grid, Layout, Profile, RetiredProfiles
 from fumarole.units.exchange.sides import AirSide, FluidSide
@@ -71,13 +72,26 @@ class Zoned(Unit):
         self._clear_profiles()
 
     def _clear_profiles(self) -> None:
-        """Until the zones are known, these count as the right number of equations, and no solver can meet them."""
         self._retired = RetiredProfiles()
+        for t in self.points:
+            self._clear_profile(t)
+
+    def _clear_profile(self, t: float) -> None:
+        """Until the zones are known, these count as the right number of equations, and no solver can meet them."""
+        replace(self.profile[t], "zones", rows := pyo.ConstraintList())
+        for var in (*self.set_by_profile(t), self.pinch[t]):
+            rows.add(var == -1 * unit_of(var.parent_component().kind))
+
+    def clear_layout(self) -> None:
         for t, block in self.profile.items():
-            block.del_component("zones")
-            block.zones = pyo.ConstraintList()
-            for var in (*self.set_by_profile(t), self.pinch[t]):
-                block.zones.add(var == -1 * unit_of(var.parent_component().kind))
+            if isinstance(old := block.zones, Profile):
+                self._clear_profile(t)
+                self._retired.keep(t, old)
+
+    def simplify(self, shortcut: Shortcut) -> None:
+        for t in self.points:
+            shortcut.leave_out(self.profile[t])
+            rough_profile.define(shortcut, self, t)
 
     def add_off_design_laws(self) -> None:
         super().add_off_design_laws()

@@ -49,6 +49,7 @@ class ClosedLoopData(Unit):
     the flowsheet's five operating points are ages from a quarter of a year to the end, and it sets their weights.
     """
 
+    is_in_shortcut = False
     CONFIG = Unit.CONFIG()
     CONFIG.declare("rock", ConfigValue(description="The site's rock, a Rock block"))
     CONFIG.declare("shape", ConfigValue("u_loop", In(get_args(defaults.LoopShape)), "U-loop or coaxial"))

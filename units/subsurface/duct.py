@@ -25,6 +25,7 @@ from fumarole.units.subsurface.rock import Read, value_of
 class Bore(Unit):
     """``count`` equal ducts side by side, which share the flow. A subclass gives the :meth:`path` of one."""
 
+    is_in_shortcut = False
     CONFIG = Unit.CONFIG()
     CONFIG.declare(
         "count", ConfigValue(default=1.0, domain=PositiveFloat, description="Number of equal ducts in parallel")

@@ -68,6 +68,7 @@ class Reservoir(Unit):
     halfway between their temperatures. Each year is a blend of them, and sets their weights.
     """
 
+    is_in_shortcut = False
     CONFIG = Unit.CONFIG()
     CONFIG.declare("rock", ConfigValue(description="The site's rock, a Rock block"))
     CONFIG.declare("pattern", ConfigValue(defaults.PATTERN, In(get_args(defaults.Pattern)), "Layout of the wells"))

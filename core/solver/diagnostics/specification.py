@@ -13,6 +13,7 @@ from fumarole.errors import InputError
 from fumarole.modelling.structure import AliasGroup, Structure, label
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import bound_reached, kind_of
+from fumarole.quantities import MASS_FLOW
 from fumarole.solver.diagnostics.user_limits import (
     difference,
     is_choice,
@@ -33,8 +34,25 @@ def check_specification(program: Program, has_objective: bool) -> None:
     """Raise an error if too much is fixed, or if something is free with no objective to settle it."""
     if program.is_overdetermined:
         raise InputError(_too_much(program))
+    for combination in program.redundant.values():
+        _check_agreement(program, {k: float(weight) for k, weight in combination.items()})
     if program.degrees_of_freedom and not has_objective:
         raise InputError(_too_little(program))
+
+
+def _check_agreement(program: Program, weights: dict[int, float]) -> None:
+    """Raise an error if balances that have no unknown between them contradict each other."""
+    rows = {program.rows[k]: weight for k, weight in weights.items()}
+    sides = [(weight * evaluate(row.left), weight * evaluate(row.right)) for row, weight in rows.items()]
+    miss = abs(sum(left - right for left, right in sides))
+    if miss > 1e-9 * max(abs(side) for pair in sides for side in pair):
+        units = listed(label(unit) for row in rows if (unit := unit_around(row.constraint)) is not None)
+        kind, fixed = kind_of_row(next(iter(rows))), [with_value(group) for group in program.fixed_in(weights)]
+        remedy = "" if kind is MASS_FLOW else " Or put a Throttle in the branch that loses less pressure."
+        raise InputError(
+            f"Too much is fixed in {units}: the {'flows' if kind is MASS_FLOW else 'pressures'} disagree by "
+            f"{kind.show(miss)}. Free one of: {listed(fixed, 'or')}.{remedy}"
+        )
 
 
 def _partition(pattern: sparray) -> tuple["RowPartition", "ColPartition"]:

@@ -38,6 +38,7 @@ _WARM: dict[str, object] = {
     **{f"warm_start_{name}": 1e-9 for name in ("bound_push", "bound_frac", "mult_bound_push")},
     **{f"warm_start_slack_{name}": 1e-9 for name in ("bound_push", "bound_frac")},
 }
+_ROOM = 1e-3  # beyond a bound that is loosened. The solution is put back within it, and then verified
 _UNASKED = {"option_file_name": ""}  # or Ipopt would read any ipopt.opt in the working folder
 _LOUD, _QUIET = {"print_level": 5}, {"print_level": 0, "sb": "yes"}
 _CONDITIONS = {
@@ -98,8 +99,8 @@ class CasadiIpopt:
             found = solver(
                 x0=start,
                 p=np.concatenate([parameters, start, [penalty]]) if penalty else parameters,
-                lbx=low,
-                ubx=high,
+                lbx=low - _ROOM * program.is_loosened,
+                ubx=high + _ROOM * program.is_loosened,
                 lbg=np.where(program.is_equality & is_held, 0.0, -np.inf),
                 ubg=np.where(is_held, 0.0, np.inf),
                 **({"lam_x0": _column(multipliers.bounds), "lam_g0": _column(multipliers.rows)} if multipliers else {}),
@@ -110,7 +111,7 @@ class CasadiIpopt:
         iterations = stats["iter_count"] if "iterations" in stats else 0  # the count is unset if Ipopt did not begin
         outcome = Outcome(condition, status, iterations, found["lam_g"].nonzeros(), found["lam_x"].nonzeros())
         if np.isfinite(x := np.array(found["x"].nonzeros())).all():
-            program.store(x)
+            program.store(np.where(program.is_loosened, np.clip(x, low, high), x))
         if outcome.converged:
             program.warm_start.multipliers = Multipliers(
                 np.array(outcome.bound_multipliers), np.array(outcome.multipliers)

@@ -70,7 +70,7 @@ def contradiction(program: Program) -> str:
         except (InputError, SolveError) as error:
             return str(error)
         low, high = group.bounds()
-        group.set(group.value if group.fixed else min(max(group.value or 0.0, low), high))  # type: ignore[arg-type]
+        group.set(group.value if group.fixed else min(max(group.value or 0.0, low), high))
     return ""
 
 

@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 from fumarole.errors import InputError
 from fumarole.modelling.algebra import Numeric, Term
 from fumarole.modelling.hooks import SolveHooks
+from fumarole.modelling.redundant import redundant_rows
 from fumarole.modelling.rows import Releasable, infinity_of, mutable_bounds, rows_of
 from fumarole.modelling.structure import AliasGroup, Structure, label
 from fumarole.modelling.supported import check_supported
@@ -52,7 +53,7 @@ class Program:
         self.unknowns = list(recording.unknowns)
         self._first_members = [group.members[0] for group in self.unknowns]
         self.inputs = [source for source, _ in recording.inputs.values()]
-        self.has_kind = np.array([_has_kind(group) for group in self.unknowns], dtype=bool)
+        self.has_kind = np.array([group.has_kind for group in self.unknowns], dtype=bool)
         self.ipopts: dict[Hashable, ca.Function] = {}  # Ipopt as set up for this program, by its options
         self.readers: dict[type, object] = {}  # what reads its solutions and need be set up only once, by class
         self._named = recording.named
@@ -69,7 +70,9 @@ class Program:
         self.gradient_at, shape = Numeric(self.gradient), self.jacobian.sparsity_out(1)
         places = (np.array(each, dtype=np.int32) for each in (shape.row(), shape.colind()))  # as older SciPy needs
         self._pattern = csc_array((np.ones(shape.nnz()), *places), shape=shape.shape, dtype=float)
-        self.is_constant = np.diff(self._pattern.tocsr().indptr) == 0
+        self.redundant = redundant_rows(structure, self.rows)
+        self.is_constant = np.diff(self._pattern.tocsr().indptr) == 0  # or it is, wherever the other rows hold
+        self.is_constant[list(self.redundant)] = True
         self.is_equality = np.array([row.is_equality for row in self.rows], dtype=bool)
         self._releasable = [k for k, row in enumerate(self.rows) if isinstance(row.constraint, Releasable)]
 
@@ -77,6 +80,7 @@ class Program:
         """Forget all that solves have left: the scales, the multipliers and the tie-breaks."""
         self.floors, self.scales, self.row_scales, self.cost_scale = np.empty(0), np.empty(0), np.empty(0), 1.0
         self.warm_start = WarmStart()
+        self.is_loosened = np.zeros(len(self.unknowns), dtype=bool)  # those that the solver may take past their bounds
         blocks = [block for block in self.structure.blocks if isinstance(block, SolveHooks)]
         spare = {self.structure.group(var) for block in blocks for var in block.spare_sizes()}
         self.is_spare = np.array([group in spare for group in self.unknowns], dtype=bool)
@@ -119,7 +123,7 @@ class Program:
         for group, fixed in zip(self._groups, self._fixed, strict=True):
             if fixed:
                 group.check()
-                group.set(group.value)  # type: ignore[arg-type]
+                group.set(group.value)
 
     @property
     def is_overdetermined(self) -> bool:
@@ -303,11 +307,7 @@ class Program:
         return np.where(self.is_released, 0.0, np.where(np.isnan(missed), math.inf, missed))
 
 
-def _has_kind(group: AliasGroup) -> bool:
-    return any(hasattr(var.parent_component(), "kind") for var in group.members)
-
-
 def _floor(group: AliasGroup) -> float:
     """The typical size of an unknown's kind. If that is only guessed from its unit, narrow bounds say more."""
     typical = kind_of(group.members[0]).typical
-    return typical if _has_kind(group) else min(typical, max(map(abs, group.bounds())) or typical)
+    return typical if group.has_kind else min(typical, max(map(abs, group.bounds())) or typical)

@@ -15,8 +15,6 @@ from idaes.core import StateBlockData, UnitModelBlockData
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import EqualityExpression
 from pyomo.network import Port
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from fumarole.modelling.foreign import DESIGN_QUANTITIES, quantities_of
 from fumarole.modelling.structure import AliasGroup, has_key, label
@@ -24,10 +22,10 @@ from fumarole.modelling.variables import kind_of
 from fumarole.modelling.wiring import is_inlet, state_at
 from fumarole.quantities import AREA, MASS_FLOW, NUMBER, PRESSURE, TEMPERATURE, Range
 from fumarole.solver.diagnostics.user_limits import name_of, stated_bounds, unit_around
+from fumarole.solver.nlp.null_space import null_space
 from fumarole.solver.nlp.program import Program
 
 ByPoint: TypeAlias = pyo.Var | VarData | dict[float, VarData]  # a quantity, at any operating points that it has
-_LEAST_PIVOT = 1e-14  # which keeps the system regular
 _MOVES, _ALONE = 1e-7, 1e-4  # the least scaled move of a decision, and the least share of it that must be its own
 _PRESSURE_MOVES = 2e-3  # one that moves less only follows a density, as behind a pump with a fixed head
 
@@ -49,7 +47,7 @@ def independent(program: Program, candidates: Iterable[VarData]) -> list[VarData
     """Those that the equations leave free once the earlier ones are fixed, at the model's present values."""
     if (count := program.degrees_of_freedom) <= 0:
         return []
-    moves = dict(zip(program.unknowns, _null_space(program, count), strict=True))
+    moves = dict(zip(program.unknowns, null_space(program, count), strict=True))
     chosen, basis, weak = list[VarData](), np.empty((0, count)), list[VarData]()
     for is_last_resort, turn in enumerate((candidates, weak)):
         for var in turn:
@@ -67,19 +65,6 @@ def independent(program: Program, candidates: Iterable[VarData]) -> list[VarData
                 basis = np.vstack([basis, own / size])
             del moves[group]
     return chosen
-
-
-def _null_space(program: Program, count: int) -> np.ndarray:
-    """Orthonormal columns: the ways in which the scaled unknowns can move while every equation holds."""
-    slopes = program.jacobian(program.point(), program.parameters())[1].sparse().tocsr()[program.incidence()[0]]
-    slopes.data[~np.isfinite(slopes.data)] = 0.0
-    rows, size = slopes.shape
-    corner = -_LEAST_PIVOT * sparse.identity(rows)
-    projection = splu(sparse.bmat([[sparse.identity(size), slopes.T], [slopes, corner]], format="csc"))
-    moves = np.random.default_rng(0).standard_normal((size, count))
-    for _ in range(2):
-        moves = np.linalg.qr(projection.solve(np.vstack([moves, np.zeros((rows, count))]))[:size])[0]
-    return moves
 
 
 class Decisions:

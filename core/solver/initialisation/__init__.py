@@ -1,0 +1,1 @@
+"""Initialisation: from the wiring and the specifications to a value for every variable."""

@@ -1,0 +1,140 @@
+"""What a sensible design is like, as weak conditions on the shortcut model.
+
+They settle what the specifications leave free, and lead a solve to the root that an engineer would mean: vapour at
+each turbine, some flow in each branch, and as much heat in each exchanger as a usual pinch allows.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import casadi as ca
+import numpy as np
+from pyomo.core.base.var import VarData
+
+from fumarole.modelling.algebra import SYMBOLS, Scalar, Symbol, raw
+from fumarole.modelling.effects import Effect
+from fumarole.modelling.shortcut import LeftOut, Shortcut
+from fumarole.modelling.structure import AliasGroup
+from fumarole.modelling.variables import kind_of
+from fumarole.quantities import TEMPERATURE
+from fumarole.solver.initialisation.circuits import Circuit, Passage
+from fumarole.solver.initialisation.estimates import high_and_low
+from fumarole.solver.initialisation.levels import USUAL_PINCH, Levels, Surroundings
+
+_KELVINS = 40.0  # a change of temperature that counts as much as a factor of e in pressure
+_LEAST_RATIO = {Effect.EXPANDS: 1.25, Effect.COMPRESSES: 1.25, Effect.PUMPS: 1.05, Effect.THROTTLES: 1.03}
+_KEPT, _FIRM, _PULL = 10.0, 4.0, 0.3  # weights, beside 1 for a level
+_TRACE = 0.003  # of a duty or a flow; below it, a preference for more grows no stronger
+_ANY = -math.inf, math.inf
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One choice of levels. ``random`` scatters the weights, and ``kept`` are values that others have given."""
+
+    levels: Mapping[Circuit, Levels]
+    kept: Mapping[AliasGroup, float]
+    random: np.random.Generator | None = None
+
+
+class Preference(NamedTuple):
+    """A pure number, and the range in which a trial would have it."""
+
+    value: Symbol
+    span: Callable[[Trial], tuple[float, float]]
+    weight: float
+    is_scattered: bool = False
+    is_given: bool = False  # whether it keeps a value that a user or a section gave
+
+
+class Preferences:
+    def __init__(self, shortcut: Shortcut) -> None:
+        self._shortcut = shortcut
+        self.items: list[Preference] = []
+
+    def for_circuit(self, circuit: Circuit, around: Surroundings, exchangers: Sequence[int]) -> None:
+        """``exchangers`` has the ``id`` of each unit in which a stream is cooled by another."""
+        for passage in circuit.passages:
+            with suppress(LeftOut):
+                self._for_passage(circuit, passage)
+                if passage.effect is Effect.HEATS:
+                    self._for_heat(circuit, passage, around.duty, id(passage.unit) in exchangers)
+        if circuit.stays_liquid:
+            for passage in circuit.passages:
+                self._at_least(passage.outlet.within(self._shortcut, "liquid"), 0.05, _FIRM)
+
+    def for_driving_force(self, var: VarData) -> None:
+        """A pinch, an approach or a coolant's range: any difference of temperature that its unit keeps above zero."""
+        if not (group := self._shortcut.structure.group(var)).fixed:
+            low, high = group.bounds()
+            with suppress(LeftOut):
+                self._at_least(self._shortcut(var) / _KELVINS, min(max(USUAL_PINCH, low + 1), high) / _KELVINS, _FIRM)
+
+    def for_value(self, group: AliasGroup, usual: float) -> None:
+        """Keep a variable near any value that a trial has for it. ``usual`` is one of that size."""
+        var, step = group.members[0], self._shortcut.kept.get(group)
+        scale = step or (_KELVINS if kind_of(var) is TEMPERATURE else max(abs(usual), kind_of(var).typical / 10))
+
+        def span(trial: Trial) -> tuple[float, float]:
+            return _ANY if (value := trial.kept.get(group)) is None else (value / scale, value / scale)
+
+        with suppress(LeftOut):
+            if isinstance(value := self._shortcut(var), Symbol):
+                self.items.append(Preference(value / scale, span, _KEPT, is_given=True))
+
+    def _for_passage(self, circuit: Circuit, passage: Passage) -> None:
+        shortcut, inlet, effect = self._shortcut, passage.inlet, passage.effect
+        if effect in _LEAST_RATIO:
+            high, low = (_log(shortcut(state.pressure)) for state in high_and_low(passage))
+            self._at_least(high - low, math.log(_LEAST_RATIO[effect]), _FIRM)
+            if effect is Effect.EXPANDS or (effect is Effect.COMPRESSES and circuit.is_closed):
+                self._add(high, lambda trial: (math.log(trial.levels[circuit].high),) * 2, 1.0)
+                self._add(low, lambda trial: (math.log(trial.levels[circuit].low),) * 2, 1.0)
+        if effect is Effect.EXPANDS:
+            self._at_least(inlet.within(shortcut, "vapour"), 0.02, 1.0)
+            self._add(inlet.rough_properties(shortcut).temperature / _KELVINS, partial(_superheated, circuit), 1.0)
+        elif effect is Effect.THROTTLES and circuit.is_closed and circuit.having(Effect.COMPRESSES):
+            self._at_least(inlet.within(shortcut, "liquid"), 0.02, 1.0)
+        elif effect in (Effect.DIVIDES, Effect.SEPARATES):
+            share = shortcut(passage.outlet.flow_mass) / (shortcut(inlet.flow_mass) + 1e-9)
+            self._add(_rising(share), lambda _: _about(1.0), _PULL, is_scattered=True)
+            if effect is Effect.SEPARATES and passage.outlet.phase:
+                self._at_least(-inlet.within(shortcut, passage.outlet.phase), 0.15, 1.0)
+
+    def _for_heat(self, circuit: Circuit, passage: Passage, duty: float, has_hot_side: bool) -> None:
+        shortcut = self._shortcut
+        rise = shortcut(passage.outlet.enth_mass) - shortcut(passage.inlet.enth_mass)
+        if has_hot_side:
+            heat = _rising(shortcut(passage.inlet.flow_mass) * rise / duty)
+            self._add(heat, lambda trial: _about(trial.levels[circuit].load), _PULL, is_scattered=True)
+        self._at_least(rise / passage.inlet.step, 0.08, 1.0 if not has_hot_side else _FIRM)
+
+    def _at_least(self, value: Scalar, least: float, weight: float) -> None:
+        self._add(value, lambda _: (least, math.inf), weight)
+
+    def _add(
+        self, value: Scalar, span: Callable[[Trial], tuple[float, float]], weight: float, is_scattered: bool = False
+    ) -> None:
+        if isinstance(value, Symbol) and not value.node.is_constant():
+            self.items.append(Preference(value, span, weight, is_scattered))
+
+
+def _superheated(circuit: Circuit, trial: Trial) -> tuple[float, float]:
+    return _ANY if (temperature := trial.levels[circuit].temperature) is None else (temperature / _KELVINS, math.inf)
+
+
+def _log(value: Scalar) -> Scalar:
+    return SYMBOLS.log(value) if isinstance(value, Symbol) else math.log(value)
+
+
+def _rising(share: Scalar) -> Scalar:
+    """Like a logarithm, but straight through zero."""
+    return Symbol(ca.asinh(raw(share / _TRACE)))
+
+
+def _about(share: float) -> tuple[float, float]:
+    return (math.asinh(share / _TRACE),) * 2

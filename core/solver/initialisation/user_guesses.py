@@ -1,0 +1,62 @@
+"""The values that a user has given free variables, as opposed to those that a solve has left there."""
+
+from operator import attrgetter
+
+import pyomo.environ as pyo
+from pyomo.core.base.var import VarData
+
+from fumarole.modelling.structure import AliasGroup, Structure
+from fumarole.modelling.variables import is_computed
+from fumarole.solver.diagnostics.user_limits import unit_around
+
+_VALUE = attrgetter("value")
+
+
+class UserGuesses:
+    """A guess serves every later cold start, until another replaces it. A copy of the model takes them along."""
+
+    def __init__(self) -> None:
+        self._variables: list[VarData] = []
+        self._left: list[float | None] = []  # their values when the last solve ended
+        self._guesses: list[tuple[VarData, float]] = []
+
+    @classmethod
+    def of(cls, model: pyo.Block) -> "UserGuesses":
+        if getattr(model, "_fumarole_guesses", None) is None:
+            model._fumarole_guesses = cls()
+        return model._fumarole_guesses
+
+    def note_values(self, structure: Structure) -> None:
+        """The model's present values are the solver's own."""
+        self._variables = structure.find(pyo.Var)
+        self._left = list(map(_VALUE, self._variables))
+
+    def read(self, structure: Structure) -> bool:
+        """Take in the values that have been set since, and say whether any is a guess."""
+        variables = structure.find(pyo.Var)
+        if variables is self._variables:
+            changed = [var for var, old in zip(variables, self._left, strict=True) if var.value != old]
+        else:
+            left = dict(zip(map(id, self._variables), self._left, strict=True))
+            changed = [var for var in variables if var.value != left.get(id(var))]
+        if not changed:
+            return False
+        replaced = {structure.group(var) for var in changed}
+        new = [(var, var.value) for var in changed if _is_guess(var, structure.group(var))]
+        self._guesses = [each for each in self._guesses if structure.group(each[0]) not in replaced] + new
+        return bool(new)
+
+    def values(self, structure: Structure) -> dict[AliasGroup, float]:
+        """Of the variables that are free now, each within its bounds."""
+        groups = {structure.group(var): value for var, value in self._guesses if var.model() is structure.model.model()}
+        free = {group: (value, *group.bounds()) for group, value in groups.items() if not group.fixed}
+        return {group: min(max(value, low), high) for group, (value, low, high) in free.items()}
+
+
+def _is_guess(var: VarData, group: AliasGroup) -> bool:
+    """A cold start leaves other variables than ours as they are, unless they equal one of ours."""
+    if var.value is None or group.fixed or is_computed(var):
+        return False
+    if hasattr(var.parent_component(), "kind"):
+        return True
+    return unit_around(var) is None and group.has_kind
