@@ -110,12 +110,10 @@ class Balance:
         low, high = np.array(spans, dtype=float).reshape(-1, 2).T
         wishes = np.array([each.weight * (is_free or each.is_given) for each in self._preferences])
         if trial.random is not None:
-            is_scattered = np.array([each.is_scattered for each in self._preferences], dtype=bool)
-            wishes *= np.where(is_scattered, 3.0, 1.0)
-            shifts = np.append(
-                np.zeros(len(self._conditions)), is_scattered * trial.random.uniform(0.3, 3, len(wishes))
-            )
-            low, high = low - shifts, high - shifts
+            scatters = np.array([each.scatter for each in self._preferences])
+            wishes *= np.where(scatters, 3.0, 1.0)
+            shifts = np.append(np.zeros(len(self._conditions)), scatters * trial.random.uniform(0.2, 2, len(wishes)))
+            low, high = low + shifts, high + shifts
         is_specification = np.array([each.is_specification for each in self._conditions], dtype=bool)
         is_relative, miss = np.arange(len(spans)) < len(self._conditions), 0.0
         stages = _STAGES[1:] if not is_free else _STAGES if trial.random is None else self._at_random(trial.random)

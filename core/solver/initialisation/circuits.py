@@ -44,6 +44,11 @@ class Circuit:
         return bool(self.having(Effect.EXPANDS))
 
     @property
+    def is_sink(self) -> bool:
+        """Whether it only takes up heat, as cooling water does."""
+        return bool(self.having(Effect.HEATS)) and not self.having(Effect.COOLS, Effect.SEPARATES, *MACHINES)
+
+    @property
     def stays_liquid(self) -> bool:
         """Whether it is a loop that only carries heat."""
         may_boil = any(state.phase not in (None, "liquid", "single") for state in self.states)
@@ -67,6 +72,16 @@ class Circuit:
     def key(self) -> int:
         """The same at every operating point."""
         return id(self.states[0].parent_component())
+
+    def other_sides(self, passage: Passage) -> list[Passage]:
+        """Where a cycle exchanges heat with itself, the other ways through that exchanger."""
+        sides = self.having(Effect.HEATS, Effect.COOLS) if self.is_closed and self.having(*MACHINES) else []
+        return [each for each in sides if each.unit is passage.unit and each.effect is not passage.effect]
+
+    def is_recuperator(self, passage: Passage, structure: Structure) -> bool:
+        """Whether a passage exchanges heat with the same flow, elsewhere in its cycle."""
+        flow = structure.group(passage.inlet.flow_mass)
+        return any(structure.group(each.inlet.flow_mass) is flow for each in self.other_sides(passage))
 
     def having(self, *effects: Effect) -> list[Passage]:
         return [passage for passage in self.passages if passage.effect in effects]

@@ -39,7 +39,7 @@ def high_and_low(passage: Passage) -> tuple[StateBlockData, StateBlockData]:
 class _Estimate:
     def __init__(self, structure: Structure, circuit: Circuit, known: Collection[AliasGroup]) -> None:
         self._group, self._circuit, self._known = structure.group, circuit, known
-        self._found: Values = {}
+        self._structure, self._found = structure, dict[AliasGroup, float]()
 
     def values(self, levels: Levels, around: Surroundings) -> Values:
         self._pressures(levels, around.hottest)
@@ -76,19 +76,17 @@ class _Estimate:
             keeps = passage.effect in (Effect.PUMPS, Effect.THROTTLES, Effect.DIVIDES) or self._recuperates(passage)
             links.append((passage.inlet, passage.outlet, 1.0 if keeps else _LOOSE))
             pins += self._pins(passage, levels, around)
-        is_sink = circuit.having(Effect.HEATS) and not circuit.having(Effect.COOLS, *MACHINES)
         for feed in circuit.feeds:
             phase = "vapour" if feed.phase in ("vapour", "gas") else "liquid"
             weight = 1.0 if feed.phase or not circuit.having(Effect.SEPARATES) else _FAINT
-            pins.append((feed, self._at(feed, phase, around.coldest if is_sink else around.hottest), weight))
+            pins.append((feed, self._at(feed, phase, around.coldest if circuit.is_sink else around.hottest), weight))
         self._interpolate("enth_mass", pins, links)
 
     def _recuperates(self, passage: Passage) -> bool:
         """Whether it is heated by its own circuit, or heats the same flow. Neither changes its phase much."""
-        others = [each for each in self._circuit.having(Effect.HEATS, Effect.COOLS) if each.unit is passage.unit]
-        is_one_flow = len({self._group(each.inlet.flow_mass) for each in others}) == 1
-        is_cycle = self._circuit.is_closed and len({each.effect for each in others}) > 1
-        return is_cycle and (passage.effect is Effect.HEATS or is_one_flow)
+        if passage.effect is Effect.HEATS:
+            return bool(self._circuit.other_sides(passage))
+        return self._circuit.is_recuperator(passage, self._structure)
 
     def _pins(
         self, passage: Passage, levels: Levels, around: Surroundings

@@ -6,18 +6,20 @@ from typing import Protocol
 import pyomo.environ as pyo
 from idaes.core import UnitModelBlockData
 
-from fumarole.errors import FumaroleError, UnstartableError
+from fumarole.errors import FumaroleError, NotConvergedError, UnstartableError
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.initial_values import Guesses
-from fumarole.modelling.structure import Structure
+from fumarole.modelling.structure import Structure, label
 from fumarole.solver.drift import FirstFlows
-from fumarole.solver.initialisation.circuits import circuits_of
+from fumarole.solver.initialisation.circuits import MACHINES, Circuit, circuits_of
 from fumarole.solver.initialisation.peaks import PeakWatch
 from fumarole.solver.initialisation.plan import InitialPoint, Plan
 from fumarole.solver.initialisation.turns import fill, forget, take_turns
 from fumarole.solver.initialisation.user_guesses import UserGuesses
 from fumarole.solver.nlp.program import Program
+
+_NO_FLOW = 1e-6  # of the greatest flow in the flowsheet
 
 
 class Model(Protocol):
@@ -45,6 +47,7 @@ class Initialiser:
         self._session, self.count = session, 1
         self._plan: Plan | None = None
         self._watch: PeakWatch | None = None
+        self._circuits: list[Circuit] = []
         self._first_flows: FirstFlows | None = None
 
     def start(self, variant: int) -> list[str]:
@@ -80,6 +83,8 @@ class Initialiser:
     def verify(self, checks: Checks) -> None:
         if self._first_flows is not None and not checks.is_warm:
             self._first_flows.check(self._session.program())
+        if not self._session.program().degrees_of_freedom:
+            _check_flows(self._session.structure, self._circuits)
         if self._watch is not None:
             self._watch.verify(checks)
 
@@ -107,6 +112,7 @@ class Initialiser:
         session.refresh()
         structure, has_price = session.structure, session.has_goal and not session.is_goal_output
         circuits, guesses = circuits_of(structure, units, started), UserGuesses.of(session.model).values(structure)
+        self._circuits = circuits
         self._watch = PeakWatch(circuits, has_price) if session.has_goal else None
         return Plan(structure, session.blocks, circuits, guesses, session.update_phases, session.has_goal, has_price)
 
@@ -126,3 +132,15 @@ class Initialiser:
             if group.value is None and old is not None:
                 group.set(old)
         session.complete()
+
+
+def _check_flows(structure: Structure, circuits: list[Circuit]) -> None:
+    """A cycle at rest meets any specification of its temperatures, but is not the solution that was meant."""
+    flows = {each: [structure.group(state.flow_mass) for state in each.states] for each in circuits}
+    most = max((flow.value or 0.0 for groups in flows.values() for flow in groups), default=0.0)
+    for circuit, groups in flows.items():
+        if circuit.has_levels and not any(flow.fixed or (flow.value or 0.0) > _NO_FLOW * most for flow in groups):
+            raise NotConvergedError(
+                f"The only solution found has no flow through {label(circuit.having(*MACHINES)[0].unit)}. Check the "
+                "specifications of that cycle, or give guesses with set_value."
+            )

@@ -16,6 +16,7 @@ from pyomo.core.base.var import VarData
 from fumarole.errors import PropertyError
 from fumarole.modelling.effects import Effect
 from fumarole.modelling.structure import Structure
+from fumarole.modelling.variables import kind_of
 from fumarole.quantities import POWER, TEMPERATURE, ZERO_CELSIUS
 from fumarole.solver.initialisation.circuits import MACHINES, Circuit
 
@@ -49,38 +50,45 @@ class Levels(NamedTuple):
 def surroundings(
     structure: Structure, circuits: Sequence[Circuit], is_known: Callable[[VarData], bool] = lambda var: True
 ) -> dict[float, Surroundings]:
-    """By operating point. They are read from the fixed temperatures, and from the feeds whose enthalpy is known."""
-    given = [var for var in structure.find(pyo.Var) if var.fixed and var.value is not None]
-    fixed, powers = ([v for v in given if getattr(v.parent_component(), "kind", 0) is k] for k in (TEMPERATURE, POWER))
-    found, makes_power = {}, any(circuit.makes_power for circuit in circuits)
+    """By operating point. They are read from the fixed values, and from the feeds whose state ``is_known``."""
+    fixed = [var for var in structure.find(pyo.Var) if var.fixed and var.value is not None]
+    fixed = [var for var in fixed if getattr(var.parent_component(), "kind", None) in (TEMPERATURE, POWER)]
+    found = {}
     for t in dict.fromkeys(circuit.point for circuit in circuits):
-        temperatures, duties = [var.value for var in fixed if _point_of(var) in (t, None)], []
-        for circuit in (each for each in circuits if each.point == t):
-            for state in circuit.states if circuit.has_own_start and circuit.is_closed else circuit.feeds:
-                if is_known(state.enth_mass) and (temperature := temperature_of(state)) is not None:
-                    temperatures.append(temperature)
-                    spent = state.edge_enthalpy("liquid", state.boiling_pressure(_SINK))
-                    flow = (
-                        state.flow_mass.value
-                        if is_known(state.flow_mass) and (temperature > _COLD_ENOUGH or not makes_power)
-                        else 0.0
-                    )
-                    duties.append((flow or 0.0) * (state.enth_mass.value - spent) / 2)
-            if not all(is_known(feed.enth_mass) for each in circuits for feed in each.feeds):
-                temperatures += _boiling_points(circuit, is_known)
-        coldest, hottest = min(temperatures, default=_SINK), max(temperatures, default=_SINK)
-        if makes_power:
-            coldest = coldest if coldest < _COLD_ENOUGH else _SINK
-            hottest = hottest if hottest > coldest + _APPROACH + _LEAST_SPAN else coldest + 3 * _LEAST_SPAN
-        asked = [abs(var.value) * _heat_for(var, makes_power) for var in powers if _point_of(var) in (t, None)]
-        duty = next((most for each in (duties, asked) if (most := max(each, default=0.0)) > _NO_DUTY), _USUAL_DUTY)
-        found[t] = Surroundings(coldest, hottest, duty)
+        given = [var for var in fixed if _point_of(var) in (t, None)]
+        found[t] = _surroundings(structure, [each for each in circuits if each.point == t], given, is_known)
     return found
 
 
+def _surroundings(
+    structure: Structure, circuits: Sequence[Circuit], fixed: Sequence[VarData], is_known: Callable[[VarData], bool]
+) -> Surroundings:
+    makes_power = any(circuit.makes_power for circuit in circuits)
+    temperatures = [var.value for var in fixed if kind_of(var) is TEMPERATURE]
+    stated, asked, supplied = list[float](), [_heat_for(var, makes_power) for var in fixed], list[float]()
+    for circuit in circuits:
+        for state in circuit.states if circuit.has_own_start and circuit.is_closed else circuit.feeds:
+            if is_known(state.enth_mass) and (temperature := temperature_of(state)) is not None:
+                temperatures.append(temperature)
+                if is_known(state.flow_mass) and not circuit.is_sink:
+                    spent = state.edge_enthalpy("liquid", state.boiling_pressure(min(_SINK, temperature - _APPROACH)))
+                    heats = stated if structure.group(state.flow_mass).fixed else supplied
+                    heats.append(state.flow_mass.value * (state.enth_mass.value - spent) / 2)
+    if not all(is_known(feed.enth_mass) for circuit in circuits for feed in circuit.feeds):
+        temperatures += (each for circuit in circuits for each in _boiling_points(circuit, is_known))
+    coldest, hottest = min(temperatures, default=_SINK), max(temperatures, default=_SINK)
+    if makes_power:
+        coldest = coldest if coldest < _COLD_ENOUGH else _SINK
+        hottest = hottest if hottest > coldest + _APPROACH + _LEAST_SPAN else coldest + 3 * _LEAST_SPAN
+    duties = (max(each, default=0.0) for each in (stated, asked, supplied))
+    return Surroundings(coldest, hottest, next((duty for duty in duties if duty > _NO_DUTY), _USUAL_DUTY))
+
+
 def _heat_for(var: VarData, makes_power: bool) -> float:
-    """About how much heat a plant takes for each watt of a fixed duty or power."""
-    return _HEAT_FOR_POWER if makes_power and "power" in var.parent_component().local_name else 1.0
+    """About how much heat a plant takes that has this fixed value, if it is a duty or a power."""
+    if kind_of(var) is not POWER:
+        return 0.0
+    return abs(var.value) * (_HEAT_FOR_POWER if makes_power and "power" in var.parent_component().local_name else 1)
 
 
 def _boiling_points(circuit: Circuit, is_known: Callable[[VarData], bool]) -> Iterator[float]:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import casadi as ca
 import numpy as np
+from idaes.core import StateBlockData
 from pyomo.core.base.var import VarData
 
 from fumarole.modelling.algebra import SYMBOLS, Scalar, Symbol, raw
@@ -28,6 +29,7 @@ from fumarole.solver.initialisation.levels import USUAL_PINCH, Levels, Surroundi
 _KELVINS = 40.0  # a change of temperature that counts as much as a factor of e in pressure
 _LEAST_RATIO = {Effect.EXPANDS: 1.25, Effect.COMPRESSES: 1.25, Effect.PUMPS: 1.05, Effect.THROTTLES: 1.03}
 _KEPT, _FIRM, _PULL = 10.0, 4.0, 0.3  # weights, beside 1 for a level
+_LESS, _DEEPER = -1.5, 0.15  # scatters: of the logarithm of a share, and of a margin within a phase
 _TRACE = 0.003  # of a duty or a flow; below it, a preference for more grows no stronger
 _ANY = -math.inf, math.inf
 
@@ -47,7 +49,7 @@ class Preference(NamedTuple):
     value: Symbol
     span: Callable[[Trial], tuple[float, float]]
     weight: float
-    is_scattered: bool = False
+    scatter: float = 0.0  # about how far a random trial shifts the range
     is_given: bool = False  # whether it keeps a value that a user or a section gave
 
 
@@ -95,13 +97,17 @@ class Preferences:
                 self._add(high, lambda trial: (math.log(trial.levels[circuit].high),) * 2, 1.0)
                 self._add(low, lambda trial: (math.log(trial.levels[circuit].low),) * 2, 1.0)
         if effect is Effect.EXPANDS:
-            self._at_least(inlet.within(shortcut, "vapour"), 0.02, 1.0)
+            self._within(inlet, "vapour")
             self._add(inlet.rough_properties(shortcut).temperature / _KELVINS, partial(_superheated, circuit), 1.0)
         elif effect is Effect.THROTTLES and circuit.is_closed and circuit.having(Effect.COMPRESSES):
-            self._at_least(inlet.within(shortcut, "liquid"), 0.02, 1.0)
+            self._within(inlet, "liquid")
+        elif effect in (Effect.HEATS, Effect.COOLS) and circuit.is_recuperator(passage, shortcut.structure):
+            # It leaves the changes of phase to the other exchangers
+            is_vapour = (effect is Effect.COOLS) == circuit.makes_power
+            self._within(passage.outlet if circuit.makes_power else inlet, "vapour" if is_vapour else "liquid")
         elif effect in (Effect.DIVIDES, Effect.SEPARATES):
             share = shortcut(passage.outlet.flow_mass) / (shortcut(inlet.flow_mass) + 1e-9)
-            self._add(_rising(share), lambda _: _about(1.0), _PULL, is_scattered=True)
+            self._add(_rising(share), lambda _: _about(1.0), _PULL, scatter=_LESS)
             if effect is Effect.SEPARATES and passage.outlet.phase:
                 self._at_least(-inlet.within(shortcut, passage.outlet.phase), 0.15, 1.0)
 
@@ -110,17 +116,20 @@ class Preferences:
         rise = shortcut(passage.outlet.enth_mass) - shortcut(passage.inlet.enth_mass)
         if has_hot_side:
             heat = _rising(shortcut(passage.inlet.flow_mass) * rise / duty)
-            self._add(heat, lambda trial: _about(trial.levels[circuit].load), _PULL, is_scattered=True)
+            self._add(heat, lambda trial: _about(trial.levels[circuit].load), _PULL, scatter=_LESS)
         self._at_least(rise / passage.inlet.step, 0.08, 1.0 if not has_hot_side else _FIRM)
+
+    def _within(self, state: StateBlockData, phase: str) -> None:
+        self._add(state.within(self._shortcut, phase), lambda _: (0.02, math.inf), 1.0, _DEEPER)
 
     def _at_least(self, value: Scalar, least: float, weight: float) -> None:
         self._add(value, lambda _: (least, math.inf), weight)
 
     def _add(
-        self, value: Scalar, span: Callable[[Trial], tuple[float, float]], weight: float, is_scattered: bool = False
+        self, value: Scalar, span: Callable[[Trial], tuple[float, float]], weight: float, scatter: float = 0.0
     ) -> None:
         if isinstance(value, Symbol) and not value.node.is_constant():
-            self.items.append(Preference(value, span, weight, is_scattered))
+            self.items.append(Preference(value, span, weight, scatter))
 
 
 def _superheated(circuit: Circuit, trial: Trial) -> tuple[float, float]:
