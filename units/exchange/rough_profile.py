@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from fumarole.units.exchange.zoned import Zoned
 
 _LEAST_FORCE = 0.05  # K; below it, the mean difference goes on falling with the pinch
-_NUDGE, _SOFTNESS = 1e-7, 0.25
+_NUDGE = 1e-7
+_SOFTNESS, _SOFTEST = 0.7, 6.0  # the width of a soft minimum for each kelvin of glide, and at most, in K
 _PHASES = ("liquid", "two_phase", "vapour", "supercritical", "air")
 
 
@@ -38,9 +39,9 @@ def define(shortcut: Shortcut, exchanger: "Zoned", t: float) -> None:
         return [value for side in sides for value in side.rough_ends(shortcut)]
 
     def forces() -> list[Scalar]:
-        """The least temperature difference, the mean one, and the mean heat flux."""
+        """The least temperature difference where that is free, the mean one, the mean flux, and the least again."""
         table = tuple(tuple(coefficients[Zone(a, b).name] or 1.0 for b in _PHASES) for a in _PHASES)
-        scales = TEMPERATURE_STEP, TEMPERATURE_STEP, TEMPERATURE_STEP * min(map(min, table))
+        scales = TEMPERATURE_STEP, TEMPERATURE_STEP, TEMPERATURE_STEP * min(map(min, table)), TEMPERATURE_STEP
         return shortcut.calculate(_Profile(sides[0].medium, sides[1].medium, table), ends(), scales)
 
     def define_size(var: VarData, force: Callable[[], Scalar], least: float) -> None:
@@ -49,7 +50,9 @@ def define(shortcut: Shortcut, exchanger: "Zoned", t: float) -> None:
 
         shortcut.define(var, lambda: shortcut(exchanger.duty[t]) / larger(force(), least), excess, is_bounded=False)
 
-    shortcut.define(exchanger.pinch[t], lambda: forces()[0])
+    shortcut.define(
+        exchanger.pinch[t], lambda: forces()[3 if shortcut.structure.group(exchanger.pinch[t]).fixed else 0]
+    )
     shortcut.define(exchanger.hot_outlet_temperature[t], lambda: ends()[2])
     shortcut.define(exchanger.cold_outlet_temperature[t], lambda: ends()[11])
     shortcut.define(exchanger.cold_end_difference[t], lambda: ends()[2] - ends()[8])
@@ -88,9 +91,8 @@ class _Profile:
         order = np.argsort(position[0])
         position, difference = position[:, order], difference[:, order]
         pinch = difference[:, difference[0].argmin()]
-        if glide:  # a rough solve does better without the kink where two nodes are as tight
-            shares = np.exp((pinch[:, None] - difference) / (_SOFTNESS * glide))
-            pinch = pinch - _SOFTNESS * glide * np.log(shares.sum(1))
+        given = _softened(difference, pinch, min(_SOFTNESS * glide, _SOFTEST), np.mean)
+        free = _softened(difference, pinch, min(_SOFTNESS * glide, _SOFTEST) / 3, np.sum)
 
         force = np.maximum(difference, _LEAST_FORCE)
         a, b = force[:, :-1], force[:, 1:]
@@ -100,8 +102,17 @@ class _Profile:
         transfer = np.array(self.coefficients)[hot.phases[hot.stretch_at(middle)], cold.phases[cold.stretch_at(middle)]]
         crossing = np.minimum(pinch - _LEAST_FORCE, 0.0)
         means = 1 / reciprocals.sum(1) + crossing, 1 / (reciprocals / transfer).sum(1) + crossing * transfer.min()
-        outputs = np.array([pinch, *means])
+        outputs = np.array([free, *means, given])
         return outputs[:, 0], (outputs[:, 1:] - outputs[:, :1]) / steps
+
+
+def _softened(difference: np.ndarray, least: np.ndarray, width: float, total: Callable[..., np.ndarray]) -> np.ndarray:
+    """A minimum to which every node adds its slope. By their mean it errs upwards, and by their sum downwards.
+
+    So a rough solve nears a fixed pinch from too tight a fit. From too loose a one, it could press only the tightest
+    node, which other specifications may hold. A free pinch errs on the safe side of its bound.
+    """
+    return least - width * np.log(total(np.exp((least[:, None] - difference) / width), 1)) if width else least
 
 
 def _line(fluid: Medium | None, ends: np.ndarray, glide: float) -> _Line:
