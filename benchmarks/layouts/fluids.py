@@ -1,5 +1,6 @@
 """Fluids straight from CoolProp, and the temperatures along an exchanger. Nothing here comes from fumarole."""
 
+import atexit
 from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -19,6 +20,7 @@ class Fluid:
         self.critical_pressure, self.critical_temperature = self._state.p_critical(), self._state.T_critical()
         self.max_temperature = self._state.Tmax()
         self.at, self.dome, self.isentropic = (lru_cache(4096)(f) for f in (self._at, self._dome, self._isentropic))
+        atexit.register(delattr, self, "_state")  # CoolProp reports a leak if a state outlives the interpreter
 
     def __deepcopy__(self, memo):
         return self
