@@ -26,7 +26,7 @@ def redundant_rows(structure: Structure, rows: Sequence[Row]) -> dict[int, Combi
     for k, row in enumerate(rows):
         terms: dict[AliasGroup, Fraction] = {}
         is_linear = row.is_equality and _add(structure, row.left, 1, terms) and _add(structure, row.right, -1, terms)
-        if not is_linear or not any(terms.values()) or not row.is_of_a_unit:
+        if not is_linear or not terms or not row.is_of_a_unit:
             continue
         combination = {k: Fraction(1)}
         while pivot := next((group for group, weight in terms.items() if weight and group in reduced), None):
