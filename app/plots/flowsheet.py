@@ -69,7 +69,7 @@ def _box(view: PlantView, name: str, units: Units) -> Box:
     keys = [key for key in keys if key != "duty" or "heat_delivered" not in keys]
     lines = [f"{_SHOWN[key]} {units.text(figures[key])}" for key in keys[:2]]
     lines += [f"{key} {units.text(figures[key])}" for key in ("pinch", "depth") if key in figures and len(lines) < 2]
-    title = node.kind if node.kind[:1].isdigit() else name.replace("_", " ")
+    title = node.kind if node.kind[:1].isdigit() else re.sub("[_.]", " ", name)
     if node.curve and node.curve.well:
         title = f"well {node.curve.well}"
     if node.underground or (bool(node.inlets) != bool(node.outlets) and not keys):
