@@ -9,6 +9,7 @@ with ``# NAME.toml``. A link to the units' opening lines runs them.
 import io
 import math
 import re
+import runpy
 import shlex
 import sys
 from collections.abc import Iterable
@@ -23,7 +24,7 @@ from click.testing import CliRunner
 from idaes.core import FlowsheetBlock
 from pyomo.network import Port
 
-from fumarole import units
+from fumarole import examples, units
 from fumarole.app.cli import main
 from fumarole.costing import correlations
 from fumarole.flowsheets.case import kinds
@@ -139,6 +140,15 @@ def prices() -> str:
     return _table(["Item", "Purchased cost", "S in", "Range of one train", "Source"], rows)
 
 
+def script(name: str) -> str:
+    """An example script, and the opening of the result that it prints."""
+    with redirect_stdout(io.StringIO()) as printed:
+        runpy.run_path(str(examples.path(name)), run_name="__main__")
+    code = examples.path(name).read_text(encoding="utf-8").split("\n\n", 1)[1]
+    opening = printed.getvalue().split("\n\nDesign")[0]
+    return f"```python\n{code}```\n\n```text\n{opening}\n```"
+
+
 def commands(block: str) -> list[list[str]]:
     """The arguments of each of fumarole's commands in a block of shell lines."""
     lines = (shlex.split(line, comments=True) for line in re.split(r"\n|&&", block.replace("\\\n", "")))
@@ -176,7 +186,7 @@ def refreshed(text: str) -> str:
         elif name == "shell":
             body = shell(last_commands, *arguments)
         else:
-            body = {"keys": keys, "unit": unit, "prices": prices}[name](*arguments)
+            body = {"keys": keys, "unit": unit, "prices": prices, "script": script}[name](*arguments)
         return f"<!-- generated: {match['name']} -->\n{body}\n<!-- end -->"
 
     with TemporaryDirectory() as folder, chdir(folder):

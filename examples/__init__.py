@@ -13,6 +13,7 @@ _FOLDER = Path(__file__).parent
 
 def _files() -> dict[str, Path]:
     found = [*sorted(_FOLDER.glob("*.toml")), *sorted(_FOLDER.glob("[!_]*.py"))]
+    found += sorted(_FOLDER.glob("layouts/[!_]*.py"))
     return {file.stem: file for file in found}
 
 
@@ -36,7 +37,7 @@ def copy(name: str, folder: Path) -> list[Path]:
     """Copy an example and the tables that it names. A file that has been changed is never overwritten."""
     source = path(name)
     tables = re.findall(r'"(\w+\.csv)"', source.read_text(encoding="utf-8"))
-    texts = {folder / file: (_FOLDER / file).read_text(encoding="utf-8") for file in (source.name, *tables)}
+    texts = {folder / file: source.with_name(file).read_text(encoding="utf-8") for file in (source.name, *tables)}
     for target, text in texts.items():
         if target.exists() and (target.is_dir() or target.read_text(encoding="utf-8", errors="replace") != text):
             raise InputError(f"{target} exists and differs from the example. Move it away first.")

@@ -3,6 +3,8 @@
 import random
 from unittest import mock
 
+import pyomo.environ as pyo
+
 import fumarole
 from fumarole.units import Unit
 
@@ -12,11 +14,13 @@ def shuffled(build, seed, *arguments, **options):
     chance, connections = random.Random(seed), []
     with mock.patch.dict(build.__globals__, connect=lambda *ports: connections.append(ports)):
         model = build(*arguments, **options)
-    fs = model.fs
-    blocks = [(name, block) for name, block in fs.component_map().items() if isinstance(block, Unit)]
-    for name, block in chance.sample(blocks, len(blocks)):
-        fs.del_component(block)
-        fs.add_component(name, block)
+    units = [block for block in model.component_objects(pyo.Block) if isinstance(block, Unit)]
+    for unit in chance.sample(units, len(units)):
+        while unit is not model.fs:  # and any block that it stands in
+            parent, name = unit.parent_block(), unit.local_name
+            parent.del_component(unit)
+            parent.add_component(name, unit)
+            unit = parent
     for ports in chance.sample(connections, len(connections)):
         fumarole.connect(*ports)
     return model

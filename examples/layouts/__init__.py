@@ -1,0 +1,1 @@
+"""Plants wired by hand from units. Each script's ``build`` gives its model."""
