@@ -45,7 +45,8 @@ class Kernel:
         mirrored = [k + m * (min(i, j) + n * max(i, j)) for j in range(n) for i in range(n) for k in range(m)]
         curvatures = ca.vec(ca.densify(ca.jacobian(slopes, point)))[mirrored]  # so that half are never computed
         parts = [values, ca.densify(slopes), curvatures]
-        return [Vectorised(ca.Function(f"order_{order}", [point], parts[: order + 1])) for order in range(3)]
+        merged = {"cse": True}  # equal subexpressions are computed once
+        return [Vectorised(ca.Function(f"order_{order}", [point], parts[: order + 1], merged)) for order in range(3)]
 
 
 class KernelCall:

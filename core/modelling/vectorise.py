@@ -25,6 +25,9 @@ class Vectorised:
         if count < _FEW:
             return self._function.map(count).call([points])
         width = _NARROW if count <= 2 * _NARROW else _WIDE
+        if width == _WIDE and 0 < (rest := count % _WIDE) <= 2 * _NARROW:  # which would leave a wide batch mostly empty
+            parts = self(points[:, :-rest]), self(points[:, -rest:])
+            return [ca.horzcat(*outputs) for outputs in zip(*parts, strict=True)]
         if width not in self._batched:
             self._batched[width] = _batched(self._function, width)
         batches = -(-count // width)

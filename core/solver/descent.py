@@ -1,5 +1,6 @@
 """Solve the nonlinear program from the model's values: by Ipopt directly, or else by proximal steps."""
 
+from collections.abc import Callable
 from enum import Enum, auto
 from functools import partial
 
@@ -7,7 +8,7 @@ import numpy as np
 from pyomo.opt import TerminationCondition
 
 from fumarole.solver.drift import check_growth, with_least_sizes, without_drift
-from fumarole.solver.nlp.accuracy import Accuracy, in_final_scale
+from fumarole.solver.nlp.accuracy import Accuracy, in_final_scale, violations
 from fumarole.solver.nlp.external import ExternalSolver
 from fumarole.solver.nlp.ipopt import CasadiIpopt
 from fumarole.solver.nlp.null_space import loosen_implied_bounds
@@ -26,12 +27,14 @@ class Start(Enum):
     COLD = auto()  # the blocks' initial values
     REPAIRED = auto()  # near a solution, whose multipliers may serve if the equations are the same
     NEAR = auto()  # on the slope of the optimum that is wanted, which Newton's steps might leap from
+    ASIDE = auto()  # the solution of a like problem, for a side question that is not worth a long search
 
 
 _OPTIONS: dict[Start, dict[str, float]] = {Start.REPAIRED: {"mu_init": 1e-4}}
 _WITH_OLD_MULTIPLIERS: dict[str, float] = {"max_iter": 10}
 _DIRECT: dict[str, float] = {"max_iter": 50}  # a direct solve that takes longer has nearly always lost its way
 _NEARLY_HOLDS = 1e-4  # but not if no row is then missed by more than this, so it gets a few steps more
+_LARGE = 1000  # unknowns, from which on proximal steps take some seconds
 
 
 class Descent:
@@ -57,10 +60,15 @@ class Descent:
         """Whether the objective is flat in some direction at the last optimum."""
         return self._proximal is not None and self._proximal.is_flat
 
-    def solve(self, program: Program, start: Start) -> tuple[Outcome, Accuracy]:
-        """To an optimum at which sizes that have no price are the least that serve."""
+    def solve(self, program: Program, start: Start, is_known: Callable[[], bool]) -> tuple[Outcome, Accuracy]:
+        """To an optimum at which sizes that have no price are the least that serve.
+
+        If an optimum ``is_known`` from another start, it is left as it was first found.
+        """
         sizes, again = program.sizes(), partial(self._run, program, Start.REPAIRED)
         outcome = self._run(program, start)
+        if outcome.converged and is_known():
+            return outcome, Accuracy(violations(program))
         if not self.is_flat:  # or the proximal term has kept them from wandering
             outcome = with_least_sizes(program, outcome, again)
         outcome = without_drift(program, outcome, sizes, self._solver, again)
@@ -87,6 +95,8 @@ class Descent:
             program.store(point)
         if loosen_implied_bounds(program):
             return self._run(program, start)
+        if start is Start.ASIDE and len(point) >= _LARGE:
+            return outcome
         self.took_proximal_steps = True
         if (outcome := self._proximal.solve(program)).converged:
             self._indirect.add(start)

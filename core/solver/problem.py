@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 
 import pyomo.environ as pyo
@@ -23,7 +23,7 @@ from fumarole.solver.recovery import continuation
 from fumarole.solver.recovery.trials import Recovery
 from fumarole.solver.results.binding import constraints_reached
 from fumarole.solver.search import Memory, Search
-from fumarole.solver.starts import LOCAL, STARTS
+from fumarole.solver.starts import ASIDE, LOCAL, STARTS
 from fumarole.solver.statement import Statement
 from fumarole.solver.strategy import STRATEGY
 
@@ -199,7 +199,11 @@ def _effects_of_limits(search: Recovery, result: Result) -> Iterator[str]:
             if key in result.active_limits:
                 checkpoint = Checkpoint(search.session)
                 try:
-                    with suppress(SolveError):
-                        yield note(result, search.trial(without=[key], steps=LOCAL))
+                    yield note(result, search.trial(without=[key], steps=ASIDE))
+                except SolveError:
+                    yield (
+                        f"The limit on {key} binds, and a short search found no design without it. Its shadow price "
+                        "tells what a small change gains. For the whole gain, remove the limit and solve again."
+                    )
                 finally:
                     checkpoint.restore()

@@ -73,7 +73,7 @@ class Refinement:
             if program.is_overdetermined and program.degrees_of_freedom >= 0 and session.initialiser.may_mislead:
                 raise NotConvergedError(_NO_START)
             check_specification(program, session.has_goal)
-            outcome, accuracy = self._descent.solve(program, start)
+            outcome, accuracy = self._descent.solve(program, start, partial(self._is_on_a_valid_path, program))
             if not outcome.converged:
                 self.failures.append(self._unsolved(program, outcome, error))
                 break
@@ -110,12 +110,16 @@ class Refinement:
             return NotConvergedError(f"No design was found without this fault: {fault}")
         return NotConvergedError(why_unsolved(program, outcome.message))
 
-    def _joins_a_valid_path(self, program: Program) -> bool:
+    def _is_on_a_valid_path(self, program: Program) -> bool:
         """Whether an earlier start went on from this same optimum to a verified design."""
         size, cost = len(program.unknowns), program.cost_here()
-        self._path.append((size, cost))
         margin = (_SAME_COST_IF_FLAT if self._descent.is_flat else SAME_COST / 10) * abs(cost)
-        self.has_joined = any(size == other and abs(cost - known) <= margin for other, known in self._valid_paths)
+        return any(size == other and abs(cost - known) <= margin for other, known in self._valid_paths)
+
+    def _joins_a_valid_path(self, program: Program) -> bool:
+        """Add this optimum to the path, and say whether the rest of the way is known."""
+        self._path.append((len(program.unknowns), program.cost_here()))
+        self.has_joined = self._is_on_a_valid_path(program)
         if self.has_joined:
             self._valid_paths += self._path  # which leads to that design too
         return self.has_joined

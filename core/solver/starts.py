@@ -1,6 +1,7 @@
 """The attempts that leave the problem as it is, and differ only in where they start."""
 
 import math
+from functools import partial
 
 from fumarole.errors import ImpossibleError, SolveError, UnboundedError, UnstartableError
 from fumarole.modelling.checks import Checks
@@ -128,9 +129,9 @@ def solve_from_start(search: Search, name: str, is_relaxed: bool = False, start:
     return checks
 
 
-def _from_present_values(search: Search) -> Result | None:
+def _from_present_values(search: Search, start: Start = Start.COLD) -> Result | None:
     search.session.program().rescale()
-    checks = search.refinement.run(Start.COLD)
+    checks = search.refinement.run(start)
     search.log("present values", "won" if checks else "failed")
     return search.result(checks) if checks else None
 
@@ -155,3 +156,4 @@ STARTS: tuple[Step[Search], ...] = (
     Step("present values", _from_last_resort, lambda search: search.last_resort is not None),
 )
 LOCAL: tuple[Step[Search], ...] = (Step("present values", _from_present_values),)
+ASIDE: tuple[Step[Search], ...] = (Step("present values", partial(_from_present_values, start=Start.ASIDE)),)

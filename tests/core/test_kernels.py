@@ -15,7 +15,7 @@ PAIR = Kernel("pair", lambda algebra, a, b: [algebra.exp(a * b / 9) + a**1.5, al
 SINGLE = Kernel("single", lambda algebra, a: [algebra.sqrt(1 + a * a)], 1, 1)
 
 
-@pytest.mark.parametrize("count", [1, 11, 12, 32, 33, 65, 200])
+@pytest.mark.parametrize("count", [1, 11, 12, 32, 33, 65, 129, 150, 200, 320])
 def test_a_batch_gives_each_points_own_numbers_to_the_last_bit(count):
     x = ca.SX.sym("x", 2)
     outputs = [ca.vertcat(ca.exp(x[0]) / x[1] ** 2.5, 3.0, 0.0, x[1]), 2 - ca.sqrt(x[0]) * x[1]]

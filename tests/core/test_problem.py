@@ -14,13 +14,13 @@ from idaes.core import declare_process_block_class
 from pyomo.opt import TerminationCondition
 
 import fumarole
-from fumarole import InputError, SolveError, connect, optimize, solver, studies, units
+from fumarole import InputError, SolveError, connect, examples, optimize, solver, studies, units
 from fumarole.costing import EquipmentCosting
 from fumarole.errors import NoOutputError, NoPlantError, NoReturnError, NotConvergedError, UnboundedError
 from fumarole.modelling.search import bounds_of, search_within
 from fumarole.properties import Fluid, Geofluid
 from fumarole.quantities import POWER
-from fumarole.solver import Problem, starts
+from fumarole.solver import Problem, descent, starts
 from fumarole.solver.descent import Descent
 from fumarole.solver.nlp.program import Program
 from fumarole.units.common.plant_totals import totals
@@ -197,6 +197,18 @@ def test_a_script_is_told_what_its_silica_limit_costs():
     assert result.active_limits == {"silica_saturation": "max"}
     assert f"net_power would be {unlimited.summary['net_power']}, not {result.summary['net_power']}" in result.notes[-1]
     assert totals(fs).net_power[0].value == pytest.approx(1e3 * result["net_power"])
+
+
+def test_a_large_design_is_not_solved_without_its_silica_limit_by_proximal_steps(monkeypatch):
+    monkeypatch.setitem(descent._DIRECT, "max_iter", 1)
+    monkeypatch.setattr(descent, "_NEARLY_HOLDS", 0.0)
+    small = fumarole.run(examples.path("silica_limit"))
+    assert small.notes[-1].startswith("Without the silica limit")
+    monkeypatch.setattr(descent, "_LARGE", 1)
+    large = fumarole.run(examples.path("silica_limit"))
+    assert "The limit on silica_saturation binds, and a short search found no design without it" in large.notes[-1]
+    assert large["lcoe"] == pytest.approx(small["lcoe"], rel=1e-9)
+    assert any("silica_saturation" in key for key in large.limit_prices)
 
 
 def test_a_problem_reports_under_the_names_that_it_is_given_and_takes_back_a_limit():
