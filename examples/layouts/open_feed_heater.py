@@ -35,14 +35,14 @@ def build() -> pyo.ConcreteModel:
     connect(fs.feed_heater.outlet, fs.feed_pump.inlet)
     connect(fs.feed_pump.outlet, fs.heater.cold_in)
 
-    fs.brine.flow.fix(150)
-    fs.brine.temperature.fix(273.15 + 180)
-    fs.brine.pressure.fix(15e5)
+    fs.brine.flow.fix(300)
+    fs.brine.temperature.fix(273.15 + 190)
+    fs.brine.pressure.fix(20e5)
     fs.air.temperature.fix(273.15 + 12)
     fs.injection.temperature.setlb(273.15 + 100)  # against silica scale
     fs.heater.superheat.setlb(2)
     fs.feed_heater.outlet_state[0].subcooling.fix(0)
-    fs.costing = EquipmentCosting(field_cost=35e6)
+    fs.costing = EquipmentCosting(field_cost=75e6)
     return m
 
 

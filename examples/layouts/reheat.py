@@ -36,13 +36,14 @@ def build() -> pyo.ConcreteModel:
     connect(fs.condenser.outlet, fs.pump.inlet)
     connect(fs.pump.outlet, fs.heater.cold_in)
 
-    fs.brine.flow.fix(150)
+    fs.brine.flow.fix(400)
     fs.brine.temperature.fix(273.15 + 160)
     fs.brine.pressure.fix(12e5)
     fs.air.temperature.fix(273.15 + 5)
+    fs.injection.temperature.setlb(273.15 + 90)  # against silica scale
     fs.high_turbine.wetness.setub(0.005)  # ammonia condenses as it expands
     fs.low_turbine.wetness.setub(0.005)
-    fs.costing = EquipmentCosting(field_cost=35e6)
+    fs.costing = EquipmentCosting(field_cost=70e6)
     return m
 
 

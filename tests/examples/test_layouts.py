@@ -1,10 +1,12 @@
 """The layouts that ship as examples solve with no guesses, to the best design, in any order of blocks."""
 
 import runpy
+from contextlib import suppress
 from functools import cache
 from itertools import combinations
 
 import pytest
+from pyomo.network import Port
 
 import records
 from fumarole import InputError, connect, disconnect, examples, optimize
@@ -34,6 +36,48 @@ def test_a_layout_keeps_all_its_units_at_the_same_optimum_in_other_orders(name):
         assert not result.warnings
         assert not any("shrunk" in note for note in result.notes)
         assert min(unit["pinch"].value for unit in result.equipment.values() if "pinch" in unit) > 1.5
+
+
+def take_out(fs, *names):
+    """Disconnect and delete units."""
+    units = [fs.find_component(name) for name in names]
+    for port in (port for unit in units for port in unit.component_objects(Port, descend_into=False)):
+        with suppress(InputError):  # it went with its other end
+            disconnect(port)
+    for unit in units:
+        unit.parent_block().del_component(unit)
+
+
+# The units that make each layout's feature, and the connections of the plant without them
+FEATURES = {
+    "open_feed_heater": (
+        ["bleed", "low_turbine", "feed_heater", "condensate_pump"],
+        {"high_turbine.outlet": "condenser.inlet", "condenser.outlet": "feed_pump.inlet"},
+    ),
+    "reheat": (
+        ["tee", "mixer", "reheater", "low_turbine"],
+        {
+            "high_turbine.outlet": "condenser.inlet",
+            "brine.outlet": "heater.hot_in",
+            "heater.hot_out": "injection.inlet",
+        },
+    ),
+    "transcritical_co2": (["recuperator"], {"pump.outlet": "heater.cold_in", "turbine.outlet": "condenser.inlet"}),
+    "interstage_heating": (
+        ["superheater"],
+        {"high_separator.brine": "low_valve.inlet", "mixer.outlet": "low_turbine.inlet"},
+    ),
+    "solar_flash": (["troughs"], {"separator.steam": "turbine.inlet"}),
+}
+
+
+@pytest.mark.parametrize("name", FEATURES)
+def test_a_layout_costs_more_without_its_feature(name):
+    m, (units, connections) = builder(name)(), FEATURES[name]
+    take_out(m.fs, *units)
+    for ports in connections.items():
+        connect(*map(m.fs.find_component, ports))
+    assert optimize(m, minimize="lcoe")["lcoe"] > 1.01 * recorded_cost(name)[1]
 
 
 def test_a_layout_is_copied_like_any_example(tmp_path):
@@ -81,12 +125,10 @@ def best_of_fixed_levels(m, temperatures):
 
 def cost_without(name, m):
     """The least cost with one cycle taken out."""
-    fs, cycle = m.fs, m.fs.component(name)
+    fs = m.fs
     before = fs.brine.outlet if name == "first" else fs.first.heater.hot_out
     after = fs.second.heater.hot_in if name == "first" else fs.injection.inlet
-    for port in (before, after, cycle.heater.cold_in, cycle.turbine.inlet, cycle.condenser.inlet, cycle.pump.inlet):
-        disconnect(port)
-    m.fs.del_component(name)
+    take_out(fs, *(f"{name}.{unit}" for unit in ("heater", "turbine", "condenser", "pump")))
     connect(before, after)
     return optimize(m, minimize="lcoe")["lcoe"]
 
