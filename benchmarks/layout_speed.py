@@ -2,32 +2,30 @@
 
     python benchmarks/layout_speed.py [REPEATS]
 
-A time runs from building a model to its verified optimum of cost, from cold. Each is taken in a fresh process on one
-thread, after a solve of a small flash plant has paid for the imports, so that none reuses the derivatives of an earlier
-repeat. The plants take turns, and each figure is a median.
+A time runs from building a model to its verified optimum of cost, from cold. A solve of a small flash plant first pays
+for the imports. Each plant then gets a fork of that process, so that its first model reuses no other's derivatives.
+The plants take turns, and each figure is a median. It needs Linux or macOS.
 """
 
-import json
-import os
+import gc
+import multiprocessing
 import runpy
 import statistics
-import subprocess
 import sys
 import time
 
+import pyomo.environ as pyo
+
+import fumarole
+from fumarole import examples
+from fumarole.units import Unit
+
 BUILT_IN, WARM_UP = "binary", "back_pressure"
 ARGUMENTS = {"cut_heater": [(2,), (3,), (4,)]}
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def measure(name, arguments):
     """The count of units, the count of attempts, and the seconds for a first model and for a second like it."""
-    import pyomo.environ as pyo
-
-    import fumarole
-    from fumarole import examples
-    from fumarole.units import Unit
-
     build = None if name == BUILT_IN else runpy.run_path(str(examples.path(name)))["build"]
 
     def solve():
@@ -42,21 +40,20 @@ def measure(name, arguments):
         units = sum(isinstance(block, Unit) for block in model.component_data_objects(pyo.Block))
         return units, len(result.attempts), seconds
 
-    fumarole.run(examples.path(WARM_UP))
     return *solve(), solve()[2]
 
 
-def in_fresh_process(plant):
-    command = [sys.executable, __file__, "--one", json.dumps(plant)]
-    return json.loads(subprocess.run(command, env=os.environ | ONE_THREAD, stdout=subprocess.PIPE, check=True).stdout)
+def in_a_fork(plant):
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        return pool.apply(measure, plant)
 
 
 def main(repeats):
-    from fumarole import examples
-
+    fumarole.run(examples.path(WARM_UP))
+    gc.freeze()  # or each fork's first collection would copy every page
     names = [BUILT_IN, *(name for name in examples.names() if examples.path(name).parent.name == "layouts")]
     plants = [(name, arguments) for name in names for arguments in ARGUMENTS.get(name, [()])]
-    rounds = [[in_fresh_process(plant) for plant in plants] for _ in range(repeats)]
+    rounds = [[in_a_fork(plant) for plant in plants] for _ in range(repeats)]
     medians = [[statistics.median(each) for each in zip(*runs, strict=True)] for runs in zip(*rounds, strict=True)]
     first_pace, second_pace = (seconds / medians[0][0] for seconds in medians[0][2:])
     print("| Plant | Units | Attempts | First model | For each unit | Ratio | Second model | Ratio |")
@@ -70,7 +67,4 @@ def main(repeats):
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["--one"]:
-        print(json.dumps(measure(*json.loads(sys.argv[2]))))
-    else:
-        main(int(sys.argv[1]) if sys.argv[1:] else 3)
+    main(int(sys.argv[1]) if sys.argv[1:] else 3)
