@@ -198,7 +198,7 @@ class HeatExchangerData(Zoned):
             cold_curve = trace(cold_out.substance, *ends)
         else:
             most_rise, cold_curve = reach(cold_out.substance, cold, guesses[cold_out.pressure], hot.temperature)
-            most = max(guesses.choose(cold_out.flow_mass, hot_flow), 1e-9) * most_rise / most_duty
+            most = max(guesses.choose(cold_out.flow_mass, hot_flow) * most_rise / most_duty, 1e-9)
 
         def compare(share: float) -> Comparison:
             return Comparison(hot_curve.part(1 - share, 1), cold_curve if rise else cold_curve.part(0, share / most))

@@ -5,9 +5,10 @@ cross. Slopes are by differences, and every array has a row for the inputs as th
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -24,7 +25,11 @@ if TYPE_CHECKING:
     from fumarole.units.exchange.zoned import Zoned
 
 _LEAST_FORCE = 0.05  # K; below it, the mean difference goes on falling with the pinch
-_NUDGE = 1e-7
+_NUDGE, _APART = 1e-7, 1e-5  # a share of each input, and the least between two nodes' positions
+_ROUND_PRESSURE, _CLEAR_OF_EDGE = (
+    0.04,
+    2.0,
+)  # a step in its logarithm, and the kelvins within which it may change a phase
 _SOFTNESS, _SOFTEST = 0.7, 6.0  # the width of a soft minimum for each kelvin of glide, and at most, in K
 _PHASES = ("liquid", "two_phase", "vapour", "supercritical", "air")
 
@@ -32,17 +37,21 @@ _PHASES = ("liquid", "two_phase", "vapour", "supercritical", "air")
 def define(shortcut: Shortcut, exchanger: "Zoned", t: float) -> None:
     """Give the shortcut model all that an exchanger's profile sets, at one operating point."""
     sides, coefficients = exchanger.sides(t), exchanger.coefficients()
+    media = sides[0].medium, sides[1].medium
 
     @cache
     def ends() -> list[Scalar]:
         """The pressure, enthalpy and temperature at each side's cold end and then at its hot, the hot side first."""
         return [value for side in sides for value in side.rough_ends(shortcut)]
 
-    def forces() -> list[Scalar]:
-        """The least temperature difference where that is free, the mean one, the mean flux, and the least again."""
+    def pinch() -> Scalar:
+        profile = _Profile(*media, is_fixed=shortcut.structure.group(exchanger.pinch[t]).fixed)
+        return shortcut.calculate(profile, ends(), [TEMPERATURE_STEP])[0]
+
+    def means() -> list[Scalar]:
         table = tuple(tuple(coefficients[Zone(a, b).name] or 1.0 for b in _PHASES) for a in _PHASES)
-        scales = TEMPERATURE_STEP, TEMPERATURE_STEP, TEMPERATURE_STEP * min(map(min, table)), TEMPERATURE_STEP
-        return shortcut.calculate(_Profile(sides[0].medium, sides[1].medium, table), ends(), scales)
+        scales = TEMPERATURE_STEP, TEMPERATURE_STEP * min(map(min, table))
+        return shortcut.calculate(_Profile(*media, table), ends(), scales)
 
     def define_size(var: VarData, force: Callable[[], Scalar], least: float) -> None:
         def excess(size: Scalar) -> Scalar:
@@ -50,15 +59,22 @@ def define(shortcut: Shortcut, exchanger: "Zoned", t: float) -> None:
 
         shortcut.define(var, lambda: shortcut(exchanger.duty[t]) / larger(force(), least), excess, is_bounded=False)
 
-    shortcut.define(
-        exchanger.pinch[t], lambda: forces()[3 if shortcut.structure.group(exchanger.pinch[t]).fixed else 0]
-    )
+    shortcut.define(exchanger.pinch[t], pinch)
     shortcut.define(exchanger.hot_outlet_temperature[t], lambda: ends()[2])
     shortcut.define(exchanger.cold_outlet_temperature[t], lambda: ends()[11])
     shortcut.define(exchanger.cold_end_difference[t], lambda: ends()[2] - ends()[8])
     shortcut.define(exchanger.hot_end_difference[t], lambda: ends()[5] - ends()[11])
-    define_size(exchanger.conductance[t], lambda: forces()[1], _LEAST_FORCE)
-    define_size(exchanger.area, lambda: forces()[2] * shortcut(exchanger.film(t)), 100 * _LEAST_FORCE)
+    define_size(exchanger.conductance[t], lambda: means()[0], _LEAST_FORCE)
+    define_size(exchanger.area, lambda: means()[1] * shortcut(exchanger.film(t)), 100 * _LEAST_FORCE)
+
+
+class _Node(NamedTuple):
+    """A state on an isobar, with the slopes of its enthalpy and of its temperature in pressure."""
+
+    enthalpy: float
+    temperature: float
+    swelling: float
+    warming: float
 
 
 class _Line(NamedTuple):
@@ -77,9 +93,12 @@ class _Line(NamedTuple):
 
 @dataclass(frozen=True)
 class _Profile:
+    """Gives the pinch. Or with ``coefficients`` by the phases of the two sides, the mean difference and flux."""
+
     hot: Medium | None
     cold: Medium | None
-    coefficients: tuple[tuple[float, ...], ...]  # by the phases of the two sides
+    coefficients: tuple[tuple[float, ...], ...] | None = None
+    is_fixed: bool = False  # the pinch
 
     def __call__(self, inputs: list[float], glide: float) -> tuple[np.ndarray, np.ndarray]:
         steps = _NUDGE * (np.abs(inputs) + 1e3)
@@ -91,9 +110,16 @@ class _Profile:
         order = np.argsort(position[0])
         position, difference = position[:, order], difference[:, order]
         pinch = difference[:, difference[0].argmin()]
-        given = _softened(difference, pinch, min(_SOFTNESS * glide, _SOFTEST), np.mean)
-        free = _softened(difference, pinch, min(_SOFTNESS * glide, _SOFTEST) / 3, np.sum)
+        if self.coefficients is None:
+            width = min(_SOFTNESS * glide, _SOFTEST)
+            outputs = _softened(difference, pinch, *((width, np.mean) if self.is_fixed else (width / 3, np.sum)))[None]
+        else:
+            outputs = self._means(hot, cold, position, difference, pinch)
+        return outputs[:, 0], (outputs[:, 1:] - outputs[:, :1]) / steps
 
+    def _means(
+        self, hot: _Line, cold: _Line, position: np.ndarray, difference: np.ndarray, pinch: np.ndarray
+    ) -> np.ndarray:
         force = np.maximum(difference, _LEAST_FORCE)
         a, b = force[:, :-1], force[:, 1:]
         ratio = (a - b) / (a + b) + 1e-12
@@ -102,8 +128,7 @@ class _Profile:
         transfer = np.array(self.coefficients)[hot.phases[hot.stretch_at(middle)], cold.phases[cold.stretch_at(middle)]]
         crossing = np.minimum(pinch - _LEAST_FORCE, 0.0)
         means = 1 / reciprocals.sum(1) + crossing, 1 / (reciprocals / transfer).sum(1) + crossing * transfer.min()
-        outputs = np.array([free, *means, given])
-        return outputs[:, 0], (outputs[:, 1:] - outputs[:, :1]) / steps
+        return np.array(means)
 
 
 def _softened(difference: np.ndarray, least: np.ndarray, width: float, total: Callable[..., np.ndarray]) -> np.ndarray:
@@ -116,53 +141,66 @@ def _softened(difference: np.ndarray, least: np.ndarray, width: float, total: Ca
 
 
 def _line(fluid: Medium | None, ends: np.ndarray, glide: float) -> _Line:
-    (p0, h0, t0, p1, h1, t1), count = ends.T[:, :, None], len(ends)
-    nodes, phases = np.empty((0, 4)), np.array([_PHASES.index("air")])
-    if fluid is not None:
-        pressure = float(p0[0, 0] + p1[0, 0]) / 2
-        nodes, phases = _nodes(fluid, pressure, (h0[0, 0], h1[0, 0]), (t0[0, 0], t1[0, 0]), glide)
-    position, temperature = np.empty((count, 0)), np.empty((count, 0))
-    if len(nodes):
-        enthalpy, temperature, swelling, warming = nodes.T
-        off = p0 + (enthalpy - h0) / (h1 - h0) * (p1 - p0) - pressure
-        position, temperature = (enthalpy + swelling * off - h0) / (h1 - h0), temperature + warming * off
-        reached = np.maximum.accumulate(np.concatenate([[0.0], position[0, :-1]]))
-        inside = (position[0] > reached + 1e-5) & (position[0] < 1 - 1e-5)
-        beyond = int((position[0] >= 1 - 1e-5).sum())
-        phases = np.append(phases[:-1][inside], phases[-1 - beyond])
-        position, temperature = position[:, inside], temperature[:, inside]
-    return _Line(
-        np.hstack([np.zeros((count, 1)), position, np.ones((count, 1))]), np.hstack([t0, temperature, t1]), phases
-    )
+    pressure = float(ends[0, 0] + ends[0, 3]) / 2
+    nodes, phases = ([], [_PHASES.index("air")]) if fluid is None else _between(fluid, ends[0].tolist(), glide)
+    position, temperature = np.zeros((len(ends), len(nodes) + 2)), np.empty((len(ends), len(nodes) + 2))
+    position[:, -1], temperature[:, 0], temperature[:, -1] = 1.0, ends[:, 2], ends[:, 5]
+    if nodes:
+        (p0, h0, _, p1, h1, _), (enthalpy, warmth, swelling, warming) = ends.T[:, :, None], np.array(nodes).T
+        share = (enthalpy - h0) / (h1 - h0)
+        off = p0 - pressure + share * (p1 - p0)
+        position[:, 1:-1], temperature[:, 1:-1] = share + swelling * off / (h1 - h0), warmth + warming * off
+    return _Line(position, temperature, np.array(phases))
 
 
-def _nodes(
-    fluid: Medium, pressure: float, enthalpies: tuple[float, float], temperatures: tuple[float, float], glide: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """The nodes between two ends, as :func:`_node` gives them, and the phase before each and after the last."""
+def _between(fluid: Medium, ends: list[float], glide: float) -> tuple[list[_Node], list[int]]:
+    """The nodes between two ends in their order, and the phase before each and after the last."""
+    p0, h0, t0, p1, h1, t1 = ends
+    pressure = (p0 + p1) / 2
+    edges = _edges(fluid, pressure)
+    nodes, reached = list[_Node](), 0.0
+    for node in (
+        sorted([*edges, *_inner(fluid, pressure, sorted((t0, t1)), edges)], reverse=h0 > h1) if h0 != h1 else []
+    ):
+        share = (node.enthalpy - h0) / (h1 - h0)
+        position = share + node.swelling * (p0 - pressure + share * (p1 - p0)) / (h1 - h0)
+        if reached + _APART < position < 1 - _APART:
+            if edges and glide:
+                boiled = (node.enthalpy - edges[0].enthalpy) / (edges[1].enthalpy - edges[0].enthalpy)
+                node = node._replace(temperature=node.temperature + glide * (min(max(boiled, 0.0), 1.0) - 0.5))
+            nodes.append(node)
+            reached = position
+    if edges:
+        middles = ((a + b) / 2 for a, b in pairwise([h0, *(node.enthalpy for node in nodes), h1]))
+        return nodes, [(middle > edges[0].enthalpy) + (middle > edges[1].enthalpy) for middle in middles]
+    dense = "liquid" if max(t0, t1) < 0.9 * fluid.critical_temperature else "supercritical"
+    return nodes, [_PHASES.index("vapour" if pressure < fluid.triple_pressure else dense)] * (len(nodes) + 1)
+
+
+def _edges(fluid: Medium, pressure: float) -> list[_Node]:
+    """The bubble point and the dew point, if there are any."""
+    if not fluid.has_dome(pressure / NEARLY_CRITICAL) or not fluid.has_dome(pressure):
+        return []
+    liquid, vapour = _node(fluid, pressure, "liquid"), _node(fluid, pressure, "vapour")
+    return [liquid, vapour] if liquid and vapour else []
+
+
+def _inner(fluid: Medium, pressure: float, span: list[float], edges: list[_Node]) -> Iterator[_Node]:
+    """The nodes at round temperatures. They are taken at a round pressure too, so that most are known already."""
     reduced = pressure / fluid.critical_pressure
     spacing = 4.0 if 0.7 < reduced < 2 else 30.0 if fluid.critical_pressure > 2e7 else 10.0
-    low, high = max(min(temperatures), fluid.min_temperature), min(max(temperatures), fluid.max_temperature)
-    rounds = range(math.floor(low / spacing) + 1, math.ceil(high / spacing))
-    found = [node for k in rounds if (node := _node(fluid, pressure, k * spacing))]
-    dome = [_node(fluid, pressure, phase) for phase in ("liquid", "vapour") if reduced < NEARLY_CRITICAL]
-    edges = [node for node in dome if node and fluid.has_dome(pressure)]
-    nodes = np.array(sorted(found + edges)).reshape(-1, 4)
-    if len(edges) == 2:
-        nodes[:, 1] += glide * (np.clip((nodes[:, 0] - edges[0][0]) / (edges[1][0] - edges[0][0]), 0, 1) - 0.5)
-    nodes = nodes[(nodes[:, 0] > min(enthalpies)) & (nodes[:, 0] < max(enthalpies))]
-    if enthalpies[0] > enthalpies[1]:
-        nodes = nodes[::-1]
-    if len(edges) == 2:
-        bounds = np.concatenate([enthalpies[:1], nodes[:, 0], enthalpies[1:]])
-        return nodes, np.searchsorted([edges[0][0], edges[1][0]], (bounds[:-1] + bounds[1:]) / 2)
-    dense = "liquid" if high < 0.9 * fluid.critical_temperature else "supercritical"
-    return nodes, np.full(len(nodes) + 1, _PHASES.index("vapour" if pressure < fluid.triple_pressure else dense))
+    rounding = _ROUND_PRESSURE / (10 if abs(reduced - 1) < 0.1 else 1)
+    rounded = math.exp(round(math.log(pressure) / rounding) * rounding)
+    low, high = max(span[0], fluid.min_temperature), min(span[1], fluid.max_temperature)
+    for temperature in (k * spacing for k in range(math.floor(low / spacing) + 1, math.ceil(high / spacing))):
+        is_clear = all(abs(temperature - edge.temperature) > _CLEAR_OF_EDGE for edge in edges)
+        if is_clear and (node := _node(fluid, rounded, temperature)):
+            yield _Node(node.enthalpy + node.swelling * (pressure - rounded), *node[1:])
 
 
-@lru_cache(maxsize=1024)
-def _node(fluid: Medium, pressure: float, place: float | str) -> tuple[float, float, float, float] | None:
-    """The enthalpy and temperature at a temperature or at the edge of a phase, and their slopes in pressure."""
+@lru_cache(maxsize=4096)
+def _node(fluid: Medium, pressure: float, place: float | str) -> _Node | None:
+    """At a temperature, or at the edge of a phase."""
     try:
         here, near = (
             fluid.edge(place, "pressure", each) if isinstance(place, str) else fluid.at_temperature(each, place)
@@ -173,9 +211,5 @@ def _node(fluid: Medium, pressure: float, place: float | str) -> tuple[float, fl
     if not 0.5 < near.density / here.density < 2:  # the nudge has crossed the saturation line
         return None
     step = 0.0001 * pressure
-    return (
-        here.enthalpy,
-        here.temperature,
-        (near.enthalpy - here.enthalpy) / step,
-        (near.temperature - here.temperature) / step,
-    )
+    swelling, warming = (near.enthalpy - here.enthalpy) / step, (near.temperature - here.temperature) / step
+    return _Node(here.enthalpy, here.temperature, swelling, warming)

@@ -1,6 +1,6 @@
 """Initial points that nearly solve a flowsheet, found by solving its shortcut model from rough estimates."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -36,12 +36,12 @@ class _Stage(NamedTuple):
     most_steps: int
 
 
-_STAGES = (
-    _Stage(0.4, 0.15, 5.0, 0.03, 30),
-    _Stage(0.3, 0.004, 3.0, 0.05, 20),
-    _Stage(0.3, 0.0, 0.2, 0.01, 25),
-    _Stage(0.3, 0.0, 0.0, 0.01, 20),
-)
+_FIRST = _Stage(0.4, 0.15, 5.0, 0.04, 30)
+_AT_ONCE = _Stage(0.3, 0.0, 0.0, 0.3, 7)  # which mostly serves, or else the glide is taken away by degrees
+_GRADUAL = _Stage(0.3, 0.004, 3.0, 0.05, 20), _Stage(0.3, 0.0, 0.2, 0.01, 25), _Stage(0.3, 0.0, 0.0, 0.01, 20)
+# A random trial first goes to a design that all but ignores the specifications, or to them along a steep glide
+_NOMINAL = (_Stage(0.02, 0.15, 5.0, 0.05, 15),)
+_STEEP = _Stage(0.2, 0.05, 60.0, 0.05, 20), _Stage(0.3, 0.004, 15.0, 0.05, 15)
 
 
 class Balanced(NamedTuple):
@@ -86,6 +86,7 @@ class Balance:
         inlets = [each.inlet for circuit in circuits for each in circuit.having(Effect.EXPANDS)]
         entering = {structure.group(var) for state in inlets for var in state.define_state_vars().values()}
         self._is_at_turbine = np.array([group in entering for group in self.unknowns], dtype=bool)
+        self._headings: list[np.ndarray] = []  # where each sound trial was after its first stage
         self._laws = np.where(self._system.is_of_pressures[: len(self._conditions)], _PRESSURE_LAWS, 1.0)
         self.explicit, self.defined = (each - set(self.unknowns) for each in (shortcut.explicit, shortcut.defined))
 
@@ -102,12 +103,39 @@ class Balance:
             with suppress(PropertyError):
                 refresh()
 
-    def solve(self, trial: Trial, is_free: bool) -> Balanced:
-        """From the model's values. Unless it ``is_free``, it moves them no further than the specifications need."""
+    def solve(self, trial: Trial, is_free: bool) -> Balanced | None:
+        """From the model's values. Unless it ``is_free``, it moves them no further than the specifications need.
+
+        None if it is heading for the peak that an earlier trial reached.
+        """
         start = point = np.array([_value(group) for group in self.unknowns])
+        if not (len(start) and (self._conditions or self._preferences)):
+            return Balanced(point, 0.0)
         self._system.begin_at(start)
+        run = self._runner(trial, is_free)
+        if trial.random is not None:
+            for stage in _NOMINAL if trial.random.random() < 0.5 else _STEEP:
+                point = run(point, stage).point
+        elif is_free:
+            point = run(point, _FIRST).point
+            if trial.is_rival and any(self.is_on_same_peak(point, other) for other in self._headings):
+                return None
+        else:
+            point = run(point, _GRADUAL[0]._replace(glide=0.0)).point if trial.kept else point
+        heading = point
+        if trial.random is not None or not (found := run(point, _AT_ONCE)).is_sound:
+            found = Balanced(point, np.inf)
+            for stage in _GRADUAL:
+                found = run(found.point, stage)
+        if is_free and (self._system.is_flow & (np.abs(found.point) < _VANISHED * start)).any():
+            return found._replace(miss=max(found.miss, 1.0))
+        if found.is_sound:
+            self._headings.append(heading)
+        return found
+
+    def _runner(self, trial: Trial, is_free: bool) -> Callable[[np.ndarray, _Stage], Balanced]:
         spans = [(each.low, each.high) for each in self._conditions] + [each.span(trial) for each in self._preferences]
-        low, high = np.array(spans, dtype=float).reshape(-1, 2).T
+        low, high = np.array(spans, dtype=float).T
         wishes = np.array([each.weight * (is_free or each.is_given) for each in self._preferences])
         if trial.random is not None:
             scatters = np.array([each.scatter for each in self._preferences])
@@ -115,23 +143,15 @@ class Balance:
             shifts = np.append(np.zeros(len(self._conditions)), scatters * trial.random.uniform(0.2, 2, len(wishes)))
             low, high = low + shifts, high + shifts
         is_specification = np.array([each.is_specification for each in self._conditions], dtype=bool)
-        is_relative, miss = np.arange(len(spans)) < len(self._conditions), 0.0
-        stages = _STAGES[1:] if not is_free else _STAGES if trial.random is None else self._at_random(trial.random)
-        for stage in stages if len(point) and len(spans) else ():
-            weights = np.concatenate(
-                [np.where(is_specification, stage.specifications, self._laws), stage.preferences * wishes]
-            )
-            aims = Aims(low, high, weights, is_relative)
-            point, miss = descend(self._system, point, aims, stage.glide, stage.settled, stage.most_steps)
-        has_vanished = is_free and (self._system.is_flow & (np.abs(point) < _VANISHED * start)).any()
-        return Balanced(point, max(miss, 1.0) if has_vanished else miss)
+        is_relative = np.arange(len(spans)) < len(self._conditions)
 
-    @staticmethod
-    def _at_random(random: np.random.Generator) -> tuple[_Stage, ...]:
-        """First to a design that all but ignores the specifications, or else to them along a steep glide."""
-        if random.random() < 0.5:
-            return _Stage(0.02, 0.15, 5.0, 0.05, 15), *_STAGES[1:]
-        return _Stage(0.2, 0.05, 60.0, 0.05, 20), _Stage(0.3, 0.004, 15.0, 0.05, 15), *_STAGES[1:]
+        def run(point: np.ndarray, stage: _Stage) -> Balanced:
+            weights = np.append(
+                np.where(is_specification, stage.specifications, self._laws), stage.preferences * wishes
+            )
+            return Balanced(*descend(self._system, point, Aims(low, high, weights, is_relative), *stage[2:]))
+
+        return run
 
     def is_on_same_peak(self, first: np.ndarray, second: np.ndarray) -> bool:
         """Whether the turbines' inlets are much alike."""

@@ -1,7 +1,6 @@
 """The combinations of levels from which a flowsheet with several circuits is started."""
 
 from collections.abc import Mapping, Sequence
-from itertools import product
 
 import numpy as np
 
@@ -17,20 +16,28 @@ Choice = dict[Circuit, Levels]
 def on_each_peak(
     structure: Structure, circuits: Sequence[Circuit], around: Mapping[float, Surroundings], has_price: bool
 ) -> list[Choice]:
-    """The usual levels first. Then, if equipment ``has_price``, each of several cycles idle; and every combination."""
+    """The usual levels first. Each further choice changes one cycle: to idle, if equipment ``has_price``, or to
+    another of its levels."""
     offers = {circuit: offered_levels(structure, circuit, around[circuit.point]) for circuit in circuits}
-    counts: dict[int, int] = {}
-    for circuit, levels in offers.items():
-        counts[circuit.key] = max(counts.get(circuit.key, 1), len(levels))
-    choices = []
-    for combination in sorted(product(*map(range, counts.values())), key=np.count_nonzero):
-        places = dict(zip(counts, combination, strict=True))
-        choices.append({each: levels[min(places[each.key], len(levels) - 1)] for each, levels in offers.items()})
-    idle = [
-        {each: levels._replace(load=_IDLE) if each.key == key else levels for each, levels in choices[0].items()}
-        for key in (optional_cycles(circuits) if has_price else [])
-    ]
-    return [choices[0], *idle, *choices[1:]]
+    usual = {circuit: levels[0] for circuit, levels in offers.items()}
+    choices = [usual]
+    for key in optional_cycles(circuits) if has_price else []:
+        choices.append(usual | {each: usual[each]._replace(load=_IDLE) for each in circuits if each.key == key})
+    for key in dict.fromkeys(circuit.key for circuit in circuits):
+        own = {circuit: levels for circuit, levels in offers.items() if circuit.key == key}
+        for place in range(1, max(map(len, own.values()))):
+            choices.append(usual | {circuit: levels[min(place, len(levels) - 1)] for circuit, levels in own.items()})
+    return choices
+
+
+def combined(usual: Choice, better: Sequence[Choice]) -> Choice | None:
+    """Each cycle's best change at once, given those that beat the usual levels, best first. None if that is not new."""
+    changes: Choice = {}
+    for choice in reversed(better):
+        changes |= {circuit: levels for circuit, levels in choice.items() if levels != usual[circuit]}
+    choice = usual | changes
+    idle = {circuit.key for circuit, levels in changes.items() if levels.load == _IDLE}
+    return choice if changes and choice not in better and len(idle) < 2 else None
 
 
 def optional_cycles(circuits: Sequence[Circuit]) -> list[int]:

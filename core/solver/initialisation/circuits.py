@@ -73,6 +73,19 @@ class Circuit:
         """The same at every operating point."""
         return id(self.states[0].parent_component())
 
+    def first_expanders(self, structure: Structure) -> list[Passage]:
+        """Those whose vapour has passed no other since it was pumped."""
+        group, expanders = structure.group, self.having(Effect.EXPANDS)
+
+        def stream(state: StateBlockData) -> tuple[AliasGroup, ...]:
+            return group(state.flow_mass), group(state.pressure), group(state.enth_mass)
+
+        onward = [each for each in self.passages if each.effect not in (Effect.PUMPS, Effect.COMPRESSES)]
+        reached = {stream(each.outlet) for each in expanders}
+        while more := {stream(each.outlet) for each in onward if stream(each.inlet) in reached} - reached:
+            reached |= more
+        return [each for each in expanders if stream(each.inlet) not in reached] or expanders
+
     def other_sides(self, passage: Passage) -> list[Passage]:
         """Where a cycle exchanges heat with itself, the other ways through that exchanger."""
         sides = self.having(Effect.HEATS, Effect.COOLS) if self.is_closed and self.having(*MACHINES) else []

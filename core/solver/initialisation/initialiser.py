@@ -1,6 +1,6 @@
 """Cold starts: the sections' own where they start the whole flowsheet, and otherwise those of a plan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Protocol
 
 import pyomo.environ as pyo
@@ -65,7 +65,11 @@ class Initialiser:
                     return turns.doubts
             self._plan = self._planned(units, started)
             self.count = len(self._plan.rivals)
-        return self.go_to(self._plan.rivals[min(variant, self.count - 1)])
+        return self.go_to(self._plan.rival(variant))
+
+    def learn(self, costs: Mapping[int, float]) -> None:
+        """Take the cost that each start has led to, once all have been tried. It may offer one more."""
+        self.count += self._plan is not None and self._plan.combine(costs)
 
     def spares(self) -> Iterator[InitialPoint]:
         """Further starts, each worked out only when it is asked for."""

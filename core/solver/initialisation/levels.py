@@ -118,7 +118,7 @@ def _point_of(var: VarData) -> float | None:
 def offered_levels(structure: Structure, circuit: Circuit, around: Surroundings) -> list[Levels]:
     """The usual one first."""
     usual = levels_at(circuit, around)
-    if not (circuit.has_levels and (expanders := circuit.having(Effect.EXPANDS)) and circuit.having(Effect.PUMPS)):
+    if not (circuit.has_levels and (expanders := circuit.first_expanders(structure)) and circuit.having(Effect.PUMPS)):
         return [usual]
     inlets, fluid = [structure.group(each.inlet.pressure) for each in expanders], circuit.states[0].substance
     spans = [(group.value or 0.0,) * 2 if group.fixed else group.bounds() for group in inlets]

@@ -1,6 +1,6 @@
 """The cold starts of a flowsheet that no section starts whole: trials of its shortcut model, and which to keep."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -18,6 +18,7 @@ from fumarole.solver.initialisation.groundwork import Groundwork, Values, restor
 from fumarole.solver.initialisation.preferences import Trial
 
 _MOST_RIVALS, _RANDOM_TRIALS, _MOST_SPARES = 12, 10, 2
+_GAIN = 1e-5  # of the cost
 _NEAR = 0.02  # of a fair step: a trial that misses by less is a better start than the units' own values
 
 
@@ -53,6 +54,8 @@ class Plan:
         self._balance: Balance | None = None
         self._found: list[np.ndarray] = []
         self._nearest: tuple[float, InitialPoint] | None = None
+        self._choices: dict[int, tuple[Groundwork, choices.Choice]] = {}  # by the id of each rival
+        self._combination: Iterator[InitialPoint] = iter(())
         self.rivals: list[InitialPoint] = []
         guessed = self._groundwork(0, guesses) if guesses else None
         if guessed:
@@ -68,6 +71,30 @@ class Plan:
         self.rivals = self.rivals or list(islice(self._spares, 1))
         self.is_balanced = bool(self.rivals)
         self.rivals = self.rivals or [self._last_resort()]
+
+    def combine(self, costs: Mapping[int, float]) -> bool:
+        """Given the costs that the rivals led to, by their places, say whether to try several cycles' changes at once."""
+        known = [
+            (cost, *self._choices[id(self.rivals[k])])
+            for k, cost in costs.items()
+            if id(self.rivals[k]) in self._choices
+        ]
+        self._choices.clear()
+        if not known:
+            return False
+        usual_cost, _, usual = known[0]
+        better = [
+            each for each in sorted(known, key=lambda each: each[0]) if each[0] < usual_cost - _GAIN * abs(usual_cost)
+        ]
+        if choice := choices.combined(usual, [choice for *_, choice in better]):
+            self._combination = self._tried(better[0][1], choice)
+        return choice is not None
+
+    def rival(self, place: int) -> InitialPoint:
+        """That of a combination is worked out only now, since a trial changes the model's values."""
+        if place >= len(self.rivals):
+            self.rivals += self._combination
+        return self.rivals[min(place, len(self.rivals) - 1)]
 
     def spares(self) -> Iterator[InitialPoint]:
         yield from islice(self._spares, _MOST_SPARES)
@@ -94,7 +121,9 @@ class Plan:
         for variant in range(first.variants):
             groundwork = self._groundwork(variant, {}) if variant else first
             for levels in offered[: max(_MOST_RIVALS // first.variants, 1)]:
-                yield from self._tried(groundwork, levels)
+                for point in self._tried(groundwork, levels):
+                    self._choices[id(point)] = groundwork, levels
+                    yield point
 
     def _spare_trials(self, groundwork: Groundwork) -> Iterator[InitialPoint]:
         if all(circuit.has_own_start for circuit in self._circuits) or self.is_overdetermined:
@@ -119,7 +148,9 @@ class Plan:
             groundwork.estimate(levels, is_thorough=is_spare)
         balance = self._prepared(groundwork)
         held = {group: groundwork.values[group] for group in balance.held if group in groundwork.values}
-        balanced = balance.solve(Trial(levels, held | groundwork.kept, random), is_free)
+        balanced = balance.solve(Trial(levels, held | groundwork.kept, not is_spare, random), is_free)
+        if balanced is None:
+            return
         is_same = balance.is_same if is_spare else balance.is_on_same_peak
         if not balanced.is_sound:
             if self._nearest is None or balanced.miss < self._nearest[0]:

@@ -40,6 +40,7 @@ class Trial:
 
     levels: Mapping[Circuit, Levels]
     kept: Mapping[AliasGroup, float]
+    is_rival: bool  # whether it is of no use if it ends on the same peak as another
     random: np.random.Generator | None = None
 
 
