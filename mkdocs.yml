@@ -38,6 +38,7 @@ nav:
       - diagnosis.md
       - sections.md
       - python.md
+      - initialisation.md
       - layouts.md
       - extending.md
   - Plants:

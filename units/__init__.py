@@ -1,5 +1,6 @@
 """Equipment as IDAES unit models: physics and sizes, no money."""
 
+from fumarole.modelling.effects import Effect
 from fumarole.units.air_cooled_condenser import AirCooledCondenser
 from fumarole.units.base import Unit
 from fumarole.units.common.part_load import follow_load, freeze
@@ -51,6 +52,7 @@ __all__ = [
     "Cooler",
     "DirectContactCondenser",
     "DownholePump",
+    "Effect",
     "Evaporator",
     "FieldPump",
     "FittedCondenser",

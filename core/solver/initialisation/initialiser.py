@@ -80,6 +80,11 @@ class Initialiser:
         return self._plan is not None
 
     @property
+    def has_cycles(self) -> bool:
+        """Whether a cycle was started from its wiring. Its equations may have a root that no start has found."""
+        return any(circuit.has_levels for circuit in self._circuits)
+
+    @property
     def may_mislead(self) -> bool:
         """Whether a start that missed the specifications has only phases in which they leave too few unknowns."""
         return self._plan is not None and not self._plan.is_balanced and not self._plan.is_overdetermined

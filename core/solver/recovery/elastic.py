@@ -7,6 +7,7 @@ limits that carry a multiplier there are the conflict. Making one of them cheap 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.core.base.var import VarData
@@ -88,6 +89,13 @@ def with_elastic_limits(search: Recovery) -> Result | None:
     return _recover(search, bounded, [each for each in inputs if isinstance(each, AliasGroup) and is_choice(each)])
 
 
+class _Conflict(NamedTuple):
+    """It is ``is_doubtful`` if a local search cannot tell it from a root that it has missed."""
+
+    description: str
+    is_doubtful: bool = False
+
+
 def _recover(search: Recovery, bounded: list[VarData], fixed: list[AliasGroup]) -> Result | None:
     """Raise an error that describes the conflict. If there is none, go on from the design that meets every limit."""
     rows = list(rows_of(search.statement.own_constraints()))
@@ -102,13 +110,13 @@ def _recover(search: Recovery, bounded: list[VarData], fixed: list[AliasGroup]) 
     finally:
         search.session.is_solved = False
     if conflict:
-        raise SolveError(conflict)
+        raise (NotConvergedError if conflict.is_doubtful else SolveError)(conflict.description)
     result = search.descend()
     search.session.is_solved = result is not None
     return result
 
 
-def _conflict_without_costs(search: Recovery, rows: list[Row], bounded: list[VarData], fixed: list[AliasGroup]) -> str:
+def _conflict_without_costs(search: Recovery, rows: list[Row], bounded: list[VarData], fixed: list[AliasGroup]) -> _Conflict | None:
     """The nearest design may have no net output, and so no cost of energy. Limits on the physics alone need none."""
     session = search.session
     session.assemble()
@@ -116,7 +124,7 @@ def _conflict_without_costs(search: Recovery, rows: list[Row], bounded: list[Var
     priced = {id(var) for block in methods for var in block.component_data_objects(pyo.Var)}
     limited = [*bounded, *(var for row in rows for var in identify_variables(row.constraint.expr, include_fixed=False))]
     if not methods or any(id(var) in priced for var in limited):
-        return ""
+        return None
     with ExitStack() as undo:
         undo.callback(session.assemble)
         for block in methods:
@@ -125,8 +133,7 @@ def _conflict_without_costs(search: Recovery, rows: list[Row], bounded: list[Var
         return _conflict(search, rows, bounded, [each for each in fixed if id(each.display_variable()) not in priced])
 
 
-def _conflict(search: Recovery, rows: list[Row], bounded: list[VarData], fixed: list[AliasGroup]) -> str:
-    """The description of the conflict, which is empty if there is none."""
+def _conflict(search: Recovery, rows: list[Row], bounded: list[VarData], fixed: list[AliasGroup]) -> _Conflict | None:
     session = search.session
     with _elastic(session, rows, bounded, fixed) as (demands, block):
         prices = [_FIXED_PRICE if demand.is_fixed else 1.0 for demand in demands]
@@ -138,7 +145,7 @@ def _conflict(search: Recovery, rows: list[Row], bounded: list[VarData], fixed: 
             return [k for k, demand in enumerate(demands) if not demand.is_met()]
 
         if not (first := missed()):
-            return ""
+            return None
         nearest, shadow_prices = {k: demands[k].nearest() for k in first}, session.shadow_prices()
         pulls = [abs(sum(slope for _, slope in shadow_prices.of_inputs([shift]))) for shift in block.shift.values()]
         involved = [k for k, pull in enumerate(pulls) if k in first or pull > _MATTERS]
@@ -153,12 +160,17 @@ def _conflict(search: Recovery, rows: list[Row], bounded: list[VarData], fixed: 
                 checkpoint.restore()
     involved = [k for k in involved if not demands[k].is_fixed or k in alone or pulls[k] > _FIXED_MATTERS]
     together = " together" if len(involved) > 1 else ""
-    heading = f"No design meets {listed(str(demands[k]) for k in involved)}{together}."
+    is_doubtful = session.initialiser.has_cycles and all(demands[k].relation == "=" for k in involved)
+    named = f"{listed(str(demands[k]) for k in involved)}{together}"
+    heading = f"No design meets {named}."
+    if is_doubtful:
+        heading = f"No design was found with {named}. If you know of one, give guesses near it with set_value."
     if not alone:
-        return f"{heading} Relax them. The nearest design has {'; '.join(nearest.values())}."
+        return _Conflict(f"{heading} Relax them. The nearest design has {'; '.join(nearest.values())}.", is_doubtful)
     if len(alone) == 1:
-        return f"{heading} The nearest design has {next(iter(alone.values()))}."
-    return "\n- ".join([f"{heading} Relax one of them. There is a design with any one of:", *alone.values()])
+        return _Conflict(f"{heading} The nearest design has {next(iter(alone.values()))}.", is_doubtful)
+    lines = [f"{heading} Relax one of them. There is a design with any one of:", *alone.values()]
+    return _Conflict("\n- ".join(lines), is_doubtful)
 
 
 @contextmanager
