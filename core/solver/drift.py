@@ -120,14 +120,14 @@ class FirstFlows:
         """Raise an error if a flow without a bound has grown far beyond all that there were, or that are fixed."""
         most = {
             kind: max(
-                (abs(var.value) if var.fixed else first for var, first in self._values if kind_of(var) is kind),
+                (abs(var.value) if var.fixed else first for var, first in self._values if kind_of(var) == kind),
                 default=0.0,
             )
             for kind in _EXTENSIVE
         }
         grown = [var for var, _ in self._values if abs(var.value or 0.0) > _OUTGROWN * most[kind_of(var)] > 0]
         groups = {program.structure.group(var) for var in grown} & program.undetermined if grown else set()
-        flows = [group for group in groups if kind_of(group.members[0]) is MASS_FLOW]
+        flows = [group for group in groups if kind_of(group.members[0]) == MASS_FLOW]
         if flows and all(group.bounds()[1] == np.inf for group in flows):
             raise _unbounded(program, np.array([group in groups for group in program.unknowns]))
 

@@ -1,6 +1,7 @@
 """The attempts that leave the problem as it is, and differ only in where they start."""
 
 import math
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 from fumarole.errors import ImpossibleError, SolveError, UnboundedError, UnstartableError
@@ -47,35 +48,44 @@ def _from_offered_starts(search: Search) -> Result | None:
 
 
 def _best_of(search: Search) -> Result | None:
-    """A start on whose way a repair restricted the model is made again, as that way may have led far astray."""
-    session, costs = search.session, list[float]()
+    session, costs = search.session, dict[int, float]()  # the least that each start has led to
     best: tuple[Checks, int] | None = None  # with its place in the log
-    variant, count, checkpoint, is_repeat = 0, 1, None, False
-    while variant < count and _initialise(search, variant if is_repeat or variant else None):
-        count, restrictions = session.initialiser.count, len(session.restrictions)
-        name = f"start {variant + 1}{', restricted' if is_repeat else ''}"
-        checks = solve_from_start(search, name)
-        if not checks and best is None:
-            checks = solve_from_start(search, f"{name}, relaxed", is_relaxed=True)
-        is_repeat = not is_repeat and len(session.restrictions) > restrictions
-        if not is_repeat:
-            variant += 1
+    kept: Checkpoint | None = None  # of the best optimum, or else of the first failure, from which recovery goes on
+    for variant, checks in _from_each_start(search, costs):
+        is_best = False
         if checks:
-            costs.append(cost := session.program().cost_here())
-            if cost - min(costs) <= SAME_COST * abs(cost):
+            cost = session.program().cost_here()
+            costs[variant] = min(cost, costs.get(variant, cost))
+            if is_best := cost - min(costs.values()) <= SAME_COST * abs(cost):
                 best = checks, len(search.attempts) - 1
-                checkpoint = Checkpoint(session) if variant < count else None
-        elif not (best or checkpoint or is_repeat) and variant < count:
-            checkpoint = Checkpoint(session)  # if all fail, the first start is the usual one to go on from
-    if checkpoint:
-        checkpoint.restore()
+        if is_best or kept is None:
+            kept = Checkpoint(session) if session.initialiser.count > 1 or session.restrictions else None
+    if kept:
+        kept.restore()
     if best is None:
         return None
-    checks, place, least = *best, min(costs)
+    checks, place, least = *best, min(costs.values())
     search.crown(place)
-    gaps = [cost - least for cost in costs if cost - least > SAME_COST * abs(least)]
+    gaps = [cost - least for cost in costs.values() if cost - least > SAME_COST * abs(least)]
     session.cold_optimum = least, min(gaps, default=math.inf)
     return search.result(checks)
+
+
+def _from_each_start(search: Search, costs: Mapping[int, float]) -> Iterator[tuple[int, Checks | None]]:
+    """A start on whose way a repair restricted the model is made again, as that way may have led far astray."""
+    session, variant, is_repeat = search.session, 0, False
+    while _initialise(search, variant if is_repeat or variant else None):
+        restrictions, name = len(session.restrictions), f"start {variant + 1}{', restricted' if is_repeat else ''}"
+        checks = solve_from_start(search, name)
+        if not checks and not costs:
+            checks = solve_from_start(search, f"{name}, relaxed", is_relaxed=True)
+        is_repeat = not is_repeat and len(session.restrictions) > restrictions
+        if checks or not is_repeat:
+            yield variant, checks
+        if not is_repeat and (variant := variant + 1) == session.initialiser.count:
+            session.initialiser.learn(costs)
+        if variant >= session.initialiser.count:
+            return
 
 
 def _from_spare_starts(search: Search) -> Result | None:

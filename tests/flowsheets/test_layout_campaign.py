@@ -8,7 +8,10 @@ from cases import describe, draw
 from judge import faults, is_another_root
 from laws import net_power
 from specify import Freedom
-from wire import solution, solve_from_design
+from wire import model, solution, solve_from_design
+
+from fumarole import optimize
+from fumarole.units import totals
 
 
 @pytest.fixture(scope="module")
@@ -58,3 +61,14 @@ def test_every_specification_is_needed_and_none_counts_twice(solved):
     freedom = Freedom(case.sheet)
     assert freedom.degrees == len(case.specifications)
     assert [freedom.offer(each, 1e-3) for each in case.specifications[:1] * 2] == [True, False]
+
+
+HARD = [(1, 12), (1, 21), (1, 42), (1, 55), (1, 132), (1, 203), (2, 4), (2, 32), (2, 34), (2, 55), (3, 72), (4, 56)]
+
+
+@pytest.mark.parametrize(("seed", "number"), [*HARD, *((5, number) for number in range(12))])
+def test_a_drawn_flowsheet_solves_from_cold_and_passes_the_audit(seed, number):
+    case = draw(number, seed)
+    flowsheet, goal = model(case)
+    result = optimize(flowsheet, **goal)
+    assert not faults(solution(case, flowsheet, result), totals(flowsheet.fs).net_power[0].value)

@@ -48,9 +48,9 @@ def _check_agreement(program: Program, weights: dict[int, float]) -> None:
     if miss > 1e-9 * max(abs(side) for pair in sides for side in pair):
         units = listed(label(unit) for row in rows if (unit := unit_around(row.constraint)) is not None)
         kind, fixed = kind_of_row(next(iter(rows))), [with_value(group) for group in program.fixed_in(weights)]
-        remedy = "" if kind is MASS_FLOW else " Or put a Throttle in the branch that loses less pressure."
+        remedy = "" if kind == MASS_FLOW else " Or put a Throttle in the branch that loses less pressure."
         raise InputError(
-            f"Too much is fixed in {units}: the {'flows' if kind is MASS_FLOW else 'pressures'} disagree by "
+            f"Too much is fixed in {units}: the {'flows' if kind == MASS_FLOW else 'pressures'} disagree by "
             f"{kind.show(miss)}. Free one of: {listed(fixed, 'or')}.{remedy}"
         )
 

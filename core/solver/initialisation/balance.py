@@ -71,7 +71,7 @@ class Balance:
             preferences.for_circuit(circuit, around[circuit.point], exchangers)
         for var in structure.find(pyo.Var):
             owner = var.parent_component()
-            if getattr(owner, "kind", None) is TEMPERATURE_DIFFERENCE and (owner.own_bounds[0] or 0.0) > _ROUNDING:
+            if getattr(owner, "kind", None) == TEMPERATURE_DIFFERENCE and (owner.own_bounds[0] or 0.0) > _ROUNDING:
                 preferences.for_driving_force(var)
         self.held = [structure.group(var) for var in shortcut.held]
         for group, value in ({group: group.value for group in self.held} | dict(kept)).items():

@@ -64,7 +64,7 @@ def _surroundings(
     structure: Structure, circuits: Sequence[Circuit], fixed: Sequence[VarData], is_known: Callable[[VarData], bool]
 ) -> Surroundings:
     makes_power = any(circuit.makes_power for circuit in circuits)
-    temperatures = [var.value for var in fixed if kind_of(var) is TEMPERATURE]
+    temperatures = [var.value for var in fixed if kind_of(var) == TEMPERATURE]
     stated, asked, supplied = list[float](), [_heat_for(var, makes_power) for var in fixed], list[float]()
     for circuit in circuits:
         for state in circuit.states if circuit.has_own_start and circuit.is_closed else circuit.feeds:
@@ -86,7 +86,7 @@ def _surroundings(
 
 def _heat_for(var: VarData, makes_power: bool) -> float:
     """About how much heat a plant takes that has this fixed value, if it is a duty or a power."""
-    if kind_of(var) is not POWER:
+    if kind_of(var) != POWER:
         return 0.0
     return abs(var.value) * (_HEAT_FOR_POWER if makes_power and "power" in var.parent_component().local_name else 1)
 

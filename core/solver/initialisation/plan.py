@@ -73,7 +73,7 @@ class Plan:
         self.rivals = self.rivals or [self._last_resort()]
 
     def combine(self, costs: Mapping[int, float]) -> bool:
-        """Given the costs that the rivals led to, by their places, say whether to try several cycles' changes at once."""
+        """Given the cost of each rival by its place, say whether to try several cycles' changes at once."""
         known = [
             (cost, *self._choices[id(self.rivals[k])])
             for k, cost in costs.items()

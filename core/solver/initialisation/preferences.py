@@ -30,6 +30,7 @@ _KELVINS = 40.0  # a change of temperature that counts as much as a factor of e 
 _LEAST_RATIO = {Effect.EXPANDS: 1.25, Effect.COMPRESSES: 1.25, Effect.PUMPS: 1.05, Effect.THROTTLES: 1.03}
 _KEPT, _FIRM, _PULL = 10.0, 4.0, 0.3  # weights, beside 1 for a level
 _LESS, _DEEPER = -1.5, 0.15  # scatters: of the logarithm of a share, and of a margin within a phase
+_JUST_WITHIN = 0.02  # a phase, in fair steps of enthalpy
 _TRACE = 0.003  # of a duty or a flow; below it, a preference for more grows no stronger
 _ANY = -math.inf, math.inf
 
@@ -80,7 +81,7 @@ class Preferences:
     def for_value(self, group: AliasGroup, usual: float) -> None:
         """Keep a variable near any value that a trial has for it. ``usual`` is one of that size."""
         var, step = group.members[0], self._shortcut.kept.get(group)
-        scale = step or (_KELVINS if kind_of(var) is TEMPERATURE else max(abs(usual), kind_of(var).typical / 10))
+        scale = step or (_KELVINS if kind_of(var) == TEMPERATURE else max(abs(usual), kind_of(var).typical / 10))
 
         def span(trial: Trial) -> tuple[float, float]:
             return _ANY if (value := trial.kept.get(group)) is None else (value / scale, value / scale)
@@ -99,7 +100,11 @@ class Preferences:
                 self._add(low, lambda trial: (math.log(trial.levels[circuit].low),) * 2, 1.0)
         if effect is Effect.EXPANDS:
             self._within(inlet, "vapour")
-            self._add(inlet.rough_properties(shortcut).temperature / _KELVINS, partial(_superheated, circuit), 1.0)
+            if circuit.has_levels and any(each.inlet is inlet for each in circuit.first_expanders(shortcut.structure)):
+                self._add(inlet.within(shortcut, "vapour"), partial(_saturated, circuit), _FIRM, _DEEPER)
+                self._add(
+                    inlet.rough_properties(shortcut).temperature / _KELVINS, partial(_superheated, circuit), _FIRM
+                )
         elif effect is Effect.THROTTLES and circuit.is_closed and circuit.having(Effect.COMPRESSES):
             self._within(inlet, "liquid")
         elif effect in (Effect.HEATS, Effect.COOLS) and circuit.is_recuperator(passage, shortcut.structure):
@@ -121,7 +126,7 @@ class Preferences:
         self._at_least(rise / passage.inlet.step, 0.08, 1.0 if not has_hot_side else _FIRM)
 
     def _within(self, state: StateBlockData, phase: str) -> None:
-        self._add(state.within(self._shortcut, phase), lambda _: (0.02, math.inf), 1.0, _DEEPER)
+        self._add(state.within(self._shortcut, phase), lambda _: (_JUST_WITHIN, math.inf), 1.0, _DEEPER)
 
     def _at_least(self, value: Scalar, least: float, weight: float) -> None:
         self._add(value, lambda _: (least, math.inf), weight)
@@ -133,8 +138,12 @@ class Preferences:
             self.items.append(Preference(value, span, weight, scatter))
 
 
+def _saturated(circuit: Circuit, trial: Trial) -> tuple[float, float]:
+    return (-math.inf, 2 * _JUST_WITHIN) if trial.levels[circuit].temperature is None else _ANY
+
+
 def _superheated(circuit: Circuit, trial: Trial) -> tuple[float, float]:
-    return _ANY if (temperature := trial.levels[circuit].temperature) is None else (temperature / _KELVINS, math.inf)
+    return _ANY if (temperature := trial.levels[circuit].temperature) is None else (temperature / _KELVINS,) * 2
 
 
 def _log(value: Scalar) -> Scalar:

@@ -42,13 +42,13 @@ class System:
         self._shape = slopes.shape
         self._scales = np.array([scale or np.nan for scale in shortcut.scales])
         kinds = [kind_of(group.members[0]) for group in self.unknowns]
-        self._scales[self._places[[kind is TEMPERATURE for kind in kinds]]] = _KELVINS
+        self._scales[self._places[[kind == TEMPERATURE for kind in kinds]]] = _KELVINS
         self._floors = np.full(len(self._scales), 1e-6)
         self._floors[self._places] = [kind.typical / 10 for kind in kinds]
-        self.is_flow = np.array([kind is MASS_FLOW for kind in kinds], dtype=bool)
+        self.is_flow = np.array([kind == MASS_FLOW for kind in kinds], dtype=bool)
         self._most_flow = np.inf  # beside an endless flow, any fixed duty is as good as met
         is_positive = np.array([group.bounds()[0] > 0 for group in self.unknowns], dtype=bool)
-        self._is_pressure = np.array([kind is PRESSURE for kind in kinds], dtype=bool) & is_positive
+        self._is_pressure = np.array([kind == PRESSURE for kind in kinds], dtype=bool) & is_positive
         self._is_foreign = np.array([not group.has_kind for group in self.unknowns], dtype=bool)
         is_other = np.ones(self._shape[1])
         is_other[self._places[self._is_pressure]] = 0.0

@@ -116,7 +116,9 @@ def _recover(search: Recovery, bounded: list[VarData], fixed: list[AliasGroup]) 
     return result
 
 
-def _conflict_without_costs(search: Recovery, rows: list[Row], bounded: list[VarData], fixed: list[AliasGroup]) -> _Conflict | None:
+def _conflict_without_costs(
+    search: Recovery, rows: list[Row], bounded: list[VarData], fixed: list[AliasGroup]
+) -> _Conflict | None:
     """The nearest design may have no net output, and so no cost of energy. Limits on the physics alone need none."""
     session = search.session
     session.assemble()
