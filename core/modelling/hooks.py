@@ -104,6 +104,10 @@ class SolveHooks:
     def finish_initialisation(self) -> None:
         """Make the choices that need every variable to have a value."""
 
+    def confine(self) -> bool:
+        """After a solve has run away, limit it to near where this block's equations hold. Say whether that is new."""
+        return False
+
     def relax(self) -> None:
         """After a failed solve, drop any restriction that :meth:`verify` can put back."""
 

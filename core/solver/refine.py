@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from contextlib import suppress
 from functools import partial
 
-from fumarole.errors import LimitError, NotConvergedError, SolveError
+from fumarole.errors import LimitError, NotConvergedError, SolveError, UnboundedError
 from fumarole.modelling.checks import Checks
 from fumarole.solver.checkpoint import Checkpoint
 from fumarole.solver.descent import Descent, Start
@@ -73,7 +73,17 @@ class Refinement:
             if program.is_overdetermined and program.degrees_of_freedom >= 0 and session.initialiser.may_mislead:
                 raise NotConvergedError(_NO_START)
             check_specification(program, session.has_goal)
-            outcome, accuracy = self._descent.solve(program, start, partial(self._is_on_a_valid_path, program))
+            before = program.snapshot()
+            try:
+                outcome, accuracy = self._descent.solve(program, start, partial(self._is_on_a_valid_path, program))
+            except UnboundedError:  # which it may be only where the blocks' present equations do not hold
+                if not sum(block.confine() for block in session.participants):
+                    raise
+                program.restore(before)
+                session.complete()
+                self._descent.restart()
+                start = Start.COLD
+                continue
             if not outcome.converged:
                 self.failures.append(self._unsolved(program, outcome, error))
                 break

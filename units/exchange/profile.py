@@ -53,6 +53,7 @@ class Profile(ScalarBlock):
     def __init__(self, exchanger: "Zoned", t: float, layout: Layout) -> None:
         super().__init__(concrete=True)
         self.layout, self._sides, kelvin = layout, exchanger.sides(t), pyo.units.K
+        self.open_ends: list[RelationalExpression] = []  # each keeps a port of two phases near the dome
         self._closures: list[ScalarBlock] = []
         self.nodes: list[tuple[Term, Term, Term]] = []  # position, hot and cold temperature
         zones = range(len(layout.zones))
@@ -90,6 +91,13 @@ class Profile(ScalarBlock):
         self.totals = pyo.ConstraintList()
         for var, result in zip(exchanger.set_by_profile(t), results, strict=True):
             self.totals.add(var == result)
+
+    def confine(self) -> bool:
+        """No equation says where the dome ends. A port that passes it gets a new zone, but must first stop."""
+        limits, self.open_ends = self.open_ends, []
+        for limit in limits:
+            self.phase_change.add(limit)
+        return bool(limits)
 
     def length(self, zone: int) -> Term:
         return self.edges[zone + 1] - self.edges[zone]

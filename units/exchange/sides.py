@@ -80,9 +80,8 @@ class FluidSide:
         if phase == "two_phase":
             dome = self.saturation(profile, position)
             if is_end and (end := self.ends[int(position)]).phase is None:
-                # No equation says where the dome ends. A port that passes it gets a new zone, but must stop somewhere.
                 past = dome.liquid.enthalpy - end.enth_mass if position == 0 else end.enth_mass - dome.vapour.enthalpy
-                profile.phase_change.add(past <= dome.latent_heat)
+                profile.open_ends.append(past <= dome.latent_heat)
             return dome.temperature
         if is_end and (end := self.ends[int(position)]).phase in (phase, "single"):
             return end.temperature

@@ -130,6 +130,9 @@ class Zoned(Unit):
         for t in self.points:
             self._lay_out(t)
 
+    def confine(self) -> bool:
+        return sum(block.zones.confine() for block in self.profile.values()) > 0
+
     def _zones(self, t: float, truth: Comparison) -> tuple[list[Zone], list[float]]:
         zones, edges = truth.zones(SLACK / 4)
         # A port that must hold vapour gets its zone even while that is empty, so superheat can grow.

@@ -92,15 +92,18 @@ class Preferences:
 
     def _for_passage(self, circuit: Circuit, passage: Passage) -> None:
         shortcut, inlet, effect = self._shortcut, passage.inlet, passage.effect
+        is_first = circuit.has_levels and any(
+            each.inlet is inlet for each in circuit.first_expanders(shortcut.structure)
+        )
         if effect in _LEAST_RATIO:
             high, low = (_log(shortcut(state.pressure)) for state in high_and_low(passage))
             self._at_least(high - low, math.log(_LEAST_RATIO[effect]), _FIRM)
             if effect is Effect.EXPANDS or (effect is Effect.COMPRESSES and circuit.is_closed):
-                self._add(high, lambda trial: (math.log(trial.levels[circuit].high),) * 2, 1.0)
+                self._add(high, lambda trial: (math.log(trial.levels[circuit].high),) * 2, _FIRM if is_first else 1.0)
                 self._add(low, lambda trial: (math.log(trial.levels[circuit].low),) * 2, 1.0)
         if effect is Effect.EXPANDS:
             self._within(inlet, "vapour")
-            if circuit.has_levels and any(each.inlet is inlet for each in circuit.first_expanders(shortcut.structure)):
+            if is_first:
                 self._add(inlet.within(shortcut, "vapour"), partial(_saturated, circuit), _FIRM, _DEEPER)
                 self._add(
                     inlet.rough_properties(shortcut).temperature / _KELVINS, partial(_superheated, circuit), _FIRM
