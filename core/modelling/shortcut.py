@@ -166,6 +166,13 @@ class Shortcut(Translator):
             with suppress(LeftOut):
                 self._waiting.pop()()
 
+    def is_specified(self, value: Scalar) -> bool:
+        """Whether a specification among those written so far fixes an entry on its own."""
+        fixing = (each.value.node for each in self.conditions if each.is_specification and each.low == each.high)
+        return isinstance(value, Symbol) and any(
+            [str(x) for x in ca.symvar(node)] == [str(value.node)] for node in fixing
+        )
+
     def _read_equations(self) -> None:
         self.defined |= self._definitions.keys()
         kept = [each for each in self.structure.relations if id(each.parent_block()) not in self._left_out]

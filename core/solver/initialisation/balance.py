@@ -21,6 +21,7 @@ from fumarole.solver.initialisation.system import System
 
 _SOUND = 1e-5  # of a fair step
 _ROUNDING = 0.09  # K
+_HOPELESS = 0.2  # the share of the first trial's power by which a rival may fall short of it
 _SAME, _SAME_INLET, _SAME_FLOW = 0.05, 0.1, 0.7  # of a fair step
 _PRESSURE_LAWS = 5.0  # their weight; or it would be easier to move a boiling point than to boil
 _VANISHED = 1e-4  # of a flow's first value
@@ -65,6 +66,7 @@ class Balance:
         certain: Mapping[AliasGroup, float],
     ) -> None:
         self._shortcut = shortcut = Shortcut(structure, certain)
+        shortcut.finish()
         preferences = Preferences(shortcut)
         exchangers = [id(passage.unit) for circuit in circuits for passage in circuit.having(Effect.COOLS)]
         for circuit in (each for each in circuits if not each.has_own_start):
@@ -77,6 +79,7 @@ class Balance:
         for group, value in ({group: group.value for group in self.held} | dict(kept)).items():
             if value is not None:
                 preferences.for_value(group, value)
+        self._has_power = preferences.for_power(structure.blocks)
         shortcut.finish()
         self._conditions, self._preferences = shortcut.conditions, preferences.items
         self._system = System(
@@ -106,7 +109,7 @@ class Balance:
     def solve(self, trial: Trial, is_free: bool) -> Balanced | None:
         """From the model's values. Unless it ``is_free``, it moves them no further than the specifications need.
 
-        None if it is heading for the peak that an earlier trial reached.
+        None if it is heading for the peak that an earlier trial reached, or for one of far less power.
         """
         start = point = np.array([_value(group) for group in self.unknowns])
         if not (len(start) and (self._conditions or self._preferences)):
@@ -118,7 +121,7 @@ class Balance:
                 point = run(point, stage).point
         elif is_free:
             point = run(point, _FIRST).point
-            if trial.is_rival and any(self.is_on_same_peak(point, other) for other in self._headings):
+            if trial.is_rival and not self._is_promising(point, trial):
                 return None
         else:
             point = run(point, _GRADUAL[0]._replace(glide=0.0)).point if trial.kept else point
@@ -132,6 +135,14 @@ class Balance:
         if found.is_sound:
             self._headings.append(heading)
         return found
+
+    def _is_promising(self, point: np.ndarray, trial: Trial) -> bool:
+        if any(self.is_on_same_peak(point, other) for other in self._headings):
+            return False
+        if not (self._headings and self._has_power) or any(levels.load < 1 for levels in trial.levels.values()):
+            return True
+        first, this = (self._system.at(each, _FIRST.glide) for each in (self._headings[0], point))
+        return first is None or this is None or this.values[-1] > first.values[-1] - _HOPELESS * abs(first.values[-1])
 
     def _runner(self, trial: Trial, is_free: bool) -> Callable[[np.ndarray, _Stage], Balanced]:
         spans = [(each.low, each.high) for each in self._conditions] + [each.span(trial) for each in self._preferences]

@@ -14,10 +14,12 @@ from typing import NamedTuple
 import casadi as ca
 import numpy as np
 from idaes.core import StateBlockData
+from pyomo.core.base.block import BlockData
 from pyomo.core.base.var import VarData
 
 from fumarole.modelling.algebra import SYMBOLS, Scalar, Symbol, raw
 from fumarole.modelling.effects import Effect
+from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.shortcut import LeftOut, Shortcut
 from fumarole.modelling.structure import AliasGroup
 from fumarole.modelling.variables import kind_of
@@ -78,6 +80,14 @@ class Preferences:
             with suppress(LeftOut):
                 self._at_least(self._shortcut(var) / _KELVINS, min(max(USUAL_PINCH, low + 1), high) / _KELVINS, _FIRM)
 
+    def for_power(self, blocks: Sequence[BlockData]) -> bool:
+        """Add the net power as a last row that asks for nothing, so that it can be read. Say whether there is one."""
+        found = (block.summary().get("net_power") for block in blocks if isinstance(block, SolveHooks))
+        count, power = len(self.items), next((var for var in found if var is not None), None)
+        with suppress(LeftOut):
+            self._add(sum(map(self._shortcut, power.values() if power is not None else [])), lambda _: _ANY, 0.0)
+        return len(self.items) > count
+
     def for_value(self, group: AliasGroup, usual: float) -> None:
         """Keep a variable near any value that a trial has for it. ``usual`` is one of that size."""
         var, step = group.members[0], self._shortcut.kept.get(group)
@@ -123,10 +133,20 @@ class Preferences:
     def _for_heat(self, circuit: Circuit, passage: Passage, duty: float, has_hot_side: bool) -> None:
         shortcut = self._shortcut
         rise = shortcut(passage.outlet.enth_mass) - shortcut(passage.inlet.enth_mass)
+        if self._preheats(circuit, passage) and shortcut.is_specified(
+            passage.outlet.rough_properties(shortcut).temperature
+        ):
+            self._within(passage.outlet, "liquid")  # or that temperature might be taken for the boiling point
         if has_hot_side:
             heat = _rising(shortcut(passage.inlet.flow_mass) * rise / duty)
             self._add(heat, lambda trial: _about(trial.levels[circuit].load), _PULL, scatter=_LESS)
         self._at_least(rise / passage.inlet.step, 0.08, 1.0 if not has_hot_side else _FIRM)
+
+    def _preheats(self, circuit: Circuit, passage: Passage) -> bool:
+        leaving = (group := self._shortcut.structure.group)(passage.outlet.enth_mass)
+        return circuit.has_levels and any(
+            group(each.inlet.enth_mass) is leaving for each in circuit.having(Effect.HEATS)
+        )
 
     def _within(self, state: StateBlockData, phase: str) -> None:
         self._add(state.within(self._shortcut, phase), lambda _: (_JUST_WITHIN, math.inf), 1.0, _DEEPER)
