@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from contextlib import suppress
 from functools import partial
 
-from fumarole.errors import LimitError, NotConvergedError, SolveError, UnboundedError
+from fumarole.errors import LimitError, NotConvergedError, PropertyError, SolveError, UnboundedError
 from fumarole.modelling.checks import Checks
 from fumarole.solver.checkpoint import Checkpoint
 from fumarole.solver.descent import Descent, Start
@@ -14,7 +14,7 @@ from fumarole.solver.diagnostics.specification import check_specification, why_u
 from fumarole.solver.flat_sizes import break_ties, flat_sizes
 from fumarole.solver.nlp.accuracy import EQUATION_TOLERANCE, Accuracy, violations
 from fumarole.solver.nlp.outcome import Outcome
-from fumarole.solver.nlp.program import Program
+from fumarole.solver.nlp.program import Program, Snapshot
 from fumarole.solver.session import Session
 
 MAX_ROUNDS, _MAX_SAME_FAILURE = 24, 5
@@ -76,20 +76,19 @@ class Refinement:
             before = program.snapshot()
             try:
                 outcome, accuracy = self._descent.solve(program, start, partial(self._is_on_a_valid_path, program))
-            except UnboundedError:  # which it may be only where the blocks' present equations do not hold
-                if not sum(block.confine() for block in session.participants):
-                    raise
-                program.restore(before)
-                session.complete()
-                self._descent.restart()
-                start = Start.COLD
-                continue
-            if not outcome.converged:
-                self.failures.append(self._unsolved(program, outcome, error))
-                break
-            if self._joins_a_valid_path(program):
-                return None
-            checks = self._verify(program, outcome, accuracy, is_warm)
+                if not outcome.converged:
+                    self.failures.append(self._unsolved(program, outcome, error))
+                    break
+                if self._joins_a_valid_path(program):
+                    return None
+                checks = self._verify(program, outcome, accuracy, is_warm)
+            except (UnboundedError, PropertyError) as runaway:
+                if self._confine(program, before):
+                    start = Start.COLD
+                    continue
+                if valid and isinstance(runaway, PropertyError):
+                    break
+                raise
             self.causes += checks.causes
             if checks.wants_cold_start:
                 return checks
@@ -113,6 +112,15 @@ class Refinement:
             session.complete()
             start = Start.REPAIRED
         return self._go_back(*valid, may_relax) if valid else None
+
+    def _confine(self, program: Program, before: Snapshot) -> bool:
+        """A solve may run away only where the blocks' present equations do not hold. If so, go back for another."""
+        if not sum(block.confine() for block in self._session.participants):
+            return False
+        program.restore(before)
+        self._session.complete()
+        self._descent.restart()
+        return True
 
     def _unsolved(self, program: Program, outcome: Outcome, fault: SolveError | None) -> NotConvergedError:
         """If a repair has restricted the model, the fault that it was to mend says more than the solver does."""

@@ -124,6 +124,8 @@ class Preferences:
             # It leaves the changes of phase to the other exchangers
             is_vapour = (effect is Effect.COOLS) == circuit.makes_power
             self._within(passage.outlet if circuit.makes_power else inlet, "vapour" if is_vapour else "liquid")
+        elif effect is Effect.COOLS and circuit.makes_power and not self._next(circuit, passage):
+            self._at_least(passage.outlet.within(shortcut, "liquid"), 0.0, 1.0)  # spent steam leaves condensed
         elif effect in (Effect.DIVIDES, Effect.SEPARATES):
             share = shortcut(passage.outlet.flow_mass) / (shortcut(inlet.flow_mass) + 1e-9)
             self._add(_rising(share), lambda _: _about(1.0), _PULL, scatter=_LESS)
@@ -133,20 +135,18 @@ class Preferences:
     def _for_heat(self, circuit: Circuit, passage: Passage, duty: float, has_hot_side: bool) -> None:
         shortcut = self._shortcut
         rise = shortcut(passage.outlet.enth_mass) - shortcut(passage.inlet.enth_mass)
-        if self._preheats(circuit, passage) and shortcut.is_specified(
-            passage.outlet.rough_properties(shortcut).temperature
-        ):
+        preheats = circuit.has_levels and Effect.HEATS in self._next(circuit, passage)
+        if preheats and shortcut.is_specified(passage.outlet.rough_properties(shortcut).temperature):
             self._within(passage.outlet, "liquid")  # or that temperature might be taken for the boiling point
         if has_hot_side:
             heat = _rising(shortcut(passage.inlet.flow_mass) * rise / duty)
             self._add(heat, lambda trial: _about(trial.levels[circuit].load), _PULL, scatter=_LESS)
         self._at_least(rise / passage.inlet.step, 0.08, 1.0 if not has_hot_side else _FIRM)
 
-    def _preheats(self, circuit: Circuit, passage: Passage) -> bool:
+    def _next(self, circuit: Circuit, passage: Passage) -> list[Effect]:
+        """What becomes of the stream that leaves a passage."""
         leaving = (group := self._shortcut.structure.group)(passage.outlet.enth_mass)
-        return circuit.has_levels and any(
-            group(each.inlet.enth_mass) is leaving for each in circuit.having(Effect.HEATS)
-        )
+        return [each.effect for each in circuit.passages if group(each.inlet.enth_mass) is leaving]
 
     def _within(self, state: StateBlockData, phase: str) -> None:
         self._add(state.within(self._shortcut, phase), lambda _: (_JUST_WITHIN, math.inf), 1.0, _DEEPER)
