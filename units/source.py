@@ -77,8 +77,10 @@ class SourceData(Unit):
     def _check_phase(self, guesses: Guesses, t: float) -> None:
         state, pressure, temperature = self.outlet_state[t], self.pressure[t], self.temperature[t]
         is_stated = guesses.fixed(pressure) and guesses.fixed(temperature) and state.phase == self.phase
-        if not is_stated or state.composition or not state.substance.has_dome(guesses[pressure]):
+        if not is_stated or not state.substance.has_dome(guesses[pressure]):
             return
+        if state.composition:
+            return self._check_gas(guesses, t)
         boiling, is_vapour = state.substance.saturated(guesses[pressure]).temperature, self.phase == "vapour"
         if (boiling - guesses[temperature] if is_vapour else guesses[temperature] - boiling) > _CLEARLY:
             raise ImpossibleError(
@@ -86,6 +88,21 @@ class SourceData(Unit):
                 f"{PRESSURE.show(guesses[pressure])} it boils at {TEMPERATURE.show(boiling)}. "
                 f"{'Lower' if is_vapour else 'Raise'} {label(pressure)}, or give saturated=True."
             )
+
+    def _check_gas(self, guesses: Guesses, t: float) -> None:
+        """Refuse a liquid whose pressure cannot keep its gas dissolved, or keep it from boiling."""
+        state, pressure, temperature = self.outlet_state[t], self.pressure[t], self.temperature[t]
+        if self.phase != "liquid" or not state.is_certain(guesses):
+            return
+        with suppress(PropertyError):
+            if (bubble := state.fluid.edge("liquid", "temperature", guesses[temperature]).pressure) > 1.001 * guesses[
+                pressure
+            ]:
+                raise ImpossibleError(
+                    f"{label(self)} is not liquid at {TEMPERATURE.show(guesses[temperature])} and "
+                    f"{PRESSURE.show(guesses[pressure])}: with its gas and salt it bubbles below {PRESSURE.show(bubble)}. "
+                    f'Raise {label(pressure)}, or give phases={{"outlet": None}} for a flow of two phases.'
+                )
 
     def _typical(self, guesses: Guesses, t: float) -> float:
         """The temperature, or the middle of its bounds if it is free."""

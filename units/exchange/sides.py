@@ -14,6 +14,8 @@ from fumarole.properties.substance import Medium
 from fumarole.units.exchange.curves import Curve, line, trace
 from fumarole.units.exchange.profile import FINE, Grid, Profile
 
+_PAST_THE_DOME = 0.02  # of the latent heat: enough to be seen, and still a liquid that CoolProp knows
+
 
 class FluidSide:
     """A fluid whose pressure and enthalpy change in proportion to the heat passed."""
@@ -81,7 +83,7 @@ class FluidSide:
             dome = self.saturation(profile, position)
             if is_end and (end := self.ends[int(position)]).phase is None:
                 past = dome.liquid.enthalpy - end.enth_mass if position == 0 else end.enth_mass - dome.vapour.enthalpy
-                profile.open_ends.append(past <= dome.latent_heat)
+                profile.open_ends.append(past <= _PAST_THE_DOME * dome.latent_heat)
             return dome.temperature
         if is_end and (end := self.ends[int(position)]).phase in (phase, "single"):
             return end.temperature

@@ -6,9 +6,11 @@ import pyomo.environ as pyo
 from idaes.core import StateBlockData
 from pyomo.core.base.var import VarData
 
+from fumarole.modelling.effects import Effect
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import AliasGroup, Structure
 from fumarole.solver.diagnostics.specification import why_unstarted
+from fumarole.solver.diagnostics.user_limits import name_of
 from fumarole.solver.initialisation.circuits import Circuit
 from fumarole.solver.initialisation.estimates import estimate
 from fumarole.solver.initialisation.levels import Levels, levels_at, surroundings
@@ -60,6 +62,15 @@ class Groundwork:
 
     def usual_levels(self) -> dict[Circuit, Levels]:
         return {circuit: levels_at(circuit, self.around[circuit.point]) for circuit in self._circuits}
+
+    def loose_pressures(self) -> list[tuple[VarData, str]]:
+        """As ``unfed``, for each loop of liquid with no fixed pressure. Nothing else would tell it from any other."""
+        found = []
+        for circuit in (each for each in self._circuits if each.stays_liquid and not each.has_own_start):
+            if not any(self._structure.group(state.pressure).fixed for state in circuit.states):
+                var = next((each.inlet for each in circuit.having(Effect.PUMPS)), circuit.states[0]).pressure
+                found.append((var, f"Too little is fixed: a loop of liquid has no pressure. Fix {name_of(var)}."))
+        return found
 
     def estimate(self, levels: Mapping[Circuit, Levels], is_thorough: bool = False) -> None:
         """Give rough values to the streams that have none, and to all those in which the blocks' own are unsure."""

@@ -11,6 +11,7 @@ from fumarole.modelling.checks import Checks
 from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.initial_values import Guesses
 from fumarole.modelling.structure import Structure, label
+from fumarole.solver.diagnostics.singularity import singularity_warning
 from fumarole.solver.drift import FirstFlows
 from fumarole.solver.initialisation.circuits import MACHINES, Circuit, circuits_of
 from fumarole.solver.initialisation.peaks import PeakWatch
@@ -94,6 +95,8 @@ class Initialiser:
             self._first_flows.check(self._session.program())
         if not self._session.program().degrees_of_freedom:
             _check_flows(self._session.structure, self._circuits)
+            if self._plan is not None and (warning := singularity_warning(self._session.program())):
+                checks.warn(warning)
         if self._watch is not None:
             self._watch.verify(checks)
 

@@ -62,6 +62,8 @@ class Plan:
             self.rivals += self._tried(guessed, guessed.usual_levels())
         first = self._groundwork(0, {})
         self.unfed = (guessed or first).unfed
+        if not has_goal:
+            self.unfed += first.loose_pressures()
         self._plain = [InitialPoint(_by_variable(first.values), first.doubts)] if first.is_whole else []
         if has_goal:
             self.rivals += self._on_each_peak(first, has_price)

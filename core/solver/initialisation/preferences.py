@@ -137,7 +137,8 @@ class Preferences:
         rise = shortcut(passage.outlet.enth_mass) - shortcut(passage.inlet.enth_mass)
         preheats = circuit.has_levels and Effect.HEATS in self._next(circuit, passage)
         if preheats and shortcut.is_specified(passage.outlet.rough_properties(shortcut).temperature):
-            self._within(passage.outlet, "liquid")  # or that temperature might be taken for the boiling point
+            # Or that temperature might be taken for the boiling point
+            self._at_least(passage.outlet.within(shortcut, "liquid"), 5 * _JUST_WITHIN, _KEPT)
         if has_hot_side:
             heat = _rising(shortcut(passage.inlet.flow_mass) * rise / duty)
             self._add(heat, lambda trial: _about(trial.levels[circuit].load), _PULL, scatter=_LESS)
