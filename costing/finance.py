@@ -293,7 +293,10 @@ class Finance(SolveHooks, ProcessBlockData):
         checks.hold("some_output", shortfall, 0.0, lambda: _no_plant(self._product))
         buys_power = any(power.value < -1 for power in totals(self.flowsheet()).net_power.values())
         if "lcoh" in self._results and not self.electricity_price.is_given and buys_power:
-            checks.warn("Power for the pumps is not in the cost of heat. Give an electricity price.")
+            bought = q.POWER.show(-min(power.value for power in totals(self.flowsheet()).net_power.values()))
+            checks.warn(
+                f"The {bought} of power that the plant uses is not in the cost of heat. Give an electricity price."
+            )
         if "npv" in self._results:
             self._verify_return(checks)
 

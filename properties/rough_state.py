@@ -6,11 +6,11 @@ from functools import partial
 import pyomo.environ as pyo
 
 from fumarole.modelling.algebra import Scalar
-from fumarole.modelling.shortcut import Shortcut
+from fumarole.modelling.shortcut import Shortcut, larger
 from fumarole.properties import rough
 from fumarole.properties.substance import Medium, Substance
 
-_SIDES = {"liquid": "liquid", "vapour": "vapour", "gas": "vapour"}
+_STEEP = 10.0  # so that a state well below the critical pressure is led to the vapour, and not upwards
 
 
 class RoughState:
@@ -37,8 +37,10 @@ class RoughState:
         shortcut.keep(self.pressure)
         shortcut.keep(self.enth_mass, self.step)
         shortcut.require(partial(shortcut, self.flow_mass))
-        if self.phase in _SIDES and not self.composition:
-            shortcut.require(partial(self.within, shortcut, _SIDES[self.phase]))
+        if self.phase in ("liquid", "vapour") and not self.composition:
+            shortcut.require(partial(self.within, shortcut, self.phase))
+        elif self.phase == "gas" and not self.composition:
+            shortcut.require(partial(self._as_gas, shortcut))
         elif self.phase == "two_phase" and not self.composition:
             for side in ("liquid", "vapour"):
                 shortcut.require(partial(self.within, shortcut, side), -math.inf, 0.0)
@@ -47,6 +49,11 @@ class RoughState:
         """How far it lies within the ``liquid`` or the ``vapour``, in fair steps."""
         dome, enthalpy = rough.edges(shortcut, self.substance, shortcut(self.pressure)), shortcut(self.enth_mass)
         return (dome.liquid_enthalpy - enthalpy if phase == "liquid" else enthalpy - dome.vapour_enthalpy) / self.step
+
+    def _as_gas(self, shortcut: Shortcut) -> Scalar:
+        """Above zero for a vapour, and for any state above the critical pressure."""
+        above = shortcut(self.pressure) / self.substance.critical_pressure - 1
+        return larger(self.within(shortcut, "vapour"), _STEEP * above)
 
     def rough_properties(self, shortcut: Shortcut) -> rough.Properties:
         return rough.properties(shortcut, self.fluid, shortcut(self.pressure), shortcut(self.enth_mass))

@@ -86,6 +86,7 @@ class CompressorData(Unit):
         )
         self.define("power", POWER, lambda t: self.shaft_power[t] / self.motor_efficiency[t], "Electric power")
         self.size("rating", POWER, lambda t: self.shaft_power[t], "Greatest shaft power")
+        self.size("design_pressure", PRESSURE, lambda t: outlet[t].pressure, "Greatest pressure at the outlet")
         self.size("suction_volume", VOLUME_FLOW, lambda t: inlet[t].flow_vol, "Greatest volume flow at the inlet")
         self.inlet_guard = PhaseGuard(inlet)
 

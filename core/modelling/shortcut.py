@@ -256,5 +256,7 @@ def _by_function(function: Numeric, inputs: list[float], glide: float) -> tuple[
     return value, slopes[None, :]
 
 
-def larger(a: Scalar, b: float) -> Scalar:
-    return Symbol(ca.SX.binary(ca.OP_FMAX, a.node, raw(b))) if isinstance(a, Symbol) else max(a, b)
+def larger(a: Scalar, b: Scalar) -> Scalar:
+    if isinstance(a, Symbol) or isinstance(b, Symbol):
+        return Symbol(ca.SX.binary(ca.OP_FMAX, raw(a), raw(b)))
+    return max(a, b)

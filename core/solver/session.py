@@ -205,7 +205,11 @@ class Session:
         """From another of the starts that were offered then, or from a spare one, with any restrictions since."""
         self.has_started, self.settled_active_set = False, None
         self.refresh()
-        doubts = self.initialiser.start(start) if isinstance(start, int) else self.initialiser.go_to(start)
+        try:
+            doubts = self.initialiser.start(start) if isinstance(start, int) else self.initialiser.go_to(start)
+        except FumaroleError:
+            self.refresh()  # some blocks may have laid their equations out before another failed
+            raise
         self.has_started = True
         return doubts
 

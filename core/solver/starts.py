@@ -134,6 +134,7 @@ def solve_from_start(search: Search, name: str, is_relaxed: bool = False, start:
         raise
     except SolveError as error:  # the solver wandered out of a fluid's range
         refinement.failures.append(error)
+        session.refresh()
         checks = None
     search.log(name, "solved" if checks else "joined" if refinement.has_joined else "failed")
     return checks

@@ -14,6 +14,7 @@ from fumarole.costing.finance import Finance
 from fumarole.modelling.search import bounds_of
 from fumarole.modelling.structure import label
 from fumarole.quantities import Range
+from fumarole.solver.initialisation.user_guesses import UserGuesses
 from fumarole.solver.problem import Problem
 from fumarole.studies.operation.authored import is_unit_equation
 from fumarole.studies.operation.freezing import DesignValues, Freezing
@@ -46,6 +47,7 @@ class BuiltModel(Problem):
         plain = (var for var in self.session.structure.find(pyo.Var) if not hasattr(var.parent_component(), "kind"))
         self._plain = [(var, var.value) for var in plain]
         self._designed = ComponentMap((var, var.value) for var in self.session.structure.find(pyo.Var))
+        UserGuesses.of(model).note_design(self.session.structure)
         self.given = ComponentSet(var for var in self._designed if var.fixed)  # while no conditions are set
         self.named_design: dict[str, pyo.Var] | None = None  # what a case lists as the design, by key
         self._undo = ExitStack()

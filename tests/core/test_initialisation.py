@@ -253,3 +253,93 @@ def test_a_power_out_of_reach_is_not_called_proof_of_a_conflict():
     assert "net_power" in str(refusal.value)
     assert "No design meets" not in str(refusal.value)
     assert isinstance(refusal.value, NotConvergedError) or "at most" in str(refusal.value)
+
+
+def recompression_cycle():
+    """Supercritical CO2, whose main compressor takes a dense fluid."""
+    model, fs = flowsheet()
+    fs.co2 = Fluid(substance="CO2")
+    kinds = {"heater": units.Heater, "turbine": units.Turbine, "cooler": units.Cooler, "mixer": units.Mixer}
+    kinds |= {"hot": units.HeatExchanger, "cold": units.HeatExchanger, "tee": units.Splitter}
+    for name, kind in (kinds | {"main": units.Compressor, "second": units.Compressor}).items():
+        fs.add_component(name, kind(property_package=fs.co2))
+    chain(fs.heater.outlet, fs.turbine.inlet, fs.turbine.outlet, fs.hot.hot_in, fs.hot.hot_out, fs.cold.hot_in)
+    chain(fs.cold.hot_out, fs.tee.inlet, fs.tee.outlet, fs.cooler.inlet, fs.cooler.outlet, fs.main.inlet)
+    chain(fs.main.outlet, fs.cold.cold_in, fs.cold.cold_out, fs.mixer.inlets[0], fs.tee.branch, fs.second.inlet)
+    chain(fs.second.outlet, fs.mixer.inlets[1], fs.mixer.outlet, fs.hot.cold_in, fs.hot.cold_out, fs.heater.inlet)
+    fs.heater.outlet_temperature.fix(C + 550)
+    fs.cooler.outlet_temperature.fix(C + 33)
+    fs.main.inlet.pressure.fix(78 * BAR)
+    fs.main.outlet.pressure.fix(250 * BAR)
+    fs.hot.pinch.fix(10)
+    fs.cold.pinch.fix(10)
+    units.totals(fs).net_power.fix(10e6)
+    return model, fs
+
+
+def test_a_cycle_of_dense_gas_solves_from_its_first_start():
+    model, fs = recompression_cycle()
+    fs.tee.share.fix(0.3)
+    result = optimize(model)
+    assert [attempt.name for attempt in result.attempts] == ["start 1"]
+    assert fs.main.inlet.enth_mass[0].value == pytest.approx(PropsSI("H", "P", 78 * BAR, "T", C + 33, "CO2"), rel=1e-6)
+    assert not any("do not determine" in warning for warning in result.warnings)
+
+
+def test_a_specification_that_follows_from_the_others_is_warned_of():
+    """With both pinches at the ends between the recuperators, the streams at the mixer are as warm at any share."""
+    model, fs = recompression_cycle()
+    fs.alike = pyo.Constraint(expr=fs.second.outlet_state[0].temperature == fs.cold.cold_out_state[0].temperature)
+    fs.tee.share[0].set_value(0.45)
+    assert any("do not determine this design" in warning for warning in optimize(model).warnings)
+    assert fs.tee.share[0].value == pytest.approx(0.45, abs=0.02)
+
+
+def test_subcooling_above_the_critical_pressure_is_refused():
+    model, fs = recompression_cycle()
+    fs.cold.cold_out_state[0].subcooling.fix(3)
+    with pytest.raises(fumarole.FumaroleError, match="subcooling has no meaning"):
+        optimize(model)
+
+
+def with_water_loop():
+    """A small cycle that takes the brine's heat through a closed loop of water, whose pressure is free."""
+    model, fs = flowsheet()
+    fs.fluid, fs.air = Fluid(substance="R245fa"), MoistAir()
+    fs.source = units.BrineSource(property_package=fs.water)
+    fs.exchanger, fs.circulator = units.HeatExchanger(property_package=fs.water), units.Pump(property_package=fs.water)
+    fs.heater = units.Evaporator(property_package=fs.water, cold_package=fs.fluid)
+    fs.turbine, fs.pump = units.Turbine(property_package=fs.fluid), units.Pump(property_package=fs.fluid)
+    fs.condenser = units.AirCooledCondenser(property_package=fs.fluid, air=fs.air)
+    chain(fs.source.outlet, fs.exchanger.hot_in, fs.exchanger.cold_out, fs.heater.hot_in)
+    chain(fs.heater.hot_out, fs.circulator.inlet, fs.circulator.outlet, fs.exchanger.cold_in)
+    chain(fs.heater.cold_out, fs.turbine.inlet, fs.turbine.outlet, fs.condenser.inlet)
+    chain(fs.condenser.outlet, fs.pump.inlet, fs.pump.outlet, fs.heater.cold_in)
+    given = {"source.flow": 6, "source.temperature": C + 120, "source.pressure": 25 * BAR, "exchanger.pinch": 4}
+    given |= {"exchanger.cold_pressure_drop": BAR, "heater.pinch": 5, "heater.superheat": 3, "condenser.pinch": 7}
+    for name, value in (given | {"heater.evaporation_temperature": C + 78, "condenser.range": 10}).items():
+        fs.find_component(name).fix(value)
+    fs.circulator.inlet.flow_mass.fix(6)
+    return model, fs
+
+
+def test_a_loop_of_liquid_is_asked_for_its_pressure():
+    model, _ = with_water_loop()
+    with pytest.raises(fumarole.InputError, match=r"Fix circulator\.inlet\.pressure"):
+        optimize(model)
+
+
+def test_a_built_plant_starts_from_its_design():
+    model, fs = with_water_loop()
+    fs.circulator.inlet.pressure.fix(8 * BAR)
+    design = kilowatts(optimize(model))
+    table = studies.operate(model, [{"source.temperature [degC]": each} for each in (120, 105)]).table
+    assert table["net_power [kW]"][0] == pytest.approx(design, rel=1e-4)
+    assert 0.5 * design < table["net_power [kW]"][1] < 0.8 * design
+
+
+def test_a_source_whose_gas_would_bubble_out_is_refused():
+    model, fs = cycle(brine={"gas_fraction": 0.005})
+    fs.pump.outlet.pressure.fix(7 * BAR)
+    with pytest.raises(fumarole.SolveError, match=r"not liquid.*Raise source\.pressure"):
+        optimize(model)

@@ -64,7 +64,7 @@ def test_every_specification_is_needed_and_none_counts_twice(solved):
 
 
 HARD = [(1, 12), (1, 21), (1, 42), (1, 55), (1, 132), (1, 203), (2, 4), (2, 32), (2, 34), (2, 55), (3, 72), (4, 56)]
-HARD += [(2, 314), (6, 41)]
+HARD += [(2, 314), (6, 41), (7, 33)]
 
 
 @pytest.mark.parametrize(("seed", "number"), [*HARD, *((5, number) for number in range(12))])

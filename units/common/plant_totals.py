@@ -9,6 +9,7 @@ from pyomo.core.base.block import ScalarBlock
 from fumarole.errors import NoOutputError
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.foreign import is_expander, is_machine
+from fumarole.modelling.effects import Effect
 from fumarole.modelling.hooks import SolveHooks, mean, replace
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable
@@ -42,6 +43,7 @@ class Totals(SolveHooks, ScalarBlock):
         super().__init__(concrete=True)
         self._units: list[UnitModelBlockData] = []
         self.makes_power = self.makes_heat = self.has_generators = False
+        self.is_driven = False  # whether it runs compressors on bought power, as a heat pump does
         self.gross_power = variable(POWER, time, doc="Electric power at the generator terminals")
         self.net_power = variable(POWER, time, doc="Gross power less that of every pump and fan")
         self.plant_power = variable(POWER, time, doc="Net power before the production and injection pumps")
@@ -78,6 +80,12 @@ class Totals(SolveHooks, ScalarBlock):
             "plant_balance": lambda _, t: self.plant_power[t] == self.net_power[t] + total("consumption", in_field, t),
             "delivery": lambda _, t: self.heat[t] == total("heat_delivered", sellers, t),
         }
+        self.del_component("own_use")
+        self.is_driven = not self.makes_power and any(unit.effect is Effect.COMPRESSES for unit in ours)
+        if self.is_driven:
+            if self.component("power_used") is None:
+                self.power_used = variable(POWER, time, doc="Electric power of all compressors, pumps and fans")
+            rules["own_use"] = lambda _, t: self.power_used[t] == load(t)
         for name, rule in rules.items():
             replace(self, name, pyo.Constraint(time, rule=rule))
 
@@ -86,6 +94,7 @@ class Totals(SolveHooks, ScalarBlock):
 
     def summary(self) -> dict[str, pyo.Var]:
         applies = {"gross_power": self.has_generators, "net_power": self.makes_power, "heat": self.makes_heat}
+        applies["power_used"] = self.is_driven
         return {key: self.component(key) for key in applies if applies[key]}
 
     def product_key(self) -> str | None:

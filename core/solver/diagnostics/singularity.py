@@ -10,7 +10,7 @@ from fumarole.solver.diagnostics.user_limits import listed, name_of
 from fumarole.solver.nlp.program import Program
 
 _SINGULAR = 1e-9  # how far the scaled equations are missed for a step of unit length
-_MOVES = 0.05  # of the greatest move
+_MOVES, _FLOWS = 1e-3, 0.05  # of the greatest move, and of a flow's scale
 _MOST_NAMES = 3
 
 
@@ -33,7 +33,7 @@ def singularity_warning(program: Program) -> str | None:
     if not size < _SINGULAR:
         return None
     moving = [k for k in np.argsort(-np.abs(move)) if abs(move[k]) > _MOVES * np.abs(move).max()]
-    is_flow = [kind_of(program.unknowns[k].members[0]) == MASS_FLOW and abs(point[k]) > _MOVES for k in moving]
+    is_flow = [kind_of(program.unknowns[k].members[0]) == MASS_FLOW and abs(point[k]) > _FLOWS for k in moving]
     if not (flows := [program.unknowns[k] for k, is_one in zip(moving, is_flow, strict=True) if is_one]):
         return None
     names = listed(name_of(group.display_variable()) for group in flows[:_MOST_NAMES])

@@ -38,6 +38,7 @@ class _Stage(NamedTuple):
 
 
 _FIRST = _Stage(0.4, 0.15, 5.0, 0.04, 30)
+_KEEPING = _Stage(0.3, 0.01, 0.0, 0.05, 20)  # as near to the given values as the true equations allow
 _AT_ONCE = _Stage(0.3, 0.0, 0.0, 0.3, 7)  # which mostly serves, or else the glide is taken away by degrees
 _GRADUAL = _Stage(0.3, 0.004, 3.0, 0.05, 20), _Stage(0.3, 0.0, 0.2, 0.01, 25), _Stage(0.3, 0.0, 0.0, 0.01, 20)
 # A random trial first goes to a design that all but ignores the specifications, or to them along a steep glide
@@ -123,8 +124,8 @@ class Balance:
             point = run(point, _FIRST).point
             if trial.is_rival and not self._is_promising(point, trial):
                 return None
-        else:
-            point = run(point, _GRADUAL[0]._replace(glide=0.0)).point if trial.kept else point
+        if trial.kept and trial.random is None:
+            point = run(point, _KEEPING).point
         heading = point
         if trial.random is not None or not (found := run(point, _AT_ONCE)).is_sound:
             found = Balanced(point, np.inf)

@@ -123,7 +123,8 @@ class Initialiser:
             block.clear_layout()
         session.refresh()
         structure, has_price = session.structure, session.has_goal and not session.is_goal_output
-        circuits, guesses = circuits_of(structure, units, started), UserGuesses.of(session.model).values(structure)
+        circuits = circuits_of(structure, units, started)
+        guesses = UserGuesses.of(session.model).values(structure, with_design=True)
         self._circuits = circuits
         self._watch = PeakWatch(circuits, has_price) if session.has_goal else None
         return Plan(structure, session.blocks, circuits, guesses, session.update_phases, session.has_goal, has_price)

@@ -65,7 +65,8 @@ class Plan:
         if not has_goal:
             self.unfed += first.loose_pressures()
         self._plain = [InitialPoint(_by_variable(first.values), first.doubts)] if first.is_whole else []
-        if has_goal:
+        is_built = first.variants == 1 and any(circuit.is_built for circuit in circuits)
+        if has_goal and not (is_built and self.rivals):
             self.rivals += self._on_each_peak(first, has_price)
         elif not self.rivals:
             self.rivals += self._tried(first, first.usual_levels())

@@ -19,6 +19,7 @@ class UserGuesses:
         self._variables: list[VarData] = []
         self._left: list[float | None] = []  # their values when the last solve ended
         self._guesses: list[tuple[VarData, float]] = []
+        self._design: list[tuple[VarData, float]] = []
 
     @classmethod
     def of(cls, model: pyo.Block) -> "UserGuesses":
@@ -46,9 +47,16 @@ class UserGuesses:
         self._guesses = [each for each in self._guesses if structure.group(each[0]) not in replaced] + new
         return bool(new)
 
-    def values(self, structure: Structure) -> dict[AliasGroup, float]:
+    def note_design(self, structure: Structure) -> None:
+        """For a plant that is built, the streams of its design take the place of any guesses."""
+        states = (block for block in structure.blocks if hasattr(type(block), "define_state_vars"))
+        streams = (var for state in states for var in state.define_state_vars().values())
+        self._guesses, self._design = [], [(var, var.value) for var in streams if var.value is not None]
+
+    def values(self, structure: Structure, with_design: bool = False) -> dict[AliasGroup, float]:
         """Of the variables that are free now, each within its bounds."""
-        groups = {structure.group(var): value for var, value in self._guesses if var.model() is structure.model.model()}
+        given = self._guesses + (self._design if with_design else [])
+        groups = {structure.group(var): value for var, value in given if var.model() is structure.model.model()}
         free = {group: (value, *group.bounds()) for group, value in groups.items() if not group.fixed}
         return {group: min(max(value, low), high) for group, (value, low, high) in free.items()}
 
