@@ -1,6 +1,6 @@
 """What every unit shares: ports, balances, sizes, and its part in a solve."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
@@ -8,7 +8,7 @@ from idaes.core import PhysicalParameterBlock, StateBlock, StateBlockData, UnitM
 from idaes.core.util.config import is_physical_parameter_block
 from pyomo.common.config import ConfigValue
 
-from fumarole.errors import InputError
+from fumarole.errors import InputError, suggestion
 from fumarole.modelling.algebra import Term
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.compat import components
@@ -74,6 +74,17 @@ class Unit(SolveHooks, IdaesInterface):
             self.own_components = set(self.component_map())
             for constraint in self.component_objects(pyo.Constraint, descend_into=False):
                 self._note_equation(constraint)
+
+    def check_options(self, given: Mapping[str, object]) -> None:
+        options = self.CONFIG()
+        for name, value in given.items():
+            if name not in options:
+                raise InputError(f"{label(self)} has no option '{name}'. {suggestion(name, options)}".strip())
+            try:
+                options[name] = value
+            except ValueError as error:
+                reason = str(error).strip().splitlines()[-1].strip()
+                raise InputError(f"{label(self)} cannot take {name}={value!r}: {reason}") from None
 
     def build(self) -> None:
         super().build()

@@ -80,7 +80,8 @@ class SourceData(Unit):
         if not is_stated or not state.substance.has_dome(guesses[pressure]):
             return
         if state.composition:
-            return self._check_gas(guesses, t)
+            self._check_gas(guesses, t)
+            return
         boiling, is_vapour = state.substance.saturated(guesses[pressure]).temperature, self.phase == "vapour"
         if (boiling - guesses[temperature] if is_vapour else guesses[temperature] - boiling) > _CLEARLY:
             raise ImpossibleError(
@@ -100,8 +101,9 @@ class SourceData(Unit):
             ]:
                 raise ImpossibleError(
                     f"{label(self)} is not liquid at {TEMPERATURE.show(guesses[temperature])} and "
-                    f"{PRESSURE.show(guesses[pressure])}: with its gas and salt it bubbles below {PRESSURE.show(bubble)}. "
-                    f'Raise {label(pressure)}, or give phases={{"outlet": None}} for a flow of two phases.'
+                    f"{PRESSURE.show(guesses[pressure])}: with its gas and salt it bubbles below "
+                    f"{PRESSURE.show(bubble)}. Raise {label(pressure)}, or give "
+                    'phases={"outlet": None} for a flow of two phases.'
                 )
 
     def _typical(self, guesses: Guesses, t: float) -> float:

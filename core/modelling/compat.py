@@ -114,13 +114,20 @@ class PropertyPackage(PhysicalParameterBlock):
 
 
 class ReportingUnit(UnitModelBlockData):
-    """A unit model that says what IDAES's ``report`` is to print."""
+    """A unit model that says what IDAES's ``report`` is to print, and can refuse its options in its own words."""
 
     def reported_variables(self, t: float) -> dict[str, VarData]:
         raise NotImplementedError
 
     def reported_streams(self) -> dict[str, Port]:
         raise NotImplementedError
+
+    def check_options(self, given: Mapping[str, object]) -> None:
+        """Called with the options as the user gave them, before IDAES reads them."""
+
+    def _get_config_args(self) -> None:
+        self.check_options(self.parent_component()._block_data_config_default)
+        super()._get_config_args()
 
     def _get_performance_contents(self, time_point: float = 0) -> dict[str, dict[str, VarData]]:
         return {"vars": self.reported_variables(time_point)}

@@ -43,6 +43,7 @@ class Condition(NamedTuple):
     low: float
     high: float
     is_specification: bool = False
+    fixed: AliasGroup | None = None  # the variable whose value it specifies
 
 
 class Call(NamedTuple):
@@ -194,9 +195,11 @@ class Shortcut(Translator):
     def _add_row(self, row: Row) -> None:
         self._add(self(row.left) - self(row.right), 0.0 if row.is_equality else -math.inf, 0.0, not row.is_of_a_unit)
 
-    def _add(self, value: Scalar, low: float, high: float, is_specification: bool = False) -> None:
+    def _add(
+        self, value: Scalar, low: float, high: float, is_specification: bool = False, fixed: AliasGroup | None = None
+    ) -> None:
         if isinstance(value, Symbol) and not value.node.is_constant():
-            self.conditions.append(Condition(value, low, high, is_specification))
+            self.conditions.append(Condition(value, low, high, is_specification, fixed))
 
     def _leaf(self, component: Term) -> Scalar:
         return self._value(self.structure.group(component)) if component.is_variable_type() else component.value
@@ -221,14 +224,14 @@ class Shortcut(Translator):
         else:
             raise LeftOut
         self._values[group] = value
-        is_given = group.fixed and group not in self.kept
-        self._waiting += [partial(self._add_definition, each, value, is_given) for each in definitions]
+        fixed = group if group.fixed and group not in self.kept else None
+        self._waiting += [partial(self._add_definition, each, value, fixed) for each in definitions]
         if (bounds := group.bounds()) != (-math.inf, math.inf):
             self._add(value, *bounds)
         return value
 
-    def _add_definition(self, definition: _Definition, value: Scalar, is_specification: bool) -> None:
-        self._add(definition.residual(value), 0.0, 0.0, is_specification)
+    def _add_definition(self, definition: _Definition, value: Scalar, fixed: AliasGroup | None) -> None:
+        self._add(definition.residual(value), 0.0, 0.0, fixed is not None, fixed)
 
     def _is_left_out(self, group: AliasGroup) -> bool:
         return any(id(var.parent_block()) in self._left_out for var in group.members)

@@ -15,7 +15,7 @@ from fumarole.modelling.structure import label
 from fumarole.result import Result
 from fumarole.solver.checkpoint import Checkpoint
 from fumarole.solver.diagnostics.specification import free_choices
-from fumarole.solver.diagnostics.user_limits import listed, name_of
+from fumarole.solver.diagnostics.user_limits import listed, name_of, with_value
 from fumarole.solver.initialisation.user_guesses import UserGuesses
 from fumarole.solver.nlp.external import find_solver
 from fumarole.solver.odd_points import with_odd_points_restarted
@@ -158,6 +158,7 @@ class Problem(Statement):
     def _memory(self, cold: bool) -> Memory:
         """A new guess of the user's comes before the last solution."""
         self.assemble()
+        self.session.initialiser.missed = None
         has_new_guess = self.takes_guesses and UserGuesses.of(self.session.model).read(self.session.structure)
         return Memory.NONE if cold else Memory.LAST_RESORT if has_new_guess else Memory.FIRST
 
@@ -178,8 +179,13 @@ class Problem(Statement):
         except SolveError as error:
             notes = self.session.held_note()
             if isinstance(error, NotConvergedError | PropertyError):
-                notes[:0] = self._freedom_note()
+                notes[:0] = [*self._start_note(), *self._freedom_note()]
             raise error.followed_by(*notes) from None
+
+    def _start_note(self) -> list[str]:
+        if not (missed := [group for group in self.session.initialiser.missed or () if group.fixed]):
+            return []
+        return [f"No start met the specifications. The nearest was furthest from {listed(map(with_value, missed))}."]
 
     def _freedom_note(self) -> list[str]:
         """What the optimiser could choose, which may include what the author forgot to fix."""

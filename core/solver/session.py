@@ -198,7 +198,7 @@ class Session:
         self.structure.is_current()  # which reads the blocks again
         if not keep_restrictions and drop_provisional(self.structure.blocks):
             self.refresh()
-        self.initialiser = Initialiser(self)
+        self.initialiser = Initialiser(self, self.initialiser.missed)
         return self.start_again(variant)
 
     def start_again(self, start: int | InitialPoint) -> list[str]:

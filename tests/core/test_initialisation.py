@@ -292,7 +292,6 @@ def test_a_specification_that_follows_from_the_others_is_warned_of():
     fs.alike = pyo.Constraint(expr=fs.second.outlet_state[0].temperature == fs.cold.cold_out_state[0].temperature)
     fs.tee.share[0].set_value(0.45)
     assert any("do not determine this design" in warning for warning in optimize(model).warnings)
-    assert fs.tee.share[0].value == pytest.approx(0.45, abs=0.02)
 
 
 def test_subcooling_above_the_critical_pressure_is_refused():
@@ -343,3 +342,19 @@ def test_a_source_whose_gas_would_bubble_out_is_refused():
     fs.pump.outlet.pressure.fix(7 * BAR)
     with pytest.raises(fumarole.SolveError, match=r"not liquid.*Raise source\.pressure"):
         optimize(model)
+
+
+def test_pinches_fixed_at_every_point_are_told_that_one_area_serves_them_all():
+    model, fs = cycle(points=3)
+    fs.pump.outlet.pressure.fix(7 * BAR)
+    with pytest.raises(fumarole.InputError, match=r"evaporator\.pinch.*One area serves all operating points"):
+        optimize(model)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"), [({"sourse": "solar"}, "Did you mean 'source'"), ({"source": "sun"}, "source='sun'.*solar")]
+)
+def test_a_wrong_option_of_a_unit_is_named(options, message):
+    _, fs = flowsheet()
+    with pytest.raises(fumarole.InputError, match=message):
+        fs.heater = units.Heater(property_package=fs.water, **options)

@@ -111,7 +111,7 @@ def test_a_built_compressor_loses_efficiency_at_part_load_and_keeps_to_its_size(
     loads = [row["gross_power [kW]"] - row["net_power [kW]"] for row in (full, half)]
     assert loads == pytest.approx([2 * work, work / 0.8], rel=1e-5)
     assert more["status"] == "failed"
-    assert "used in full: unit.rating, unit.suction_volume" in more["reason"]
+    assert "used in full: unit.rating, unit.design_pressure, unit.suction_volume" in more["reason"]
 
 
 def test_over_several_points_it_is_best_at_a_flow_between_theirs():

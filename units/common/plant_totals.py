@@ -8,8 +8,8 @@ from pyomo.core.base.block import ScalarBlock
 
 from fumarole.errors import NoOutputError
 from fumarole.modelling.algebra import Term
-from fumarole.modelling.foreign import is_expander, is_machine
 from fumarole.modelling.effects import Effect
+from fumarole.modelling.foreign import is_expander, is_machine
 from fumarole.modelling.hooks import SolveHooks, mean, replace
 from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import unit_of, variable

@@ -1,5 +1,6 @@
 """Say why a model cannot be solved as it is specified, in terms of its units and design quantities."""
 
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,7 @@ from fumarole.modelling.translate import evaluate
 from fumarole.modelling.variables import bound_reached, kind_of
 from fumarole.quantities import MASS_FLOW
 from fumarole.solver.diagnostics.user_limits import (
+    MOST_NAMES,
     difference,
     is_choice,
     kind_of_row,
@@ -71,6 +73,9 @@ def _too_much(program: Program) -> str:
     own = [label(constraint) for constraint in constraints if unit_around(constraint) is None]
     remedies = [f"Free {surplus} of: {listed(fixed, 'or')}."] if (fixed := _choices(program, at_fault)) else []
     remedies += [f"{'Or drop' if remedies else 'Drop'} the constraint {listed(own, 'or')}."] if own else []
+    shared = (var for group in program.fixed_in(at_fault) for var in group.members if len(var.parent_component()) > 1)
+    if any(var.parent_component().local_name == "pinch" for var in shared):
+        remedies.append("One area serves all operating points, so fix a pinch at one of them only.")
     where = f" in {listed(units)}" if units else ""
     return " ".join([f"Too much is fixed{where}: {_count(surplus, 'value')} too many.", *remedies])
 
@@ -78,7 +83,12 @@ def _too_much(program: Program) -> str:
 def _choices(program: Program, rows: list[int]) -> list[str]:
     """The fixed values in some rows. Coefficients with defaults are named only if there is nothing else."""
     fixed = program.fixed_in(rows)
-    return [with_value(group) for group in list(filter(is_choice, fixed)) or fixed]
+    fixed = list(filter(is_choice, fixed)) or fixed
+    if len(fixed) <= MOST_NAMES:
+        return [with_value(group) for group in fixed]
+    variables = [group.display_variable() for group in fixed]  # too many to name at each point; the likeliest first
+    variables.sort(key=lambda var: not getattr(var.parent_component(), "is_design", False))
+    return [re.sub(r"\[[\d.]+\]", "", name_of(var)) for var in variables]
 
 
 def _too_little(program: Program) -> str:

@@ -16,7 +16,7 @@ from fumarole.modelling.structure import AliasGroup, label, port_of
 from fumarole.modelling.variables import kind_by_unit, kind_of
 from fumarole.quantities import NUMBER, TEMPERATURE, TEMPERATURE_DIFFERENCE, Kind, Range
 
-_MOST_NAMES = 12
+MOST_NAMES = 12
 
 
 def unit_around(component: ComponentData) -> pyo.Block | None:
@@ -57,8 +57,8 @@ def with_value(group: AliasGroup) -> str:
 
 def listed(names: Iterable[str], last: str = "and") -> str:
     found = list(dict.fromkeys(names))
-    if len(found) > _MOST_NAMES:
-        return f"{', '.join(found[:_MOST_NAMES])} {last} {len(found) - _MOST_NAMES} more"
+    if len(found) > MOST_NAMES:
+        return f"{', '.join(found[:MOST_NAMES])} {last} {len(found) - MOST_NAMES} more"
     return f" {last} ".join(filter(None, [", ".join(found[:-1]), *found[-1:]]))
 
 

@@ -21,6 +21,7 @@ from fumarole.solver.initialisation.system import System
 
 _SOUND = 1e-5  # of a fair step
 _ROUNDING = 0.09  # K
+_MOST_NAMED = 3
 _HOPELESS = 0.2  # the share of the first trial's power by which a rival may fall short of it
 _SAME, _SAME_INLET, _SAME_FLOW = 0.05, 0.1, 0.7  # of a fair step
 _PRESSURE_LAWS = 5.0  # their weight; or it would be easier to move a boiling point than to boil
@@ -38,7 +39,8 @@ class _Stage(NamedTuple):
 
 
 _FIRST = _Stage(0.4, 0.15, 5.0, 0.04, 30)
-_KEEPING = _Stage(0.3, 0.01, 0.0, 0.05, 20)  # as near to the given values as the true equations allow
+# As near to the given values as the true equations allow
+_KEEPING = _Stage(0.3, 0.01, 0.0, 0.05, 20), _Stage(0.3, 3e-4, 0.0, 0.05, 8)
 _AT_ONCE = _Stage(0.3, 0.0, 0.0, 0.3, 7)  # which mostly serves, or else the glide is taken away by degrees
 _GRADUAL = _Stage(0.3, 0.004, 3.0, 0.05, 20), _Stage(0.3, 0.0, 0.2, 0.01, 25), _Stage(0.3, 0.0, 0.0, 0.01, 20)
 # A random trial first goes to a design that all but ignores the specifications, or to them along a steep glide
@@ -124,8 +126,8 @@ class Balance:
             point = run(point, _FIRST).point
             if trial.is_rival and not self._is_promising(point, trial):
                 return None
-        if trial.kept and trial.random is None:
-            point = run(point, _KEEPING).point
+        for stage in _KEEPING if trial.kept and trial.random is None else ():
+            point = run(point, stage).point
         heading = point
         if trial.random is not None or not (found := run(point, _AT_ONCE)).is_sound:
             found = Balanced(point, np.inf)
@@ -164,6 +166,14 @@ class Balance:
             return Balanced(*descend(self._system, point, Aims(low, high, weights, is_relative), *stage[2:]))
 
         return run
+
+    def most_missed(self, point: np.ndarray) -> list[AliasGroup]:
+        """The fixed values that a point misses most."""
+        if (rows := self._system.at(point, 0.0)) is None:
+            return []
+        found = zip(self._conditions, np.abs(rows.values / rows.sizes).tolist(), strict=False)
+        misses = {each.fixed: miss for each, miss in found if each.fixed is not None and miss > _SOUND}
+        return sorted(misses, key=lambda group: -misses[group])[:_MOST_NAMED]
 
     def is_on_same_peak(self, first: np.ndarray, second: np.ndarray) -> bool:
         """Whether the turbines' inlets are much alike."""

@@ -1,6 +1,6 @@
 """Cold starts: the sections' own where they start the whole flowsheet, and otherwise those of a plan."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Protocol
 
 import pyomo.environ as pyo
@@ -10,7 +10,7 @@ from fumarole.errors import FumaroleError, NotConvergedError, UnstartableError
 from fumarole.modelling.checks import Checks
 from fumarole.modelling.hooks import SolveHooks
 from fumarole.modelling.initial_values import Guesses
-from fumarole.modelling.structure import Structure, label
+from fumarole.modelling.structure import AliasGroup, Structure, label
 from fumarole.solver.diagnostics.singularity import singularity_warning
 from fumarole.solver.drift import FirstFlows
 from fumarole.solver.initialisation.circuits import MACHINES, Circuit, circuits_of
@@ -44,7 +44,8 @@ class Model(Protocol):
 class Initialiser:
     """The starts of one search. ``count`` is how many there are, once the first has been given."""
 
-    def __init__(self, session: Model) -> None:
+    def __init__(self, session: Model, missed: Sequence[AliasGroup] | None = None) -> None:
+        self.missed = missed  # if some start of this solve could not meet the specifications, those that it missed most
         self._session, self.count = session, 1
         self._plan: Plan | None = None
         self._watch: PeakWatch | None = None
@@ -66,6 +67,8 @@ class Initialiser:
                     return turns.doubts
             self._plan = self._planned(units, started)
             self.count = len(self._plan.rivals)
+            if not self._plan.is_balanced and self.missed is None:
+                self.missed = self._plan.missed
         return self.go_to(self._plan.rival(variant))
 
     def learn(self, costs: Mapping[int, float]) -> None:
@@ -127,7 +130,16 @@ class Initialiser:
         guesses = UserGuesses.of(session.model).values(structure, with_design=True)
         self._circuits = circuits
         self._watch = PeakWatch(circuits, has_price) if session.has_goal else None
-        return Plan(structure, session.blocks, circuits, guesses, session.update_phases, session.has_goal, has_price)
+        return Plan(
+            structure,
+            session.blocks,
+            circuits,
+            guesses,
+            session.update_phases,
+            session.has_goal,
+            has_price,
+            self.missed is not None,
+        )
 
     def _write(self, point: InitialPoint) -> None:
         session = self._session

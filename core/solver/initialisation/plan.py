@@ -10,14 +10,14 @@ import pyomo.environ as pyo
 from pyomo.core.base.var import VarData
 
 from fumarole.errors import FumaroleError
-from fumarole.modelling.structure import Structure
+from fumarole.modelling.structure import AliasGroup, Structure
 from fumarole.solver.initialisation import choices
 from fumarole.solver.initialisation.balance import Balance, Balanced
 from fumarole.solver.initialisation.circuits import Circuit
 from fumarole.solver.initialisation.groundwork import Groundwork, Values, restore, values_of
 from fumarole.solver.initialisation.preferences import Trial
 
-_MOST_RIVALS, _RANDOM_TRIALS, _MOST_SPARES = 12, 10, 2
+_MOST_RIVALS, _RANDOM_TRIALS, _HASTY_TRIALS, _MOST_SPARES = 12, 10, 1, 2
 _GAIN = 1e-5  # of the cost
 _NEAR = 0.02  # of a fair step: a trial that misses by less is a better start than the units' own values
 
@@ -38,6 +38,7 @@ class Plan:
         guesses: The values that the user gave free variables. The first rival keeps them.
         complete: Gives every variable of the model a value that suits its streams.
         has_goal, has_price: Whether there is an objective, and whether that is more than an output.
+        is_hasty: Whether to make few trials, since all have failed on a problem much like this.
     """
 
     def __init__(
@@ -49,9 +50,12 @@ class Plan:
         complete: Callable[[], None],
         has_goal: bool,
         has_price: bool,
+        is_hasty: bool,
     ) -> None:
         self._structure, self._blocks, self._circuits, self._complete = structure, blocks, circuits, complete
         self._balance: Balance | None = None
+        self._random_trials = _HASTY_TRIALS if is_hasty else _RANDOM_TRIALS
+        self.missed: list[AliasGroup] = []  # the fixed values from which the nearest trial was furthest
         self._found: list[np.ndarray] = []
         self._nearest: tuple[float, InitialPoint] | None = None
         self._choices: dict[int, tuple[Groundwork, choices.Choice]] = {}  # by the id of each rival
@@ -134,7 +138,7 @@ class Plan:
         is_built = groundwork.is_final and any(circuit.is_built for circuit in self._circuits)
         if groundwork.is_final:
             yield from self._tried(groundwork, groundwork.usual_levels(), is_spare=True)
-        for seed in range(0 if is_built else _RANDOM_TRIALS):
+        for seed in range(0 if is_built else self._random_trials):
             levels = choices.at_random(self._circuits, groundwork.around, seed)
             yield from self._tried(groundwork, levels, np.random.default_rng(seed), is_spare=True)
 
@@ -158,6 +162,7 @@ class Plan:
         if not balanced.is_sound:
             if self._nearest is None or balanced.miss < self._nearest[0]:
                 self._nearest = balanced.miss, self._point(balance, balanced, groundwork.doubts)
+                self.missed = balance.most_missed(balanced.point)
         elif not any(is_same(balanced.point, other) for other in self._found):
             self._found.append(balanced.point)
             yield self._point(balance, balanced, [])
