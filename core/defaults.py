@@ -152,6 +152,7 @@ PIPE_PER_PRODUCER, PIPE_DIAMETER = RESERVOIR["well_spacing"], RESERVOIR["well_di
 
 # What a design quantity is held at when the objective is a cost and nothing prices it
 UNPRICED_DIFFERENCE = 5.0  # a pinch or an approach
+USUAL_PINCH = 5.0  # K; of an exchanger in a cold start
 UNPRICED_WATER_TO_AIR = 0.8
 
 

@@ -13,10 +13,9 @@ import numpy as np
 
 from fumarole.errors import PropertyError
 from fumarole.modelling.algebra import Scalar
-from fumarole.modelling.shortcut import Shortcut
+from fumarole.modelling.shortcut import TEMPERATURE_STEP, Shortcut
 from fumarole.properties.substance import Medium, StatePoint, Substance
 
-TEMPERATURE_STEP = 40.0  # K; about what a factor of e in pressure does to a boiling point
 NEARLY_CRITICAL = 0.998  # of the critical pressure; the dome is continued from here
 _NUDGE = 1e-6
 _ALONG_CRITICAL_ISOCHORE = 2.5  # about the rise of enthalpy with pressure, times the critical density

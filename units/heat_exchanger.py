@@ -22,7 +22,6 @@ from fumarole.units.exchange.curves import Comparison, Curve, trace
 from fumarole.units.exchange.sides import FluidSide, MixtureSide
 from fumarole.units.exchange.zoned import Zoned
 
-USUAL_PINCH = 5.0
 _CLEARLY = 0.01  # K; a temperature that is out of reach by less is left to the solver
 
 
@@ -212,7 +211,9 @@ class HeatExchangerData(Zoned):
             per_duty = lambda share: compare(share).area_per_duty(coefficients)  # noqa: E731
             share = largest_share(lambda x: area / (x * most_duty * per_duty(x)) - 1, min(most, 1.0))
         else:
-            pinch = min(guesses.choose(self.pinch[t], USUAL_PINCH), compare(1e-3 * min(most, 1.0)).pinch * 0.999)
+            pinch = min(
+                guesses.choose(self.pinch[t], defaults.USUAL_PINCH), compare(1e-3 * min(most, 1.0)).pinch * 0.999
+            )
             share = largest_share(lambda x: compare(x).pinch - pinch, min(most, 1.0))
 
         drop = hot.enthalpy - guesses.set(hot_out.enth_mass, hot.enthalpy - share * most_drop)

@@ -29,6 +29,7 @@ Calculation = Callable[
     [list[float], float], tuple[Sequence[float] | np.ndarray, Sequence[Sequence[float]] | np.ndarray]
 ]
 
+TEMPERATURE_STEP = 40.0  # K; a fair step, about what a factor of e in pressure does to a boiling point
 _DEEPEST = 30  # definitions within each other; the next is left as an equation
 
 

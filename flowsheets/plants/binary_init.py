@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
 
 from fumarole import defaults
+from fumarole.defaults import USUAL_PINCH
 from fumarole.flowsheets.cooling.base import Cooling
 from fumarole.flowsheets.plants.base import Plant
 from fumarole.flowsheets.plants.binary_shortcut import Design, Scan, peaks
@@ -19,7 +20,7 @@ from fumarole.quantities import TEMPERATURE, TEMPERATURE_DIFFERENCE, ZERO_CELSIU
 from fumarole.solver import Checks, Guesses
 from fumarole.units.common.peaks import region
 from fumarole.units.evaporator import NEARLY_CRITICAL
-from fumarole.units.heat_exchanger import USUAL_PINCH, reach
+from fumarole.units.heat_exchanger import reach
 
 _USUAL_APPROACH = 22.0
 

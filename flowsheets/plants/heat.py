@@ -4,6 +4,7 @@ from idaes.core import FlowsheetBlockData
 from pyomo.network import Port
 
 from fumarole import defaults
+from fumarole.defaults import USUAL_PINCH
 from fumarole.errors import ImpossibleError, InputError
 from fumarole.flowsheets.fluids import package_of
 from fumarole.flowsheets.plants.base import Plant
@@ -14,7 +15,6 @@ from fumarole.modelling.search import fixed_value, lowest
 from fumarole.modelling.structure import label
 from fumarole.quantities import TEMPERATURE, TEMPERATURE_DIFFERENCE
 from fumarole.units import HeatOfftake, Source
-from fumarole.units.heat_exchanger import USUAL_PINCH
 
 _NETWORK_PRESSURE = 50e5  # keeps any supply temperature liquid; the customers' pumps are not the plant's
 

@@ -1,5 +1,7 @@
 """Cold starts from the wiring. Expected values are worked out here in CoolProp alone."""
 
+import gc
+
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
@@ -358,3 +360,18 @@ def test_a_wrong_option_of_a_unit_is_named(options, message):
     _, fs = flowsheet()
     with pytest.raises(fumarole.InputError, match=message):
         fs.heater = units.Heater(property_package=fs.water, **options)
+
+
+def test_a_guess_in_a_unit_that_is_taken_out_is_forgotten():
+    model, fs = cycle()
+    fs.pump.outlet.pressure.fix(7 * BAR)
+    fs.valve = units.Throttle(property_package=fs.water)
+    connect(fs.preheater.hot_out, fs.valve.inlet)
+    fs.valve.outlet.pressure.fix(5 * BAR)
+    fs.valve.pressure_drop[0].set_value(6 * BAR)
+    optimize(model)
+    fumarole.disconnect(fs.valve.inlet)
+    del fs.valve
+    for is_cold in (False, True, True):
+        gc.collect()
+        assert kilowatts(optimize(model, cold=is_cold)) == pytest.approx(true_power(7 * BAR) / 1e3, rel=1e-5)

@@ -16,8 +16,8 @@ from pyomo.core.base.var import VarData
 
 from fumarole.errors import PropertyError
 from fumarole.modelling.algebra import Scalar
-from fumarole.modelling.shortcut import Shortcut, larger
-from fumarole.properties.rough import NEARLY_CRITICAL, TEMPERATURE_STEP
+from fumarole.modelling.shortcut import TEMPERATURE_STEP, Shortcut, larger
+from fumarole.properties.rough import NEARLY_CRITICAL
 from fumarole.properties.substance import Medium
 from fumarole.units.exchange.curves import Zone
 

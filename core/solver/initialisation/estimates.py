@@ -130,7 +130,7 @@ class _Estimate:
         """Each unit divides its feed equally. Unless a flow is known, the circuit takes up the duty."""
         circuit = self._circuit
         groups = list(dict.fromkeys(self._group(state.flow_mass) for state in circuit.states))
-        place, feeds = {group: k for k, group in enumerate(groups)}, list(map(self._group, _flows_of(circuit.feeds)))
+        place, feeds = {group: k for k, group in enumerate(groups)}, [self._group(s.flow_mass) for s in circuit.feeds]
         balances = np.eye(len(groups))
         balances[[place[group] for group in feeds]] = 0.0
         ways = [
@@ -175,7 +175,3 @@ class _Estimate:
             if group not in self._known:
                 low, high = group.bounds()
                 self._found[group] = min(max(math.exp(value) if is_logarithmic else value, low), high)
-
-
-def _flows_of(states: Iterable[StateBlockData]) -> list[VarData]:
-    return [state.flow_mass for state in states]

@@ -13,6 +13,7 @@ import pyomo.environ as pyo
 from idaes.core import StateBlockData
 from pyomo.core.base.var import VarData
 
+from fumarole.defaults import USUAL_PINCH
 from fumarole.errors import PropertyError
 from fumarole.modelling.effects import Effect
 from fumarole.modelling.structure import Structure
@@ -20,7 +21,6 @@ from fumarole.modelling.variables import kind_of
 from fumarole.quantities import POWER, TEMPERATURE, ZERO_CELSIUS
 from fumarole.solver.initialisation.circuits import MACHINES, Circuit
 
-USUAL_PINCH = 5.0  # K
 _SINK, _COLD_ENOUGH, _LEAST_SPAN = ZERO_CELSIUS + 20, ZERO_CELSIUS + 45, 40.0  # where nothing says otherwise
 _USUAL_DUTY, _NO_DUTY = 1e7, 100.0  # W
 _HEAT_FOR_POWER = 6.0

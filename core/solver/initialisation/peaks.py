@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from fumarole.modelling.checks import GAIN, Checks
 from fumarole.modelling.compat import components
+from fumarole.modelling.shortcut import TEMPERATURE_STEP
 from fumarole.modelling.variables import kind_of
 from fumarole.quantities import TEMPERATURE, TEMPERATURE_DIFFERENCE
 from fumarole.solver.initialisation.choices import optional_cycles
@@ -16,7 +17,6 @@ from fumarole.solver.initialisation.levels import offered_levels, surroundings
 
 # K; over a longer move, a peak that no start had found may arise and win
 _TRUSTED_NEAR_CRITICAL, _TRUSTED = 1.0, 10.0
-_KELVINS = 40.0  # for a factor of e in pressure
 
 
 class PeakWatch:
@@ -38,7 +38,7 @@ class PeakWatch:
         temperatures = [state.point().temperature for cycle in self._cycles for state in cycle.states]
         temperatures += [value for each in around.values() for value in (each.coldest, each.hottest)]
         bounds = [bound for var in self._bounded for bound in checks.structure.group(var).bounds()]
-        highest = [_KELVINS * math.log(max(each.high for each in levels)) for levels in offers]
+        highest = [TEMPERATURE_STEP * math.log(max(each.high for each in levels)) for levels in offers]
         here = np.clip([*temperatures, *bounds, *highest], -1e3, 1e3)
         if not checks.is_warm:
             self._optima.append(here)

@@ -17,18 +17,18 @@ from idaes.core import StateBlockData
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.var import VarData
 
+from fumarole.defaults import USUAL_PINCH
 from fumarole.modelling.algebra import SYMBOLS, Scalar, Symbol, raw
 from fumarole.modelling.effects import Effect
 from fumarole.modelling.hooks import SolveHooks
-from fumarole.modelling.shortcut import LeftOut, Shortcut
+from fumarole.modelling.shortcut import TEMPERATURE_STEP, LeftOut, Shortcut
 from fumarole.modelling.structure import AliasGroup
 from fumarole.modelling.variables import kind_of
 from fumarole.quantities import TEMPERATURE
 from fumarole.solver.initialisation.circuits import Circuit, Passage
 from fumarole.solver.initialisation.estimates import high_and_low
-from fumarole.solver.initialisation.levels import USUAL_PINCH, Levels, Surroundings
+from fumarole.solver.initialisation.levels import Levels, Surroundings
 
-_KELVINS = 40.0  # a change of temperature that counts as much as a factor of e in pressure
 _LEAST_RATIO = {Effect.EXPANDS: 1.25, Effect.COMPRESSES: 1.25, Effect.PUMPS: 1.05, Effect.THROTTLES: 1.03}
 _KEPT, _FIRM, _PULL = 10.0, 4.0, 0.3  # weights, beside 1 for a level
 _LESS, _DEEPER = -1.5, 0.15  # scatters: of the logarithm of a share, and of a margin within a phase
@@ -78,7 +78,11 @@ class Preferences:
         if not (group := self._shortcut.structure.group(var)).fixed:
             low, high = group.bounds()
             with suppress(LeftOut):
-                self._at_least(self._shortcut(var) / _KELVINS, min(max(USUAL_PINCH, low + 1), high) / _KELVINS, _FIRM)
+                self._at_least(
+                    self._shortcut(var) / TEMPERATURE_STEP,
+                    min(max(USUAL_PINCH, low + 1), high) / TEMPERATURE_STEP,
+                    _FIRM,
+                )
 
     def for_power(self, blocks: Sequence[BlockData]) -> bool:
         """Add the net power as a last row that asks for nothing, so that it can be read. Say whether there is one."""
@@ -91,7 +95,9 @@ class Preferences:
     def for_value(self, group: AliasGroup, usual: float) -> None:
         """Keep a variable near any value that a trial has for it. ``usual`` is one of that size."""
         var, step = group.members[0], self._shortcut.kept.get(group)
-        scale = step or (_KELVINS if kind_of(var) == TEMPERATURE else max(abs(usual), kind_of(var).typical / 10))
+        scale = step or (
+            TEMPERATURE_STEP if kind_of(var) == TEMPERATURE else max(abs(usual), kind_of(var).typical / 10)
+        )
 
         def span(trial: Trial) -> tuple[float, float]:
             return _ANY if (value := trial.kept.get(group)) is None else (value / scale, value / scale)
@@ -116,7 +122,9 @@ class Preferences:
             if is_first:
                 self._add(inlet.within(shortcut, "vapour"), partial(_saturated, circuit), _FIRM, _DEEPER)
                 self._add(
-                    inlet.rough_properties(shortcut).temperature / _KELVINS, partial(_superheated, circuit), _FIRM
+                    inlet.rough_properties(shortcut).temperature / TEMPERATURE_STEP,
+                    partial(_superheated, circuit),
+                    _FIRM,
                 )
         elif effect is Effect.THROTTLES and circuit.is_closed and circuit.having(Effect.COMPRESSES):
             self._within(inlet, "liquid")
@@ -167,7 +175,7 @@ def _saturated(circuit: Circuit, trial: Trial) -> tuple[float, float]:
 
 
 def _superheated(circuit: Circuit, trial: Trial) -> tuple[float, float]:
-    return _ANY if (temperature := trial.levels[circuit].temperature) is None else (temperature / _KELVINS,) * 2
+    return _ANY if (temperature := trial.levels[circuit].temperature) is None else (temperature / TEMPERATURE_STEP,) * 2
 
 
 def _log(value: Scalar) -> Scalar:

@@ -10,13 +10,12 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from fumarole.errors import PropertyError
 from fumarole.modelling.algebra import Numeric, Symbol, vector
-from fumarole.modelling.shortcut import Shortcut
+from fumarole.modelling.shortcut import TEMPERATURE_STEP, Shortcut
 from fumarole.modelling.variables import kind_of
 from fumarole.quantities import MASS_FLOW, PRESSURE, TEMPERATURE
 
 Matrix: TypeAlias = np.ndarray | csr_array
 
-_KELVINS = 40.0
 _LEAST_FLOW = 1e-3  # of the greatest; a smaller flow moves in steps of this size
 _MOST_GROWTH = 1e4  # of the greatest flow
 _COUNTS = 0.5  # a share of a row's size
@@ -42,7 +41,7 @@ class System:
         self._shape = slopes.shape
         self._scales = np.array([scale or np.nan for scale in shortcut.scales])
         kinds = [kind_of(group.members[0]) for group in self.unknowns]
-        self._scales[self._places[[kind == TEMPERATURE for kind in kinds]]] = _KELVINS
+        self._scales[self._places[[kind == TEMPERATURE for kind in kinds]]] = TEMPERATURE_STEP
         self._floors = np.full(len(self._scales), 1e-6)
         self._floors[self._places] = [kind.typical / 10 for kind in kinds]
         self.is_flow = np.array([kind == MASS_FLOW for kind in kinds], dtype=bool)

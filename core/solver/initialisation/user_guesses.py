@@ -55,8 +55,10 @@ class UserGuesses:
 
     def values(self, structure: Structure, with_design: bool = False) -> dict[AliasGroup, float]:
         """Of the variables that are free now, each within its bounds."""
-        given = self._guesses + (self._design if with_design else [])
-        groups = {structure.group(var): value for var, value in given if var.model() is structure.model.model()}
+        if not (given := self._guesses + (self._design if with_design else [])):
+            return {}
+        present = set(map(id, structure.find(pyo.Var)))  # a unit may have been taken out since
+        groups = {structure.group(var): value for var, value in given if id(var) in present}
         free = {group: (value, *group.bounds()) for group, value in groups.items() if not group.fixed}
         return {group: min(max(value, low), high) for group, (value, low, high) in free.items()}
 
