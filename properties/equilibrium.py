@@ -104,8 +104,13 @@ def _simplify(shortcut: Shortcut, block: "SinglePhase | AnyPhase", pressure: Ter
     def value(name: str) -> Scalar:
         return getattr(rough.properties(shortcut, block.fluid, shortcut(pressure), shortcut(enthalpy)), name)
 
+    def temperature() -> Scalar:
+        if (phase := getattr(block, "phase", None)) not in ("liquid", "vapour"):
+            return value("temperature")
+        return rough.continued_temperature(shortcut, block.fluid, shortcut(pressure), shortcut(enthalpy), phase)
+
     shortcut.leave_out(block)
-    shortcut.define(block.temperature, partial(value, "temperature"))
+    shortcut.define(block.temperature, temperature)
     for name in ("entropy", "density", "vapour_fraction"):
         if not isinstance(term := getattr(block, name), float | None):
             shortcut.replace(term, partial(value, name))

@@ -13,13 +13,13 @@ import numpy as np
 
 from fumarole.errors import PropertyError
 from fumarole.modelling.algebra import Scalar
-from fumarole.modelling.shortcut import TEMPERATURE_STEP, Shortcut
+from fumarole.modelling.shortcut import TEMPERATURE_STEP, Shortcut, larger
 from fumarole.properties.substance import Medium, StatePoint, Substance
 
 NEARLY_CRITICAL = 0.998  # of the critical pressure; the dome is continued from here
 _NUDGE = 1e-6
 _ALONG_CRITICAL_ISOCHORE = 2.5  # about the rise of enthalpy with pressure, times the critical density
-_HEAT_CAPACITY = 2e3  # J/(kg K), beyond the equation of state
+_HEAT_CAPACITY = 2e3  # J/(kg K), beyond the equation of state or the edge of a phase
 
 
 class Edges(NamedTuple):
@@ -62,6 +62,15 @@ def properties(shortcut: Shortcut, fluid: Medium, pressure: Scalar, enthalpy: Sc
             _Flash(fluid), [pressure, enthalpy], (TEMPERATURE_STEP, step / 400, 10, 0.3, TEMPERATURE_STEP)
         )
     )
+
+
+def continued_temperature(
+    shortcut: Shortcut, fluid: Substance, pressure: Scalar, enthalpy: Scalar, phase: str
+) -> Scalar:
+    """Of a ``liquid`` or a ``vapour``. It goes on into the dome, where the true one would give a solve no slope."""
+    dome, sign = edges(shortcut, fluid, pressure), 1.0 if phase == "liquid" else -1.0
+    lacking = larger(sign * (enthalpy - getattr(dome, f"{phase}_enthalpy")), 0.0)
+    return properties(shortcut, fluid, pressure, enthalpy).true_temperature + sign * lacking / _HEAT_CAPACITY
 
 
 def saturated(fluid: Substance, pressure: float) -> np.ndarray:

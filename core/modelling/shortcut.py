@@ -97,6 +97,7 @@ class Shortcut(Translator):
         self.conditions: list[Condition] = []
         self.kept: dict[AliasGroup, float | None] = {}  # never substituted, each with its scale
         self.held: list[VarData] = []
+        self.candidates: list[tuple[VarData, VarData]] = []  # a difference, and a fixed least one that it may equal
         self.refreshers: list[Callable[[], None]] = []  # each gives auxiliary unknowns values that suit the streams
         self.explicit: set[AliasGroup] = set()  # those for which the full model has an explicit equation
         self.defined: set[AliasGroup] = set()  # those that a block has defined

@@ -64,7 +64,7 @@ def test_every_specification_is_needed_and_none_counts_twice(solved):
 
 
 HARD = [(1, 12), (1, 21), (1, 42), (1, 55), (1, 132), (1, 203), (2, 4), (2, 32), (2, 34), (2, 55), (3, 72), (4, 56)]
-HARD += [(2, 314), (6, 41), (7, 33)]
+HARD += [(2, 314), (6, 41), (7, 33), (10, 215)]
 
 
 @pytest.mark.parametrize(("seed", "number"), [*HARD, *((5, number) for number in range(12))])
@@ -73,3 +73,12 @@ def test_a_drawn_flowsheet_solves_from_cold_and_passes_the_audit(seed, number):
     flowsheet, goal = model(case)
     result = optimize(flowsheet, **goal)
     assert not faults(solution(case, flowsheet, result), totals(flowsheet.fs).net_power[0].value)
+
+
+@pytest.mark.parametrize(("seed", "number"), [(7, 146), (10, 0)])
+def test_a_liquids_fixed_temperature_is_not_taken_for_its_boiling_point(seed, number):
+    """On that other branch of the specifications, the optimum is worse than the design that was drawn."""
+    case = draw(number, seed)
+    flowsheet, goal = model(case)
+    solved = solution(case, flowsheet, optimize(flowsheet, **goal))
+    assert net_power(solved.sheet.units) >= net_power(case.sheet.units)

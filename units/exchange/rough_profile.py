@@ -64,6 +64,8 @@ def define(shortcut: Shortcut, exchanger: "Zoned", t: float) -> None:
     shortcut.define(exchanger.cold_outlet_temperature[t], lambda: ends()[11])
     shortcut.define(exchanger.cold_end_difference[t], lambda: ends()[2] - ends()[8])
     shortcut.define(exchanger.hot_end_difference[t], lambda: ends()[5] - ends()[11])
+    if shortcut.structure.group(least := exchanger.pinch[t]).fixed:
+        shortcut.candidates += [(exchanger.cold_end_difference[t], least), (exchanger.hot_end_difference[t], least)]
     define_size(exchanger.conductance[t], lambda: means()[0], _LEAST_FORCE)
     define_size(exchanger.area, lambda: means()[1] * shortcut(exchanger.film(t)), 100 * _LEAST_FORCE)
 

@@ -39,7 +39,7 @@ class _Stage(NamedTuple):
 
 
 _FIRST = _Stage(0.4, 0.15, 5.0, 0.04, 30)
-# As near to the given values as the true equations allow
+# As near to the given values, and to the root that is meant, as the true equations allow
 _KEEPING = _Stage(0.3, 0.01, 0.0, 0.05, 20), _Stage(0.3, 3e-4, 0.0, 0.05, 8)
 _AT_ONCE = _Stage(0.3, 0.0, 0.0, 0.3, 7)  # which mostly serves, or else the glide is taken away by degrees
 _GRADUAL = _Stage(0.3, 0.004, 3.0, 0.05, 20), _Stage(0.3, 0.0, 0.2, 0.01, 25), _Stage(0.3, 0.0, 0.0, 0.01, 20)
@@ -78,6 +78,8 @@ class Balance:
             owner = var.parent_component()
             if getattr(owner, "kind", None) == TEMPERATURE_DIFFERENCE and (owner.own_bounds[0] or 0.0) > _ROUNDING:
                 preferences.for_driving_force(var)
+        for difference, least in shortcut.candidates:
+            preferences.for_candidate(difference, least)
         self.held = [structure.group(var) for var in shortcut.held]
         for group, value in ({group: group.value for group in self.held} | dict(kept)).items():
             if value is not None:
@@ -92,6 +94,7 @@ class Balance:
         inlets = [each.inlet for circuit in circuits for each in circuit.having(Effect.EXPANDS)]
         entering = {structure.group(var) for state in inlets for var in state.define_state_vars().values()}
         self._is_at_turbine = np.array([group in entering for group in self.unknowns], dtype=bool)
+        self._chooses_a_root = preferences.chooses_a_root
         self._headings: list[np.ndarray] = []  # where each sound trial was after its first stage
         self._laws = np.where(self._system.is_of_pressures[: len(self._conditions)], _PRESSURE_LAWS, 1.0)
         self.explicit, self.defined = (each - set(self.unknowns) for each in (shortcut.explicit, shortcut.defined))
@@ -126,7 +129,7 @@ class Balance:
             point = run(point, _FIRST).point
             if trial.is_rival and not self._is_promising(point, trial):
                 return None
-        for stage in _KEEPING if trial.kept and trial.random is None else ():
+        for stage in _KEEPING if (trial.kept or self._chooses_a_root) and trial.random is None else ():
             point = run(point, stage).point
         heading = point
         if trial.random is not None or not (found := run(point, _AT_ONCE)).is_sound:

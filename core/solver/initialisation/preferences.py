@@ -32,6 +32,7 @@ from fumarole.solver.initialisation.levels import Levels, Surroundings
 _LEAST_RATIO = {Effect.EXPANDS: 1.25, Effect.COMPRESSES: 1.25, Effect.PUMPS: 1.05, Effect.THROTTLES: 1.03}
 _KEPT, _FIRM, _PULL = 10.0, 4.0, 0.3  # weights, beside 1 for a level
 _LESS, _DEEPER = -1.5, 0.15  # scatters: of the logarithm of a share, and of a margin within a phase
+_AS_PINCH = 0.3  # the share of random trials
 _JUST_WITHIN = 0.02  # a phase, in fair steps of enthalpy
 _TRACE = 0.003  # of a duty or a flow; below it, a preference for more grows no stronger
 _ANY = -math.inf, math.inf
@@ -61,12 +62,14 @@ class Preferences:
     def __init__(self, shortcut: Shortcut) -> None:
         self._shortcut = shortcut
         self.items: list[Preference] = []
+        self.chooses_a_root = False  # whether one of them is to hold until the true equations nearly do
 
     def for_circuit(self, circuit: Circuit, around: Surroundings, exchangers: Sequence[int]) -> None:
         """``exchangers`` has the ``id`` of each unit in which a stream is cooled by another."""
         for passage in circuit.passages:
             with suppress(LeftOut):
                 self._for_passage(circuit, passage)
+                self._for_fixed_temperature(circuit, passage)
                 if passage.effect is Effect.HEATS:
                     self._for_heat(circuit, passage, around.duty, id(passage.unit) in exchangers)
         if circuit.stays_liquid:
@@ -83,6 +86,18 @@ class Preferences:
                     min(max(USUAL_PINCH, low + 1), high) / TEMPERATURE_STEP,
                     _FIRM,
                 )
+
+    def for_candidate(self, difference: VarData, least: VarData) -> None:
+        """A random trial may take one end of an exchanger for its pinch. Other specifications may hold the rest."""
+        most = (
+            (self._shortcut.structure.group(least).value or 0.0) - USUAL_PINCH
+        ) / TEMPERATURE_STEP  # so the tightest
+
+        def span(trial: Trial) -> tuple[float, float]:
+            return (-math.inf, most) if trial.random is not None and trial.random.random() < _AS_PINCH else _ANY
+
+        with suppress(LeftOut):
+            self._add(self._shortcut(difference) / TEMPERATURE_STEP, span, _KEPT)
 
     def for_power(self, blocks: Sequence[BlockData]) -> bool:
         """Add the net power as a last row that asks for nothing, so that it can be read. Say whether there is one."""
@@ -140,22 +155,36 @@ class Preferences:
             if effect is Effect.SEPARATES and passage.outlet.phase:
                 self._at_least(-inlet.within(shortcut, passage.outlet.phase), 0.15, 1.0)
 
+    def _for_fixed_temperature(self, circuit: Circuit, passage: Passage) -> None:
+        """One that is fixed after a preheater or a condenser is a liquid's. It might be taken for a boiling point."""
+        shortcut, following = self._shortcut, self._next(circuit, passage)
+        preheats = passage.effect is Effect.HEATS and any(each.effect is Effect.HEATS for each in following)
+        condenses = passage.effect is Effect.COOLS and all(
+            each.effect in (Effect.PUMPS, Effect.THROTTLES)
+            or (
+                each.effect is Effect.COOLS
+                and circuit.is_recuperator(each, shortcut.structure)
+                and not circuit.makes_power
+            )
+            for each in following
+        )
+        is_liquid = circuit.has_levels and (preheats or condenses)
+        if is_liquid and shortcut.is_specified(passage.outlet.rough_properties(shortcut).temperature):
+            self._at_least(passage.outlet.within(shortcut, "liquid"), 2 * _JUST_WITHIN, 3 * _KEPT)
+            self.chooses_a_root = True
+
     def _for_heat(self, circuit: Circuit, passage: Passage, duty: float, has_hot_side: bool) -> None:
         shortcut = self._shortcut
         rise = shortcut(passage.outlet.enth_mass) - shortcut(passage.inlet.enth_mass)
-        preheats = circuit.has_levels and Effect.HEATS in self._next(circuit, passage)
-        if preheats and shortcut.is_specified(passage.outlet.rough_properties(shortcut).temperature):
-            # Or that temperature might be taken for the boiling point
-            self._at_least(passage.outlet.within(shortcut, "liquid"), 5 * _JUST_WITHIN, _KEPT)
         if has_hot_side:
             heat = _rising(shortcut(passage.inlet.flow_mass) * rise / duty)
             self._add(heat, lambda trial: _about(trial.levels[circuit].load), _PULL, scatter=_LESS)
         self._at_least(rise / passage.inlet.step, 0.08, 1.0 if not has_hot_side else _FIRM)
 
-    def _next(self, circuit: Circuit, passage: Passage) -> list[Effect]:
-        """What becomes of the stream that leaves a passage."""
+    def _next(self, circuit: Circuit, passage: Passage) -> list[Passage]:
+        """Those that take the stream which leaves a passage."""
         leaving = (group := self._shortcut.structure.group)(passage.outlet.enth_mass)
-        return [each.effect for each in circuit.passages if group(each.inlet.enth_mass) is leaving]
+        return [each for each in circuit.passages if group(each.inlet.enth_mass) is leaving]
 
     def _within(self, state: StateBlockData, phase: str) -> None:
         self._add(state.within(self._shortcut, phase), lambda _: (_JUST_WITHIN, math.inf), 1.0, _DEEPER)
