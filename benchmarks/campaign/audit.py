@@ -63,7 +63,7 @@ def _in_a_unit(node, ports, equipment, is_pure):
         yield "energy is not conserved"
     if not is_pure:
         return
-    entropy = sum(flow * _along("S", node.fluids[port], ports[port], ports[port], 1)[0] for port, flow in flows.items())
+    entropy = sum(flow * _entropy(node.fluids[port], ports[port]) for port, flow in flows.items())
     if entropy > 1e-2 * total:
         yield "entropy is destroyed"
     if "hot_in" in ports:
@@ -71,6 +71,12 @@ def _in_a_unit(node, ports, equipment, is_pure):
         cold = _along("T", node.fluids["cold_in"], ports["cold_in"], ports["cold_out"], 60)
         if (hot - cold).min() < equipment["pinch"].value - 0.02:
             yield f"its pinch is {(hot - cold).min():.3f} K, not {equipment['pinch']}"
+
+
+def _entropy(fluid, state):
+    """The median of three neighbours. Within a millikelvin of the critical temperature, CoolProp's flash can end on a false root."""
+    enthalpies = 1e3 * state["enthalpy"].value + np.array([-50.0, 0.0, 50.0])
+    return np.median(PropsSI("S", "P", 1e5 * state["pressure"].value, "H", enthalpies, fluid))
 
 
 def _along(output, fluid, first, last, count):
