@@ -74,7 +74,7 @@ def _in_a_unit(node, ports, equipment, is_pure):
 
 
 def _entropy(fluid, state):
-    """The median of three neighbours. Within a millikelvin of the critical temperature, CoolProp's flash can end on a false root."""
+    """The median of three neighbours, as CoolProp's flash can end on a false root at the critical temperature."""
     enthalpies = 1e3 * state["enthalpy"].value + np.array([-50.0, 0.0, 50.0])
     return np.median(PropsSI("S", "P", 1e5 * state["pressure"].value, "H", enthalpies, fluid))
 
