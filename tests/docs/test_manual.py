@@ -18,7 +18,7 @@ ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 GENERATE = runpy.run_path(str(ROOT / "docs" / "generate.py"))
 UNIT_PAGES = ROOT / "docs" / "units"
-UNITS = [name for name in units.__all__ if name[0].isupper() and name not in ("Unit", "OutputCurve")]
+UNITS = [name for name in units.__all__ if name[0].isupper() and name not in ("Unit", "OutputCurve", "Effect")]
 SECTIONS = ["Example", "What to specify", "Equations", "Assumptions", "Checks"]
 
 
