@@ -5,9 +5,11 @@ kind where little more is gained, but that is an unbounded design.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.opt import TerminationCondition
 
 from fumarole.errors import UnboundedError
 from fumarole.modelling.structure import Structure
@@ -15,6 +17,7 @@ from fumarole.modelling.variables import kind_of
 from fumarole.quantities import COST_PER_ENERGY, COST_PER_POWER, MASS_FLOW, POWER, RATE, YEARS
 from fumarole.solver.diagnostics.specification import free_choices
 from fumarole.solver.diagnostics.user_limits import listed, name_of
+from fumarole.solver.nlp.accuracy import violations
 from fumarole.solver.nlp.external import ExternalSolver
 from fumarole.solver.nlp.ipopt import CasadiIpopt
 from fumarole.solver.nlp.outcome import Outcome
@@ -31,6 +34,7 @@ _RATIOS = (COST_PER_ENERGY, COST_PER_POWER, RATE, YEARS)
 _PULL = 1e-4  # of the cost, for the whole of the variables that are brought back
 _MOST_PULLS, _SAME_COST = 12, 5e-6
 _AT_REST = 0.95  # of its size before a pull. On so faint a slope, proximal steps may gain only a fifth in each
+_NO_ROOT = 0.5  # a violation that the scales of the start have hidden, too large to be rounding
 _EXTENSIVE, _OUTGROWN = (MASS_FLOW, POWER), 1e3
 
 
@@ -106,6 +110,8 @@ def without_drift(
             return outcome
         program.rescale()
     program.restore(before)
+    if violations(program).max(initial=0.0) > _NO_ROOT:  # they ran off after a root, not after a better cost
+        return replace(outcome, condition=TerminationCondition.infeasible, message="an equation has no root")
     raise _unbounded(program, is_free)
 
 
