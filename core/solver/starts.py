@@ -160,11 +160,14 @@ def _from_last_resort(search: Search) -> Result | None:
         return None
 
 
-STARTS: tuple[Step[Search], ...] = (
+FIRST_STARTS: tuple[Step[Search], ...] = (
     Step("last solution", _from_last_solution, lambda search: search.memory is Memory.FIRST),
     Step("offered starts", _from_offered_starts),
+)
+FURTHER_STARTS: tuple[Step[Search], ...] = (
     Step("spare starts", _from_spare_starts, _has_spare_starts),
     Step("present values", _from_last_resort, lambda search: search.last_resort is not None),
 )
+STARTS = (*FIRST_STARTS, *FURTHER_STARTS)
 LOCAL: tuple[Step[Search], ...] = (Step("present values", _from_present_values),)
 ASIDE: tuple[Step[Search], ...] = (Step("present values", partial(_from_present_values, start=Start.ASIDE)),)

@@ -8,11 +8,13 @@ design, ``odd_points.py`` tries for a better one if some of its operating points
 from fumarole.solver.recovery import continuation, elastic
 from fumarole.solver.recovery.trials import Recovery
 from fumarole.solver.search import Step
-from fumarole.solver.starts import STARTS
+from fumarole.solver.starts import FIRST_STARTS, FURTHER_STARTS
 
 STRATEGY: tuple[Step[Recovery], ...] = (
-    *STARTS,
+    *FIRST_STARTS,
+    # This can show that the problem is unbounded, which a local optimum from a further start would hide.
     Step("subcritical", continuation.from_below_the_critical_point, continuation.has_stalled_at_a_critical_point),
+    *FURTHER_STARTS,
     Step("elastic constraints", elastic.with_elastic_constraints, elastic.suspects_constraints),
     Step("wider pinches", continuation.from_wider_pinches, continuation.has_fixed_pinches),
     Step("limits one by one", continuation.from_physics_alone, continuation.has_product),
